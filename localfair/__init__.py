@@ -1,0 +1,1 @@
+"""Audit redistricting plans for local fairness."""

@@ -1,0 +1,3 @@
+from localfair.cli import main
+
+raise SystemExit(main())

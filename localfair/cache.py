@@ -1,0 +1,116 @@
+"""The disk cache: entries named by all that they depend on, made once, and evicted by age."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import filelock
+import numpy as np
+
+from localfair import settings, storage
+from localfair.errors import LocalFairError
+from localfair.progress import Progress, silent
+
+Value = TypeVar("Value")
+
+METHODS = 1
+"""Raise this when a change alters any cached result, so that no stale one is shown."""
+
+
+def digest(*parts: Any) -> str:
+    """A short name for arrays, bytes and JSON values."""
+    hasher = hashlib.sha256()
+    for item in parts:
+        if isinstance(item, np.ndarray):
+            hasher.update(f"{item.dtype.str}{item.shape}".encode())
+            hasher.update(np.ascontiguousarray(item).reshape(-1).view(np.uint8).data)
+        else:
+            hasher.update(item if isinstance(item, bytes) else json.dumps(item, default=str).encode())
+        hasher.update(b"\0")
+    return hasher.hexdigest()[:32]
+
+
+def entry(kind: str, *parts: Any) -> Path:
+    return settings.cache_folder() / kind / digest(METHODS, storage.VERSIONS, *parts)
+
+
+@contextmanager
+def locked(path: Path, progress: Progress = silent) -> Iterator[None]:
+    """Let one thread or process at a time make `path`. The system frees the lock of a killed one."""
+    lock = filelock.FileLock(path.with_name(f".{path.name}.lock"))
+    while True:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=0.5)
+            break
+        except filelock.Timeout:
+            progress(0, "Waiting for another localfair that is doing the same work")
+        except OSError as error:
+            raise storage.write_failure(path, error) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def lookup(path: Path, decode: Callable[[bytes], Value]) -> Value | None:
+    """The entry, or None if it is missing or damaged."""
+    try:
+        value = decode(path.read_bytes())
+    except (OSError, LocalFairError):
+        return None
+    with suppress(OSError):
+        os.utime(path)
+    return value
+
+
+def cached(
+    path: Path,
+    make: Callable[[], Value],
+    encode: Callable[[Value], bytes],
+    decode: Callable[[bytes], Value],
+    progress: Progress = silent,
+) -> Value:
+    if (value := lookup(path, decode)) is not None:
+        return value
+    with locked(path, progress):
+        if (value := lookup(path, decode)) is None:
+            value = make()
+            storage.write_bytes(path, encode(value))
+            evict(keep=path)
+    return value
+
+
+def cached_arrays(
+    path: Path, make: Callable[[], storage.Arrays], progress: Progress = silent
+) -> storage.Arrays:
+    return cached(
+        path,
+        make,
+        lambda arrays: storage.pack("result", {}, arrays),
+        lambda data: storage.unpack("result", data, path.name)[1],
+        progress,
+    )
+
+
+def evict(keep: Path) -> None:
+    """Drop the least recently used entries until the cache fits, and drafts that a kill left behind."""
+    files = []
+    for path in settings.cache_folder().glob("*/*"):
+        with suppress(OSError):
+            status = path.stat()
+            if path.suffix == ".part" and time.time() - status.st_mtime > 3600:
+                path.unlink()
+            elif not path.name.startswith(".") and path.is_file():
+                files.append((status.st_mtime, status.st_size, path))
+    excess = sum(size for _, size, _ in files) - settings.limit("CACHE_MB") * 1_000_000
+    for _, size, path in sorted(files):
+        if excess > 0 and path != keep:
+            with suppress(OSError):
+                path.unlink()
+                excess -= size

@@ -1,0 +1,47 @@
+"""The one way that hot loops are compiled, and their random numbers."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL, and keep the machine code where a folder allows."""
+    try:
+        return cast(Function, numba.njit(nogil=True, error_model="numpy", cache=True)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def inline(function: Function) -> Function:
+    """A small helper of kernels. Inlining spares the reference counts of its array arguments."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def stream(*keys: int) -> np.ndarray:
+    """The state of a random stream that depends on `keys` alone, never on the thread that runs it."""
+    return np.random.SeedSequence(keys).generate_state(1, np.uint64)
+
+
+@inline
+def random_bits(rng: np.ndarray) -> Any:
+    """64 random bits, by SplitMix64."""
+    z = rng[0] + np.uint64(0x9E3779B97F4A7C15)
+    rng[0] = z
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@inline
+def random_below(rng: np.ndarray, bound: Any) -> Any:
+    return np.int64(((random_bits(rng) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
+
+
+@inline
+def random_unit(rng: np.ndarray) -> float:
+    return np.int64(random_bits(rng) >> np.uint64(11)) * (1.0 / 9007199254740992.0)

@@ -1,0 +1,65 @@
+"""The two sides' voters in each precinct."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from localfair.cache import digest
+from localfair.errors import LocalFairError
+from localfair.model.arrays import counts, frozen
+
+BLUE, RED = 0, 1
+BASES = {"votes": "voters", "voting-age": "adults", "population": "residents"}
+"""Each voter basis, with the word for those whom it counts."""
+
+
+@dataclass(frozen=True)
+class Side:
+    code: str
+    name: str
+
+
+US_SIDES = (Side("D", "Democratic"), Side("R", "Republican"))
+
+
+@dataclass(frozen=True, eq=False)
+class Election:
+    """Whole numbers of voters for two sides. Red wins a tie."""
+
+    key: str
+    title: str
+    blue: np.ndarray
+    red: np.ndarray
+    sides: tuple[Side, Side] = US_SIDES
+    basis: str = "votes"
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for side in ("blue", "red"):
+            object.__setattr__(self, side, counts(getattr(self, side), f"The vote in {self.title}"))
+        if len(self.blue) != len(self.red):
+            raise LocalFairError(f"The two sides of {self.title} cover different numbers of precincts.")
+        if not self.voters.any():
+            raise LocalFairError(f"{self.title} has no votes at all. Choose other columns.")
+
+    @cached_property
+    def votes(self) -> np.ndarray:
+        """Indexed by side, then by precinct."""
+        return frozen([self.blue, self.red], np.int64)
+
+    @cached_property
+    def voters(self) -> np.ndarray:
+        return counts(self.blue + self.red, f"The vote in {self.title}")
+
+    @property
+    def noun(self) -> str:
+        return BASES[self.basis]
+
+    @property
+    def blue_share(self) -> float:
+        return float(self.blue.sum() / self.voters.sum())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.votes)

@@ -1,0 +1,184 @@
+"""Plans, ensembles of plans, and the population balance that they are held to."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from localfair import text
+from localfair.cache import digest
+from localfair.errors import LocalFairError
+from localfair.model.arrays import exact, freeze
+from localfair.model.state import State
+
+
+@dataclass(frozen=True)
+class Balance:
+    """A feasible district has from `lower` to `upper` people, both included."""
+
+    total: int
+    districts: int
+    epsilon: float
+
+    def __post_init__(self) -> None:
+        if self.districts < 2:
+            raise LocalFairError(
+                "With a single district there is only one possible plan, so there is nothing to audit. "
+                "Choose a chamber with two or more districts."
+            )
+        if not 0 <= self.epsilon < 1:
+            raise LocalFairError(
+                f"The population tolerance is {self.epsilon}. Give a share from 0 to below 1: 0.02 is 2%."
+            )
+
+    @classmethod
+    def of(cls, state: State, districts: int, epsilon: float | None = None) -> "Balance":
+        epsilon = state.default_epsilon(districts) if epsilon is None else epsilon
+        return cls(int(state.population.sum()), districts, epsilon)
+
+    @property
+    def ideal(self) -> float:
+        return self.total / self.districts
+
+    @cached_property
+    def lower(self) -> int:
+        return math.ceil((1 - exact(self.epsilon)) * self.total / self.districts)
+
+    @cached_property
+    def upper(self) -> int:
+        return math.floor((1 + exact(self.epsilon)) * self.total / self.districts)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Precinct v lies in the district called `labels[assignment[v]]`. No district is empty."""
+
+    name: str
+    assignment: np.ndarray
+    labels: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self, assignment=np.int32)
+        if not np.array_equal(np.unique(self.assignment), np.arange(len(set(self.labels)))):
+            raise LocalFairError(f"In {self.name}, each district needs one label and at least one precinct.")
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.name}: {self.districts} districts>"
+
+    @classmethod
+    def from_labels(cls, name: str, labels: Sequence[str], notes: Sequence[str] = ()) -> "Plan":
+        """From each precinct's district label, in the state's order."""
+        ordered = sorted(set(labels), key=text.natural)
+        position = {label: index for index, label in enumerate(ordered)}
+        assignment = np.array([position[label] for label in labels])
+        return cls(name, assignment, tuple(map(str, ordered)), tuple(notes))
+
+    @classmethod
+    def numbered(cls, name: str, assignment: np.ndarray) -> "Plan":
+        return cls(name, assignment, tuple(str(d + 1) for d in range(int(assignment.max()) + 1)))
+
+    @property
+    def districts(self) -> int:
+        return len(self.labels)
+
+    @property
+    def precinct_labels(self) -> list[str]:
+        return [self.labels[district] for district in self.assignment]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.assignment, self.labels)
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """Each district's sum of a count."""
+        return np.bincount(self.assignment, values, self.districts).astype(np.int64)
+
+    def require_state(self, state: State) -> None:
+        if len(self.assignment) != state.size:
+            raise LocalFairError(f"{self.name} is not a plan of {state.name}. Read it again with that state.")
+
+
+def assignment_type(districts: int) -> type:
+    return np.uint8 if districts <= 256 else np.uint16
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble:
+    """Plans with equal numbers of districts, as the rows of `assignments`.
+
+    `origin` says how they were drawn (the sampler's settings); it is empty for other people's files.
+    `labels` holds each plan's own district labels, where they are not 1, 2, 3…
+    """
+
+    assignments: np.ndarray
+    districts: int
+    epsilon: float
+    names: tuple[str, ...] = ()
+    origin: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    labels: tuple[tuple[str, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        rows = np.asarray(self.assignments)
+        if rows.ndim != 2 or not rows.size or rows.min() < 0 or rows.max() >= self.districts:
+            raise LocalFairError("An ensemble needs at least one plan, with each precinct in a district.")
+        freeze(self, assignments=assignment_type(self.districts))
+        if not self.names:
+            object.__setattr__(self, "names", tuple(f"plan_{row + 1:04d}" for row in range(len(rows))))
+        if len(self.names) != len(rows) or len(self.labels) not in (0, len(rows)):
+            raise LocalFairError("An ensemble needs one name for each plan.")
+
+    def __repr__(self) -> str:
+        return f"<Ensemble: {len(self):,} plans of {self.districts} districts>"
+
+    def __len__(self) -> int:
+        return len(self.assignments)
+
+    def plan(self, which: int | str) -> Plan:
+        """One plan, by position or by name."""
+        if isinstance(which, str):
+            if which not in self.names:
+                raise LocalFairError(
+                    f"The ensemble has no plan “{which}”. It has {text.listing(self.names)}."
+                )
+            which = self.names.index(which)
+        if self.labels:
+            return Plan(self.names[which], self.assignments[which], self.labels[which])
+        return Plan.numbered(self.names[which], self.assignments[which])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.assignments, self.districts, self.epsilon)
+
+    def require_state(self, state: State) -> None:
+        if self.assignments.shape[1] != state.size:
+            raise LocalFairError(
+                f"These plans are not of {state.name}. Generate or read plans for that state."
+            )
+
+    def balance(self, state: State, plan: Plan | None = None) -> Balance:
+        """The ensemble's balance, after checking that it, the state and the plan belong together."""
+        self.require_state(state)
+        if plan is not None:
+            plan.require_state(state)
+            if plan.districts != self.districts:
+                raise LocalFairError(
+                    f"{plan.name} has {plan.districts} districts, but the ensemble's plans have "
+                    f"{self.districts}. Use an ensemble with {plan.districts} districts."
+                )
+        return Balance.of(state, self.districts, self.epsilon)
+
+
+def as_ensemble(state: State, plans: Plan | Ensemble) -> Ensemble:
+    """A plan as an ensemble of one, so that one piece of code measures both."""
+    if isinstance(plans, Plan):
+        epsilon = state.default_epsilon(plans.districts)
+        plans = Ensemble(
+            plans.assignment[None], plans.districts, epsilon, (plans.name,), labels=(plans.labels,)
+        )
+    plans.require_state(state)
+    return plans

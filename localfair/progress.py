@@ -1,0 +1,65 @@
+"""How long work reports on itself, and how it is spread over cores."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from localfair import settings
+
+Progress = Callable[[float, str], None]
+"""Called with the share done and what is being done. It may raise `Cancelled` to stop the work."""
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def silent(done: float, doing: str) -> None:
+    """The progress callback that shows nothing."""
+
+
+def part(progress: Progress, start: float, end: float, doing: str | None = None) -> Progress:
+    """A callback for one stage, which fills the stretch from `start` to `end` of the whole."""
+    return lambda done, text: progress(start + (end - start) * done, doing or text)
+
+
+def in_parallel(
+    function: Callable[[Item], Result], items: Iterable[Item], workers: int | None = None
+) -> Iterator[Result]:
+    """Results in order, from threads. Little is started ahead, so stopping early is quick."""
+    workers = workers or settings.cores()
+    pending: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2 * workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+class Clock:
+    """Estimates the time left from the pace of the last half minute."""
+
+    def __init__(self) -> None:
+        self._marks: deque[tuple[float, float]] = deque()
+
+    def mark(self, done: float) -> None:
+        now = time.monotonic()
+        self._marks.append((now, done))
+        while len(self._marks) > 2 and now - self._marks[1][0] > 30:
+            self._marks.popleft()
+
+    def time_left(self) -> str:
+        if len(self._marks) >= 2:
+            (then, was), (now, done) = self._marks[0], self._marks[-1]
+            if done > was and now - then > 0.5:
+                seconds = (1 - done) * (now - then) / (done - was)
+                if seconds < 90:
+                    return f"about {max(1, round(seconds))} s left"
+                return f"about {round(seconds / 60)} min left"
+        return "estimating the time left"
