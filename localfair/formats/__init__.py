@@ -1,0 +1,1 @@
+"""Plan, ensemble and state files, in and out."""

@@ -1,0 +1,1 @@
+"""Projections, precinct coverages, overlays and place names."""

@@ -1,0 +1,1 @@
+"""Measures of plans: soundness, partisanship, compactness and splits."""

@@ -1,0 +1,1 @@
+"""Where states and enacted plans come from."""

@@ -1,0 +1,61 @@
+"""The catalogue in data/: the states, their files and their enacted plans."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from localfair import settings
+
+DEMO = "DEMO"
+
+
+@cache
+def recipe(name: str) -> dict[str, Any]:
+    return tomllib.loads((settings.bundle_folder() / "data" / f"{name}.toml").read_text("utf-8"))
+
+
+@dataclass(frozen=True)
+class Source:
+    url: str
+    git_sha1: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.url.rpartition("/")[2]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """One of the 50 states."""
+
+    code: str
+    name: str
+    fips: str
+    seats: Mapping[str, int]
+    sha1: str
+    uneven: Sequence[str] = ()
+
+    def source(self, kind: str) -> Source:
+        """`precincts`, `shoreline`, `blocks`, or the key of an enacted plan."""
+        sources = recipe("sources")
+        url = sources["files"].get(kind) or sources["plans"][kind]["url"]
+        return Source(url.format(code=self.code, fips=self.fips), self.sha1 if kind == "precincts" else None)
+
+    @property
+    def plans(self) -> dict[str, dict[str, str]]:
+        return {
+            key: plan for key, plan in recipe("sources")["plans"].items() if plan["chamber"] in self.seats
+        }
+
+
+@cache
+def listings() -> dict[str, Listing]:
+    return {code: Listing(code, **row) for code, row in recipe("states").items()}
+
+
+def find(name: str) -> Listing | None:
+    """A state by postal code, name or FIPS code."""
+    wanted = name.strip().casefold()
+    return next((s for s in listings().values() if wanted in (s.code.lower(), s.name.lower(), s.fips)), None)

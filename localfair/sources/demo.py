@@ -1,0 +1,116 @@
+"""The fictional demo state, grown from the recipe in data/demo.toml."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from localfair.geography import coverage
+from localfair.geography.projection import equal_area
+from localfair.model import Election, Place, State
+from localfair.sources.catalogue import DEMO, recipe
+
+OPEN_OCEAN = equal_area(-40, 25)
+
+
+@cache
+def demo_state() -> State:
+    about = recipe("demo")
+    # RandomState's stream is frozen for good, so this is the same state under every NumPy.
+    rng = np.random.RandomState(about["seed"])
+    land = _coast(about["width"], about["height"])
+    sites = _sites(about, land, rng)
+    cells = shapely.get_parts(
+        shapely.voronoi_polygons(shapely.MultiPoint(sites), extend_to=land, ordered=True)
+    )
+    shapes = coverage.clean(shapely.transform(shapely.intersection(cells, land), lambda km: km * 1000))
+    measures = coverage.measure(shapes)
+    population = np.rint(about["people_per_precinct"] * rng.uniform(0.6, 1.4, len(sites)))
+    adults = np.rint(0.77 * population)
+    lean = np.full(len(sites), about["countryside_blue"])
+    for city in about["cities"]:
+        pull = np.exp(-((_distance(sites, city) / (2.1 * city["radius"])) ** 4))
+        lean += pull * (city["blue"] - about["countryside_blue"])
+    lean += rng.normal(0, 0.025, len(sites))
+    county = _distances(sites, _spread(land, len(about["counties"]), rng)).argmin(axis=1)
+    return State(
+        code=DEMO,
+        name=about["name"],
+        ids=tuple(f"DEMO{number + 1:04d}" for number in range(len(sites))),
+        names=tuple(f"Precinct {number + 1}" for number in range(len(sites))),
+        graph=measures.borders,
+        on_boundary=shapely.dwithin(cells, land.boundary, 1e-9),
+        populations={"2020": population},
+        elections={e["key"]: _election(e, adults, lean, rng) for e in about["elections"]},
+        counties=tuple(f"{about['counties'][number]} County" for number in county),
+        voting_age=adults,
+        minority_voting_age=np.rint(adults * np.clip(1.1 * lean - 0.25, 0, 1)),
+        measures=measures,
+        shapes=coverage.with_display(OPEN_OCEAN, shapes),
+        places=tuple(_place(city, sites, about) for city in about["cities"]),
+        seats={"congress": len(about["plans"]["fair"]["centres"])},
+        plans={key: _plan(plan, sites, population) for key, plan in about["plans"].items()},
+        notes=("Demoland is fictional: its places, people and votes are made up by code.",),
+        credits="Demoland is fictional. localfair makes it from a recipe, and it uses nobody's data.",
+    )
+
+
+def _coast(width: float, height: float) -> shapely.Polygon:
+    turn = np.linspace(0, 2 * np.pi, 240, endpoint=False)
+    box = (np.cos(turn) ** 4 + np.sin(turn) ** 4) ** -0.25
+    reach = box * (0.95 + 0.03 * np.sin(5 * turn + 1) + 0.015 * np.sin(13 * turn))
+    return shapely.Polygon(np.c_[width * (1 + reach * np.cos(turn)), height * (1 + reach * np.sin(turn))] / 2)
+
+
+def _spread(land: shapely.Polygon, count: int, rng: np.random.RandomState) -> np.ndarray:
+    """Points that keep their distance: each is the loneliest of a few tries."""
+    pool = rng.uniform(land.bounds[:2], land.bounds[2:], (12 * count + 50, 2))
+    pool = pool[shapely.contains_xy(land.buffer(-2), *pool.T)]
+    points = pool[:1]
+    for tries in pool[1 : 1 + 5 * (count - 1)].reshape(-1, 5, 2):
+        points = np.vstack([points, tries[_distances(tries, points).min(axis=1).argmax()]])
+    return points
+
+
+def _sites(about: dict[str, Any], land: shapely.Polygon, rng: np.random.RandomState) -> np.ndarray:
+    urban = [
+        rng.normal((city["x"], city["y"]), city["radius"], (round(city["share"] * about["precincts"]), 2))
+        for city in about["cities"]
+    ]
+    return np.vstack([*urban, _spread(land, about["precincts"] - sum(map(len, urban)), rng)]).round(3)
+
+
+def _distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.linalg.norm(points[:, None] - others[None], axis=2)
+
+
+def _distance(points: np.ndarray, city: dict[str, Any]) -> np.ndarray:
+    return np.hypot(points[:, 0] - city["x"], points[:, 1] - city["y"])
+
+
+def _place(city: dict[str, Any], sites: np.ndarray, about: dict[str, Any]) -> Place:
+    size = round(city["share"] * about["precincts"] * about["people_per_precinct"])
+    return Place(city["name"], size, int(_distance(sites, city).argmin()), city["x"] * 1e3, city["y"] * 1e3)
+
+
+def _election(
+    about: dict[str, Any], adults: np.ndarray, lean: np.ndarray, rng: np.random.RandomState
+) -> Election:
+    voters = np.rint(adults * rng.uniform(0.55, 0.7, len(adults)))
+    blue = np.rint(voters * np.clip(lean + about["swing"] + rng.normal(0, 0.01, len(adults)), 0, 1))
+    return Election(about["key"], about["title"], blue, voters - blue)
+
+
+def _plan(about: dict[str, Any], sites: np.ndarray, population: np.ndarray) -> tuple[str, ...]:
+    cost = _distances(sites, np.array(about["centres"], float))
+    ideal = population.sum() / cost.shape[1]
+    for district in about.get("radial", ()):
+        nearest = np.argsort(cost[:, district])
+        cost[:, district] = np.inf
+        cost[nearest[np.cumsum(population[nearest]) <= ideal], district] = -np.inf
+    handicap = np.zeros(cost.shape[1])
+    for turn in range(600):
+        assignment = (cost + handicap).argmin(axis=1)
+        handicap += 8 * 0.994**turn * (np.bincount(assignment, population, len(handicap)) / ideal - 1)
+    return tuple(str(district + 1) for district in assignment)
