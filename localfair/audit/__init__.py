@@ -1,0 +1,1 @@
+"""Finding deviating groups: among an ensemble's districts, on trees, by search, and ruling them out."""

@@ -1,0 +1,150 @@
+"""What a deviating group is. Every method's result passes through `deviating_group`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from localfair.compiled import kernel
+from localfair.errors import LocalFairError
+from localfair.geography import places
+from localfair.metrics.compactness import polsby_popper
+from localfair.model import BLUE, RED, Balance, Election, Plan, State
+from localfair.model.arrays import exact, frozen
+
+UNFAIR, NONE_FOUND, PROVED_FAIR = "unfair", "none-found", "proved-fair"
+
+
+def threshold(c: float) -> Fraction:
+    if not 0.5 <= c <= 1:
+        raise LocalFairError(f"The threshold c is {c}. Give a share from 0.5 to 1, such as 0.55 for 55%.")
+    return exact(c)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An election held under a plan: who wins each district, and who is left unhappy."""
+
+    state: State
+    plan: Plan
+    election: Election
+
+    @cached_property
+    def district_votes(self) -> np.ndarray:
+        """By side, then by district."""
+        self.plan.require_state(self.state)
+        return np.array([self.plan.totals(votes) for votes in self.election.votes])
+
+    @cached_property
+    def winners(self) -> np.ndarray:
+        return np.where(self.district_votes[BLUE] > self.district_votes[RED], BLUE, RED)
+
+    @cached_property
+    def unhappy(self) -> np.ndarray:
+        """By side, then by precinct: the voters whose district went to the other side."""
+        lost = self.winners[self.plan.assignment] != np.array([[BLUE], [RED]])
+        return frozen(self.election.votes * lost, np.int64)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Group:
+    """A feasible district in which `unhappy` of the `voters` are one side's, and lost under the plan."""
+
+    outcome: Outcome
+    side: int
+    members: np.ndarray
+    population: int
+    unhappy: int
+    voters: int
+
+    def __repr__(self) -> str:
+        return f"<Group around {self.place}: {self.party}, strength {self.strength:.3f}>"
+
+    @property
+    def strength(self) -> float:
+        return self.unhappy / self.voters
+
+    @property
+    def party(self) -> str:
+        return self.outcome.election.sides[self.side].code
+
+    @property
+    def precincts(self) -> list[str]:
+        return [self.outcome.state.ids[member] for member in self.members]
+
+    @cached_property
+    def polsby_popper(self) -> float | None:
+        measures = self.outcome.state.measures
+        return polsby_popper(measures, self.members) if measures else None
+
+    @cached_property
+    def place(self) -> str:
+        return places.name_of(self.outcome.state, self.members, self.outcome.unhappy[self.side, self.members])
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("party", "strength", "population", "polsby_popper", "place", "unhappy", "voters", "precincts")
+        return {key: getattr(self, key) for key in keys}
+
+
+@kernel
+def is_connected(starts: np.ndarray, neighbours: np.ndarray, members: np.ndarray, marks: np.ndarray) -> bool:
+    """`members` are distinct. `marks` is scratch space, all False before and after."""
+    marks[members] = True
+    stack = np.empty(len(members), np.int32)
+    stack[0], marks[members[0]] = members[0], False
+    top = reached = 1
+    while top:
+        top -= 1
+        node = stack[top]
+        for slot in range(starts[node], starts[node + 1]):
+            if marks[neighbours[slot]]:
+                marks[neighbours[slot]] = False
+                stack[top] = neighbours[slot]
+                top += 1
+                reached += 1
+    marks[members] = False
+    return reached == len(members)
+
+
+def deviating_group(
+    outcome: Outcome, precincts: np.ndarray, balance: Balance, c: float = 0.5
+) -> Group | None:
+    """The group that these precincts form, if they are feasible and strictly stronger than c."""
+    state, bar = outcome.state, threshold(c)
+    members = np.unique(precincts).astype(np.int32)
+    population = int(state.population[members].sum())
+    if not len(members) or not balance.lower <= population <= balance.upper:
+        return None
+    voters = int(outcome.election.voters[members].sum())
+    unhappy = outcome.unhappy[:, members].sum(axis=1)
+    side = int(unhappy.argmax())
+    if int(unhappy[side]) * bar.denominator <= bar.numerator * voters:
+        return None
+    starts, neighbours, _ = state.graph.lists
+    if not is_connected(starts, neighbours, members, np.zeros(state.size, np.bool_)):
+        return None
+    return Group(outcome, side, frozen(members, np.int32), population, int(unhappy[side]), voters)
+
+
+def strongest_first(groups: Iterable[Group | None]) -> tuple[Group, ...]:
+    return tuple(sorted(filter(None, groups), key=lambda group: -Fraction(group.unhappy, group.voters)))
+
+
+def overlap(group: Group, taken: np.ndarray) -> float:
+    """The share of the group's unhappy voters who live in the precincts marked in `taken`."""
+    return float(group.outcome.unhappy[group.side, group.members[taken[group.members]]].sum() / group.unhappy)
+
+
+def distinct_complaints(groups: Iterable[Group]) -> tuple[Group, ...]:
+    """Strongest first, keep each group with under a third of its unhappy voters in a kept one."""
+    kept: list[Group] = []
+    taken: dict[int, np.ndarray] = {}
+    for group in strongest_first(groups):
+        mask = taken.setdefault(group.side, np.zeros(group.outcome.state.size, bool))
+        if overlap(group, mask) < 1 / 3:
+            kept.append(group)
+            mask[group.members] = True
+    return tuple(kept)

@@ -1,0 +1,87 @@
+"""Turn the shared flags into model objects, with progress on standard error."""
+
+import os
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+from localfair.errors import LocalFairError
+from localfair.model import Election, Ensemble, Plan, State
+from localfair.progress import Clock, Progress
+from localfair.sources import states
+
+QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal, and a line now and then in a log. Quick work shows nothing."""
+    clock, next_line = Clock(), time.monotonic() + 5 * QUIET_SECONDS
+    shape = "{percentage:3.0f}% |{bar:24}| {desc}"
+    with tqdm(total=1, bar_format=shape, delay=QUIET_SECONDS, leave=False, disable=None, miniters=0) as bar:
+
+        def show(done: float, doing: str) -> None:
+            nonlocal next_line
+            clock.mark(done)
+            if not bar.disable:
+                bar.set_description_str(f"{doing}, {clock.time_left()}", refresh=False)
+                bar.update(min(done, 1) - bar.n)
+            elif time.monotonic() > next_line:
+                next_line = time.monotonic() + 5 * QUIET_SECONDS
+                print(f"{done:4.0%} {doing}, {clock.time_left()}", file=sys.stderr)
+
+        yield show
+
+
+def state_of(arguments: Namespace) -> State:
+    with progress_bar() as progress:
+        return states.load_state(arguments.state, population=arguments.population, progress=progress)
+
+
+def election_of(state: State, arguments: Namespace) -> Election:
+    return state.election(arguments.election, basis=arguments.basis)
+
+
+def is_enacted(state: State, name: str) -> bool:
+    """Whether PLAN names a plan of the state. Raises if it is neither that nor a file."""
+    known = states.enacted_plans(state)
+    if name not in known and not os.path.exists(name):  # noqa: PTH110 (Path.exists raises on a long name)
+        choices = f", or one of: {', '.join(known)}" if known else ""
+        raise LocalFairError(f"There is no file or plan “{name}”. Give the path of a plan file{choices}.")
+    return name in known
+
+
+def plan_of(state: State, arguments: Namespace) -> Plan:
+    if is_enacted(state, arguments.plan):
+        with progress_bar() as progress:
+            return states.enacted_plan(state, arguments.plan, progress=progress)
+    from localfair.formats.plans import read_plan
+
+    return read_plan(state, arguments.plan, district_column=arguments.district_column)
+
+
+def ensemble_of(state: State, arguments: Namespace, districts: int | None = None) -> Ensemble:
+    if arguments.ensemble:
+        from localfair.formats.ensembles import read_ensemble
+
+        return read_ensemble(state, arguments.ensemble, graph=arguments.graph, epsilon=arguments.epsilon)
+    from localfair.sampling.runner import generate_ensemble
+
+    with progress_bar() as progress:
+        return generate_ensemble(
+            state,
+            plans=arguments.plans,
+            districts=districts,
+            epsilon=arguments.epsilon,
+            seed=arguments.seed,
+            scheduler=getattr(arguments, "scheduler", None),
+            progress=progress,
+        )
+
+
+def note_lines(notes: Iterable[str]) -> list[str]:
+    return [note if note.startswith("Warning:") else f"Note: {note}" for note in notes]

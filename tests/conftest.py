@@ -1,0 +1,80 @@
+import csv
+import gzip
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from localfair.cli import main
+from localfair.model import Ensemble
+from localfair.sources.states import load_state
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+def absent(reason):
+    """Skip for want of data or a browser, except in CI, where nothing may skip."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def home(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LOCALFAIR_HOME", str(folder))
+        patch.setenv("LOCALFAIR_OFFLINE", "1")
+        patch.setenv("LOCALFAIR_MIRROR", str(SHARED / "mirror"))
+        yield folder
+
+
+@pytest.fixture
+def empty_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "mirror").is_dir():
+        absent("needs the mirror and reference data in ../shared")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return load_state("DEMO")
+
+
+@pytest.fixture(scope="session")
+def nc(shared):
+    return load_state("NC")
+
+
+@pytest.fixture(scope="session")
+def nc_ensemble(shared, nc):
+    """The reference ensemble, read without the product's readers."""
+    with gzip.open(shared / "reference/nc_ensemble.csv.gz", "rt") as file:
+        rows = {row[0]: row[1:] for row in csv.reader(file)}
+    return Ensemble(np.array([rows[precinct] for precinct in nc.ids], int).T - 1, 14, 0.02)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command. Gives its JSON object, or with refused=True its message."""
+
+    def run(*words, refused=False):
+        status = main([*map(str, words), "--json"])
+        out, err = capsys.readouterr()
+        assert status == (2 if refused else 0), err
+        return err if refused else json.loads(out)
+
+    return run
