@@ -63,6 +63,4 @@ def measured(pid: int | None = None) -> Iterator[Cost]:
 
 
 def report(what: str, figure: str, met: bool | None = None) -> None:
-    print(
-        f"{what}: {figure}{'' if met is None else ' (target met)' if met else ' (TARGET MISSED)'}", flush=True
-    )
+    print(f"{what}: {figure}{'' if met is None else ' (target met)' if met else ' (TARGET MISSED)'}", flush=True)

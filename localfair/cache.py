@@ -86,9 +86,7 @@ def cached(
     return value
 
 
-def cached_arrays(
-    path: Path, make: Callable[[], storage.Arrays], progress: Progress = silent
-) -> storage.Arrays:
+def cached_arrays(path: Path, make: Callable[[], storage.Arrays], progress: Progress = silent) -> storage.Arrays:
     return cached(
         path,
         make,

@@ -84,8 +84,7 @@ def decoding(name: str, what: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise DamagedFile(
-            f"{name} cannot be read as {what}: it is damaged, cut short or something else. "
-            "Export or download it again."
+            f"{name} cannot be read as {what}: it is damaged, cut short or something else. Export or download it again."
         ) from error
 
 

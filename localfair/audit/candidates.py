@@ -80,9 +80,8 @@ def _collect(state: State, ensemble: Ensemble) -> Candidates:
     # A district is known by two sums of random 64-bit keys: a clash is less likely than a hardware fault.
     values = np.random.default_rng(0).integers(-(2**63), 2**63, (state.size, 4))
     values[:, 2], values[:, 3] = state.population, 1
-    summary = np.zeros((len(ensemble), ensemble.districts, 4), np.int64)
-    _summarise(ensemble.assignments, values, summary)
-    summary = summary.reshape(-1, 4)
+    summary = np.zeros((len(ensemble) * ensemble.districts, 4), np.int64)
+    _summarise(ensemble.assignments, values, summary.reshape(len(ensemble), -1, 4))
     keys = np.ascontiguousarray(summary[:, :2]).view("V16").ravel()
     _, first, twin = np.unique(keys, return_index=True, return_inverse=True)
     population, size = summary[:, 2], summary[:, 3]
@@ -108,9 +107,7 @@ def _collect(state: State, ensemble: Ensemble) -> Candidates:
 
 
 @kernel
-def _connected(
-    rows: np.ndarray, neighbours: np.ndarray, starts: np.ndarray, members: np.ndarray
-) -> np.ndarray:
+def _connected(rows: np.ndarray, neighbours: np.ndarray, starts: np.ndarray, members: np.ndarray) -> np.ndarray:
     marks = np.zeros(len(rows) - 1, np.bool_)
     result = np.empty(len(starts) - 1, np.bool_)
     for index in range(len(result)):

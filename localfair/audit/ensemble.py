@@ -33,7 +33,7 @@ def find_groups(outcome: Outcome, candidates: Candidates, c: float = 0.5) -> tup
     unhappy = np.maximum(*(candidates.sums(side) for side in outcome.unhappy))
     strong = unhappy * bar.denominator > bar.numerator * candidates.sums(outcome.election.voters)
     return strongest_first(
-        deviating_group(outcome, candidates[index], candidates.balance, c) for index in np.flatnonzero(strong)
+        deviating_group(outcome, candidates[index], candidates.balance, c) for index in np.flatnonzero(strong).tolist()
     )
 
 
@@ -122,11 +122,7 @@ class Audit:
         for group in reversed(self.groups):
             best[group.side, group.members] = group.strength
         # Equal fractions divide to equal floats, and unequal ones this size never do, so > is exact.
-        return {
-            c: float(self.outcome.unhappy[best > c].sum() / self.ranking.voters)
-            for c in THRESHOLDS
-            if c >= self.c
-        }
+        return {c: float(self.outcome.unhappy[best > c].sum() / self.ranking.voters) for c in THRESHOLDS if c >= self.c}
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

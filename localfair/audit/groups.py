@@ -109,9 +109,7 @@ def is_connected(starts: np.ndarray, neighbours: np.ndarray, members: np.ndarray
     return reached == len(members)
 
 
-def deviating_group(
-    outcome: Outcome, precincts: np.ndarray, balance: Balance, c: float = 0.5
-) -> Group | None:
+def deviating_group(outcome: Outcome, precincts: np.ndarray, balance: Balance, c: float = 0.5) -> Group | None:
     """The group that these precincts form, if they are feasible and strictly stronger than c."""
     state, bar = outcome.state, threshold(c)
     members = np.unique(precincts).astype(np.int32)

@@ -54,9 +54,7 @@ class Ranking:
     def _level(self, c: float | None) -> int:
         c = self.c if c is None else c
         if c not in self.thresholds:
-            raise LocalFairError(
-                f"This ranking has c = {self.c} and whole percents. Rank again with c = {c}."
-            )
+            raise LocalFairError(f"This ranking has c = {self.c} and whole percents. Rank again with c = {c}.")
         return self.thresholds.index(c)
 
     def unfairness(self, c: float | None = None) -> np.ndarray:
@@ -77,9 +75,7 @@ class Ranking:
 
     def standing(self, aggrieved: int, c: float | None = None) -> Standing:
         others = self.aggrieved[:, self._level(c)]
-        return Standing(
-            *(int(n.sum()) for n in (others > aggrieved, others == aggrieved, others < aggrieved))
-        )
+        return Standing(*(int(n.sum()) for n in (others > aggrieved, others == aggrieved, others < aggrieved)))
 
     def fairest(self, c: float | None = None, *, share: float = 0.05, seed: int = 1) -> np.ndarray:
         """The positions of the fairest plans. A seeded lottery breaks ties."""
@@ -231,6 +227,4 @@ def rank_plans(
 
     key = (state.fingerprint, ensemble.fingerprint, pool.fingerprint, vote.fingerprint, thresholds)
     arrays = cache.cached_arrays(cache.entry("rankings", *key), score, progress)
-    return Ranking(
-        ensemble.names, c, thresholds, int(arrays.pop("candidates")), int(vote.voters.sum()), **arrays
-    )
+    return Ranking(ensemble.names, c, thresholds, int(arrays.pop("candidates")), int(vote.voters.sum()), **arrays)

@@ -19,9 +19,7 @@ def add_plan(parser: ArgumentParser, required: bool = True) -> None:
         nargs=None if required else "?",
         help="a file, or an enacted plan such as congress-2024",
     )
-    parser.add_argument(
-        "--district-column", metavar="NAME", help="the column of the file that holds the district"
-    )
+    parser.add_argument("--district-column", metavar="NAME", help="the column of the file that holds the district")
 
 
 def add_election(parser: ArgumentParser) -> None:

@@ -12,7 +12,7 @@ def fill_from_neighbours(state: State, assignment: np.ndarray) -> np.ndarray:
     """Give each precinct marked -1 the district most common among its neighbours."""
     assignment = np.array(assignment)
     while len(waiting := np.flatnonzero(assignment < 0)) not in (0, state.size):
-        for precinct in waiting:
+        for precinct in waiting.tolist():
             around = assignment[state.graph.neighbours(precinct)]
             if (around >= 0).any():
                 assignment[precinct] = np.bincount(around[around >= 0]).argmax()

@@ -9,9 +9,7 @@ from localfair.model import Election, Ensemble, Plan, State
 from localfair.model.plan import as_ensemble
 
 
-def plan_metrics(
-    state: State, plans: Plan | Ensemble, election: Election | str | None = None
-) -> pd.DataFrame:
+def plan_metrics(state: State, plans: Plan | Ensemble, election: Election | str | None = None) -> pd.DataFrame:
     """A row for each plan. A metric is left out if the state lacks its data (docs/method.md).
 
     Seats, the efficiency gap and the mean-median difference are positive for the blue side.
@@ -38,9 +36,7 @@ def county_splits(state: State, assignments: np.ndarray) -> np.ndarray:
     order = np.argsort(state.county, kind="stable")
     starts = np.flatnonzero(np.diff(state.county[order], prepend=-1))
     by_county = assignments[:, order]
-    return (np.maximum.reduceat(by_county, starts, 1) != np.minimum.reduceat(by_county, starts, 1)).sum(
-        axis=1
-    )
+    return (np.maximum.reduceat(by_county, starts, 1) != np.minimum.reduceat(by_county, starts, 1)).sum(axis=1)
 
 
 def _partisan(blue: np.ndarray, red: np.ndarray) -> dict[str, np.ndarray]:

@@ -50,9 +50,7 @@ def decode_state(data: bytes, name: str = "The state file") -> State:
         size = len(header["ids"])
         measures = shapes = None
         if "area" in arrays:
-            measures = Measures(
-                arrays["area"], arrays["perimeter"], Graph(size, arrays["borders"]), arrays["shared"]
-            )
+            measures = Measures(arrays["area"], arrays["perimeter"], Graph(size, arrays["borders"]), arrays["shared"])
         if "shapes" in arrays:
             shapes = Shapes(header["crs"], arrays["shapes"].tobytes(), arrays["display"].tobytes())
         elections = [
@@ -67,8 +65,9 @@ def decode_state(data: bytes, name: str = "The state file") -> State:
             for e, (blue, red) in zip(header["elections"], arrays["votes"], strict=True)
         ]
         fields = {key: header[key] for key in _TEXT} | {key: tuple(header[key]) for key in _LISTS}
+        fields |= {key: arrays.get(key) for key in _OPTIONAL}
         return State(
-            **fields | {key: arrays.get(key) for key in _OPTIONAL},
+            **fields,
             graph=Graph(size, arrays["edges"]),
             populations=dict(zip(header["populations"], arrays["populations"], strict=True)),
             elections={election.key: election for election in elections},
@@ -103,9 +102,7 @@ def decode_ensemble(state: State, data: bytes, name: str = "The ensemble") -> En
         drawn_on = header["state"]
         if drawn_on["fingerprint"] != state.fingerprint:
             if drawn_on["name"] != state.name:
-                raise LocalFairError(
-                    f"{name} is an ensemble of {drawn_on['name']}, not {state.name}. Switch state."
-                )
+                raise LocalFairError(f"{name} is an ensemble of {drawn_on['name']}, not {state.name}. Switch state.")
             if header["population"] != state.population_key:
                 raise LocalFairError(
                     f"{name} was drawn on the {header['population']} population, not {state.population_key}. "

@@ -142,9 +142,7 @@ class Ensemble:
         """One plan, by position or by name."""
         if isinstance(which, str):
             if which not in self.names:
-                raise LocalFairError(
-                    f"The ensemble has no plan “{which}”. It has {text.listing(self.names)}."
-                )
+                raise LocalFairError(f"The ensemble has no plan “{which}”. It has {text.listing(self.names)}.")
             which = self.names.index(which)
         if self.labels:
             return Plan(self.names[which], self.assignments[which], self.labels[which])
@@ -156,9 +154,7 @@ class Ensemble:
 
     def require_state(self, state: State) -> None:
         if self.assignments.shape[1] != state.size:
-            raise LocalFairError(
-                f"These plans are not of {state.name}. Generate or read plans for that state."
-            )
+            raise LocalFairError(f"These plans are not of {state.name}. Generate or read plans for that state.")
 
     def balance(self, state: State, plan: Plan | None = None) -> Balance:
         """The ensemble's balance, after checking that it, the state and the plan belong together."""
@@ -177,8 +173,6 @@ def as_ensemble(state: State, plans: Plan | Ensemble) -> Ensemble:
     """A plan as an ensemble of one, so that one piece of code measures both."""
     if isinstance(plans, Plan):
         epsilon = state.default_epsilon(plans.districts)
-        plans = Ensemble(
-            plans.assignment[None], plans.districts, epsilon, (plans.name,), labels=(plans.labels,)
-        )
+        plans = Ensemble(plans.assignment[None], plans.districts, epsilon, (plans.name,), labels=(plans.labels,))
     plans.require_state(state)
     return plans

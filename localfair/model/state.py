@@ -57,7 +57,7 @@ class State:
             ("on_boundary", bool),
         ):
             if getattr(self, name) is not None:
-                tidy[name] = frozen(getattr(self, name), dtype)  # type: ignore[assignment]
+                tidy[name] = frozen(getattr(self, name), dtype)
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
         self._validate()
@@ -65,8 +65,7 @@ class State:
     def _validate(self) -> None:
         if self.population_key not in self.populations:
             raise LocalFairError(
-                f"{self.name} has no “{self.population_key}” population. "
-                f"It has {text.listing(self.populations)}."
+                f"{self.name} has no “{self.population_key}” population. It has {text.listing(self.populations)}."
             )
         columns = [self.names, self.counties or None, self.voting_age, self.minority_voting_age]
         columns += [self.on_boundary, *self.populations.values(), *self.plans.values()]
@@ -123,9 +122,7 @@ class State:
             return key
         key = key or self.default_election
         if key not in self.elections:
-            raise LocalFairError(
-                f"{self.name} has no election “{key}”. Choose from: {', '.join(self.elections)}."
-            )
+            raise LocalFairError(f"{self.name} has no election “{key}”. Choose from: {', '.join(self.elections)}.")
         if basis not in BASES:
             raise LocalFairError(f"There is no voter basis “{basis}”. Choose from: {', '.join(BASES)}.")
         election = self.elections[key]

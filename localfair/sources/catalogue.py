@@ -45,9 +45,7 @@ class Listing:
 
     @property
     def plans(self) -> dict[str, dict[str, str]]:
-        return {
-            key: plan for key, plan in recipe("sources")["plans"].items() if plan["chamber"] in self.seats
-        }
+        return {key: plan for key, plan in recipe("sources")["plans"].items() if plan["chamber"] in self.seats}
 
 
 @cache

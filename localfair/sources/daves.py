@@ -61,9 +61,7 @@ def read_state(listing: Listing, path: Path, land: shapely.Geometry | None, prog
             names=tuple(str(row.get("name") or row["id"]) for row in rows),
             graph=Graph.from_pairs(len(ids), pairs),
             on_boundary=np.isin(ids, neighbours.get(OUTSIDE, [])),
-            populations={
-                k: _column(rows, name, "Total") for k, name in POPULATIONS.items() if name in datasets
-            },
+            populations={k: _column(rows, name, "Total") for k, name in POPULATIONS.items() if name in datasets},
             elections=_elections(rows, datasets),
             counties=tuple(counties.get(precinct[:5], f"County {precinct[2:5]}") for precinct in ids),
             voting_age=adults,
@@ -91,9 +89,7 @@ def _column(rows: list[dict[str, Any]], dataset: str, field: str) -> np.ndarray:
 def _notes(shapes: np.ndarray, readme: str) -> tuple[str, ...]:
     notes = []
     if missing := int(shapely.is_empty(shapes).sum()):
-        notes.append(
-            f"The source has no shape for {text.count(missing, 'precinct')}, so maps leave them out."
-        )
+        notes.append(f"The source has no shape for {text.count(missing, 'precinct')}, so maps leave them out.")
     if readme.startswith("REBUILT"):
         notes.append(
             "This copy of the precinct file was rebuilt with simplified shapes, so compactness scores "
@@ -122,17 +118,11 @@ def _elections(rows: list[dict[str, Any]], datasets: set[str]) -> dict[str, Elec
             slug, title = f"{slug}-{stage.replace(' ', '-')}", f"{title} ({stage})"
         notes = []
         if office == "CONG":
-            notes.append(
-                "U.S. House results include uncontested seats, which overstate the winner's support."
-            )
+            notes.append("U.S. House results include uncontested seats, which overstate the winner's support.")
         if not (blue.any() and red.any()):
-            notes.append(
-                "Only one of the two parties has votes in this election, so nobody counts as losing."
-            )
+            notes.append("Only one of the two parties has votes in this election, so nobody counts as losing.")
         if absent := sum(dataset not in row["datasets"] for row in rows):
             notes.append(f"This election has no results for {text.count(absent, 'precinct')}.")
-        election = Election(
-            "-".join([*years, slug]), f"{'–'.join(years)} {title}", blue, red, notes=tuple(notes)
-        )
+        election = Election("-".join([*years, slug]), f"{'–'.join(years)} {title}", blue, red, notes=tuple(notes))
         found.append(((office == "COMP", -int(years[-1]), [*OFFICES, office].index(office)), election))
     return {election.key: election for _, election in sorted(found, key=lambda pair: pair[0])}

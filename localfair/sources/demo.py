@@ -21,9 +21,7 @@ def demo_state() -> State:
     rng = np.random.RandomState(about["seed"])
     land = _coast(about["width"], about["height"])
     sites = _sites(about, land, rng)
-    cells = shapely.get_parts(
-        shapely.voronoi_polygons(shapely.MultiPoint(sites), extend_to=land, ordered=True)
-    )
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.MultiPoint(sites), extend_to=land, ordered=True))
     shapes = coverage.clean(shapely.transform(shapely.intersection(cells, land), lambda km: km * 1000))
     measures = coverage.measure(shapes)
     population = np.rint(about["people_per_precinct"] * rng.uniform(0.6, 1.4, len(sites)))
@@ -94,9 +92,7 @@ def _place(city: dict[str, Any], sites: np.ndarray, about: dict[str, Any]) -> Pl
     return Place(city["name"], size, int(_distance(sites, city).argmin()), city["x"] * 1e3, city["y"] * 1e3)
 
 
-def _election(
-    about: dict[str, Any], adults: np.ndarray, lean: np.ndarray, rng: np.random.RandomState
-) -> Election:
+def _election(about: dict[str, Any], adults: np.ndarray, lean: np.ndarray, rng: np.random.RandomState) -> Election:
     voters = np.rint(adults * rng.uniform(0.55, 0.7, len(adults)))
     blue = np.rint(voters * np.clip(lean + about["swing"] + rng.normal(0, 0.01, len(adults)), 0, 1))
     return Election(about["key"], about["title"], blue, voters - blue)

@@ -139,9 +139,7 @@ def _download(source: Source, progress: Progress) -> bytes:
             data = buffer.getvalue()
             blob = hashlib.sha1(b"blob %d\0" % len(data) + data, usedforsecurity=False).hexdigest()
             if not _is_zip(buffer):
-                reason = (
-                    "the server sent something that is not a whole zip file (perhaps a Wi-Fi sign-in page)"
-                )
+                reason = "the server sent something that is not a whole zip file (perhaps a Wi-Fi sign-in page)"
             elif source.git_sha1 not in (None, blob):
                 reason = "what the server sent does not match the published checksum"
             else:

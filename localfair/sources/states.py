@@ -12,9 +12,7 @@ from localfair.sources import catalogue, download
 from localfair.sources.catalogue import DEMO, Listing
 
 
-def load_state(
-    name: str | os.PathLike[str], *, population: str | None = None, progress: Progress = silent
-) -> State:
+def load_state(name: str | os.PathLike[str], *, population: str | None = None, progress: Progress = silent) -> State:
     """A US state by postal code or name, `DEMO`, or a file saved by `localfair import-state`.
 
     `population` is `2020` (the default), `2010` or `adjusted` (for people in prison).
@@ -29,9 +27,7 @@ def load_state(
         with storage.decoding(str(name), "a localfair state"):
             data = Path(name).read_bytes()
         if not storage.is_container(data):
-            raise LocalFairError(
-                f"{name} is not a localfair state file. Make one with `localfair import-state`."
-            )
+            raise LocalFairError(f"{name} is not a localfair state file. Make one with `localfair import-state`.")
         state = native.decode_state(data, str(name))
     else:
         raise LocalFairError(
@@ -92,9 +88,7 @@ def enacted_plan(state: State, key: str, *, progress: Progress = silent) -> Plan
         return census.read_enacted(state, listing, key, path)
 
     depends_on = (key, state.fingerprint, state.shapes and state.shapes.fingerprint)
-    return download.prepared(
-        listing.source(key), depends_on, make, native.encode_plan, native.decode_plan, progress
-    )
+    return download.prepared(listing.source(key), depends_on, make, native.encode_plan, native.decode_plan, progress)
 
 
 def _load_listed(listing: Listing, progress: Progress) -> State:
