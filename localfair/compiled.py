@@ -28,13 +28,17 @@ def stream(*keys: int) -> np.ndarray:
 
 
 @inline
-def random_bits(rng: np.ndarray) -> Any:
-    """64 random bits, by SplitMix64."""
-    z = rng[0] + np.uint64(0x9E3779B97F4A7C15)
-    rng[0] = z
+def scramble(z: Any) -> Any:
+    """SplitMix64's output function."""
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
+
+
+@inline
+def random_bits(rng: np.ndarray) -> Any:
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    return scramble(rng[0])
 
 
 @inline

@@ -1,0 +1,1 @@
+"""Neutral plans, by ReCom."""

@@ -1,0 +1,94 @@
+"""What draws a chain's plans. An engine holds only arrays, so it can be sent to another machine."""
+
+import threading
+import warnings
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from localfair.errors import Cancelled, LocalFairError
+from localfair.model import Balance, State
+from localfair.sampling import recom, starts
+from localfair.sampling.trees import region_for, terrain_of
+
+CALL_BUDGET = 10_000_000
+"""Tree nodes for one call of the kernel: a fraction of a second, after which a stop is noticed."""
+
+
+class FastEngine:
+    parallel = True
+
+    def __init__(self, state: State, balance: Balance) -> None:
+        self.terrain, self.balance = terrain_of(state), balance
+
+    def start(self, rng: np.ndarray) -> np.ndarray:
+        return starts.starting_plan(self.terrain, self.balance, rng)
+
+    def advance(self, assignment: np.ndarray, steps: int, rng: np.ndarray, stop: threading.Event) -> None:
+        """Take `steps` accepted steps in place."""
+        region = region_for(self.terrain, self.balance.districts)
+        lower, upper, idle = self.balance.lower, self.balance.upper, 0
+        while steps:
+            if stop.is_set():
+                raise Cancelled
+            taken = recom.walk(self.terrain, region, assignment, lower, upper, steps, CALL_BUDGET, rng)
+            steps, idle = steps - taken, 0 if taken else idle + 1
+            if idle > 5:
+                raise starts.NoStart
+
+
+class GerryChainEngine(FastEngine):
+    """The same starts and the same chain, stepped by GerryChain, which holds the GIL."""
+
+    parallel = False
+
+    def partition(self, assignment: np.ndarray) -> Any:
+        import networkx
+
+        with warnings.catch_warnings():  # Importing GerryChain changes the global warning filter.
+            import gerrychain
+
+        network = networkx.Graph()
+        network.add_nodes_from((v, {"people": n}) for v, n in enumerate(self.terrain.population.tolist()))
+        network.add_edges_from(self.terrain.edges.tolist())
+        return gerrychain.Partition(gerrychain.Graph.from_networkx(network), dict(enumerate(assignment.tolist())))
+
+    def walk(self, partition: Any, steps: int, seed: int, stop: threading.Event) -> Any:
+        from gerrychain import MarkovChain
+        from gerrychain.proposals import recom as propose
+        from gerrychain.tree import bipartition_tree
+
+        # GerryChain takes float bounds: these admit exactly the same whole populations as ours.
+        middle = (self.balance.lower + self.balance.upper) / 2
+        cut = partial(
+            bipartition_tree,
+            max_attempts=recom.TREES_PER_PAIR,
+            allow_pair_reselection=True,
+            cut_choice_fn=lambda cuts, *, rng: rng.choice(cuts),
+        )
+        proposal = partial(
+            propose,
+            pop_col="people",
+            pop_target=middle,
+            epsilon=(self.balance.upper + 0.25) / middle - 1,
+            bipartition_tree_fn=cut,
+            pair_selection="cut_edges",
+        )
+        for reached in MarkovChain(proposal_fn=proposal, initial_partition=partition, total_steps=steps + 1, rng=seed):
+            if stop.is_set():
+                raise Cancelled
+            partition = reached
+        return partition
+
+    def advance(self, assignment: np.ndarray, steps: int, rng: np.ndarray, stop: threading.Event) -> None:
+        partition = self.partition(assignment)
+        try:
+            assignment[:] = self.walk(partition, steps, int(rng[0]), stop).assignment_vector
+        except (IndexError, RuntimeError) as error:
+            raise LocalFairError(
+                f"GerryChain could not take a step on these districts ({error}). Use --engine fast."
+            ) from error
+
+
+ENGINES = {"fast": FastEngine, "gerrychain": GerryChainEngine}

@@ -1,0 +1,75 @@
+"""The settings that decide an ensemble, with their defaults."""
+
+from dataclasses import dataclass
+
+from localfair.errors import LocalFairError
+from localfair.model import Balance, State
+
+CHAINS = 16
+STEPS_PER_DISTRICT = 15
+BURN_IN_PER_DISTRICT = 200
+MAX_DISTRICTS = 2**16 - 1
+MAX_STEPS = 10**9
+
+
+def default_districts(state: State) -> int:
+    if "congress" in state.seats:
+        return state.seats["congress"]
+    if state.plans:
+        return len(set(next(iter(state.plans.values()))))
+    raise LocalFairError(f"Say how many districts {state.name} has (--districts).")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Plan i is the (i // chains)th of chain i % chains, so a longer run begins with the shorter one.
+
+    A chain's first plan is saved after `burn_in + steps` accepted steps, and the rest `steps` apart.
+    """
+
+    districts: int
+    epsilon: float
+    seed: int
+    steps: int
+    burn_in: int
+    chains: int
+    engine: str
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "districts": (2, MAX_DISTRICTS),
+            "seed": (0, 2**63 - 1),
+            "steps": (1, MAX_STEPS),
+            "burn_in": (0, MAX_STEPS),
+            "chains": (1, 10**6),
+        }
+        for name, (least, most) in ranges.items():
+            value = getattr(self, name)
+            if value != int(value) or not least <= value <= most:
+                label = name.replace("_", "-")
+                raise LocalFairError(f"“{label}” is {value}. Give a whole number from {least} to {most:,}.")
+            object.__setattr__(self, name, int(value))
+
+    @classmethod
+    def of(
+        cls,
+        state: State,
+        *,
+        districts: int | None = None,
+        epsilon: float | None = None,
+        seed: int = 1,
+        steps: int | None = None,
+        burn_in: int | None = None,
+        chains: int | None = None,
+        engine: str = "fast",
+    ) -> "Recipe":
+        balance = Balance.of(state, default_districts(state) if districts is None else districts, epsilon)
+        return cls(
+            balance.districts,
+            float(balance.epsilon),
+            seed,
+            STEPS_PER_DISTRICT * balance.districts if steps is None else steps,
+            BURN_IN_PER_DISTRICT * balance.districts if burn_in is None else burn_in,
+            CHAINS if chains is None else chains,
+            engine,
+        )

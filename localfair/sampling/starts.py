@@ -1,0 +1,154 @@
+"""Starting plans: cut the state along trees, then even out the districts. The effort is bounded."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from localfair import text
+from localfair.compiled import kernel, random_below, stream
+from localfair.errors import LocalFairError
+from localfair.model import Balance, State
+from localfair.sampling.recom import random_pair
+from localfair.sampling.trees import (
+    Region,
+    Terrain,
+    draw_tree,
+    list_members,
+    mark_subtree,
+    merge,
+    region_for,
+    split,
+    terrain_of,
+)
+
+ATTEMPTS = 4
+TOLERANCES = (0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 0.95)
+
+
+class NoStart(Exception):
+    """No balanced plan was found within the effort allowed."""
+
+
+@kernel
+def _best_cut(region: Region, nodes: int, edges: int, people: int, seats: int, rng: np.ndarray) -> tuple[int, int]:
+    """Mark the subtree, of a few trees, nearest to a whole number of seats. Returns its seats and people."""
+    best, best_seats, best_people = np.inf, 0, 0
+    for _ in range(6):
+        cut = -1
+        for index in range(draw_tree(region, nodes, edges, np.int64(0), people, rng)):
+            below = region.below[region.cuts[index]]
+            due = below * seats / max(people, 1)
+            share = min(max(round(due), 1), seats - 1)
+            error = abs(due - share) / min(share, seats - share)
+            if error < best:
+                best, best_seats, best_people, cut = error, share, below, np.int64(region.cuts[index])
+        if cut >= 0:
+            mark_subtree(region, nodes, cut)
+    return best_seats, best_people
+
+
+@kernel
+def _even_out(
+    terrain: Terrain,
+    region: Region,
+    assignment: np.ndarray,
+    sizes: np.ndarray,
+    lower: int,
+    upper: int,
+    budget: int,
+    rng: np.ndarray,
+) -> bool:
+    """Recombine pairs, mostly those out of balance, as evenly as a few trees allow."""
+    unbalanced = True
+    while budget > 0 and unbalanced:
+        one, other = random_pair(terrain, assignment, rng)
+        small, large = min(sizes[one], sizes[other]), max(sizes[one], sizes[other])
+        budget -= 1
+        # Pairs in balance move now and then too, which passes a surplus on and frees stuck shapes.
+        if lower <= small and large <= upper and random_below(rng, 8):
+            continue
+        nodes, edges, people = merge(terrain, region, np.int64(one), np.int64(other))
+        budget -= 6 * nodes + 30
+        below = _best_cut(region, nodes, edges, people, np.int64(2), rng)[1]
+        lesser = min(below, people - below)
+        if lesser >= min(small, max(lower, people - upper)) or not random_below(rng, 64):
+            split(region, nodes, assignment, np.int64(one), np.int64(other))
+            sizes[one], sizes[other] = below, people - below
+            unbalanced = False
+            for size in sizes:
+                unbalanced |= size < lower or size > upper
+    return not unbalanced
+
+
+def _attempt(terrain: Terrain, balance: Balance, effort: float, rng: np.ndarray) -> np.ndarray | None:
+    region = region_for(terrain, balance.districts)
+    assignment = np.zeros(len(terrain.population), np.uint16)
+    seats = [balance.districts]
+    list_members(region, assignment)
+    while len(seats) < balance.districts:
+        largest = int(np.argmax(seats))
+        nodes, edges, people = merge(terrain, region, largest, largest)
+        if nodes == 1:
+            # One precinct cannot be several districts: the part with the most precincts for each seat takes one.
+            seats[largest] -= 1
+            seats[int(np.argmax(np.bincount(assignment) / seats))] += 1
+            continue
+        share, _ = _best_cut(region, nodes, edges, people, seats[largest], rng)
+        split(region, nodes, assignment, len(seats), largest)
+        seats[largest] -= share
+        seats.append(share)
+    sizes = np.bincount(assignment, terrain.population).astype(np.int64)
+    if balance.lower <= sizes.min() and sizes.max() <= balance.upper:
+        return assignment
+    budget = int(effort * max(6_000_000, 300 * len(assignment)))
+    found = _even_out(terrain, region, assignment, sizes, balance.lower, balance.upper, budget, rng)
+    return assignment if found else None
+
+
+def starting_plan(terrain: Terrain, balance: Balance, rng: np.ndarray) -> np.ndarray:
+    if _could_fit(terrain.population, balance):
+        for _ in range(ATTEMPTS):
+            if (assignment := _attempt(terrain, balance, 1, rng)) is not None:
+                return assignment
+    raise NoStart
+
+
+def _could_fit(population: np.ndarray, balance: Balance) -> bool:
+    return (
+        balance.districts <= len(population)
+        and population.max() <= balance.upper
+        and balance.lower * balance.districts <= balance.total <= balance.upper * balance.districts
+    )
+
+
+class TooTight(LocalFairError):
+    """The precincts are too big for the tolerance. `suggestion` is one that worked in trials, if any did."""
+
+    def __init__(self, message: str, suggestion: float | None) -> None:
+        super().__init__(message)
+        self.suggestion = suggestion
+
+
+def too_tight(state: State, balance: Balance) -> TooTight:
+    """Explain why no plan was found, and find by trial a tolerance with room to spare."""
+    terrain, largest = terrain_of(state), int(state.population.argmax())
+    suggestion = None
+    for epsilon in TOLERANCES:
+        looser = replace(balance, epsilon=epsilon)
+        promising = epsilon > balance.epsilon and _could_fit(state.population, looser)
+        if promising and all(_attempt(terrain, looser, 0.25, stream(trial)) is not None for trial in range(3)):
+            suggestion = epsilon
+            break
+    most = min(state.size, math.floor(balance.total / state.population[largest]))
+    fix = (
+        f"A tolerance of {text.setting(suggestion)} works (--epsilon {suggestion:g})."
+        if suggestion
+        else f"No tolerance helps. Use at most {min(most, balance.districts - 1):,} districts, or smaller precincts."
+    )
+    return TooTight(
+        f"No plan of {balance.districts:,} districts within {text.setting(balance.epsilon)} of equal size was found "
+        f"for {state.name}: its {state.size:,} precincts are too big for that. A district should have "
+        f"{text.people(balance.ideal)}, and {state.describe(largest)} alone has {state.population[largest]:,}. {fix}",
+        suggestion,
+    )

@@ -1,0 +1,206 @@
+"""Random spanning trees of two merged districts: the sampler's hot loops.
+
+The loops avoid branches on random data, which the CPU cannot predict: they write an item and then
+advance a counter by 0 or 1. Indices are unsigned, which spares numba's test for negative ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from localfair.compiled import inline, kernel, random_bits, scramble
+from localfair.model import State
+
+END = 0xFFFFFFFF
+"""Ends a district's list of members."""
+WEIGHT_ONE = 1 << 60
+"""Random edge weights lie below this. A surcharge is given in the same unit, and may be up to 4 of it."""
+_EDGE = (1 << 28) - 1
+_NEVER = (1 << 63) - 1
+_DEGREE = (1 << 24) - 1
+
+
+class Terrain(NamedTuple):
+    """A state as kernels read it. Edges are sorted, and precinct v's are starts[v]:starts[v + 1]."""
+
+    starts: np.ndarray
+    edges: np.ndarray
+    population: np.ndarray
+    surcharge: np.ndarray
+
+
+class Region(NamedTuple):
+    """Scratch space for one thread. Nodes are numbered within the merged region."""
+
+    first: np.ndarray  # By district: its first precinct.
+    following: np.ndarray  # By precinct: the next of its district.
+    node: np.ndarray  # By precinct: its node, or END outside the region.
+    precinct: np.ndarray  # By node.
+    people: np.ndarray  # By node.
+    ends: np.ndarray  # By edge: its two nodes, in the two halves of a word.
+    base: np.ndarray  # By edge: its surcharge plus its own number, which breaks ties.
+    live: np.ndarray  # The weight and ends of each edge that still joins two components.
+    lightest: np.ndarray  # By component.
+    hook: np.ndarray  # By component.
+    merged: np.ndarray  # By component: the one that it becomes in the next round.
+    tree: np.ndarray  # The ends of the tree's edges.
+    links: np.ndarray  # By node: the sum of its tree neighbours, above 24 bits of degree.
+    below: np.ndarray  # By node: the people in its subtree.
+    order: np.ndarray  # Nodes, each before its parent.
+    cuts: np.ndarray  # The nodes whose edge to their parent is a balanced cut.
+    inside: np.ndarray  # By node: whether it is in the chosen subtree.
+
+
+def terrain_of(state: State, surcharge: np.ndarray | None = None) -> Terrain:
+    """`surcharge` is added to the random weight, from 0 to 1, of each of the graph's edges."""
+    order = np.lexsort(state.graph.edges.T[::-1])
+    edges = state.graph.edges[order].astype(np.uint32)
+    starts = np.searchsorted(edges[:, 0], np.arange(state.size + 1)).astype(np.uint32)
+    extra = np.zeros(len(edges)) if surcharge is None else surcharge[order]
+    return Terrain(starts, edges, state.population.copy(), (extra * WEIGHT_ONE).astype(np.int64) & ~_EDGE)
+
+
+def region_for(terrain: Terrain, districts: int) -> Region:
+    nodes, edges = len(terrain.population) + 2, len(terrain.edges) + 2
+    narrow = {"first": districts, "following": nodes, "precinct": nodes, "order": nodes, "cuts": nodes}
+    narrow |= {"hook": 2 * nodes, "merged": 2 * nodes}
+    wide = {"people": nodes, "tree": nodes, "links": nodes, "below": nodes, "lightest": 2 * nodes}
+    wide |= {"ends": edges, "base": edges, "live": 2 * edges}
+    arrays: dict[str, np.ndarray] = {name: np.empty(size, np.uint32) for name, size in narrow.items()}
+    arrays |= {name: np.empty(size, np.int64) for name, size in wide.items()}
+    return Region(node=np.full(nodes, END, np.uint32), inside=np.empty(nodes, np.uint8), **arrays)
+
+
+@kernel
+def list_members(region: Region, assignment: np.ndarray) -> None:
+    region.first[:] = END
+    for precinct in range(len(assignment)):
+        region.following[precinct] = region.first[assignment[precinct]]
+        region.first[assignment[precinct]] = precinct
+
+
+@kernel
+def merge(terrain: Terrain, region: Region, one: int, other: int) -> tuple[int, int, int]:
+    """Load two districts (or one, given twice) as the region. Returns its nodes, edges and people."""
+    starts, pairs, node, precinct = terrain.starts, terrain.edges, region.node, region.precinct
+    nodes = edges = people = 0
+    for turn in range(1 + (one != other)):
+        member = region.first[other if turn else one]
+        while member != END:
+            node[member], precinct[nodes], region.people[nodes] = nodes, member, terrain.population[member]
+            people += terrain.population[member]
+            nodes += 1
+            member = region.following[member]
+    for near in range(nodes):
+        for edge in range(starts[precinct[near]], starts[np.uint32(precinct[near] + 1)]):
+            far = node[pairs[edge, 1]]
+            region.ends[np.uint32(edges)] = (near << 32) | np.int64(far)
+            region.base[np.uint32(edges)] = terrain.surcharge[edge] + edges
+            edges += far != END
+    for near in range(nodes):
+        node[precinct[near]] = END
+    return nodes, edges, people
+
+
+@inline
+def _offer(lightest: np.ndarray, one: np.uint32, other: np.uint32, weight: int) -> None:
+    lightest[one] = min(lightest[one], weight)
+    lightest[other] = min(lightest[other], weight)
+
+
+@kernel
+def _span(region: Region, nodes: int, edges: int, rng: np.ndarray) -> None:
+    """The minimum spanning tree on fresh random weights, by Borůvka's rounds.
+
+    A round's components are numbered `low` to `high`, and those of the next round follow on.
+    """
+    ends, live, lightest, hook, merged = region.ends, region.live, region.lightest, region.hook, region.merged
+    lightest[:nodes] = _NEVER
+    noise = random_bits(rng)
+    for edge in range(edges):
+        noise += np.uint64(0x9E3779B97F4A7C15)
+        weight = (np.int64(scramble(noise) >> np.uint64(32)) << 28) + region.base[edge]
+        live[2 * edge], live[2 * edge + 1] = weight, ends[edge]
+        _offer(lightest, np.uint32(ends[edge] >> 32), np.uint32(ends[edge]), weight)
+    low, high, rounds, chosen = np.uint32(0), np.uint32(nodes), 0, 0
+    while high - low > 1:
+        for component in range(low, high):
+            pair = ends[lightest[component] & _EDGE]
+            one, other = np.uint32(pair >> 32), np.uint32(pair)
+            for _ in range(rounds):
+                one, other = merged[one], merged[other]
+            hook[component] = one ^ other ^ component
+        top = high
+        for component in range(low, high):
+            # Of two components that chose the same edge, the lower becomes the root.
+            target = hook[component]
+            root = (lightest[target] == lightest[component]) & (component < target)
+            hook[component] = target ^ ((target ^ component) * np.uint32(root))
+            merged[component], lightest[top] = top, _NEVER
+            region.tree[np.uint32(chosen)] = ends[lightest[component] & _EDGE]
+            top = np.uint32(top + np.uint32(root))
+            chosen += 1 - root
+        for component in range(low, high):
+            target = hook[hook[hook[hook[component]]]]
+            while hook[target] != target:
+                target = hook[target]
+            merged[component] = merged[target]
+        kept = 0
+        for edge in range(edges):
+            weight, pair = live[2 * edge], live[2 * edge + 1]
+            one, other = merged[np.uint32(pair >> 32)], merged[np.uint32(pair)]
+            live[np.uint32(kept)], live[np.uint32(kept + 1)] = weight, (np.int64(one) << 32) | np.int64(other)
+            kept += 2 * (one != other)
+        edges = kept // 2
+        for edge in range(edges):
+            _offer(lightest, np.uint32(live[2 * edge + 1] >> 32), np.uint32(live[2 * edge + 1]), live[2 * edge])
+        low, high, rounds = high, top, rounds + 1
+
+
+@kernel
+def draw_tree(region: Region, nodes: int, edges: int, least: int, most: int, rng: np.ndarray) -> int:
+    """Draw a tree and peel its leaves. Returns how many subtrees have `least` to `most` people."""
+    _span(region, nodes, edges, rng)
+    links, below, order = region.links, region.below, region.order
+    for node in range(nodes):
+        links[node], below[node] = 0, region.people[node]
+    for edge in range(nodes - 1):
+        one, other = np.uint32(region.tree[edge] >> 32), np.uint32(region.tree[edge])
+        links[one] += (np.int64(other) << 24) + 1
+        links[other] += (np.int64(one) << 24) + 1
+    queued = found = 0
+    for node in range(nodes):
+        order[np.uint32(queued)] = node
+        queued += links[node] & _DEGREE == 1
+    for turn in range(nodes - 1):
+        leaf = order[turn]
+        parent, people = np.uint32(links[leaf] >> 24), below[leaf]
+        links[parent] -= (np.int64(leaf) << 24) + 1
+        below[parent] += people
+        order[np.uint32(queued)] = parent
+        queued += links[parent] & _DEGREE == 1
+        if np.uint64(people - least) <= np.uint64(most - least):
+            region.cuts[found] = leaf
+            found += 1
+    return found
+
+
+@kernel
+def mark_subtree(region: Region, nodes: int, cut: int) -> None:
+    """Set `inside` for the nodes at and below `cut` in the last tree."""
+    inside, order = region.inside, region.order
+    inside[order[nodes - 1]] = 0
+    for turn in range(nodes - 2, -1, -1):
+        node = order[turn]
+        inside[node] = inside[np.uint32(region.links[node] >> 24)] | (node == cut)
+
+
+@kernel
+def split(region: Region, nodes: int, assignment: np.ndarray, one: int, other: int) -> None:
+    """Make the nodes marked `inside` district `one`, and the rest of the region `other`."""
+    region.first[one] = region.first[other] = END
+    for node in range(nodes):
+        precinct, district = region.precinct[node], np.uint32(other + (one - other) * region.inside[node])
+        assignment[precinct] = district
+        region.following[precinct] = region.first[district]
+        region.first[district] = precinct
