@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_bits, scramble
+from localfair.compiled import inline, kernel, random_bits
 from localfair.model import State
 
 END = 0xFFFFFFFF
@@ -16,7 +16,7 @@ END = 0xFFFFFFFF
 WEIGHT_ONE = 1 << 60
 """Random edge weights lie below this. A surcharge is given in the same unit, and may be up to 4 of it."""
 _EDGE = (1 << 28) - 1
-_NEVER = (1 << 63) - 1
+_NEVER = 7 * WEIGHT_ONE
 _DEGREE = (1 << 24) - 1
 
 
@@ -37,13 +37,14 @@ class Region(NamedTuple):
     node: np.ndarray  # By precinct: its node, or END outside the region.
     precinct: np.ndarray  # By node.
     people: np.ndarray  # By node.
-    ends: np.ndarray  # By edge: its two nodes, in the two halves of a word.
-    base: np.ndarray  # By edge: its surcharge plus its own number, which breaks ties.
-    live: np.ndarray  # The weight and ends of each edge that still joins two components.
+    ends: np.ndarray  # By edge: its two nodes.
+    base: np.ndarray  # By edge: its surcharge plus its own number, so that a weight names its edge.
+    live: np.ndarray  # The two components of each edge that still joins two.
+    weights: np.ndarray  # By live edge.
     lightest: np.ndarray  # By component.
     hook: np.ndarray  # By component.
     merged: np.ndarray  # By component: the one that it becomes in the next round.
-    tree: np.ndarray  # The ends of the tree's edges.
+    tree: np.ndarray  # The weights of the tree's edges.
     links: np.ndarray  # By node: the sum of its tree neighbours, above 24 bits of degree.
     below: np.ndarray  # By node: the people in its subtree.
     order: np.ndarray  # Nodes, each before its parent.
@@ -57,15 +58,16 @@ def terrain_of(state: State, surcharge: np.ndarray | None = None) -> Terrain:
     edges = state.graph.edges[order].astype(np.uint32)
     starts = np.searchsorted(edges[:, 0], np.arange(state.size + 1)).astype(np.uint32)
     extra = np.zeros(len(edges)) if surcharge is None else surcharge[order]
-    return Terrain(starts, edges, state.population.copy(), (extra * WEIGHT_ONE).astype(np.int64) & ~_EDGE)
+    # The added 1 keeps the bits of every weight those of a normal float.
+    return Terrain(starts, edges, state.population.copy(), ((extra + 1) * WEIGHT_ONE).astype(np.int64) & ~_EDGE)
 
 
 def region_for(terrain: Terrain, districts: int) -> Region:
     nodes, edges = len(terrain.population) + 2, len(terrain.edges) + 2
     narrow = {"first": districts, "following": nodes, "precinct": nodes, "order": nodes, "cuts": nodes}
-    narrow |= {"hook": 2 * nodes, "merged": 2 * nodes}
+    narrow |= {"hook": 2 * nodes, "merged": 2 * nodes, "ends": 2 * edges, "live": 2 * edges}
     wide = {"people": nodes, "tree": nodes, "links": nodes, "below": nodes, "lightest": 2 * nodes}
-    wide |= {"ends": edges, "base": edges, "live": 2 * edges}
+    wide |= {"base": edges, "weights": edges}
     arrays: dict[str, np.ndarray] = {name: np.empty(size, np.uint32) for name, size in narrow.items()}
     arrays |= {name: np.empty(size, np.int64) for name, size in wide.items()}
     return Region(node=np.full(nodes, END, np.uint32), inside=np.empty(nodes, np.uint8), **arrays)
@@ -94,7 +96,7 @@ def merge(terrain: Terrain, region: Region, one: int, other: int) -> tuple[int, 
     for near in range(nodes):
         for edge in range(starts[precinct[near]], starts[np.uint32(precinct[near] + 1)]):
             far = node[pairs[edge, 1]]
-            region.ends[np.uint32(edges)] = (near << 32) | np.int64(far)
+            region.ends[np.uint32(2 * edges)], region.ends[np.uint32(2 * edges + 1)] = near, far
             region.base[np.uint32(edges)] = terrain.surcharge[edge] + edges
             edges += far != END
     for near in range(nodes):
@@ -103,9 +105,35 @@ def merge(terrain: Terrain, region: Region, one: int, other: int) -> tuple[int, 
 
 
 @inline
-def _offer(lightest: np.ndarray, one: np.uint32, other: np.uint32, weight: int) -> None:
-    lightest[one] = min(lightest[one], weight)
-    lightest[other] = min(lightest[other], weight)
+def _weigh(base: np.ndarray, weights: np.ndarray, edges: int, key: np.uint64) -> None:
+    """Fresh weights, from a keyed 32-bit hash that the compiler runs eight at a time. It is one-to-one: no ties."""
+    first, second, third = np.uint32(key), np.uint32(key >> np.uint64(32)), np.uint32(0x9E3779B9)
+    for edge in range(edges):
+        noise = np.uint32(np.uint32(edge) * third + first)
+        noise = np.uint32(np.uint32(noise ^ (noise >> 16)) * np.uint32(0x85EBCA6B) + second)
+        noise = np.uint32(np.uint32(noise ^ (noise >> 13)) * np.uint32(0xC2B2AE35))
+        noise = np.uint32(np.uint32(noise ^ (noise >> 16)) * third)
+        weights[edge] = (np.int64(noise) << 28) + base[edge]
+
+
+@inline
+def _offer(lightest: np.ndarray, ends: np.ndarray, weights: np.ndarray, edges: int) -> None:
+    """Give each component its lightest edge. Read as floats, weights keep their order and a minimum is one step."""
+    for edge in range(edges):
+        one, other, weight = ends[2 * edge], ends[2 * edge + 1], weights[edge]
+        lightest[one] = weight if weight < lightest[one] else lightest[one]
+        lightest[other] = weight if weight < lightest[other] else lightest[other]
+
+
+@inline
+def _contract(source: np.ndarray, target: np.ndarray, weights: np.ndarray, merged: np.ndarray, edges: int) -> int:
+    """Keep the edges that still join two components. Returns how many."""
+    kept = np.uint64(0)
+    for edge in range(edges):
+        one, other = merged[source[2 * edge]], merged[source[2 * edge + 1]]
+        target[kept + kept], target[kept + kept + np.uint64(1)], weights[kept] = one, other, weights[edge]
+        kept += np.uint64(one != other)
+    return np.int64(kept)
 
 
 @kernel
@@ -114,47 +142,36 @@ def _span(region: Region, nodes: int, edges: int, rng: np.ndarray) -> None:
 
     A round's components are numbered `low` to `high`, and those of the next round follow on.
     """
-    ends, live, lightest, hook, merged = region.ends, region.live, region.lightest, region.hook, region.merged
-    lightest[:nodes] = _NEVER
-    noise = random_bits(rng)
-    for edge in range(edges):
-        noise += np.uint64(0x9E3779B97F4A7C15)
-        weight = (np.int64(scramble(noise) >> np.uint64(32)) << 28) + region.base[edge]
-        live[2 * edge], live[2 * edge + 1] = weight, ends[edge]
-        _offer(lightest, np.uint32(ends[edge] >> 32), np.uint32(ends[edge]), weight)
-    low, high, rounds, chosen = np.uint32(0), np.uint32(nodes), 0, 0
+    ends, lightest, hook, merged = region.ends, region.lightest, region.hook, region.merged
+    weights, lightest_as_floats = region.weights.view(np.float64), lightest.view(np.float64)
+    lightest[: 2 * nodes] = _NEVER
+    _weigh(region.base, region.weights, edges, random_bits(rng))
+    live, low, high, rounds, chosen = ends, np.uint32(0), np.uint32(nodes), 0, np.uint64(0)
     while high - low > 1:
+        _offer(lightest_as_floats, live, weights, edges)
         for component in range(low, high):
-            pair = ends[lightest[component] & _EDGE]
-            one, other = np.uint32(pair >> 32), np.uint32(pair)
+            edge = lightest[component] & _EDGE
+            one, other = ends[2 * edge], ends[2 * edge + 1]
             for _ in range(rounds):
                 one, other = merged[one], merged[other]
             hook[component] = one ^ other ^ component
         top = high
         for component in range(low, high):
             # Of two components that chose the same edge, the lower becomes the root.
-            target = hook[component]
-            root = (lightest[target] == lightest[component]) & (component < target)
+            target, weight = hook[component], lightest[component]
+            root = (lightest[target] == weight) & (component < target)
             hook[component] = target ^ ((target ^ component) * np.uint32(root))
-            merged[component], lightest[top] = top, _NEVER
-            region.tree[np.uint32(chosen)] = ends[lightest[component] & _EDGE]
+            merged[component], region.tree[chosen] = top, weight
             top = np.uint32(top + np.uint32(root))
-            chosen += 1 - root
+            chosen += np.uint64(not root)
         for component in range(low, high):
             target = hook[hook[hook[hook[component]]]]
             while hook[target] != target:
                 target = hook[target]
             merged[component] = merged[target]
-        kept = 0
-        for edge in range(edges):
-            weight, pair = live[2 * edge], live[2 * edge + 1]
-            one, other = merged[np.uint32(pair >> 32)], merged[np.uint32(pair)]
-            live[np.uint32(kept)], live[np.uint32(kept + 1)] = weight, (np.int64(one) << 32) | np.int64(other)
-            kept += 2 * (one != other)
-        edges = kept // 2
-        for edge in range(edges):
-            _offer(lightest, np.uint32(live[2 * edge + 1] >> 32), np.uint32(live[2 * edge + 1]), live[2 * edge])
-        low, high, rounds = high, top, rounds + 1
+        if top - high > 1:
+            edges = _contract(live, region.live, weights, merged, edges)
+        live, low, high, rounds = region.live, high, top, rounds + 1
 
 
 @kernel
@@ -165,7 +182,8 @@ def draw_tree(region: Region, nodes: int, edges: int, least: int, most: int, rng
     for node in range(nodes):
         links[node], below[node] = 0, region.people[node]
     for edge in range(nodes - 1):
-        one, other = np.uint32(region.tree[edge] >> 32), np.uint32(region.tree[edge])
+        at = 2 * (region.tree[edge] & _EDGE)
+        one, other = region.ends[at], region.ends[at + 1]
         links[one] += (np.int64(other) << 24) + 1
         links[other] += (np.int64(one) << 24) + 1
     queued = found = 0
