@@ -1,0 +1,99 @@
+"""`localfair import-state`: make a state from a user's own precincts."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from pathlib import Path
+
+from localfair import text
+from localfair.cli import options
+from localfair.errors import LocalFairError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a shapefile, GeoPackage, GeoJSON or GerryChain graph")
+    parser.add_argument("--out", type=Path, metavar="FILE.lfstate", help="without it, the file's columns are listed")
+    parser.add_argument("--name", default="", help="what to call the state; by default the file's name")
+    parser.add_argument("--population", default="", metavar="COLUMN", help="the population that districts balance")
+    parser.add_argument(
+        "--votes",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("BLUE", "RED"),
+        help="the two sides' columns; repeat for more elections (the second side wins a tie)",
+    )
+    parser.add_argument("--sides", nargs=2, metavar=("BLUE", "RED"), help="their names; default Democratic Republican")
+    parser.add_argument("--id-column", metavar="COLUMN", help="the ids that plan files use; by default guessed")
+    parser.add_argument("--county", metavar="COLUMN", help="for counting split counties")
+    parser.add_argument("--voting-age", metavar="COLUMN", help="for the voting-age basis")
+    parser.add_argument("--plan", action="append", default=[], metavar="COLUMN", help="a plan in the file; repeatable")
+
+
+def run(arguments: Namespace) -> options.Output:
+    from localfair import storage
+    from localfair.cli import inputs
+    from localfair.formats import custom
+    from localfair.model import native
+
+    if arguments.out is None:
+        if arguments.population or arguments.votes:
+            raise LocalFairError("Say where to save the state, as in --out city.lfstate.")
+        return _survey(arguments.file)
+    with inputs.progress_bar() as progress:
+        state = custom.import_state(
+            arguments.file,
+            name=arguments.name,
+            population=arguments.population,
+            votes=arguments.votes,
+            sides=arguments.sides or custom.US_NAMES,
+            id_column=arguments.id_column,
+            county=arguments.county,
+            plans=arguments.plan,
+            voting_age=arguments.voting_age,
+            progress=progress,
+        )
+    storage.write_bytes(arguments.out, native.encode_state(state))
+    notes = list(dict.fromkeys([*state.notes, *(note for e in state.elections.values() for note in e.notes)]))
+    data = {
+        "state": state.code,
+        "name": state.name,
+        "out": str(arguments.out),
+        "precincts": state.size,
+        "population": int(state.population.sum()),
+        "edges": len(state.graph.edges),
+        "elections": list(state.elections),
+        "plans": list(state.plans),
+        "has_shapes": state.shapes is not None,
+        "notes": notes,
+    }
+    return data, [
+        f"Saved {state.name}: {text.count(state.size, 'precinct')} with {text.people(state.population.sum())}.",
+        f"Elections: {', '.join(state.elections)}",
+        f"Plans: {', '.join(state.plans) or 'none'}",
+        *inputs.note_lines(notes),
+        f"Use it in any command with --state {shlex.quote(str(arguments.out))}",
+    ]
+
+
+def _survey(file: str) -> options.Output:
+    from localfair.formats.custom import survey
+
+    found = survey(file)
+    lines = [f"{file}: {found.format}, {text.count(found.precincts, 'precinct')}."]
+    if found.ready:
+        return asdict(found), [*lines, f"Use it in any command with --state {shlex.quote(file)}"]
+    words = ["localfair", "import-state", file, "--out", f"{found.name}.lfstate"]
+    words += ["--population", found.population or "COLUMN", "--votes", *(found.votes or [("BLUE", "RED")])[0]]
+    for flag, name in (
+        ("--id-column", found.id_column),
+        ("--county", found.county),
+        ("--voting-age", found.voting_age),
+    ):
+        words += [flag, name] if name else []
+    return asdict(found), [
+        *lines,
+        f"Columns of numbers: {', '.join(found.numeric) or 'none'}",
+        f"Other columns: {', '.join(name for name in found.columns if name not in found.numeric) or 'none'}",
+        f"Check the columns, then run: {shlex.join(words)}",
+    ]

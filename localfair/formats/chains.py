@@ -1,0 +1,97 @@
+"""Read the plans of a GerryChain JSONL file, whose districts follow the order of a graph's nodes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from localfair import text
+from localfair.errors import LocalFairError
+from localfair.formats import ids, uploads
+from localfair.formats.assignment import assign
+from localfair.formats.columns import Choice
+from localfair.formats.contents import Content
+from localfair.formats.jsonfiles import Chain, assignment_sheet
+from localfair.formats.labels import labelled
+from localfair.formats.placement import Placement
+from localfair.formats.rows import place_rows
+from localfair.formats.sheet import Sheet, column
+from localfair.model import Plan, State
+
+
+def find_graph(found: Sequence[Content], required: bool) -> Sheet | None:
+    graphs = [content for content in found if isinstance(content, Sheet) and content.edges is not None]
+    if len(graphs) > 1:
+        raise LocalFairError(f"There are several graphs ({text.listing(g.file for g in graphs)}). Give only one.")
+    if required and not graphs:
+        errors = [content for content in found if isinstance(content, LocalFairError)]
+        raise errors[0] if errors else LocalFairError("The graph file is not a GerryChain graph. Give its JSON file.")
+    return graphs[0] if graphs else None
+
+
+def read_chain(state: State, chain: Chain, graph: Sheet | None, notes: list[str]) -> Iterator[Plan]:
+    nodes: Placement | None = None
+    order: np.ndarray | None = None
+    for number, (name, assignment) in enumerate(chain.plans(), 1):
+        where = f"plan {number:,} of {chain.file}"
+        if isinstance(assignment, dict) and not _is_by_node(assignment, graph):
+            placement = place_rows(state, assignment_sheet(where, "JSON Lines", assignment))
+            cells = placement.columns["assignment"]
+        elif graph is None:
+            raise LocalFairError(
+                f"{chain.file} lists districts in the order of a graph's nodes, without precinct ids. Give the "
+                "GerryChain graph that it was made with as well (on the command line, with --graph)."
+            )
+        else:
+            cells = _by_node(where, assignment, graph)
+            if isinstance(assignment, list):
+                order = _node_order(graph, cells, notes) if order is None else order
+                cells = cells.take(order)
+            placement = nodes = nodes or place_rows(
+                state, replace(graph, columns=[*graph.columns, cells], names=[*graph.named, ""])
+            )
+            placement.sheet.file, placement.columns = where, {}
+        districts = labelled(cells, uploads.MAX_DISTRICTS)
+        if districts is None:
+            raise LocalFairError(f"There are more than {uploads.MAX_DISTRICTS:,} districts in {where}. Check the file.")
+        yield assign(Choice("assignment", districts, placement), name or f"plan_{number:04d}").plan
+
+
+def _is_by_node(assignment: dict[str, Any], graph: Sheet | None) -> bool:
+    return graph is not None and assignment.keys() == set(graph.named["id"].to_pylist())
+
+
+def _by_node(where: str, assignment: Any, graph: Sheet) -> pa.Array:
+    if len(assignment) != graph.size:
+        raise LocalFairError(
+            f"There are {len(assignment):,} entries in {where}, but {graph.size:,} nodes in {graph.file}. "
+            "Give the graph that the plans were made with."
+        )
+    if isinstance(assignment, dict):
+        assignment = [assignment[node] for node in graph.named["id"].to_pylist()]
+    try:
+        return pa.array(assignment, pa.int64() if set(map(type, assignment)) == {int} else pa.string()).cast(
+            pa.string()
+        )
+    except (pa.ArrowException, OverflowError, UnicodeError):
+        return column(assignment)
+
+
+def _node_order(graph: Sheet, first_plan: pa.Array, notes: list[str]) -> np.ndarray:
+    """Each node's place in a plan's list.
+
+    Programs disagree when the nodes are not listed in the order of their numbers. Only the right
+    order keeps neighbours together.
+    """
+    listed, numbers = np.arange(graph.size), graph.named["id"]
+    if not ids.matches(numbers, r"^\d{1,9}$").all():
+        return listed
+    by_number = np.argsort(np.argsort(numbers.cast(pa.int64()).to_numpy()))
+    codes = first_plan.dictionary_encode().indices.to_numpy()
+    cuts = [np.count_nonzero(np.diff(codes[order][graph.edges])) for order in (listed, by_number)]
+    if cuts[1] < cuts[0]:
+        notes.append("The plans follow the graph's node numbers, not the order in which it lists its nodes.")
+        return by_number
+    return listed

@@ -1,0 +1,183 @@
+"""Read and write many plans at once."""
+
+import gzip
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from localfair import limits, storage, text
+from localfair.errors import LocalFairError
+from localfair.formats import chains, columns, ids, outlines
+from localfair.formats.assignment import assign
+from localfair.formats.contents import Content, contents, files_of
+from localfair.formats.export import ID_COLUMN, csv_line
+from localfair.formats.jsonfiles import Chain
+from localfair.formats.labels import guard, written
+from localfair.formats.placement import SHAPES, NotAPlan, Placement
+from localfair.formats.plans import most_exact_first, most_telling, same_plan
+from localfair.formats.reading import Reading
+from localfair.formats.sheet import Sheet, unique_names
+from localfair.formats.uploads import Source, Upload, title_of
+from localfair.model import Balance, Ensemble, Plan, State, native
+from localfair.model.plan import assignment_type
+
+_NOTES_SHOWN = 8
+
+
+def read_ensemble(
+    state: State, source: Source, *, graph: Source | None = None, epsilon: float | None = None
+) -> Ensemble:
+    """`graph` gives the node order of a GerryChain JSONL; it may also be one of the source's files."""
+    files = files_of(source)
+    found = list(contents(files))
+    if saved := [content for content in found if isinstance(content, Upload)]:
+        if len(found) > 1:
+            raise LocalFairError(f"{saved[0].name} is a whole ensemble or state already. Give it on its own.")
+        ensemble = native.decode_ensemble(state, saved[0].data, saved[0].name)
+        return ensemble if epsilon is None else _checked(state, replace(ensemble, epsilon=epsilon))
+    order = None
+    if any(isinstance(content, Chain) for content in found):
+        order = chains.find_graph(found if graph is None else list(contents(files_of(graph))), graph is not None)
+        found = [content for content in found if content is not order]
+    notes: list[str] = []
+    ensemble = _stack(state, _plans_in(state, found, order, notes), epsilon)
+    if epsilon is None:
+        notes.append(
+            f"The file does not say what population tolerance its plans were drawn with, so "
+            f"{text.setting(ensemble.epsilon)} is used."
+        )
+    return replace(ensemble, notes=(*dict.fromkeys(notes), *ensemble.notes))
+
+
+def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: list[str]) -> Iterator[Plan]:
+    """A file that looks like a plan must be readable; only prose and spare sheets beside plans are skipped."""
+    singles: dict[str, list[Reading]] = {}
+    skipped: list[LocalFairError] = []
+    others = 0
+    for content in found:
+        if isinstance(content, LocalFairError):
+            raise content
+        if isinstance(content, Chain):
+            others += 1
+            yield from chains.read_chain(state, content, graph, notes)
+            continue
+        assert isinstance(content, Sheet)
+        try:
+            placement = outlines.place(state, content)
+        except NotAPlan as error:
+            skipped.append(error)
+            continue
+        choices = [columns.choose(placement, None)] if placement.unit == SHAPES else _plan_columns(placement, notes)
+        if len(choices) == 1:
+            name = title_of(content.file) + (f" ({content.part})" if content.part else "")
+            own = choices[0].name if columns.name_rank(choices[0].name) == columns.DISTRICT else name
+            reading = assign(choices[0], own if len(found) == 1 else name)
+            singles.setdefault(f"{content.file.rpartition('/')[0]}/{name}", []).append(reading)
+        else:
+            others += 1
+            yield from (assign(choice, choice.name).plan for choice in choices)
+    if not singles and not others:
+        raise most_telling(skipped)
+    notes += [f"Not used: {error}" for error in skipped[:3]]
+    for readings in singles.values():
+        # Shapes and a block file of the same name are one plan, which must not count twice.
+        best, *rest = most_exact_first(readings)
+        yield best.plan
+        yield from (other.plan for other in rest if other.unit == best.unit or not same_plan(best, other))
+
+
+def _plan_columns(placement: Placement, notes: list[str]) -> list[columns.Choice]:
+    """The columns of a wide table that are plans, without those that only describe the precincts."""
+    limits.require_memory(placement.state.size, len(placement.columns))
+    choices = [choice for choice in columns.choices_of(placement) if len(choice.used) > 1]
+    sure = {c for c in choices if columns.names_a_district(c.name)}
+    others = [c for c in choices if c not in sure and columns.name_rank(c.name) != columns.MEASURE]
+    sure |= {choice for choice in others if choice.acts_like_a_plan}
+    sizes = Counter(len(choice.used) for choice in sure or others)
+    sure |= {choice for choice in others if len(choice.used) == sizes.most_common(1)[0][0]}
+    if not sure:
+        return [columns.choose(placement, None)]
+    kept = [choice for choice in choices if choice in sure]
+    names = {choice.name for choice in kept}
+    spare = [
+        name for name in placement.columns if name not in names and ids.matches(placement.columns[name], r"\S").any()
+    ]
+    if spare:
+        notes.append(f"These columns of {placement.sheet.where} are not plans: {text.listing(spare)}.")
+    return kept
+
+
+def ensemble_of_plans(state: State, plans: Sequence[Plan], epsilon: float | None = None) -> Ensemble:
+    """Plans with equal numbers of districts, keeping their names, labels and notes."""
+    return _stack(state, iter(plans), epsilon)
+
+
+def _stack(state: State, plans: Iterator[Plan], epsilon: float | None) -> Ensemble:
+    rows, names = [], []
+    labels: list[tuple[str, ...]] = []
+    noted: dict[str, list[str]] = {}
+    for plan in plans:
+        plan.require_state(state)
+        if labels and plan.districts != len(labels[0]):
+            raise LocalFairError(
+                f"{plan.name} has {plan.districts} districts, but {names[0]} has {len(labels[0])}. "
+                "Plans can be compared only if they have equally many."
+            )
+        limits.require_plans(len(rows) + 1)
+        limits.require_memory(state.size, len(rows) + 1)
+        rows.append(plan.assignment.astype(assignment_type(plan.districts)))
+        names.append(plan.name)
+        labels.append(plan.labels)
+        for note in plan.notes:
+            noted.setdefault(note, []).append(plan.name)
+    if not rows:
+        raise LocalFairError("No plans were given. An ensemble needs at least one.")
+    districts = len(labels[0])
+    numbered = set(labels) == {tuple(str(number + 1) for number in range(districts))}
+    ensemble = Ensemble(
+        np.array(rows),
+        districts,
+        state.default_epsilon(districts) if epsilon is None else epsilon,
+        tuple(unique_names(names)),
+        notes=_merged(noted, len(rows)),
+        labels=() if numbered else tuple(labels),
+    )
+    return _checked(state, ensemble)
+
+
+def _checked(state: State, ensemble: Ensemble) -> Ensemble:
+    Balance.of(state, ensemble.districts, ensemble.epsilon)
+    return ensemble
+
+
+def _merged(noted: dict[str, list[str]], plans: int) -> tuple[str, ...]:
+    """Each note once, warnings first, with the plans that it is about."""
+    notes = [note if len(names) == plans else f"{note} (In {text.listing(names, 3)}.)" for note, names in noted.items()]
+    notes.sort(key=lambda note: not note.startswith("Warning:"))
+    if len(notes) > _NOTES_SHOWN:
+        notes[_NOTES_SHOWN:] = [f"{len(notes) - _NOTES_SHOWN:,} more notes are not shown. Inspect a plan for its own."]
+    return tuple(notes)
+
+
+def ensemble_bytes(state: State, ensemble: Ensemble, suffix: str) -> bytes:
+    """A wide table for `.csv` or `.csv.gz`, and the native format for any other ending."""
+    if not suffix.lower().endswith((".csv", ".csv.gz")):
+        return native.encode_ensemble(state, ensemble)
+    ensemble.require_state(state)
+    labels = ensemble.labels or (tuple(str(number + 1) for number in range(ensemble.districts)),)
+    spelled = {label: csv_line([written(label)]).rstrip("\n") for label in set().union(*labels)}
+    cells = np.array([[spelled[label] for label in own] for own in labels], object)
+    plans = np.arange(len(ensemble)) % len(labels)
+    lines = [csv_line([ID_COLUMN, *map(guard, ensemble.names)]).encode()]
+    for precinct, districts in zip(state.ids, ensemble.assignments.T):
+        lines.append(f"{csv_line([guard(precinct)])[:-1]},{','.join(cells[plans, districts])}\n".encode())
+    data = b"".join(lines)
+    return gzip.compress(data, 6, mtime=0) if suffix.lower().endswith(".gz") else data
+
+
+def write_ensemble(state: State, ensemble: Ensemble, path: str | os.PathLike[str]) -> None:
+    storage.write_bytes(Path(path), ensemble_bytes(state, ensemble, Path(path).name))

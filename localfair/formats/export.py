@@ -1,0 +1,130 @@
+"""Write plans, areas, graphs and tables for other programs. No cell can run as a spreadsheet formula."""
+
+import csv
+import gzip
+import io
+import json
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from localfair import storage
+from localfair.errors import LocalFairError
+from localfair.formats.labels import guard, written
+from localfair.formats.outlines import WITHOUT_SHAPE
+from localfair.geography import coverage
+from localfair.geography.projection import LONLAT, project
+from localfair.model import Plan, State
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ID_COLUMN = "GEOID20"
+_DECIMALS = 7
+
+
+def csv_line(cells: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(cells)
+    return line.getvalue()[:-2] + "\n"
+
+
+def plan_csv(state: State, plan: Plan) -> bytes:
+    """The two columns that Dave's Redistricting imports."""
+    plan.require_state(state)
+    labels = [written(label) for label in plan.labels]
+    rows = ([guard(precinct), labels[district]] for precinct, district in zip(state.ids, plan.assignment))
+    return "".join(map(csv_line, [[ID_COLUMN, "District"], *rows])).encode()
+
+
+def plan_geojson(state: State, plan: Plan) -> bytes:
+    plan.require_state(state)
+    people = plan.totals(state.population)
+    return areas_geojson(
+        state,
+        [
+            (np.flatnonzero(plan.assignment == district), {"District": written(label), "population": people[district]})
+            for district, label in enumerate(plan.labels)
+        ],
+    )
+
+
+def areas_geojson(state: State, areas: Iterable[tuple[Any, Mapping[str, Any]]]) -> bytes:
+    """One feature for each set of precincts, from their full shapes, water included."""
+    if state.shapes is None:
+        raise LocalFairError(f"{state.name} has no shapes, so there is no GeoJSON to write. Export a CSV.")
+    outlines, records = [], []
+    for precincts, properties in areas:
+        precincts = np.asarray(precincts, np.intp)
+        shapes = state.shapes.full[precincts]
+        absent = shapely.is_empty(shapes)
+        outlines.append(None if absent.all() else coverage.dissolve(shapes[~absent]))
+        listed = {WITHOUT_SHAPE: [state.ids[precinct] for precinct in precincts[absent]]} if absent.any() else {}
+        records.append({**properties, **listed})
+    lonlat = project(np.array(outlines, object), state.shapes.crs, LONLAT)
+    lonlat = shapely.orient_polygons(shapely.transform(lonlat, lambda points: points.round(_DECIMALS)))
+    features = [
+        {"type": "Feature", "properties": record, "geometry": geometry and json.loads(geometry)}
+        for record, geometry in zip(records, shapely.to_geojson(lonlat))
+    ]
+    return _json({"type": "FeatureCollection", "features": features})
+
+
+def _json(document: Any) -> bytes:
+    return json.dumps(document, separators=(",", ":"), allow_nan=False, default=lambda value: value.tolist()).encode()
+
+
+def state_graph(state: State) -> bytes:
+    """What `gerrychain.Graph.from_json` reads. Node i is the state's precinct i."""
+    columns: dict[str, Any] = {name: list(map(written, labels)) for name, labels in state.plans.items()}
+    columns |= {ID_COLUMN: state.ids, "NAME": state.names, "COUNTY": state.counties or None}
+    columns |= {"TOTPOP": state.population, "VAP": state.voting_age, "boundary_node": state.on_boundary}
+    columns |= {f"POP_{key}": people for key, people in state.populations.items() if key != state.population_key}
+    for key, election in state.elections.items():
+        columns |= {f"{key}_{side.code}": votes for side, votes in zip(election.sides, election.votes)}
+    edges = [(one, other) for one, other in state.graph.edges.tolist()]
+    lengths: dict[tuple[int, ...], float] = {}
+    if measures := state.measures:
+        lengths = dict(zip(map(tuple, measures.borders.edges.tolist()), measures.shared.tolist()))
+        inner = np.bincount(state.graph.edges.ravel(), np.repeat([lengths.get(edge, 0) for edge in edges], 2))
+        outer = np.where(measures.perimeter - inner > 1e-9 * measures.perimeter, measures.perimeter - inner, 0)
+        # GerryChain adds `boundary_perim` to a district's perimeter only for nodes marked as on the boundary.
+        marked = outer > 0 if state.on_boundary is None else state.on_boundary | (outer > 0)
+        columns |= {"area": measures.area, "boundary_perim": outer, "boundary_node": marked}
+    present = {name: values for name, values in columns.items() if values is not None}
+    nodes = [{**dict(zip(present, row)), "id": node} for node, row in enumerate(zip(*present.values()))]
+    adjacency: list[list[dict[str, Any]]] = [[] for _ in nodes]
+    for one, other in edges:
+        length = {"shared_perim": lengths.get((one, other), 0.0)} if measures else {}
+        adjacency[one].append({**length, "id": other})
+        adjacency[other].append({**length, "id": one})
+    about = [["name", state.name], ["credits", state.credits]]
+    return _json({"directed": False, "multigraph": False, "graph": about, "nodes": nodes, "adjacency": adjacency})
+
+
+def table_csv(table: "pd.DataFrame") -> bytes:
+    """Numbers stay numbers. An index is written only if it has a name."""
+
+    def safe(value: Any) -> Any:
+        return guard(str(value)) if isinstance(value, str | os.PathLike) else value
+
+    if any(name is not None for name in table.index.names):
+        table = table.reset_index()
+    cells = table.astype(object).map(safe)
+    return cells.to_csv(
+        index=False, header=[guard(str(name)) for name in table.columns], lineterminator="\r\n"
+    ).encode()
+
+
+def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
+    """GeoJSON for `.geojson` or `.json`, and otherwise CSV, gzipped for `.gz`."""
+    name = Path(path).name.lower()
+    ending = Path(name.removesuffix(".gz")).suffix
+    if ending in (".shp", ".zip", ".gpkg", ".kml", ".kmz", ".xlsx", ".xls", ".dbf"):
+        raise LocalFairError(f"localfair does not write {ending} files. End the name with .csv or .geojson.")
+    data = plan_geojson(state, plan) if ending in (".geojson", ".json") else plan_csv(state, plan)
+    storage.write_bytes(Path(path), gzip.compress(data, mtime=0) if name.endswith(".gz") else data)
