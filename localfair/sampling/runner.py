@@ -113,6 +113,11 @@ def _checkpoint(state: State, recipe: Recipe) -> Path:
     return cache.entry("ensembles", state.fingerprint, asdict(recipe))
 
 
+def is_drawn(state: State, recipe: Recipe, plans: int) -> bool:
+    """Whether the cache holds the whole run already."""
+    return bool(_Run.load(_checkpoint(state, recipe), state, recipe, 0).drawn[:plans].sum() == plans)
+
+
 def run_recipe(
     state: State,
     recipe: Recipe,
