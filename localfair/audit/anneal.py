@@ -48,16 +48,16 @@ def joined_far(terrain: Terrain, inside: np.ndarray, cell: int) -> bool:
 def joined_near(nodes: np.ndarray, links: np.ndarray, inside: np.ndarray, cell: int, span: tuple, degree: int) -> bool:
     """Whether the neighbours on the cell's side are joined within its ring. True is always safe."""
     first, last = span
-    alike = 0
+    alike = np.int64(0)
     for place in range(last - first):
         alike |= np.int64(inside[nodes[first + place]] == inside[cell]) << place
     needed = alike & ((1 << degree) - 1)
-    reached, before = needed & -needed, 0
+    reached, before = needed & -needed, np.int64(0)
     while reached != before and needed & ~reached:
         before = reached
         for place in range(last - first):
             reached |= links[first + place] & alike & -((reached >> place) & 1)
-    return needed != 0 and needed & ~reached == 0
+    return bool(needed != 0 and needed & ~reached == 0)
 
 
 @inline
@@ -72,7 +72,7 @@ def _faults(people: float, area: float, length: float, rules: tuple) -> tuple[fl
 @inline
 def _fine(fault: float) -> float:
     """The square keeps a group from running away while a fine is too low."""
-    return fault * (1 + 0.1 * fault)
+    return fault * (1 + 0.01 * fault)
 
 
 @kernel
@@ -109,8 +109,8 @@ def anneal(
             continue
         if step >= 0 and step % STRETCH == 0:
             temperature *= cooling
-            size_fine = min(max(size_fine * (1.02 if size_fault else 0.98), 0.01), 20.0)
-            shape_fine = min(max(shape_fine * (1.02 if shape_fault else 0.98), 0.01), 20.0)
+            size_fine = min(max(size_fine * (1.05 if size_fault else 0.85), 0.01), 20.0)
+            shape_fine = min(max(shape_fine * (1.05 if shape_fault else 0.85), 0.01), 20.0)
         sign = -1 if inside[cell] else 1
         new_people, new_area = people + sign * counts[cell, 0], area + sign * areas[cell]
         new_length = length + sign * (perimeters[cell] - 2 * contact[cell])
@@ -122,7 +122,7 @@ def anneal(
                 continue
             span = ring_starts[cell], ring_starts[cell + 1]
             if span[0] == span[1]:
-                if not joined_far(terrain, inside, np.int64(cell)):
+                if not joined_far(terrain, inside, cell):
                     continue
             elif not joined_near(ring_nodes, ring_links, inside, cell, span, starts[cell + 1] - starts[cell]):
                 continue

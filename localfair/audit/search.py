@@ -17,7 +17,7 @@ from localfair.metrics.compactness import polsby_popper
 from localfair.model import BLUE, RED, Balance
 from localfair.progress import Progress, in_parallel, silent
 
-EFFORT = 20_000_000
+EFFORT = 24_000_000
 """The default number of moves tried, in all."""
 
 LONGEST_RUN = 4_000_000
@@ -25,14 +25,23 @@ LONGEST_RUN = 4_000_000
 
 
 class Round(NamedTuple):
-    """`share` of the effort, split among `runs` runs that cool through `heat`."""
+    """`share` of the effort, split among `runs` runs that cool through `heat`, `tries` from each start."""
 
     share: float
     runs: int
+    tries: int
     heat: tuple[float, float]
 
 
-ROUNDS = (Round(0.4, 32, (0.3, 0.02)), Round(0.3, 10, (0.2, 0.015)), Round(0.3, 4, (0.12, 0.01)))
+ROUNDS = (
+    Round(0.4, 40, 1, (0.4, 0.04)),
+    Round(0.25, 14, 1, (0.3, 0.025)),
+    Round(0.17, 12, 2, (0.15, 0.02)),
+    Round(0.15, 6, 3, (0.12, 0.02)),
+    Round(0.03, 6, 2, (0.04, 0.005)),
+)
+"""First look everywhere, then spend more and more of the effort on the best that was found."""
+
 SHORTEST_RUN = 150
 """Moves for each cell of a district. With less, a small effort is better spent on fewer starts."""
 
@@ -167,7 +176,7 @@ def search_groups(
 
     finished: list[_Run] = []
     spent = 0
-    for number, (share, runs, heat) in enumerate(ROUNDS):
+    for number, (share, runs, tries, heat) in enumerate(ROUNDS):
         budget = int(share * effort)
         # A chamber of many small districts has more places to look, and each takes fewer moves.
         runs = max(runs, runs * balance.districts // 14)
@@ -177,7 +186,7 @@ def search_groups(
             for precincts in filter(len, extra_starts):
                 starts.append(_start(terrain, int(outcome.unhappy[:, precincts].sum(axis=1).argmax()), precincts))
         else:
-            starts = _survivors(finished, runs)
+            starts = _survivors(finished, -(-runs // tries))
         if not starts:
             return ()
         runs = max(runs, len(starts))

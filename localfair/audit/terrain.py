@@ -42,7 +42,7 @@ class Terrain(NamedTuple):
 
 
 def knows_border(state: State) -> bool:
-    return state.on_boundary is not None and state.on_boundary.sum() > 1
+    return state.on_boundary is not None and int(state.on_boundary.sum()) > 1
 
 
 def _border(state: State) -> np.ndarray:
@@ -75,7 +75,8 @@ def _rings(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     exterior = graph.size - 1
     around = [graph.neighbours(node).tolist() for node in range(graph.size)]
     touching = [set(nodes) for nodes in around]
-    starts, nodes, links = [0], [], []
+    nodes: list[int] = []
+    starts, links = [0], []
     for cell in range(exterior):
         near = around[cell]
         if len(near) <= RING_BITS:
@@ -101,8 +102,8 @@ def _lay_out(state: State) -> Terrain:
         apart = one != other
         shared = sparse.csr_array((measures.shared[apart], (one[apart], other[apart])), shape=shared.shape)
         shared = shared + shared.T
-        area = np.bincount(cell_of, measures.area, cells + 1)
-        perimeter = np.bincount(cell_of, outer_lengths(measures), cells + 1) + shared.sum(axis=1)
+        area[:] = np.bincount(cell_of, measures.area, cells + 1)
+        perimeter[:] = np.bincount(cell_of, outer_lengths(measures), cells + 1) + shared.sum(axis=1)
     starts, neighbours, _ = graph.lists
     borders = shared.indptr.astype(np.int32), shared.indices.astype(np.int32), shared.data
     return Terrain(cell_of, starts, neighbours, *_rings(graph), area, perimeter, *borders)
