@@ -37,11 +37,23 @@ def find_groups(outcome: Outcome, candidates: Candidates, c: float = 0.5) -> tup
     )
 
 
-def feasibility_notes(state: State, ensemble: Ensemble) -> list[str]:
-    """What a reader must know about districts that the audit leaves out. Refuses if that is all of them."""
+def _group_counts(outcome: Outcome, groups: tuple[Group, ...]) -> np.ndarray:
+    counts = np.zeros((2, outcome.state.size), np.int64)
+    for group in groups:
+        counts[group.side, group.members] += 1
+    return counts
+
+
+def aggrieved_voters(outcome: Outcome, groups: tuple[Group, ...]) -> int:
+    """The unhappy voters who are in at least one deviating group of their side."""
+    return int(outcome.unhappy[_group_counts(outcome, groups) > 0].sum())
+
+
+def feasibility_notes(state: State, ensemble: Ensemble, required: bool = True) -> list[str]:
+    """What a reader must know about districts that the audit leaves out. If `required`, some must be left."""
     candidates = candidates_of(state, ensemble)
     tolerance = f"{text.setting(ensemble.epsilon)} of equal size on the {state.population_key} population"
-    if not len(candidates):
+    if required and not len(candidates):
         raise LocalFairError(
             f"No district of the ensemble is connected and within {tolerance}, so there is nothing to try. "
             "Check the population, or allow a larger tolerance (--epsilon)."
@@ -97,15 +109,11 @@ class Audit:
     @cached_property
     def precinct_counts(self) -> np.ndarray:
         """By side, then by precinct: how many groups hold it."""
-        counts = np.zeros((2, self.outcome.state.size), np.int64)
-        for group in self.groups:
-            counts[group.side, group.members] += 1
-        return counts
+        return _group_counts(self.outcome, self.groups)
 
-    @property
+    @cached_property
     def aggrieved(self) -> int:
-        """The unhappy voters who are in at least one deviating group of their side."""
-        return int(self.outcome.unhappy[self.precinct_counts > 0].sum())
+        return aggrieved_voters(self.outcome, self.groups)
 
     @property
     def unfairness(self) -> float:

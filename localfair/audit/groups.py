@@ -16,6 +16,7 @@ from localfair.model import BLUE, RED, Balance, Election, Plan, State
 from localfair.model.arrays import exact, frozen
 
 UNFAIR, NONE_FOUND, PROVED_FAIR = "unfair", "none-found", "proved-fair"
+SAME_COMPLAINT = 1 / 3
 
 
 def threshold(c: float) -> Fraction:
@@ -142,7 +143,7 @@ def distinct_complaints(groups: Iterable[Group]) -> tuple[Group, ...]:
     taken: dict[int, np.ndarray] = {}
     for group in strongest_first(groups):
         mask = taken.setdefault(group.side, np.zeros(group.outcome.state.size, bool))
-        if overlap(group, mask) < 1 / 3:
+        if overlap(group, mask) < SAME_COMPLAINT:
             kept.append(group)
             mask[group.members] = True
     return tuple(kept)

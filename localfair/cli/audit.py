@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> options.Output:
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
     data["notes"] += [f"Warning: {warning}"] if warning else []
     lines = [f"{state.name}, {plan.name}, {election.title}", words.headline(audit)]
-    lines += [f"  {number}. {words.complaint(group)}" for number, group in enumerate(audit.complaints, 1)]
+    lines += [f"  {words.letter(n)}. {words.complaint(group)}" for n, group in enumerate(audit.complaints)]
     lines += [words.effort(audit), words.standing(audit), words.NOT_LEGAL]
     if stress:
         data["stress"] = stress.to_dict()

@@ -107,6 +107,15 @@ class State:
         """Names all that decides which districts are feasible."""
         return digest(self.ids, self.graph.edges, self.population)
 
+    @cached_property
+    def identity(self) -> str:
+        """Names the whole state, its words included."""
+        words = (self.code, self.name, self.names, self.counties, self.notes, self.credits, self.population_key)
+        votes = [(e.key, e.title, e.sides, e.notes, e.fingerprint) for e in self.elections.values()]
+        geometry = [part and part.fingerprint for part in (self.shapes, self.measures)]
+        rest = (self.voting_age, self.minority_voting_age, self.on_boundary, self.places, dict(self.seats))
+        return digest(self.fingerprint, words, votes, geometry, dict(self.plans), *rest)
+
     @property
     def default_election(self) -> str:
         return "2020-president" if "2020-president" in self.elections else next(iter(self.elections))

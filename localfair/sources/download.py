@@ -70,6 +70,12 @@ def remembered(source: Source, depends_on: object, decode: Callable[[bytes], Val
     return cache.lookup(cache.entry("prepared", _latest(source), depends_on), decode)
 
 
+def signature(source: Source) -> tuple[str, int, int] | None:
+    """Changes whenever the file does, and costs no reading."""
+    path = at_hand(source)
+    return (str(path), path.stat().st_size, path.stat().st_mtime_ns) if path else None
+
+
 def available(source: Source) -> bool:
     """Whether the file, or what was prepared from it, is here."""
     return at_hand(source) is not None or _pointer(source).is_file()

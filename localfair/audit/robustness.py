@@ -1,0 +1,80 @@
+"""Would the findings survive another election, a swing, or different turnout?"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble import Audit, aggrieved_voters, find_groups
+from localfair.audit.groups import Group, Outcome, deviating_group, distinct_complaints
+from localfair.model import BLUE, Election
+from localfair.progress import Progress, silent
+
+Key = TypeVar("Key")
+
+TURNOUT_DRAWS = 500
+TURNOUT_SPREAD = {"state": 0.05, "county": 0.05, "precinct": 0.10}
+"""Standard deviations of the logarithm of each side's turnout."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The audit of a plan under one set of votes."""
+
+    election: Election
+    seats: int
+    group_count: int
+    unfairness: float
+    complaints: tuple[Group, ...]
+
+    @property
+    def strength(self) -> float | None:
+        return self.complaints[0].strength if self.complaints else None
+
+
+def under(audit: Audit, election: Election) -> Finding:
+    """The same plan, candidates and threshold, with other votes."""
+    outcome = replace(audit.outcome, election=election)
+    groups = find_groups(outcome, candidates_of(outcome.state, audit.ensemble), audit.c)
+    unfairness = aggrieved_voters(outcome, groups) / int(election.voters.sum())
+    return Finding(election, int((outcome.winners == BLUE).sum()), len(groups), unfairness, distinct_complaints(groups))
+
+
+def under_each(audit: Audit, elections: Mapping[Key, Election], progress: Progress = silent) -> dict[Key, Finding]:
+    findings: dict[Key, Finding] = {}
+    for key, election in elections.items():
+        progress(len(findings) / len(elections), "Auditing the plan with other votes")
+        findings[key] = under(audit, election)
+    return findings
+
+
+def swung(election: Election, points: float) -> Election:
+    """Blue's share moved by the same percentage points in every precinct, to whole voters."""
+    blue = np.clip(np.rint(election.blue + election.voters * points / 100), 0, election.voters)
+    return replace(election, blue=blue, red=election.voters - blue)
+
+
+def hold_probabilities(
+    audit: Audit, groups: Sequence[Group], *, seed: int = 1, draws: int = TURNOUT_DRAWS, progress: Progress = silent
+) -> list[float]:
+    """For each group, the share of simulated elections in which its precincts still deviate for the same side.
+
+    Each side's votes are multiplied by a statewide, a county and a precinct factor, all independent and
+    log-normal. Every district's winner is then decided again.
+    """
+    state, election = audit.outcome.state, audit.outcome.election
+    balance, rng, held = audit.ensemble.balance(state), np.random.RandomState(seed), np.zeros(len(groups))
+    for draw in range(draws):
+        if draw % 50 == 0:
+            progress(draw / draws, "Simulating turnout")
+        shock = rng.normal(0, TURNOUT_SPREAD["precinct"], (2, state.size))
+        shock += rng.normal(0, TURNOUT_SPREAD["county"], (2, state.county.max() + 1))[:, state.county]
+        shock += rng.normal(0, TURNOUT_SPREAD["state"], (2, 1))
+        blue, red = np.rint(election.votes * np.exp(shock)).astype(np.int64)
+        outcome = Outcome(state, audit.outcome.plan, replace(election, blue=blue, red=red))
+        for index, group in enumerate(groups):
+            again = deviating_group(outcome, group.members, balance, audit.c)
+            held[index] += again is not None and again.side == group.side
+    return (held / draws).tolist()

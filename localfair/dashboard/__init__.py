@@ -1,0 +1,1 @@
+"""What the Streamlit pages share: the frame, the selection, widgets and background jobs."""

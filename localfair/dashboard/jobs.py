@@ -1,0 +1,148 @@
+"""Background jobs, shared by all visitors: identical requests are one job, and heavy ones take turns."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import psutil
+
+from localfair import settings
+from localfair.errors import Cancelled, LocalFairError
+from localfair.progress import Clock, Progress
+
+LIGHT_JOBS, LIGHT_QUEUE = 4, 100
+KEPT_RESULTS = 300
+IN_USE_SECONDS = 60
+"""A result asked for this recently is never dropped, and a waiting job outlives its visitors this long."""
+ERROR_SECONDS = 10
+
+
+@dataclass(eq=False)
+class Job:
+    work: Callable[[Progress], Any] | None
+    heavy: bool
+    watchers: set[str] = field(default_factory=set)
+    running: bool = False
+    cancelled: bool = False
+    finished: threading.Event = field(default_factory=threading.Event)
+    result: Any = None
+    error: LocalFairError | None = None
+    done: float = 0.0
+    doing: str = "Starting"
+    clock: Clock = field(default_factory=Clock)
+    used: float = field(default_factory=time.monotonic)
+
+    def report(self, done: float, doing: str) -> None:
+        if self.cancelled:
+            raise Cancelled
+        self.done, self.doing = min(max(done, 0.0), 1.0), doing
+        self.clock.mark(self.done)
+
+
+class Board:
+    """A job's key must name everything that its result depends on: whoever gives the key gets the result."""
+
+    def __init__(self, is_present: Callable[[str], bool] = lambda visitor: True) -> None:
+        self._is_present = is_present
+        self._lock = threading.RLock()
+        self._jobs: dict[Hashable, Job] = {}
+        self._active: list[Job] = []
+
+    def find(self, key: Hashable) -> Job | None:
+        with self._lock:
+            job = self._jobs.get(key)
+            if job and job.error and time.monotonic() - job.used > ERROR_SECONDS:
+                return self.forget(key)
+            return job
+
+    def request(self, key: Hashable, work: Callable[[Progress], Any], visitor: str, heavy: bool) -> Job:
+        with self._lock:
+            job = self.find(key)
+            if job is None:
+                waiting = sum(other.heavy == heavy and not other.running for other in self._active)
+                if waiting >= (settings.limit("QUEUE") if heavy else LIGHT_QUEUE):
+                    raise LocalFairError("The server is busy, and its queue is full. Try again in a minute.")
+                job = self._jobs[key] = Job(work, heavy)
+                self._active.append(job)
+            if not job.error:
+                job.used = time.monotonic()
+            job.watchers.add(visitor)
+            self._start_next()
+            return job
+
+    def leave(self, key: Hashable, visitor: str) -> Job | None:
+        """Stop waiting. If nobody else is, the job is cancelled, and returned for whatever it had so far."""
+        with self._lock:
+            job = self._jobs.get(key)
+            if job is None or job.finished.is_set():
+                return job
+            job.watchers.discard(visitor)
+            if any(map(self._is_present, job.watchers)):
+                return None
+            self._cancel(job)
+            return job
+
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._jobs.pop(key, None)
+
+    def ahead_of(self, job: Job) -> int:
+        """Its place among the jobs that wait: 0 once it runs."""
+        with self._lock:
+            queue = [other for other in self._active if other.heavy == job.heavy and not other.running]
+            return queue.index(job) + 1 if job in queue else 0
+
+    def _cancel(self, job: Job) -> None:
+        job.cancelled = True
+        self._jobs = {key: other for key, other in self._jobs.items() if other is not job}
+        if not job.running:
+            self._active.remove(job)
+            job.finished.set()
+
+    def _start_next(self) -> None:
+        for job in [job for job in self._active if not job.running]:
+            running = sum(other.running and other.heavy == job.heavy for other in self._active)
+            if time.monotonic() - job.used > IN_USE_SECONDS and not any(map(self._is_present, job.watchers)):
+                self._cancel(job)
+            elif running < (settings.limit("JOBS") if job.heavy else LIGHT_JOBS):
+                job.running = True
+                threading.Thread(target=self._run, args=(job,), daemon=True).start()
+
+    def _run(self, job: Job) -> None:
+        assert job.work is not None
+        try:
+            job.result = job.work(job.report)
+        except Cancelled:
+            pass
+        except LocalFairError as error:
+            job.error = error
+        except Exception as error:
+            job.error = unexpected(error)
+        with self._lock:
+            job.work, job.used = None, time.monotonic()
+            self._active.remove(job)
+            job.finished.set()
+            self._trim()
+            self._start_next()
+
+    def _trim(self) -> None:
+        """Drop idle results, oldest first: all of them when memory is short. The disk cache still has them."""
+        short = psutil.Process().memory_info().rss > settings.limit("MEMORY_MB") * 1_000_000
+        idle = [k for k, j in self._jobs.items() if j.finished.is_set() and time.monotonic() - j.used > IN_USE_SECONDS]
+        idle.sort(key=lambda key: self._jobs[key].used)
+        for key in idle if short else idle[: max(0, len(self._jobs) - KEPT_RESULTS)]:
+            del self._jobs[key]
+
+
+def unexpected(error: Exception) -> LocalFairError:
+    """Log a fault of ours, and give the visitor words in place of a traceback."""
+    if isinstance(error, MemoryError):
+        return LocalFairError("The computer ran out of memory. Use fewer plans, or close other programs.")
+    logging.getLogger("localfair").error("Unexpected error", exc_info=error)
+    return LocalFairError(
+        "Something went wrong inside localfair, and nothing was lost. Reload the page to try again. "
+        "The details are in the terminal that runs it."
+    )

@@ -1,0 +1,47 @@
+"""Load the state and the stored plans that a link names."""
+
+import streamlit as st
+
+from localfair.dashboard import library, waiting
+from localfair.model import Plan, State
+from localfair.sources import catalogue, download, states
+
+
+def needs_file(what: str, where: str) -> None:
+    st.warning(
+        f"This link shows an uploaded {what}, and the file is needed: uploads stay with the visitor who made them, "
+        f"until that browser tab is closed or reloaded. Upload the same file {where}, or choose another {what}."
+    )
+    st.stop()
+
+
+def _signature(code: str, *kinds: str) -> tuple[object, ...]:
+    """Changes when a source file does, so that a result in memory is never stale."""
+    listing = catalogue.listings().get(code)
+    return tuple(download.signature(listing.source(kind)) for kind in kinds) if listing else ()
+
+
+def _stable(name: str, signature: tuple[object, ...]) -> tuple[object, ...]:
+    """The signature as it was when a job began, while that job runs: its own download changes the files."""
+    earlier = st.session_state.setdefault("wanted", {}).get(name)
+    job = waiting.board.find(earlier) if earlier and earlier[:-1] == signature[:-1] else None
+    return earlier if job and not job.finished.is_set() else signature
+
+
+def load_state(code: str, population: str | None = None) -> State:
+    if code in library.states():
+        return library.states()[code].with_population(population)
+    slot = f"state-{population}"
+    key = _stable(slot, ("state", code, population, _signature(code, "precincts", "shoreline")))
+    return waiting.need(slot, key, lambda progress: states.load_state(code, population=population, progress=progress))
+
+
+def load_stored_plan(state: State, key: str) -> Plan:
+    """An enacted plan, or one of the visitor's own."""
+    if key.startswith(library.OWN):
+        if key not in library.plans(state):
+            needs_file("plan", "with “Upload a plan” above")
+        return library.plans(state)[key]
+    slot = f"plan-{key}"
+    job_key = _stable(slot, ("plan", state.identity, key, _signature(state.code, key)))
+    return waiting.need(slot, job_key, lambda progress: states.enacted_plan(state, key, progress=progress))

@@ -1,0 +1,108 @@
+"""The analyses that pages ask for, as shared jobs."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+import streamlit as st
+
+from localfair import settings
+from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.ranking import Ranking, rank_plans
+from localfair.audit.trust import Diagnostics, diagnose
+from localfair.cache import digest
+from localfair.dashboard import neutral, params, waiting
+from localfair.dashboard.selection import Selection
+from localfair.dashboard.widgets import plain
+from localfair.metrics.table import plan_metrics
+from localfair.model import Election, Ensemble, Plan, State
+
+HEAVY_CELLS = 30_000_000
+"""Ranking more plans × precincts than this waits its turn in the queue."""
+
+
+def key_of(kind: str, *things: object) -> Hashable:
+    """A job's key. It covers names and notes too, since results carry them."""
+
+    def name(thing: object) -> object:
+        if isinstance(thing, State):
+            return thing.identity
+        if isinstance(thing, Election):
+            return thing.key, thing.basis, thing.fingerprint
+        if isinstance(thing, Plan):
+            return thing.fingerprint, thing.name, thing.notes
+        if isinstance(thing, Ensemble):
+            return thing.fingerprint, digest(dict(thing.origin), thing.notes), hash((thing.names, thing.labels))
+        if isinstance(thing, Audit):
+            outcome = thing.outcome
+            return key_of("audit", outcome.state, outcome.plan, outcome.election, thing.ensemble, thing.c)
+        return thing
+
+    return kind, *map(name, things)
+
+
+def _is_heavy(ensemble: Ensemble) -> bool:
+    return ensemble.assignments.size > HEAVY_CELLS
+
+
+def poll_audit(view: Selection, plan: Plan, slot: str = "audit") -> Audit | None:
+    """The audit at c = .5. `Audit.at` gives any higher threshold at once."""
+    state, election = view.state, view.election
+    ensemble = neutral.poll_ensemble(state, plan.districts)
+    if ensemble is None:
+        return None
+    return waiting.poll(
+        slot,
+        key_of("audit", state, plan, election, ensemble),
+        lambda progress: audit_plan(state, plan, ensemble, election, progress=progress),
+        heavy=_is_heavy(ensemble),
+    )
+
+
+def audit(view: Selection, plan: Plan | None = None, slot: str = "audit") -> Audit:
+    found = poll_audit(view, plan or view.plan, slot)
+    if found is None:
+        st.stop()
+    return found.at(view.c)
+
+
+def ensemble(view: Selection) -> Ensemble:
+    found = neutral.poll_ensemble(view.state, view.plan.districts)
+    if found is None:
+        st.stop()
+    return found
+
+
+def ranking(state: State, plans: Ensemble, election: Election, against: Ensemble | None = None) -> Ranking:
+    return waiting.need(
+        f"ranking-{election.key}",
+        key_of("ranking", state, plans, election, against),
+        lambda progress: rank_plans(state, plans, election, against=against, progress=progress),
+        heavy=_is_heavy(plans),
+    )
+
+
+def metrics(state: State, plans: Ensemble, election: Election) -> pd.DataFrame:
+    key = key_of("metrics", state, plans, election)
+    return waiting.need("metrics", key, lambda _: plan_metrics(state, plans, election))
+
+
+def diagnostics(state: State, plans: Ensemble, election: Election, growth: bool = False) -> Diagnostics | None:
+    return waiting.poll(
+        "diagnostics",
+        key_of("diagnostics", state, plans, election, growth),
+        lambda progress: diagnose(state, plans, election, growth=growth, progress=progress),
+    )
+
+
+def warn_if_weak(state: State, plans: Ensemble, election: Election) -> None:
+    """Say when the ensemble is too small or unmixed, and offer to extend it."""
+    checks = diagnostics(state, plans, election)
+    if checks and (warning := checks.warning()):
+        st.warning(plain(warning))
+        offer_extension(plans)
+
+
+def offer_extension(plans: Ensemble) -> None:
+    more = min(max(1000, 2 * len(plans)), settings.limit("PLANS"))
+    if "ensemble" not in st.query_params and more > len(plans):
+        st.button(f"Extend to {more:,} plans", on_click=params.put, kwargs={"plans": more, "group": None})

@@ -1,0 +1,1 @@
+"""Sentences, maps, charts and the report. Nothing here imports Streamlit."""

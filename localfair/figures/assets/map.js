@@ -1,0 +1,180 @@
+// Draws the scenes of live_map.py. Shapes are fetched once; borders and outlines are worked out here.
+window.localfair = (() => {
+  let map, data, scene, drawn, labels, tip, home, focus, lastFocus, touched;
+  const rings = [], boxes = [], segments = [];
+
+  const unpack = (packed) => JSON.parse(atob(packed));
+  const spot = ([x, y]) => L.latLng(y / data.unit, x / data.unit);
+  const element = (className, text) =>
+    Object.assign(document.createElement("span"), { className, textContent: text });
+
+  function readShapes() {
+    data.names.forEach(() => { rings.push([]); boxes.push(L.latLngBounds([])); });
+    const seen = new Map();
+    let x = 0, y = 0, at = 0;
+    data.lengths.forEach((length, index) => {
+      const owner = data.owners[index], ring = [];
+      let previous;
+      for (let step = 0; step < length; step++) {
+        x += data.steps[at++];
+        y += data.steps[at++];
+        const here = x * 262144 + y;
+        if (here === previous) continue;
+        ring.push(spot([x, y]));
+        boxes[owner].extend(ring.at(-1));
+        if (step) {
+          // Neighbours share their vertices, so a segment that is seen twice lies between two precincts.
+          const key = `${Math.min(previous, here)} ${Math.max(previous, here)}`, twin = seen.get(key);
+          if (twin) { twin.other = owner; seen.delete(key); }
+          else { segments.push({ line: ring.slice(-2), owner, other: -1 }); seen.set(key, segments.at(-1)); }
+        }
+        previous = here;
+      }
+      if (ring.length > 3) rings[owner].push(ring);
+    });
+  }
+
+  const boundsOf = (precincts) =>
+    precincts.reduce((all, v) => (boxes[v].isValid() ? all.extend(boxes[v]) : all), L.latLngBounds([]));
+
+  function stroke(valueOf, style) {
+    const lines = segments.filter((s) => valueOf(s.owner) !== valueOf(s.other)).map((s) => s.line);
+    drawn.addLayer(L.polyline(lines, { interactive: false, smoothFactor: 0, ...style }));
+  }
+
+  function outline(members, color, weight) {
+    const inside = new Set(members), has = (v) => inside.has(v);
+    stroke(has, { color: "#fff", weight: weight + 2.5 });
+    stroke(has, { color, weight });
+  }
+
+  function draw() {
+    if (!home || !scene) return;
+    drawn.clearLayers();
+    const byFill = new Map(scene.fills.map((fill) => [fill, []]));
+    scene.zones.forEach((zone, v) => byFill.get(scene.fills[zone]).push(...rings[v]));
+    byFill.forEach((shapes, fillColor) => shapes.length && drawn.addLayer(
+      L.polygon(shapes, { interactive: false, smoothFactor: 0, stroke: false, fillColor, fillOpacity: 1 })));
+    const districts = scene.districts === "zones" ? scene.zones : scene.districts;
+    if (districts) stroke((v) => (v < 0 ? -1 : districts[v]), { color: scene.districts === "zones" ? "#fff" : "#57606a", weight: 1.3 });
+    stroke((v) => v < 0, { color: "#8a939d", weight: 0.8 });
+    for (const bold of [false, true]) {
+      scene.outlines.filter((o) => o.bold === bold).forEach((o) => outline(o.members, "#000", bold ? 3.5 : 1.5));
+    }
+    if (scene.marked.length) outline(scene.marked, "#007a5e", 3);
+    bringIntoView();
+    placeLabels();
+    const box = map.getContainer();
+    box.setAttribute("aria-label", `Map. ${scene.title}`);
+    Object.assign(box.dataset, {
+      districts: districts ? new Set(districts).size : 0,
+      outlines: scene.outlines.length,
+      paints: Number(box.dataset.paints || 0) + 1,
+    });
+  }
+
+  // A new selection that is out of sight is brought to the middle, at the reader's own zoom.
+  function bringIntoView() {
+    const chosen = scene.marked.length ? scene.marked : scene.outlines.filter((o) => o.bold).flatMap((o) => o.members);
+    focus = boundsOf(chosen).isValid() ? boundsOf(chosen) : null;
+    const key = focus && focus.toBBoxString();
+    if (focus && key !== lastFocus && !map.getBounds().intersects(focus)) map.panTo(focus.getCenter(), { animate: false });
+    lastFocus = key;
+  }
+
+  // Labels in order of importance; one that would cover another is left out.
+  function placeLabels() {
+    if (!scene) return;
+    labels.clearLayers();
+    const taken = [], size = map.getSize(), view = L.bounds([0, 0], size);
+    const place = (kind, text, at, always) => {
+      const point = map.latLngToContainerPoint(spot(at)), width = 7.5 * text.length + 8;
+      const spots = kind === "city" ? [["city", 0, -9], ["city left", -width, -9]]
+        : kind === "group" ? [[kind, -11, -11]] : [[kind, -width / 2, -9], ["district lower", -width / 2, 9]];
+      for (const [name, dx, dy] of spots) {
+        const box = L.bounds(point.add([dx, dy]), point.add([dx + (kind === "group" ? 22 : width), dy + 17]));
+        if (!always && (!view.contains(box) || taken.some((other) => other.overlaps(box)))) continue;
+        taken.push(box);
+        const icon = L.divIcon({ className: "label", iconSize: [0, 0], html: element(name, text) });
+        labels.addLayer(L.marker(spot(at), { icon, interactive: false, keyboard: false }));
+        return true;
+      }
+      return false;
+    };
+    scene.outlines.filter((o) => o.label && o.at).forEach((o) => place("group", o.label, o.at, true));
+    let room = Math.max(4, Math.round(size.x / 90));
+    for (const [name, x, y] of data.cities) if (room && place("city", name, [x, y])) room--;
+    scene.labels.forEach(([label, at]) => place("district", label, at));
+  }
+
+  function contains(v, point) {
+    let inside = false;
+    for (const ring of rings[v]) {
+      for (let i = 1; i < ring.length; i++) {
+        const a = ring[i - 1], b = ring[i];
+        if (a.lat > point.lat !== b.lat > point.lat
+          && point.lng < a.lng + ((point.lat - a.lat) * (b.lng - a.lng)) / (b.lat - a.lat)) inside = !inside;
+      }
+    }
+    return inside;
+  }
+
+  function hover({ latlng }) {
+    const v = scene ? boxes.findIndex((box, i) => box.isValid() && box.contains(latlng) && contains(i, latlng)) : -1;
+    tip.textContent = v < 0 ? "" : `${scene.captions[scene.zones[v]]} · ${data.names[v]}`;
+  }
+
+  function addButtons() {
+    const control = L.control({ position: "topright" }), bar = L.DomUtil.create("div", "buttons");
+    const fit = (bounds) => map.fitBounds(bounds, { padding: [24, 24] });
+    for (const [text, action] of [["Zoom to outline", () => fit(focus || home)], ["Whole map", () => fit(home)]]) {
+      Object.assign(L.DomUtil.create("button", "", bar), { textContent: text, onclick: action });
+    }
+    L.DomEvent.disableClickPropagation(bar);
+    control.onAdd = () => bar;
+    control.addTo(map);
+  }
+
+  async function load(url) {
+    map = window.map;
+    tip = map.getContainer().appendChild(element("tip", "Loading the map…"));
+    try {
+      data = await (await fetch(url)).json();
+    } catch {
+      tip.textContent = "The map could not be loaded. Reload the page to try again.";
+      return;
+    }
+    readShapes();
+    tip.textContent = "";
+    home = boundsOf(boxes.map((_, v) => v));
+    drawn = L.layerGroup().addTo(map);
+    labels = L.layerGroup().addTo(map);
+    // The view outlives the frame, which is rebuilt when the page changes. A map that was never moved stays fitted.
+    const fit = () => {
+      map.invalidateSize();
+      const saved = JSON.parse(sessionStorage.getItem(url));
+      if (saved) map.setView(saved.centre, saved.zoom, { animate: false });
+      else map.fitBounds(home, { padding: [12, 12], animate: false });
+    };
+    map.setMinZoom(-2).setMaxZoom(11);
+    fit();
+    new ResizeObserver(fit).observe(map.getContainer());
+    map.on("moveend", () => {
+      placeLabels();
+      if (map.getBounds().contains(home)) sessionStorage.removeItem(url);
+      else if (touched) sessionStorage.setItem(url, JSON.stringify({ centre: map.getCenter(), zoom: map.getZoom() }));
+    });
+    for (const type of ["pointerdown", "keydown"]) map.getContainer().addEventListener(type, () => { touched = true; }, true);
+    // The wheel scrolls the page until the reader clicks the map.
+    map.scrollWheelZoom.disable();
+    map.on("focus", () => map.scrollWheelZoom.enable()).on("mouseout", () => { map.scrollWheelZoom.disable(); tip.textContent = ""; });
+    map.on("mousemove", hover);
+    addButtons();
+    draw();
+  }
+
+  return {
+    start: (packed) => setTimeout(load, 0, unpack(packed)),
+    show: (packed) => { scene = unpack(packed); draw(); },
+  };
+})();

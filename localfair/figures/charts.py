@@ -1,0 +1,135 @@
+"""Plotly charts. Plotly reads some HTML in its text, so every name is escaped."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from html import escape
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from localfair.audit.ensemble import Audit
+from localfair.audit.groups import Group
+from localfair.audit.ranking import Ranking
+from localfair.audit.stress_result import StressTest
+from localfair.figures import palette, words
+from localfair.figures.histograms import Histogram, Metric
+
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+SYMBOLS = ("circle", "diamond", "x", "square")
+safe = partial(escape, quote=False)
+
+
+def _figure(x: str, y: str, x_format: str = "", y_format: str = ".0%", height: int = 330) -> go.Figure:
+    axis = {"gridcolor": palette.GRID, "zeroline": False, "fixedrange": True, "automargin": True}
+    return go.Figure(
+        layout={
+            "template": "none",
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+            "font": {"size": 14, "color": palette.INK, "family": "Source Sans, system-ui, sans-serif"},
+            "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
+            "xaxis": axis | {"title": {"text": safe(x), "standoff": 8}, "tickformat": x_format, "showgrid": False},
+            "yaxis": axis | {"title": {"text": safe(y), "standoff": 8}, "tickformat": y_format},
+            "bargap": 0.12,
+        }
+    )
+
+
+def _rule(figure: go.Figure, name: str, x: float, index: int) -> None:
+    """A vertical line that has a place in the legend."""
+    line = {"color": palette.MARKERS[index % len(palette.MARKERS)], "dash": DASHES[index % len(DASHES)], "width": 2.5}
+    figure.add_scatter(x=[x, x], y=[0, 1], yaxis="y2", mode="lines", line=line, name=safe(name), hoverinfo="name+x")
+    figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True})
+
+
+def histogram_chart(histogram: Histogram) -> go.Figure:
+    metric = histogram.metric
+    figure = _figure(metric.title, "Share of plans", {"count": ",d", "share": ".1~%", "score": ".3~f"}[metric.form])
+    centres, _, shares = histogram.bars()
+    for (name, share), colour in zip(shares.items(), (palette.ALL, palette.PICKED)):
+        figure.add_bar(x=centres, y=share, name=safe(name), marker_color=colour, hovertemplate="%{y:.1%} at %{x}")
+    for index, (name, value) in enumerate(histogram.markers.items()):
+        _rule(figure, name, value, index)
+    reach = np.array([*centres, *histogram.markers.values()])
+    if metric.form == "count" and np.ptp(reach) <= 12:
+        ticks = np.arange(int(reach.min()), int(reach.max()) + 1)
+        figure.update_xaxes(tickvals=ticks, ticktext=[histogram.write(tick).replace(" ", "<br>") for tick in ticks])
+    return figure
+
+
+def curve_values(audit: Audit) -> tuple[list[float], list[float], np.ndarray]:
+    """Thresholds as far as anything shows, the plan's unfairness, and the ensemble's 5%, 50% and 95% points."""
+    last = max(0.56, (audit.strength or 0) + 0.02, float(np.quantile(audit.ranking.strongest, 0.95)) + 0.02)
+    thresholds = [c for c in audit.curve if c <= max(last, audit.c)]
+    band = np.quantile([audit.ranking.unfairness(c) for c in thresholds], (0.05, 0.5, 0.95), axis=1)
+    return thresholds, [audit.curve[c] for c in thresholds], band
+
+
+def unfairness_curve(audit: Audit, c: float) -> go.Figure:
+    thresholds, own, (low, middle, high) = curve_values(audit)
+    figure = _figure("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
+    band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
+    figure.add_scatter(x=thresholds, y=low, showlegend=False, **band)
+    name = f"Middle 90% of {words.pool(audit.ensemble)}"
+    figure.add_scatter(x=thresholds, y=high, fill="tonexty", fillcolor=palette.GRID, name=name, **band)
+    figure.add_scatter(
+        x=thresholds, y=middle, name="Their median", mode="lines", line={"color": palette.MUTED, "dash": "dash"}
+    )
+    figure.add_scatter(
+        x=thresholds, y=own, name="This plan", mode="lines+markers", line={"color": palette.INK, "width": 3}
+    )
+    if 0.5 < c <= thresholds[-1]:
+        figure.add_vline(c, line={"color": palette.ACCENT, "width": 2})
+    return figure.update_layout(hovermode="x unified")
+
+
+def line_chart(
+    x: Sequence[float], y: Sequence[float | None], titles: tuple[str, str], x_format: str, mark: float | None = None
+) -> go.Figure:
+    """One line of shares. `mark` draws a rule at the reader's own setting."""
+    figure = _figure(*titles, x_format, ".1~%", height=300)
+    figure.add_scatter(
+        x=list(x),
+        y=list(y),
+        mode="lines+markers",
+        line={"color": palette.INK, "width": 3},
+        hovertemplate="%{y:.1%} at %{x}<extra></extra>",
+    )
+    if mark is not None:
+        figure.add_vline(mark, line={"color": palette.ACCENT, "width": 2})
+    return figure
+
+
+def fair_share_chart(ranking: Ranking) -> go.Figure:
+    last = max(0.55, float(ranking.strongest.max()) + 0.01)
+    thresholds = [c for c in ranking.thresholds if c <= last]
+    titles = ("Counting only groups stronger than", "Plans with no group found")
+    return line_chart(thresholds, [ranking.fair_share(c) for c in thresholds], titles, ".0%", ranking.c)
+
+
+def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: Mapping[str, float]) -> go.Figure:
+    """The paper's plot of the tree audit. A clicked point's curve and index give its series and group."""
+    figure = _figure("Compactness (Polsby-Popper)", "Strength", ".3~f", height=420)
+    colours = (palette.INK, palette.PICKED, palette.ACCENT)
+    for (name, groups), colour, symbol in zip(series.items(), colours, SYMBOLS):
+        marker: dict[str, Any] = {"color": colour, "symbol": symbol, "size": 9, "opacity": 0.75}
+        figure.add_scatter(
+            x=[group.polsby_popper for group in groups],
+            y=[group.strength for group in groups],
+            text=[safe(f"Around {group.place}, in {group.outcome.plan.name}") for group in groups],
+            name=safe(name),
+            mode="markers",
+            marker=marker,
+            hovertemplate="%{text}<br>strength %{y:.1%}, compactness %{x:.3f}<extra></extra>",
+        )
+    for index, (name, value) in enumerate(rules.items()):
+        _rule(figure, name, value, index + 1)
+    return figure.update_layout(clickmode="event+select")
+
+
+def baseline_chart(test: StressTest) -> go.Figure:
+    """The best that the same search drew against each neutral plan, and against this one."""
+    metric = Metric("Strength of the best district drawn", "share", words.TERMS["strength"])
+    strengths = {f"{len(test.neutral_strengths)} neutral plans": np.array(test.neutral_strengths)}
+    return histogram_chart(Histogram(metric, strengths, {"This plan": test.best_attempt}))

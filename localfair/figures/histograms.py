@@ -1,0 +1,146 @@
+"""The paper's histograms: all plans beside some of them, with named plans marked, and a sentence that reads each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from localfair import text
+from localfair.audit.ranking import Ranking
+from localfair.figures.words import TERMS
+from localfair.model import Election
+
+MAX_BARS = 24
+
+
+@dataclass(frozen=True)
+class Metric:
+    """`{blue}` stands for the first side's name. `form` is `count`, `share` or `score`."""
+
+    title: str
+    form: str
+    meaning: str
+
+    def write(self, value: float) -> str:
+        if self.form == "share":
+            return text.percent(value).replace("-", "−")
+        return f"{value:.3f}" if self.form == "score" else f"{value:,.10g}"
+
+    def of(self, election: Election) -> "Metric":
+        blue = election.sides[0].name
+        return Metric(self.title.replace("{blue}", blue), self.form, self.meaning.replace("{blue}", blue))
+
+
+METRICS = {
+    "seats": Metric("{blue} seats", "count", "Districts in which the {blue} side has more votes in this election."),
+    "competitive": Metric("Competitive districts", "count", "Districts won with at most 53.5% of the two-party vote."),
+    "min_polsby_popper": Metric("Least compact district", "score", TERMS["compactness"]),
+    "mean_polsby_popper": Metric("Average compactness", "score", TERMS["compactness"]),
+    "partisanship": Metric("Average partisanship", "share", "The winner's share of the vote, averaged over districts."),
+    "efficiency_gap": Metric(
+        "Efficiency gap",
+        "share",
+        "The difference in the two sides' wasted votes, as a share of all votes. Above 0 favours the {blue} side.",
+    ),
+    "mean_median": Metric(
+        "Mean-median difference",
+        "share",
+        "The {blue} share in the middle district, less its average over districts. Above 0 favours that side.",
+    ),
+    "county_splits": Metric("Split counties", "count", "Counties in more than one district, on whole precincts."),
+    "cut_edges": Metric(
+        "Cut edges", "count", "Pairs of neighbouring precincts in different districts. Fewer is tidier."
+    ),
+    "majority_minority": Metric(
+        "Majority-minority districts", "count", "Districts where most adults are not non-Hispanic white."
+    ),
+}
+UNFAIRNESS = Metric("Unfairness", "share", TERMS["unfairness"])
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """`series` are sets of plans by name, the widest first. `out_of` adds a scale of shares to a count."""
+
+    metric: Metric
+    series: Mapping[str, np.ndarray]
+    markers: Mapping[str, float] = field(default_factory=dict)
+    out_of: int | None = None
+
+    def bars(self) -> tuple[np.ndarray, float, dict[str, np.ndarray]]:
+        """The bars' centres and width, and each series' share of its plans in each."""
+        values = np.concatenate(list(self.series.values()))
+        low, high = float(values.min()), float(values.max())
+        if self.metric.form == "count":
+            width = float(np.ceil((high - low + 1) / MAX_BARS))
+            low -= 0.5
+        else:
+            width = max(high - low, 0.01) / MAX_BARS * (1 + 1e-9)
+        edges = low + width * np.arange(int((high - low) / width) + 2)
+        shares = {name: np.histogram(each, edges)[0] / max(len(each), 1) for name, each in self.series.items()}
+        return edges[:-1] + width / 2, width, shares
+
+    def write(self, value: float) -> str:
+        share = f" ({value / self.out_of:.0%})" if self.out_of else ""
+        return self.metric.write(value) + share
+
+    def sentence(self) -> str:
+        (_, everything), *others = self.series.items()
+        low, middle, high = np.quantile(everything, (0.05, 0.5, 0.95), method="inverted_cdf")
+        spread = f", and at least nine in ten are from {self.metric.write(low)} to {self.metric.write(high)}"
+        parts = [f"The middle plan is at {self.write(middle)}{spread if low < high else ''}."]
+        for name, values in others:
+            if len(values):
+                typical = np.quantile(values, 0.5, method="inverted_cdf")
+                parts.append(f"Among the {name[0].lower()}{name[1:]}, it is at {self.write(typical)}.")
+        for name, value in self.markers.items():
+            shares = {
+                "higher than": everything < value,
+                "tied with": everything == value,
+                "lower than": everything > value,
+            }
+            place = [f"{verb} {text.percent(float(hits.mean()))}" for verb, hits in shares.items() if hits.any()]
+            parts.append(f"{name} is at {self.write(value)}: {text.listing(place)} of all plans.")
+        return " ".join(parts)
+
+
+def trade_offs(
+    metrics: pd.DataFrame,
+    ranking: Ranking,
+    c: float,
+    marked: pd.DataFrame,
+    election: Election,
+    districts: int,
+    seed: int,
+) -> dict[str, Histogram]:
+    """For each metric: all plans, the fairest 5%, and the plans in `marked`."""
+    fairest = ranking.fairest(c, seed=seed)
+    return {
+        key: Histogram(
+            metric.of(election),
+            {"All plans": metrics[key].to_numpy(), "Fairest 5%": metrics[key].to_numpy()[fairest]},
+            dict(zip(marked.index, marked[key])),
+            districts if key in ("seats", "competitive") else None,
+        )
+        for key, metric in METRICS.items()
+        if key in metrics
+    }
+
+
+def tie_rule(ranking: Ranking, c: float, seed: int) -> str:
+    fairest, unfairness = ranking.fairest(c, seed=seed), ranking.unfairness(c)
+    edge = unfairness[fairest].max()
+    tied, taken = int((unfairness == edge).sum()), int((unfairness[fairest] == edge).sum())
+    lottery = f" Here it picks {taken:,} of {tied:,} tied plans." if tied > taken else ""
+    return (
+        f"The fairest 5% are the {text.count(len(fairest), 'plan')} with the lowest unfairness. "
+        f"A lottery with seed {seed} breaks ties.{lottery}"
+    )
+
+
+def cross_election(chosen_by: Ranking, scored_by: Ranking, c: float, chooser: str) -> Histogram:
+    """The unfairness, in one election, of the plans in which another election finds no group."""
+    scores, fair = scored_by.unfairness(c), chosen_by.group_counts(c) == 0
+    name = f"{text.count(fair.sum(), 'plan')} with no group in {chooser}"
+    return Histogram(UNFAIRNESS, {"All plans": scores, name: scores[fair]})

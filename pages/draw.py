@@ -1,0 +1,49 @@
+"""Draw a fair plan, or repair the chosen one."""
+
+import streamlit as st
+
+from localfair.audit.groups import Outcome
+from localfair.dashboard import draw_panel, frame, library, maps, params, selection, takeaway, widgets
+from localfair.figures import scenes, tables, words
+
+with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopted instead?"):
+    view = selection.choose()
+    state, election = view.state, view.election
+    draw_panel.form(view)
+    drawing = draw_panel.result(view)
+    names = {str(number): proposal.plan.name for number, proposal in enumerate(drawing.proposals, 1)}
+    number = params.pick("proposal", "Plan", names, "1", st.radio, horizontal=True) if len(names) > 1 else "1"
+    proposal = drawing.proposals[int(number) - 1]
+    plan, audit = proposal.plan, proposal.audits.get(election.key)
+    headline, *findings = drawing.sentences(proposal)
+    widgets.verdict(
+        headline, "", bad=bool(proposal.unmet) or not drawing.graded or any(a.groups for a in proposal.audits.values())
+    )
+    widgets.warnings(drawing.notes)
+
+    scene = scenes.plan_scene(Outcome(state, plan, election)).with_groups(audit.complaints if audit else ())
+    left, right = st.columns([7, 5], gap="large")
+    with left:
+        maps.show(scene)
+        with st.container(horizontal=True):
+            if st.button("Open in Compare", type="primary"):
+                frame.go("Compare", plan=library.add_plan(state, plan), other=view.plan_key)
+            if st.button("Check this plan"):
+                frame.go("Check a plan", plan=library.add_plan(state, plan))
+            takeaway.plan(state, plan)
+            maps.downloads(scene)
+    with right:
+        for sentence in findings:
+            widgets.say(sentence)
+        widgets.aside("The drawing never rewards either party's seats.", words.NOT_LEGAL)
+
+    columns = {"Before" if drawing.original else "Typical neutral plan": proposal.before, "After": proposal.after}
+    columns = {name: metrics[election.key] for name, metrics in columns.items() if metrics}
+    if drawing.original:
+        draw_panel.moves(drawing, proposal)
+    st.subheader("Before and after", anchor=False)
+    widgets.table(
+        tables.metric_table(columns, election), f"{state.name} {plan.name} measures", height="content", width=700
+    )
+    frame.link("Trade-offs", "What each measure means")
+    widgets.notes(drawing.notes)

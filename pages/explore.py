@@ -1,0 +1,59 @@
+"""Generate and explore: draw neutral plans, or bring some, and rank them."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from localfair import text
+from localfair.audit.ensemble import feasibility_notes
+from localfair.audit.ranking import PAPER_THRESHOLDS
+from localfair.dashboard import ensemble_panel, frame, neutral, results, selection, takeaway, widgets
+from localfair.figures import charts, tables, words
+
+with frame.page("Generate and explore", "Draw plans at random, blind to votes, and see which are locally fair."):
+    view = selection.choose()
+    state, election = view.state, view.election
+    districts = neutral.districts_in_link() or view.districts
+    draw_tab, upload_tab = st.tabs(["Draw neutral plans", "Upload plans or an ensemble"])
+    with draw_tab:
+        ensemble_panel.settings_form(view, districts)
+    with upload_tab:
+        ensemble_panel.upload_box(state)
+    own, pool = ensemble_panel.ranked_upload(state), neutral.uploaded(state)
+    if pool is None:
+        if own is None and (districts or 1) < 2:
+            st.info("Choose the number of districts, and press Generate.")
+            st.stop()
+        pool = neutral.need_drawn(state, own.districts if own else districts or 2, slot="explore")
+    plans = own or pool
+    problems = [
+        *plans.notes,
+        *feasibility_notes(state, pool),
+        *(feasibility_notes(state, own, required=False) if own else ()),
+    ]
+    widgets.warnings(dict.fromkeys(problems))
+    ranking = replace(results.ranking(state, plans, election, pool if own else None), c=view.c)
+
+    fair = int((ranking.group_counts() == 0).sum())
+    widgets.verdict(
+        f"No deviating group was found in {fair:,} of {text.count(len(plans), 'plan')} ({text.percent(ranking.fair_share())}).",
+        f"Each was tested against {ranking.candidates:,} districts from {len(pool):,} {words.pool(pool)}, "
+        f"for groups stronger than {text.setting(view.c)}.",
+        bad=False,
+    )
+    st.subheader("Ranking", anchor=False)
+    widgets.aside("Tick a row to open it on the map; click a heading to sort.", words.TERMS["unfairness"])
+    table = tables.ranking_table(ranking, view.c, results.metrics(state, plans, election), election)
+    ensemble_panel.ranking_with_map(view, table, plans, pool)
+    takeaway.ensemble(state, plans)
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Plans with no group found", anchor=False)
+        shares = (f"{text.percent(ranking.fair_share(c))} at {text.setting(c)}" for c in PAPER_THRESHOLDS)
+        widgets.say(f"By the majority needed: {text.listing(shares)}.")
+        widgets.chart(charts.fair_share_chart(ranking), "fair-share")
+    with right:
+        st.subheader("Are there enough plans?", anchor=False)
+        ensemble_panel.trust(state, pool, election)
+    widgets.notes(problems)

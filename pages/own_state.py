@@ -1,0 +1,47 @@
+"""Bring your own state: any territory, any two sides."""
+
+import streamlit as st
+
+from localfair import text
+from localfair.dashboard import frame, library, params, state_form, uploads, waiting, widgets
+from localfair.formats.custom import import_state, survey
+from localfair.model import native
+
+UPLOAD = "state-upload"
+
+with frame.page(
+    "Bring your own state", "A city council, another country, or other data: any precincts, any two sides."
+):
+    if state := library.states().get(key := st.query_params.get("state", "")):
+        widgets.verdict(
+            f"{state.name} is ready.",
+            f"It has {text.count(state.size, 'precinct')} and {text.people(state.population.sum())}.",
+            bad=False,
+        )
+        widgets.warnings(state.notes)
+        widgets.say(*(note for note in state.notes if not note.startswith("Warning:")))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            frame.link(*(("Check a plan",) * 2 if state.plans else ("Generate and explore", "Draw plans for it")))
+            name = widgets.file_name(state.name, suffix=native.STATE_SUFFIX)
+            widgets.download("Save this state", lambda: native.encode_state(state), name)
+        widgets.aside("It stays in this browser tab only. Save it, and upload that file next time.")
+        st.divider()
+
+    about = "A precinct shapefile (zipped, or all its parts), GeoPackage, GeoJSON, GerryChain graph, or a saved .lfstate file."
+    files = uploads.dropped("Precinct file", UPLOAD, about)
+    if not files:
+        st.info("Upload a file with one row for each precinct, with its population and the two sides' votes.")
+        st.stop()
+    found = waiting.need("survey", ("survey", uploads.digest_of(UPLOAD)), lambda _: survey(files))
+    choices = {} if found.ready else state_form.column_choices(found, uploads.digest_of(UPLOAD))
+    made = waiting.need(
+        "import",
+        ("import", uploads.digest_of(UPLOAD), repr(choices)),
+        lambda progress: import_state(files, **choices, progress=progress),
+    )
+    uploads.discard(UPLOAD)
+    added = library.add_state(made)
+    if added != key:
+        params.keep_only("c")
+    params.put(state=added)
+    st.rerun()

@@ -1,0 +1,79 @@
+"""Robustness: other elections, a swing, and uncertain turnout."""
+
+import streamlit as st
+
+from localfair import text
+from localfair.audit import robustness
+from localfair.dashboard import frame, neutral, params, results, selection, waiting, widgets
+from localfair.figures import charts, histograms, tables, words
+
+SWINGS = range(-10, 11)
+
+with frame.page("Robustness", "Would the finding survive a different election?"):
+    view = selection.choose()
+    state, election, audit = view.state, view.election, results.audit(view)
+    elections = {key: state.election(key, basis=election.basis) for key in state.elections}
+
+    st.subheader("This plan in every election", anchor=False)
+    findings = waiting.need(
+        "elections", results.key_of("elections", audit), lambda p: robustness.under_each(audit, elections, p)
+    )
+    unfair = sum(bool(finding.complaints) for finding in findings.values())
+    widgets.say(
+        f"A deviating group is found in {unfair} of {text.count(len(findings), 'election')}.",
+        words.effort(audit, found=False),
+    )
+    widgets.table(tables.finding_table(findings.values()), f"{state.name} elections")
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("If the vote swings", anchor=False)
+        points = params.number("swing", 0, SWINGS[0], SWINGS[-1])
+        label = f"Points gained by the {widgets.plain(election.sides[0].name)} side in every precinct"
+        st.slider(label, SWINGS[0], SWINGS[-1], format="%+d", **params.bound("swing", points))
+        swings = waiting.need(
+            "swings",
+            results.key_of("swings", audit),
+            lambda p: robustness.under_each(audit, {each: robustness.swung(election, each) for each in SWINGS}, p),
+        )
+        widgets.say(words.swing(swings[points], points))
+        unfairness = [finding.unfairness for finding in swings.values()]
+        widgets.chart(charts.line_chart(SWINGS, unfairness, ("Swing, in points", "Unfairness"), "+d", points), "swing")
+        widgets.aside(words.TERMS["unfairness"], "It jumps where a district changes hands.")
+    with right:
+        st.subheader("If turnout varies", anchor=False)
+        seed = neutral.seed_in_link()
+        if audit.complaints:
+            chances = waiting.need(
+                "turnout",
+                results.key_of("turnout", audit, seed),
+                lambda p: robustness.hold_probabilities(audit, audit.complaints, seed=seed, progress=p),
+            )
+            table = tables.group_table(audit.complaints)[["Around", "Party", "Strength"]].assign(
+                **{"Holds in": chances}
+            )
+            widgets.say(f"The strongest complaint holds in {text.percent(chances[0], 0)} of simulated elections.")
+            widgets.table(table, f"{state.name} turnout")
+        else:
+            widgets.say("No complaint was found, so there is none to test. Try a lower majority or another election.")
+        widgets.aside(words.turnout_model(seed))
+
+    st.subheader("Do plans that are fair in one election stay fair in another?", anchor=False)
+    others = {key: each.title for key, each in elections.items() if key != election.key}
+    if not others:
+        st.info("This needs two elections. Add another pair of vote columns on the Bring your own state page.")
+        st.stop()
+    if st.query_params.get("versus") == election.key:
+        params.put(versus=None)
+    usual = next((key for key in ("2016-president", "2012-president") if key in others), next(iter(others)))
+    second = elections[params.pick("versus", "Second election", others, usual)]
+    rankings = {each: results.ranking(state, audit.ensemble, each) for each in (election, second)}
+    for box, (chooser, scorer) in zip(st.columns(2, gap="large"), ((election, second), (second, election))):
+        with box:
+            histogram = histograms.cross_election(rankings[chooser], rankings[scorer], view.c, chooser.title)
+            st.markdown(f"**Chosen by {widgets.plain(chooser.title)}, scored by {widgets.plain(scorer.title)}**")
+            widgets.chart(charts.histogram_chart(histogram), f"cross-{chooser.key}")
+            widgets.say(histogram.sentence())
+    widgets.aside(
+        "Green bars to the left of the grey ones mean that fairness carries over. A handful of plans says little."
+    )

@@ -1,0 +1,133 @@
+"""Start the dashboard on loopback and drive it in Chromium. The benchmarks use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from urllib.parse import parse_qs, urlsplit
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+COUNT_PIXELS = """() => {
+  const canvas = document.querySelector("canvas");
+  const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+  const counts = { black: 0, blue: 0, red: 0 };
+  for (let i = 0; i < data.length; i += 4) {
+    if (data[i + 3] < 255) continue;
+    if (data[i] + data[i + 1] + data[i + 2] < 20) counts.black++;
+    else if (data[i + 2] > data[i] + 25) counts.blue++;
+    else if (data[i] > data[i + 2] + 25) counts.red++;
+  }
+  return counts;
+}"""
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def server(*flags, command=(sys.executable, "-m", "localfair"), cwd=None, **environment):
+    """Yields the address and the process."""
+    port = free_port()
+    words = [*command, "--port", str(port), "--no-browser", *flags]
+    process = subprocess.Popen(words, env=os.environ | environment, cwd=cwd, stdout=subprocess.DEVNULL)
+    address = f"http://127.0.0.1:{port}" + (flags[flags.index("--base-url") + 1] if "--base-url" in flags else "")
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(600):
+            try:
+                direct.open(f"{address}/_stcore/health", timeout=5).close()
+                break
+            except OSError:
+                assert process.poll() is None, "the server stopped"
+                time.sleep(0.1)
+        yield address, process
+    finally:
+        process.kill()
+        process.wait()
+
+
+class Visitor:
+    """One browser session. It blocks and records any request that is not for loopback."""
+
+    def __init__(self, browser, address, width=1400, height=1000):
+        self.address, self.strays, self.errors = address, [], []
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._block)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(180_000)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _block(self, route):
+        self.strays.append(route.request.url)
+        route.abort()
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        return self
+
+    def see(self, text):
+        """Wait for the text, but fail at once on an error that was not expected."""
+        wanted = self.page.get_by_text(text).locator("visible=true")
+        wanted.or_(self.page.get_by_text("Something went wrong")).or_(
+            self.page.get_by_test_id("stException")
+        ).first.wait_for()
+        assert wanted.count(), self.text()
+        return self
+
+    def settle(self):
+        self.page.wait_for_timeout(300)
+        self.page.locator('[data-test-script-state="notRunning"]').wait_for()
+        return self
+
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    def param(self, name):
+        return parse_qs(urlsplit(self.page.url).query).get(name, [None])[0]
+
+    def choose(self, label, option):
+        box = self.page.get_by_test_id("stSelectbox").filter(has=self.page.get_by_text(label, exact=True))
+        box.locator("input").click()
+        box.locator("input").fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        return self
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        return self
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+        return self
+
+    def upload(self, *paths, button="Upload a plan"):
+        if button:
+            self.settle().press(button)
+        self.page.locator("input[type=file]").last.set_input_files(paths)
+        return self
+
+    def download(self, name):
+        with self.page.expect_download() as event:
+            self.press(name)
+        return event.value.path().read_bytes()
+
+    def map(self, index=0, ready="[data-paints]"):
+        box = self.page.locator('iframe[title*="st_folium"]').nth(index).content_frame.locator(f"#map_div{ready}")
+        box.wait_for()
+        return box
+
+    def pixels(self, index=0):
+        box = self.map(index)
+        box.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        return box.evaluate(COUNT_PIXELS)
