@@ -12,9 +12,8 @@ def area_shares(precincts: np.ndarray, districts: np.ndarray) -> sparse.csr_arra
     shares = np.ones(len(row))
     for pair in np.flatnonzero(~shapely.contains(districts[column], precincts[row])):
         precinct, district = precincts[row[pair]], districts[column[pair]]
-        # Cutting a district of 100,000 vertices down to the precinct's box first is many times faster.
-        nearby = shapely.clip_by_rect(district, *precinct.bounds)
-        shares[pair] = precinct.intersection(nearby if nearby.is_valid else district).area / precinct.area
+        # Not clip_by_rect first: it can return the wrong side of a border that touches the precinct's box.
+        shares[pair] = precinct.intersection(district).area / precinct.area
     matrix = sparse.csr_array((shares, (row, column)), shape=(len(precincts), len(districts)))
     matrix.eliminate_zeros()
     return matrix
