@@ -34,11 +34,11 @@ class Round(NamedTuple):
 
 
 ROUNDS = (
-    Round(0.4, 40, 1, (0.4, 0.04)),
-    Round(0.25, 14, 1, (0.3, 0.025)),
-    Round(0.17, 12, 2, (0.15, 0.02)),
-    Round(0.15, 6, 3, (0.12, 0.02)),
-    Round(0.03, 6, 2, (0.04, 0.005)),
+    Round(0.38, 40, 1, (0.4, 0.04)),
+    Round(0.2, 16, 1, (0.3, 0.03)),
+    Round(0.16, 16, 4, (0.3, 0.03)),
+    Round(0.24, 24, 24, (0.3, 0.03)),
+    Round(0.02, 4, 2, (0.08, 0.005)),
 )
 """First look everywhere, then spend more and more of the effort on the best that was found."""
 
