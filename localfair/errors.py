@@ -1,5 +1,7 @@
 """The errors that localfair raises on purpose. Each message gives the cause and the fix."""
 
+from localfair import text
+
 
 class LocalFairError(Exception):
     """Something that the user can put right. The fronts show the message and no traceback."""
@@ -10,7 +12,7 @@ class AmbiguousColumn(LocalFairError):
 
     def __init__(self, file: str, choices: list[str]) -> None:
         super().__init__(
-            f"In {file}, more than one column could be the district: {', '.join(choices)}. "
+            f"In {file}, more than one column could be the district: {text.listing(choices, 12)}. "
             "Choose one (on the command line, with --district-column)."
         )
         self.choices = choices
