@@ -1,6 +1,7 @@
 """`localfair inspect`: how a plan or an ensemble file is read."""
 
 import os
+import re
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
@@ -35,12 +36,17 @@ def run(arguments: Namespace) -> options.Output:
         try:
             reading = plans.inspect_plan(state, arguments.plan, district_column=arguments.district_column)
         except (plans.SeveralPlans, AmbiguousColumn) as error:
-            if isinstance(error, AmbiguousColumn) and len(error.choices) < _MANY_COLUMNS:
+            if isinstance(error, AmbiguousColumn) and not _is_wide(error.choices):
                 raise
             ensemble = ensembles.read_ensemble(state, arguments.plan, graph=arguments.graph, epsilon=arguments.epsilon)
             return _describe(state, ensemble)
     spots = [(kind, text.listing(map(state.describe, precincts), 3)) for kind, precincts in reading.trouble.items()]
     return reading.to_dict(), [*_aligned(reading.summary() + spots), *inputs.note_lines(reading.notes)]
+
+
+def _is_wide(columns: list[str]) -> bool:
+    """Whether the columns are an ensemble's, rather than a few to choose a plan from."""
+    return len(columns) >= _MANY_COLUMNS or all(re.fullmatch(r"plan_\d{4,}", name) for name in columns)
 
 
 def _detected(arguments: Namespace) -> str:

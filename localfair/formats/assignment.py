@@ -9,7 +9,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.columns import Choice
 from localfair.formats.placement import BLOCKS, PRECINCTS, SHAPES
-from localfair.formats.reading import FILLED, PARTLY_LISTED, UNCOVERED, Reading
+from localfair.formats.reading import FILLED, OVERLAPPED, PARTLY_LISTED, UNCOVERED, Reading
 from localfair.metrics.soundness import fill_from_neighbours
 from localfair.model import Plan, State
 from localfair.sources import states
@@ -29,8 +29,10 @@ def assign(choice: Choice, name: str) -> Reading:
     assignment, labels = tally.assignment.copy(), choice.column.labels
     notes: list[str] = []
     assignment[np.isin(assignment, _placeholders(choice))] = -1
-    trouble = {UNCOVERED: _judge_shapes(choice, assignment, notes)} if placement.unit == SHAPES else {}
-    if placement.unit != SHAPES and state.population[assignment < 0].any():
+    trouble = {}
+    if placement.unit == SHAPES:
+        trouble = {OVERLAPPED: _judge_overlaps(choice, notes), UNCOVERED: _judge_shapes(choice, assignment, notes)}
+    elif state.population[assignment < 0].any():
         raise _left_out(choice, np.flatnonzero((assignment < 0) & (state.population > 0)))
     if placement.unit == BLOCKS:
         trouble[PARTLY_LISTED] = _judge_blocks(choice, notes)
@@ -39,7 +41,7 @@ def assign(choice: Choice, name: str) -> Reading:
         trouble[FILLED] = empty
         notes.append(
             f"The file gives no district to {text.count(len(empty), 'precinct')} where nobody lives "
-            f"({text.listing(map(state.describe, empty), 3)}). Each was filled in from its neighbours."
+            f"({_named(state, empty)}). Each was filled in from its neighbours."
         )
     used, assignment = np.unique(fill_from_neighbours(state, assignment), return_inverse=True)
     split = None if placement.unit == PRECINCTS else split_precincts(choice)
@@ -92,8 +94,7 @@ def _left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
     state = placement.state
     people, districts = state.population[precincts].sum(), len(choice.used)
     share = people / state.population.sum()
-    largest = precincts[np.argsort(-state.population[precincts], kind="stable")]
-    column = f" (column “{choice.name}”)" if choice.name and len(placement.columns) > 1 else ""
+    column = f" (column “{choice.name}”)" if placement.unit != SHAPES and len(placement.columns) > 1 else ""
     lead = f"{placement.sheet.where}{column}"
     if share > 0.5 and districts == 1:
         lead += " covers one district, not the whole state: it"
@@ -101,21 +102,40 @@ def _left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
         lead += " is not a plan of the whole state: it"
     return LocalFairError(
         f"{lead} gives no district to {text.count(len(precincts), 'precinct')} with {text.people(people)} "
-        f"({text.percent(share)} of {state.name}): {text.listing(map(state.describe, largest), 3)}."
+        f"({text.percent(share)} of {state.name}): {_named(state, precincts)}."
         f"{placement.unknown} Give a plan that puts everyone in a district."
     )
+
+
+def _judge_overlaps(choice: Choice, notes: list[str]) -> np.ndarray:
+    """The populated precincts that lie in two districts at once."""
+    state = choice.placement.state
+    twice = np.flatnonzero((choice.tally.covered > 1.5) & (state.population > 0))
+    people = state.population[twice].sum()
+    finding = f"{text.count(len(twice), 'precinct')} with {text.people(people)} in two districts at once"
+    if people > 0.8 * state.population.sum():
+        raise LocalFairError(
+            f"The shapes of {choice.placement.sheet.where} overlap, putting {finding}. "
+            "Give a file with only one plan, and no outline of the state."
+        )
+    if len(twice):
+        notes.append(
+            f"Warning: the shapes overlap, putting {finding} ({_named(state, twice)}). Each went to the district "
+            "that covers more of it, or else to the smaller one."
+        )
+    return twice
+
+
+def _named(state: State, precincts: np.ndarray) -> str:
+    """The most populous of some precincts, by name."""
+    largest = precincts[np.argsort(-state.population[precincts], kind="stable")]
+    return text.listing(map(state.describe, largest.tolist()), 3)
 
 
 def _judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np.ndarray:
     """The populated precincts that the lines miss. A few on a simplified border are forgiven."""
     state, tally = choice.placement.state, choice.tally
     people, total = state.population, state.population.sum()
-    if (twice := np.flatnonzero((tally.covered > 1.5) & (people > 0))).size and people[twice].sum() > total / 1000:
-        raise LocalFairError(
-            f"The districts of {choice.placement.sheet.where} overlap: {text.count(len(twice), 'precinct')} with "
-            f"{text.people(people[twice].sum())} lie in two at once, such as "
-            f"{text.listing(map(state.describe, twice[:3]))}. Give a file with one plan, and no outline of the state."
-        )
     missed = np.flatnonzero(((assignment < 0) | (tally.covered < SLIVER / 5)) & (people > 0))
     if people[missed].sum() > total * min(0.003, 0.1 / max(len(choice.used), 1)):
         raise _left_out(choice, missed)
@@ -124,7 +144,7 @@ def _judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> n
     if len(missed):
         notes.append(
             f"Warning: the shapes miss {text.count(len(missed), 'precinct')} with {text.people(people[missed].sum())} "
-            f"({text.listing(map(state.describe, missed), 3)}). Each went to a district beside it."
+            f"({_named(state, missed)}). Each went to a district beside it."
         )
     return missed
 

@@ -18,7 +18,8 @@ _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte
 
 def to_utf8(name: str, data: bytes) -> tuple[bytes, list[str]]:
     """The text without marks and padding, and a note if its encoding had to be guessed."""
-    data, notes = data.removeprefix(codecs.BOM_UTF8), []
+    data = data.removeprefix(codecs.BOM_UTF8)
+    notes: list[str] = []
     if wide := _wide_encoding(data):
         data = data.decode(wide).encode()
     elif not data.isascii():

@@ -68,17 +68,22 @@ class Choice:
         return tuple(numbers[code] for code in self.tally.assignment)
 
     @cached_property
-    def acts_like_a_plan(self) -> bool:
-        """Whether it gives most people a district, most districts are about equal, and neighbours go together."""
+    def balanced(self) -> bool:
+        """Whether it gives most people a district, and most districts are about equal."""
         state, assignment = self.placement.state, self.tally.assignment
         if len(self.used) < 2 or state.population[assignment >= 0].sum() < state.population.sum() / 2:
             return False
         people = np.bincount(assignment + 1, state.population)[self.used + 1]
         people = people[people > people.max() / 100]
-        balanced = (np.abs(people / max(people.mean(), 1) - 1) < 0.35).mean() >= 0.75
+        return bool((np.abs(people / max(people.mean(), 1) - 1) < 0.35).mean() >= 0.75)
+
+    @cached_property
+    def acts_like_a_plan(self) -> bool:
+        """Whether it is balanced, and keeps neighbours together more often than chance would."""
+        state, assignment = self.placement.state, self.tally.assignment
         one, other = assignment[state.graph.edges.T]
         chance = ((np.bincount(assignment + 1) / state.size) ** 2).sum()
-        return bool(balanced and (one == other).mean() > chance + 0.1 * (1 - chance))
+        return bool(self.balanced and (one == other).mean() > chance + 0.1 * (1 - chance))
 
 
 def choice_of(placement: Placement, name: str) -> Choice | None:
@@ -89,7 +94,7 @@ def choice_of(placement: Placement, name: str) -> Choice | None:
         inside[placement.rows] = True
         cells = column(cell if ours else "" for cell, ours in zip(cells.to_pylist(), inside))
     found = labelled(cells, uploads.MAX_DISTRICTS)
-    return found and Choice(name, found, placement)
+    return None if found is None else Choice(name, found, placement)
 
 
 def choices_of(placement: Placement) -> list[Choice]:
@@ -122,6 +127,9 @@ def choose(placement: Placement, wanted: str | None) -> Choice:
         # In a layer of districts, every column of counts also differs from row to row.
         strong = [choice for choice in strong if _could_label(choice)]
         weak = [choice for choice in weak if _could_label(choice)]
+        if any(choice.acts_like_a_plan for choice in named):
+            # A column that merely numbers the rows is no rival, even if a district has several of them.
+            strong = [choice for choice in strong if choice in named or not _numbers_rows(choice)]
     lone = [c for c in choices if len(c.used) == 1 and (c in named or len(placement.columns) == 1)]
     candidates = strong or weak or lone
     if shapes and not strong and (numbered := _numbered(placement)) and (numbered.acts_like_a_plan or not candidates):
@@ -137,6 +145,11 @@ def choose(placement: Placement, wanted: str | None) -> Choice:
     if len(finalists) > 1:
         raise AmbiguousColumn(placement.sheet.where, [choice.name for choice in finalists])
     return finalists[0]
+
+
+def _numbers_rows(choice: Choice) -> bool:
+    rows = np.unique(choice.placement.rows)
+    return len(np.unique(choice.column.codes[rows])) == len(rows)
 
 
 def _could_label(choice: Choice) -> bool:

@@ -74,8 +74,9 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
         choices = [columns.choose(placement, None)] if placement.unit == SHAPES else _plan_columns(placement, notes)
         if len(choices) == 1:
             name = title_of(content.file) + (f" ({content.part})" if content.part else "")
-            own = choices[0].name if columns.name_rank(choices[0].name) == columns.DISTRICT else name
-            reading = assign(choices[0], own if len(found) == 1 else name)
+            column = choices[0].name
+            generic = columns.name_rank(column) == columns.EXACT or column.startswith("column ")
+            reading = assign(choices[0], name if generic or len(found) > 1 or placement.unit == SHAPES else column)
             singles.setdefault(f"{content.file.rpartition('/')[0]}/{name}", []).append(reading)
         else:
             others += 1
@@ -94,14 +95,16 @@ def _plan_columns(placement: Placement, notes: list[str]) -> list[columns.Choice
     """The columns of a wide table that are plans, without those that only describe the precincts."""
     limits.require_memory(placement.state.size, len(placement.columns))
     choices = [choice for choice in columns.choices_of(placement) if len(choice.used) > 1]
-    sure = {c for c in choices if columns.names_a_district(c.name)}
-    others = [c for c in choices if c not in sure and columns.name_rank(c.name) != columns.MEASURE]
-    sure |= {choice for choice in others if choice.acts_like_a_plan}
-    sizes = Counter(len(choice.used) for choice in sure or others)
-    sure |= {choice for choice in others if len(choice.used) == sizes.most_common(1)[0][0]}
-    if not sure:
+    describing = {choice for choice in choices if columns.name_rank(choice.name) == columns.MEASURE}
+    others = [choice for choice in choices if choice not in describing]
+    sure = [choice for choice in others if columns.names_a_district(choice.name) or choice.acts_like_a_plan]
+    likely = sure or others or [choice for choice in choices if choice.balanced]
+    if not likely:
         return [columns.choose(placement, None)]
-    kept = [choice for choice in choices if choice in sure]
+    # A poor plan is still a plan if it has as many districts as the good ones.
+    districts = Counter(len(choice.used) for choice in likely).most_common(1)[0][0]
+    wanted = {*sure, *(c for c in choices if len(c.used) == districts and (c not in describing or c.balanced))}
+    kept = [choice for choice in choices if choice in wanted]
     names = {choice.name for choice in kept}
     spare = [
         name for name in placement.columns if name not in names and ids.matches(placement.columns[name], r"\S").any()
@@ -117,7 +120,8 @@ def ensemble_of_plans(state: State, plans: Sequence[Plan], epsilon: float | None
 
 
 def _stack(state: State, plans: Iterator[Plan], epsilon: float | None) -> Ensemble:
-    rows, names = [], []
+    rows: list[np.ndarray] = []
+    names: list[str] = []
     labels: list[tuple[str, ...]] = []
     noted: dict[str, list[str]] = {}
     for plan in plans:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from weakref import WeakKeyDictionary
@@ -18,6 +19,7 @@ from localfair.sources import catalogue
 
 SCIENTIFIC = r"^\d([.,]\d{1,20})?[eE]\+\d{1,3}$|^\d[.,]\d{1,20}[eE]\d{1,2}$"
 _WRAPPING = r"""^(="|['"]|\d{7}US|(vtd|block):)|(\.0+|['"])$"""
+_PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
 _SAMPLE = 2000
 _lookups: WeakKeyDictionary[State, tuple[pa.Array, np.ndarray]] = WeakKeyDictionary()
 
@@ -35,6 +37,20 @@ def likely_columns(sheet: Sheet) -> list[int]:
     variety = [len(pc.unique(sample(column))) for column in sheet.columns]
     ranked = sorted(range(len(variety)), key=lambda position: -variety[position])
     return sorted(position for position in ranked[:60] if variety[position] * 20 >= variety[ranked[0]])
+
+
+def joined(sheet: Sheet) -> Sheet:
+    """The sheet with a column of whole ids, if it gives them in the Census Bureau's separate parts."""
+    header = sheet.names or [column[0].as_py() for column in sheet.columns[:60] if len(column)]
+    named = {re.sub(r"(fp|ce|st)?(20)?$", "", name.strip().lower()): position for position, name in enumerate(header)}
+    for widths in _PARTS:
+        if widths.keys() <= named.keys() and not any(name.startswith("geoid") for name in named):
+            parts = [pc.utf8_lpad(tidy(sheet.columns[named[name]]), width, "0") for name, width in widths.items()]
+            whole, title = pc.binary_join_element_wise(*parts, ""), "+".join(header[named[name]] for name in widths)
+            if sheet.names:
+                return replace(sheet, columns=[*sheet.columns, whole], names=[*sheet.names, title])
+            return replace(sheet, columns=[*sheet.columns, pa.concat_arrays([pa.array([title]), whole[1:]])])
+    return sheet
 
 
 def tidy(cells: pa.Array) -> pa.Array:
@@ -106,7 +122,7 @@ def _county_states() -> dict[str, str]:
 
 def state_named_by(sheet: Sheet) -> str | None:
     """The state whose counties begin most of the ids in some column."""
-    counties, best = _county_states(), Counter[str]()
+    sheet, counties, best = joined(sheet), _county_states(), Counter[str]()
     for position in likely_columns(sheet):
         cells = [cell for cell in tidy(sample(sheet.columns[position])).to_pylist() if re.search(r"\d", cell)]
         votes = Counter[str]()

@@ -55,7 +55,7 @@ class Placement:
     @cached_property
     def repeated(self) -> np.ndarray:
         """The entries whose key is given more than once, with equal keys side by side."""
-        if self.keys is None:
+        if self.keys is None or np.diff(np.sort(self.keys)).all():
             return np.empty(0, np.intp)
         order = np.argsort(self.keys, kind="stable")
         same = np.diff(self.keys[order]) == 0
@@ -98,7 +98,9 @@ class Placement:
         sums = sparse.csr_array((weights, (precincts, codes)), shape=(size, max(len(column.labels), 1))).tocoo()
         if self.unit == SHAPES:
             sums.data = np.minimum(sums.data, 1)  # One district drawn twice still covers a precinct once.
-        # The last write wins: the largest share, and on a tie the first label.
-        order = np.lexsort((-sums.col, sums.data))
+        # The last write wins: the largest share, and on a tie the smaller district, which may be an
+        # enclave drawn on top of another.
+        extent = np.bincount(sums.col, sums.data)[sums.col]
+        order = np.lexsort((-sums.col, -extent, sums.data.round(9)))
         assignment[sums.row[order]], main[sums.row[order]] = sums.col[order], sums.data[order]
         return Tally(assignment, main, np.bincount(sums.row, sums.data, size))

@@ -15,6 +15,7 @@ SPLIT = "Split between districts"
 DETACHED = "Detached from its district"
 FILLED = "Empty, and filled in"
 UNCOVERED = "Missed by the shapes"
+OVERLAPPED = "In two districts at once"
 PARTLY_LISTED = "Some blocks not listed"
 
 
@@ -76,10 +77,11 @@ class Reading:
             split = "None can be seen: the plan is given on whole precincts"
         else:
             split = self._with_people(self.split) if len(self.split) else "None"
-        contiguity = "Every district is in one piece"
+        contiguity = "On whole precincts, every district is in one piece"
         if len(self.detached):
             broken = len(np.unique(plan.assignment[self.detached]))
-            contiguity = f"{text.count(broken, 'district')} in pieces; detached: {self._with_people(self.detached)}"
+            contiguity = f"On whole precincts, {text.count(broken, 'district')} in pieces: "
+            contiguity += f"{self._with_people(self.detached)} detached"
         rows = [
             ("State", state.name),
             ("Format", f"{self.format}, by {self.unit}" if self.id_column else self.format),
@@ -89,7 +91,7 @@ class Reading:
             ("Precincts matched", f"{self.matched:,} of {state.size:,}"),
             ("Precincts split", split),
             ("Population deviation", f"Up to {text.percent(self.deviation)} from equal size, on whole precincts"),
-            ("Contiguity", f"{contiguity}, on whole precincts"),
+            ("Contiguity", contiguity),
         ]
         return [(label, value) for label, value in rows if value]
 

@@ -44,6 +44,7 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
             f"{sheet.where} is not a table of districts. It needs a row for each precinct or census block, "
             "with the id in one column and the district in another."
         )
+    sheet = ids.joined(sheet)
     likely = ids.likely_columns(sheet)
     match = _match_blocks(state, sheet, likely) or _match_precincts(state, sheet, likely)
     rows = np.flatnonzero(match.precincts >= 0).astype(np.int32)
@@ -114,8 +115,16 @@ def _header(sheet: Sheet, match: _Match, first_match: int) -> tuple[list[str], i
         exact = any(name_rank(cell) == 0 for cell in cells)
         return sum(map(bool, cells[: match.position] + cells[match.position + 1 :])), known + exact, row
 
-    header = lines[max(range(start), key=merit)] if start else [""] * len(sheet.columns)
+    header = list(lines[max(range(start), key=merit)]) if start else [""] * len(sheet.columns)
+    # R leaves out the header cell above its row names, which shifts every name to the left.
+    short = [bool(cell.strip()) for cell in header] == [True] * (len(header) - 1) + [False]
+    if short and match.position and _names_ids(header, match.position - 1) and not _names_ids(header, match.position):
+        header = ["", *header[:-1]]
     return unique_names(unguard(cell.strip()) for cell in header), start
+
+
+def _names_ids(header: list[str], position: int) -> bool:
+    return bool(_ID_NAME.search(header[position])) and not names_a_district(header[position])
 
 
 def _judge_strays(placement: Placement, strays: pa.Array) -> None:

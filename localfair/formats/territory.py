@@ -97,7 +97,7 @@ def _tiled(shapes: np.ndarray, ids: Sequence[str], notes: list[str]) -> tuple[np
     if len(changed := np.flatnonzero(np.abs(measures.area - area) > area / 100)):
         notes.append(
             f"Removing overlaps and gaps changed the area of {text.count(len(changed), 'precinct')} by over 1% "
-            f"({text.listing((ids[row] for row in changed), 3)}). No people or votes were moved."
+            f"({text.listing((ids[row] for row in changed.tolist()), 3)}). No people or votes were moved."
         )
     return tiles, measures
 

@@ -31,8 +31,13 @@ class Crosswalk:
     def locate(self, blocks: np.ndarray) -> np.ndarray:
         """Each block's precinct, or -1."""
         wanted = blocks // _BLOCKS_A_GROUP if self.by_group else blocks
+        # Searching in order keeps to the processor's cache, which matters at millions of rows.
+        order = np.argsort(wanted)
+        wanted = wanted[order]
         position = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
-        return np.where(self.keys[position] == wanted, self.precincts[position], np.int32(-1))
+        found = np.empty(len(blocks), np.int32)
+        found[order] = np.where(self.keys[position] == wanted, self.precincts[position], np.int32(-1))
+        return found
 
 
 def crosswalk(state: State, listing: Listing, progress: Progress = silent) -> Crosswalk:
