@@ -47,6 +47,12 @@ def test_a_plan_given_as_shapes_and_as_a_table_counts_once():
     assert labels_of(read_ensemble(STATE, source)) == [ROWS]
 
 
+def test_two_downloads_of_the_same_name_keep_their_own_parts():
+    frames = files.districts(STATE, ROWS), files.districts(STATE, COLUMNS)[::-1]
+    source = [files.zipped(*files.saved(frame, "shapes.shp")) for frame in frames]
+    assert labels_of(read_ensemble(STATE, source)) == [ROWS, COLUMNS]
+
+
 def test_a_bad_plan_stops_an_ensemble_and_is_named():
     good = files.table(STATE, ROWS, "a.csv")
     with pytest.raises(LocalFairError, match=r"b\.csv gives no district to 1 precinct"):
@@ -79,7 +85,7 @@ def test_a_chain_with_ids_needs_no_graph():
 
 
 def test_a_chain_of_another_graph_is_refused():
-    with pytest.raises(LocalFairError, match=r"35 entries in plan 2 .* 36 nodes"):
+    with pytest.raises(LocalFairError, match=r"35 entries in run\.jsonl \(plan 2\).* 36 nodes"):
         read_ensemble(STATE, lines([ROWS, ROWS[1:]]), graph=Upload("g.json", export.state_graph(STATE)))
 
 

@@ -165,7 +165,7 @@ def test_water_bad_rings_and_a_district_in_several_rows_are_all_handled():
 
 
 def test_shapes_without_labels_are_numbered_with_a_note_not_by_their_populations():
-    frame = boxes((0, 0, 12, 4), (0, 4, 12, 8), (0, 8, 12, 12), WHITE=[31000, 22000, 12000])
+    frame = boxes((0, 0, 12, 4), (0, 4, 12, 8), (0, 8, 12, 12), WHITE=[310, 220, 120])
     plan = read_plan(STATE, files.saved(frame, "plan.gpkg"))
     assert plan.precinct_labels == ROWS
     assert "numbered in the file's order" in " ".join(plan.notes)

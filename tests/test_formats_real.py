@@ -171,19 +171,24 @@ def test_split_precincts_are_those_whose_blocks_disagree(shared, read, md_blocks
     [
         (lambda rows: [(f"{int(block):.2E}", d) for block, d in rows], r"scientific notation, such as 2\.40E\+14"),
         (lambda rows: [(f"{int(block):.5E}", d) for block, d in rows], "scientific notation"),
+        (lambda rows: [(round(int(block), -9), d) for block, d in rows], "rounded numbers"),
         (lambda rows: [*rows, (rows[0][0], "7")], "1 census block in more than one district"),
         (lambda rows: [row for row in rows if row[1] != "3"], "gives no district to .* people"),
         (lambda rows: [(b if n % 3 else f"{b[:11]}9{b[12:]}", d) for n, (b, d) in enumerate(rows)], "another vintage"),
     ],
 )
 def test_a_spoiled_block_file_is_refused(md_blocks, change, message):
+    upload = Upload("blocks.csv", delimited([md_blocks[0], *change(md_blocks[1:])]))
+    assert detect_state(upload) == "MD"
     with pytest.raises(LocalFairError, match=message):
-        read_plan(state_of("MD"), Upload("blocks.csv", delimited([md_blocks[0], *change(md_blocks[1:])])))
+        read_plan(state_of("MD"), upload)
 
 
 def test_block_ids_survive_any_spelling_that_keeps_their_digits(read, md_blocks):
-    spellings = ("{}.0", "1000000US{}", '="{}"', " {} ", "'{}")
-    rows = [(spellings[n % 5].format(b) if n % 7 else f"{int(b):.14E}", d) for n, (b, d) in enumerate(md_blocks[1:])]
+    spellings = ("{}.0", "1000000US{}", '="{}"', " {} ", "'{}", "{:,}")
+    rows = [
+        (spellings[n % 6].format(int(b)) if n % 7 else f"{int(b):.14E}", d) for n, (b, d) in enumerate(md_blocks[1:])
+    ]
     plan = read_plan(state_of("MD"), Upload("blocks.txt", delimited([*rows, ("510010901001000", "11")], "\t")))
     assert plan.fingerprint == read("md_2022_dra_blocks.csv", "MD").plan.fingerprint
     assert "1 row with ids of other states" in " ".join(plan.notes)

@@ -165,8 +165,9 @@ def _judge_blocks(choice: Choice, notes: list[str]) -> np.ndarray:
     lacking = np.where(placement.state.population > 0, placement.expected - choice.tally.covered, 0)
     partly, share = np.flatnonzero(lacking > 0), lacking.sum() / placement.expected.sum()
     if len(partly):
+        grave = bool(share > 0.01 or (lacking > placement.expected / 2).any())
         notes.append(
-            f"{'Warning: ' * bool(share > 0.01)}{text.count(lacking.sum(), 'census block')} in "
+            f"{'Warning: ' * grave}{text.count(lacking.sum(), 'census block')} in "
             f"{text.count(len(partly), 'precinct')} had no district in the file, such as in "
             f"{placement.state.describe(int(lacking.argmax()))}. localfair cannot tell whether anyone lives in them; "
             "each precinct follows the blocks that are listed."

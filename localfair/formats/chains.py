@@ -35,7 +35,7 @@ def read_chain(state: State, chain: Chain, graph: Sheet | None, notes: list[str]
     nodes: Placement | None = None
     order: np.ndarray | None = None
     for number, (name, assignment) in enumerate(chain.plans(), 1):
-        where = f"plan {number:,} of {chain.file}"
+        where = f"{chain.file} (plan {number:,})"
         if isinstance(assignment, dict) and not _is_by_node(assignment, graph):
             placement = place_rows(state, assignment_sheet(where, "JSON Lines", assignment))
             cells = placement.columns["assignment"]
@@ -49,14 +49,20 @@ def read_chain(state: State, chain: Chain, graph: Sheet | None, notes: list[str]
             if isinstance(assignment, list):
                 order = _node_order(graph, cells, notes) if order is None else order
                 cells = cells.take(order)
-            placement = nodes = nodes or place_rows(
-                state, replace(graph, columns=[*graph.columns, cells], names=[*graph.named, ""])
-            )
-            placement.sheet.file, placement.columns = where, {}
+            nodes = nodes or _place_nodes(state, graph, notes)
+            placement = replace(nodes, sheet=replace(nodes.sheet, file=where))
         districts = labelled(cells, uploads.MAX_DISTRICTS)
         if districts is None:
             raise LocalFairError(f"There are more than {uploads.MAX_DISTRICTS:,} districts in {where}. Check the file.")
         yield assign(Choice("assignment", districts, placement), name or f"plan_{number:04d}").plan
+
+
+def _place_nodes(state: State, graph: Sheet, notes: list[str]) -> Placement:
+    # A graph may hold nothing but ids, and a table needs a second column.
+    table = replace(graph, columns=[*graph.columns, pa.repeat("", graph.size)], names=[*graph.named, ""])
+    placement = place_rows(state, table)
+    notes += placement.notes
+    return replace(placement, columns={}, notes=[])
 
 
 def _is_by_node(assignment: dict[str, Any], graph: Sheet | None) -> bool:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _PATTERNS = (
 )
 
 
+@lru_cache(1 << 12)
 def name_rank(name: str) -> int:
     """How strongly a column's name says "district": lower is stronger."""
     words = " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
@@ -127,9 +128,10 @@ def choose(placement: Placement, wanted: str | None) -> Choice:
         # In a layer of districts, every column of counts also differs from row to row.
         strong = [choice for choice in strong if _could_label(choice)]
         weak = [choice for choice in weak if _could_label(choice)]
-        if any(choice.acts_like_a_plan for choice in named):
-            # A column that merely numbers the rows is no rival, even if a district has several of them.
-            strong = [choice for choice in strong if choice in named or not _numbers_rows(choice)]
+        if sure := [choice for choice in named if choice.acts_like_a_plan]:
+            # Neither row numbers nor a grouping of whole districts, such as by party, is a rival.
+            settled = any(map(_numbers_rows, sure))
+            strong = [choice for choice in strong if choice in named or not (settled or _numbers_rows(choice))]
     lone = [c for c in choices if len(c.used) == 1 and (c in named or len(placement.columns) == 1)]
     candidates = strong or weak or lone
     if shapes and not strong and (numbered := _numbered(placement)) and (numbered.acts_like_a_plan or not candidates):
@@ -154,7 +156,8 @@ def _numbers_rows(choice: Choice) -> bool:
 
 def _could_label(choice: Choice) -> bool:
     labels = [choice.column.labels[code] for code in choice.used]
-    counts = any(re.fullmatch(r"-?\d+\.\d+|-\d+|\d{4,}", label) for label in labels)
+    numbers = [float(label) for label in labels if re.fullmatch(r"-?\d+(\.\d+)?", label)]
+    counts = any(not number.is_integer() or not 0 <= number <= 2 * len(labels) for number in numbers)
     return name_rank(choice.name) < OTHER or not (counts or max(map(len, labels), default=0) > 60)
 
 
@@ -174,6 +177,6 @@ def _numbered(placement: Placement) -> Choice | None:
     rows = np.unique(placement.rows)
     if len(rows) > uploads.MAX_DISTRICTS:
         return None
-    codes = np.full(placement.sheet.size, -1, np.int32)
+    codes = np.full(placement.sheet.size, -1, np.int16)
     codes[rows] = np.arange(len(rows))
     return Choice("", Labelled(codes, tuple(str(number + 1) for number in range(len(rows)))), placement)

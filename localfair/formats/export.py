@@ -14,7 +14,7 @@ import shapely
 
 from localfair import storage
 from localfair.errors import LocalFairError
-from localfair.formats.labels import guard, written
+from localfair.formats.labels import guard, in_json, written
 from localfair.formats.outlines import WITHOUT_SHAPE
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
@@ -47,7 +47,7 @@ def plan_geojson(state: State, plan: Plan) -> bytes:
     return areas_geojson(
         state,
         [
-            (np.flatnonzero(plan.assignment == district), {"District": written(label), "population": people[district]})
+            (np.flatnonzero(plan.assignment == district), {"District": in_json(label), "population": people[district]})
             for district, label in enumerate(plan.labels)
         ],
     )
@@ -80,7 +80,7 @@ def _json(document: Any) -> bytes:
 
 def state_graph(state: State) -> bytes:
     """What `gerrychain.Graph.from_json` reads. Node i is the state's precinct i."""
-    columns: dict[str, Any] = {name: list(map(written, labels)) for name, labels in state.plans.items()}
+    columns: dict[str, Any] = {name: list(map(in_json, labels)) for name, labels in state.plans.items()}
     columns |= {ID_COLUMN: state.ids, "NAME": state.names, "COUNTY": state.counties or None}
     columns |= {"TOTPOP": state.population, "VAP": state.voting_age, "boundary_node": state.on_boundary}
     columns |= {f"POP_{key}": people for key, people in state.populations.items() if key != state.population_key}
@@ -107,12 +107,12 @@ def state_graph(state: State) -> bytes:
 
 
 def table_csv(table: "pd.DataFrame") -> bytes:
-    """Numbers stay numbers. An index is written only if it has a name."""
+    """Numbers stay numbers. The index is written unless it merely numbers the rows."""
 
     def safe(value: Any) -> Any:
         return guard(str(value)) if isinstance(value, str | os.PathLike) else value
 
-    if any(name is not None for name in table.index.names):
+    if any(table.index.names) or table.index.dtype.kind not in "iu":
         table = table.reset_index()
     cells = table.astype(object).map(safe)
     return cells.to_csv(

@@ -18,7 +18,9 @@ from localfair.model import State
 from localfair.sources import catalogue
 
 SCIENTIFIC = r"^\d([.,]\d{1,20})?[eE]\+\d{1,3}$|^\d[.,]\d{1,20}[eE]\d{1,2}$"
-_WRAPPING = r"""^(="|['"]|\d{7}US|(vtd|block):)|(\.0+|['"])$"""
+ROUNDED = SCIENTIFIC + r"|^[1-9]\d{5,6}0{8}$"
+_WRAPPING = r"""^(="|['"]|\d{7}US|(vtd|block):)|['"]$"""
+_GROUPED = r"^\d{1,3}([,. '’]\d{3}){2,}$"
 _PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
 _SAMPLE = 2000
 _lookups: WeakKeyDictionary[State, tuple[pa.Array, np.ndarray]] = WeakKeyDictionary()
@@ -33,10 +35,11 @@ def sample(cells: pa.Array) -> pa.Array:
 
 
 def likely_columns(sheet: Sheet) -> list[int]:
-    """The few columns varied enough to hold ids."""
+    """The few columns varied enough to hold ids, or that did before they were rounded."""
     variety = [len(pc.unique(sample(column))) for column in sheet.columns]
     ranked = sorted(range(len(variety)), key=lambda position: -variety[position])
-    return sorted(position for position in ranked[:60] if variety[position] * 20 >= variety[ranked[0]])
+    rounded = {p for p in ranked[:60] if sheet.size and matches(sample(sheet.columns[p]), ROUNDED).mean() > 0.5}
+    return sorted(p for p in ranked[:60] if variety[p] * 20 >= variety[ranked[0]] or p in rounded)
 
 
 def joined(sheet: Sheet) -> Sheet:
@@ -54,13 +57,16 @@ def joined(sheet: Sheet) -> Sheet:
 
 
 def tidy(cells: pa.Array) -> pa.Array:
-    """Without spaces, quotes, Census prefixes, a trailing .0, or an exponent that lost no digit."""
+    """Without spaces, quotes, Census prefixes, separators, a trailing .0, or an exponent that lost no digit."""
     odd = pc.invert(pc.ascii_is_decimal(cells))
     some = cells.filter(odd)
     if not len(some):
         return cells
     some = pc.utf8_trim_whitespace(pc.replace_substring_regex(pc.utf8_normalize(some, "NFKC"), "[\u200b\ufeff]", ""))
     some = pc.replace_substring_regex(some, _WRAPPING, "")
+    if (grouped := matches(some, _GROUPED)).any():
+        some = pc.replace_with_mask(some, grouped, pc.replace_substring_regex(some.filter(grouped), r"\D", ""))
+    some = pc.replace_substring_regex(some, r"\.0+$", "")
     if (scientific := matches(some, SCIENTIFIC)).any():
         some = pc.replace_with_mask(some, scientific, _spelled_out(some.filter(scientific)))
     return pc.replace_with_mask(cells, odd, some)
@@ -120,13 +126,23 @@ def _county_states() -> dict[str, str]:
     return {county: codes[county[:2]] for county in county_names() if county[:2] in codes}
 
 
+def _rounded_state(cell: str) -> str:
+    """Rounding spares the first digits of a block or block-group id, which are its state's."""
+    digits = str(int(Decimal(cell.replace(",", "."))))
+    return digits.zfill(15 if len(digits) > 12 else 12)[:2] if len(digits) in (11, 12, 14, 15) else ""
+
+
 def state_named_by(sheet: Sheet) -> str | None:
     """The state whose counties begin most of the ids in some column."""
     sheet, counties, best = joined(sheet), _county_states(), Counter[str]()
+    by_fips = {county[:2]: code for county, code in counties.items()}
     for position in likely_columns(sheet):
         cells = [cell for cell in tidy(sample(sheet.columns[position])).to_pylist() if re.search(r"\d", cell)]
         votes = Counter[str]()
         for cell in cells:
+            if re.search(ROUNDED, cell) and (fips := _rounded_state(cell)) in by_fips:
+                votes[by_fips[fips]] += 6
+                continue
             if re.fullmatch(rf"{catalogue.DEMO}\d+", cell):
                 votes[catalogue.DEMO] += 10
             if len(cell) > 6 and cell[:5] in counties:

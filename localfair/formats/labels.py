@@ -40,6 +40,11 @@ def written(label: str) -> str:
     return f"'{label}" if label.startswith("'") or _NO_DISTRICT.fullmatch(label) else guard(label)
 
 
+def in_json(label: str) -> str:
+    """As `written`, for a file that no spreadsheet opens."""
+    return label if canonical(label) == label else written(label)
+
+
 @lru_cache(1 << 14)
 def canonical(cell: str) -> str:
     """One spelling for 7, 07 and 7.0. Empty where the cell says that there is no district."""
@@ -76,7 +81,7 @@ def labelled(cells: pa.Array, most: int) -> Labelled | None:
     if len(labels) > most:
         return None
     position = {label: code for code, label in enumerate(labels)}
-    codes = np.array([position.get(label, -1) for label in spelled], np.int32)
+    codes = np.array([position.get(label, -1) for label in spelled], np.int16)
     return Labelled(codes[encoded.indices.to_numpy()], labels)
 
 

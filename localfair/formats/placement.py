@@ -90,10 +90,12 @@ class Placement:
         codes[self.twins(codes)[1]] = -1
         given = codes >= 0
         precincts, codes = self.precincts[given], codes[given]
-        assignment, main = np.full(size, -1, np.int32), np.zeros(size)
+        assignment = np.full(size, -1, np.int16)
         if self.unit == PRECINCTS:
-            assignment[precincts], main[precincts] = codes, 1
-            return Tally(assignment, main, main)
+            assignment[precincts] = codes
+            whole = (assignment >= 0).view(np.int8)
+            return Tally(assignment, whole, whole)
+        main = np.zeros(size)
         weights = np.ones(len(codes), np.float32) if self.weights is None else self.weights[given]
         sums = sparse.csr_array((weights, (precincts, codes)), shape=(size, max(len(column.labels), 1))).tocoo()
         if self.unit == SHAPES:

@@ -12,7 +12,7 @@ from localfair.formats import columns, ids, outlines
 from localfair.formats.assignment import assign, split_precincts
 from localfair.formats.contents import Content, contents, files_of
 from localfair.formats.jsonfiles import Chain, assignment_sheet
-from localfair.formats.placement import BLOCKS, PRECINCTS, SHAPES
+from localfair.formats.placement import BLOCKS, PRECINCTS, SHAPES, NotAPlan
 from localfair.formats.reading import Reading
 from localfair.formats.sheet import Sheet
 from localfair.formats.uploads import Source, Upload, split_uploads, title_of
@@ -54,7 +54,7 @@ def inspect_plan(state: State, source: Source, *, district_column: str | None = 
         raise most_telling(failures)
     best, *others = most_exact_first(readings)
     notes = [
-        f"{_where(other)} holds the same plan, and agrees for {text.percent(_agreement(best, other))} of people."
+        f"{_where(other)} was not used. It gives {text.percent(_agreement(best, other))} of people the same district."
         for other in others
     ]
     notes += [f"Not used: {error}" for error in failures[:3]]
@@ -85,24 +85,26 @@ def most_exact_first(readings: Iterable[Reading]) -> list[Reading]:
     return sorted(readings, key=lambda reading: _MOST_EXACT_FIRST.index(reading.unit))
 
 
-def _agreement(one: Reading, other: Reading) -> float:
-    """The share of people whom two plans put in matching districts, whatever the labels."""
+def _moved(one: Reading, other: Reading) -> np.ndarray:
+    """Whether two plans put each precinct in districts that do not match, whatever the labels."""
     table = np.zeros((one.plan.districts, other.plan.districts))
-    np.add.at(table, (one.plan.assignment, other.plan.assignment), one.state.population)
-    return float(min(table.max(axis=0).sum(), table.max(axis=1).sum()) / table.sum())
+    np.add.at(table, (one.plan.assignment, other.plan.assignment), one.state.population + 1e-6)
+    return table.argmax(axis=1)[one.plan.assignment] != other.plan.assignment
+
+
+def _agreement(one: Reading, other: Reading) -> float:
+    return float(1 - one.state.population[_moved(one, other)].sum() / one.state.population.sum())
 
 
 def same_plan(one: Reading, other: Reading) -> bool:
-    """Shapes and blocks of one plan can settle split precincts differently. Nothing else may differ."""
+    """Shapes and blocks of one plan can settle split precincts differently. Little else may differ."""
     if one.plan.districts != other.plan.districts:
         return False
     if _agreement(one, other) == 1:
         return True
     if one.unit == other.unit or _agreement(one, other) < _SAME_PLAN:
         return False
-    table = np.zeros((one.plan.districts, other.plan.districts))
-    np.add.at(table, (one.plan.assignment, other.plan.assignment), 1)
-    moved = table.argmax(axis=1)[one.plan.assignment] != other.plan.assignment
+    moved = _moved(one, other)
     for reading in (one, other):
         moved[reading.split if reading.split is not None else []] = False
     return bool(one.state.population[moved].sum() <= one.state.population.sum() / 500)
@@ -115,10 +117,11 @@ def most_telling(failures: list[LocalFairError]) -> LocalFairError:
     for kind in (SeveralPlans, AmbiguousColumn, WrongState):
         if asked := [error for error in failures if isinstance(error, kind)]:
             return asked[0]
-    if len(failures) == 1:
-        return failures[0]
-    reasons = sorted(map(str, failures), key=len, reverse=True)[:3]
-    return LocalFairError(f"None of the {len(failures):,} files or sheets could be used. {' '.join(reasons)}")
+    likely = [error for error in failures if not isinstance(error, NotAPlan)] or failures
+    if len(likely) == 1:
+        return likely[0]
+    reasons = " ".join(map(str, likely[:3]))
+    return LocalFairError(f"None of the {len(failures):,} files or sheets could be used. {reasons}")
 
 
 def detect_state(source: Source) -> str | None:

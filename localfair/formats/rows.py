@@ -132,10 +132,10 @@ def _judge_strays(placement: Placement, strays: pa.Array) -> None:
     state, where, unit = placement.state, placement.sheet.where, placement.unit
     reached = state.graph.mask(placement.precincts)
     complete = reached[state.population > 0].all()
-    ruined = strays.filter(ids.matches(strays, ids.SCIENTIFIC))
+    ruined = strays.filter(ids.matches(strays, ids.ROUNDED))
     if len(ruined) and (unit == BLOCKS or not complete) and (reached.any() or len(ruined) * 2 > len(strays)):
         raise LocalFairError(
-            f"In {where}, a spreadsheet has turned {text.count(len(ruined), 'id')} into rounded numbers in "
+            f"In {where}, a spreadsheet has turned {text.count(len(ruined), 'id')} into rounded numbers or "
             f"scientific notation, such as {ruined[0].as_py()}, and the lost digits cannot be recovered. "
             "Use the original file without saving it in a spreadsheet, or import its id column as text."
         )

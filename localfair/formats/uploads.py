@@ -1,6 +1,7 @@
 """Files as they arrive: from a path or from memory, within the limits on size."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -58,7 +59,17 @@ def gather(source: Source) -> list[Upload]:
     for upload in uploads:
         _require_size(upload.name, len(upload.data))
     paths = [part for item in items if not isinstance(item, Upload) for part in _with_parts(Path(item))]
-    return uploads + [_read(path) for path in dict.fromkeys(paths)]
+    return _told_apart(uploads + [_read(path) for path in dict.fromkeys(paths)])
+
+
+def _told_apart(uploads: list[Upload]) -> list[Upload]:
+    """Number repeated names, so that one shapefile is never read with another's table."""
+    seen, renamed = Counter[str](), []
+    for upload in uploads:
+        seen[key := upload.name.lower()] += 1
+        stem = upload.name[: len(upload.name) - len(upload.suffix)]
+        renamed.append(upload if seen[key] == 1 else Upload(f"{stem} ({seen[key]}){upload.suffix}", upload.data))
+    return renamed
 
 
 def split_uploads(uploads: Sequence[Upload]) -> list[list[Upload]]:
