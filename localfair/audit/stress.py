@@ -1,6 +1,7 @@
 """The stress test: the strongest complaint that can be drawn on purpose, beside neutral plans and a proof."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -40,19 +41,18 @@ def _closest_districts(outcome: Outcome) -> list[np.ndarray]:
     return [np.flatnonzero(outcome.plan.assignment == district) for district in closest]
 
 
-def _attempts(outcome: Outcome, candidates: Candidates, method: Method, progress: Progress) -> Iterable[Attempt]:
-    """What the method draws within its rules, strongest first. Every plan, tested or neutral, goes through here."""
-    state = outcome.state
-    if method.name == TREE:
-        drawn = tree_attempts(
-            outcome,
-            candidates.balance,
-            trees=method.trees,
-            rounding=method.rounding,
-            seed=method.seed,
-            progress=progress,
-        )
-        return (attempt for attempt in drawn if _is_allowed(state, method, attempt.members))
+def _tree_attempts(outcome: Outcome, candidates: Candidates, method: Method, progress: Progress) -> Iterator[Attempt]:
+    trees, rounding, seed = method.trees, method.rounding, method.seed
+    stage = part(progress, 0, 0.9)
+    drawn = tree_attempts(outcome, candidates.balance, trees=trees, rounding=rounding, seed=seed, progress=stage)
+    for done, attempt in enumerate(drawn):
+        if done % 200 == 0:
+            progress(0.9 + 0.1 * done / len(drawn), "Measuring the shapes of the trees' groups")
+        if _is_allowed(outcome.state, method, attempt.members):
+            yield attempt
+
+
+def _search_attempts(outcome: Outcome, candidates: Candidates, method: Method, progress: Progress) -> Iterator[Attempt]:
     drawn = search_groups(
         outcome,
         candidates,
@@ -62,11 +62,18 @@ def _attempts(outcome: Outcome, candidates: Candidates, method: Method, progress
         extra_starts=_closest_districts(outcome),
         progress=progress,
     )
+    # However small the effort, the search must not do worse than the audit.
     best = drawn[0].strength if drawn else 0
     for group in find_groups(outcome, candidates, max(best - 1e-9, 0.5)):
-        if _is_allowed(state, method, group.members):
-            return (Attempt(group.side, group.members, group.strength), *drawn) if group.strength > best else drawn
-    return drawn
+        if group.strength > best and _is_allowed(outcome.state, method, group.members):
+            yield Attempt(group.side, group.members, group.strength)
+            break
+    yield from drawn
+
+
+def _attempts(outcome: Outcome, candidates: Candidates, method: Method, progress: Progress) -> Iterator[Attempt]:
+    """What the method draws within its rules, strongest first. Every plan, tested or neutral, goes through here."""
+    return (_tree_attempts if method.name == TREE else _search_attempts)(outcome, candidates, method, progress)
 
 
 def _neutral_strengths(
@@ -81,8 +88,9 @@ def _neutral_strengths(
         for done, row in enumerate(rows):
             outcome = Outcome(state, ensemble.plan(row), election)
             stage = part(progress, done / len(rows), (done + 1) / len(rows), doing)
-            best = next(iter(_attempts(outcome, candidates_of(state, ensemble), method, stage)), None)
+            best = next(_attempts(outcome, candidates_of(state, ensemble), method, stage), None)
             strengths[done] = best.strength if best else 0
+            stage(1, doing)
         return {"strengths": strengths}
 
     if not rows:
@@ -149,7 +157,8 @@ def stress_test(
     notes, candidates = _notes(outcome, ensemble, how, neutral_plans), candidates_of(state, ensemble)
     share = 1 / (1 + min(neutral_plans, len(ensemble)))
 
-    attempts = list(_attempts(outcome, candidates, how, part(progress, 0, 0.8 * share)))
+    found = _attempts(outcome, candidates, how, part(progress, 0, 0.8 * share))
+    attempts = [*islice(found, 1), *takewhile(lambda attempt: attempt.strength >= c, found)]
     drawn = groups_among(outcome, attempts, balance, c)
     audited = distinct_complaints(find_groups(outcome, candidates, c))
     if method == SEARCH:
