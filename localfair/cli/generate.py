@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from localfair.cli import options
+from localfair.cli.criteria import add_criteria, criteria_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -16,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
     parser.add_argument("--engine", choices=("fast", "gerrychain"), default="fast")
     options.add_scheduler(parser)
+    add_criteria(parser)
 
 
 def run(arguments: Namespace) -> options.Output:
@@ -26,10 +28,12 @@ def run(arguments: Namespace) -> options.Output:
 
     state = inputs.state_of(arguments)
     names = ("plans", "districts", "epsilon", "seed", "steps", "burn_in", "chains", "engine", "workers", "scheduler")
+    settings, criteria = {name: getattr(arguments, name) for name in names}, criteria_of(state, arguments)
     with inputs.progress_bar() as progress:
-        ensemble = generate_ensemble(state, **{name: getattr(arguments, name) for name in names}, progress=progress)
+        ensemble = generate_ensemble(state, **settings, criteria=criteria, progress=progress)
     write_ensemble(state, ensemble, arguments.out)
     return {"state": state.code, "plans": len(ensemble), "out": arguments.out, **ensemble.origin}, [
         f"Wrote {text.count(len(ensemble), 'plan')} of {state.name} to {arguments.out}: {ensemble.districts} "
-        f"districts, each within {text.setting(ensemble.epsilon)} of equal size."
+        f"districts, each within {text.setting(ensemble.epsilon)} of equal size.",
+        *inputs.note_lines(ensemble.notes),
     ]

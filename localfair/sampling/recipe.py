@@ -1,9 +1,11 @@
 """The settings that decide an ensemble, with their defaults."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from localfair.errors import LocalFairError
 from localfair.model import Balance, State
+from localfair.sampling.criteria import Criteria
 
 CHAINS = 16
 STEPS_PER_DISTRICT = 15
@@ -34,6 +36,7 @@ class Recipe:
     burn_in: int
     chains: int
     engine: str
+    criteria: Criteria = field(default_factory=Criteria)
 
     def __post_init__(self) -> None:
         ranges = {
@@ -50,6 +53,11 @@ class Recipe:
                 raise LocalFairError(f"“{label}” is {value}. Give a whole number from {least} to {most:,}.")
             object.__setattr__(self, name, int(value))
 
+    def to_dict(self) -> dict[str, Any]:
+        """As JSON values. Criteria appear only if there are any."""
+        plain = {name: value for name, value in vars(self).items() if name != "criteria"}
+        return plain | ({"criteria": self.criteria.to_dict()} if self.criteria else {})
+
     @classmethod
     def of(
         cls,
@@ -62,8 +70,15 @@ class Recipe:
         burn_in: int | None = None,
         chains: int | None = None,
         engine: str = "fast",
+        criteria: Criteria | None = None,
     ) -> "Recipe":
+        criteria = criteria or Criteria()
+        if districts is None and criteria.locked_plan and criteria.locked:
+            districts = criteria.locked_plan.districts
         balance = Balance.of(state, default_districts(state) if districts is None else districts, epsilon)
+        criteria.require(state, balance.districts)
+        if criteria and engine != "fast":
+            raise LocalFairError("Only the fast engine keeps to criteria. Use --engine fast, or leave them out.")
         return cls(
             balance.districts,
             float(balance.epsilon),
@@ -72,4 +87,5 @@ class Recipe:
             BURN_IN_PER_DISTRICT * balance.districts if burn_in is None else burn_in,
             CHAINS if chains is None else chains,
             engine,
+            criteria,
         )

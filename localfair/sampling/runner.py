@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,8 @@ from localfair.errors import LocalFairError
 from localfair.model import Balance, Ensemble, State
 from localfair.model.plan import assignment_type
 from localfair.progress import Progress, silent
+from localfair.sampling.constrained import ConstrainedEngine, described
+from localfair.sampling.criteria import Criteria
 from localfair.sampling.engines import ENGINES, FastEngine
 from localfair.sampling.recipe import Recipe
 from localfair.sampling.starts import NoStart, too_tight
@@ -57,7 +59,7 @@ def _draw(
         engine.advance(assignment, recipe.burn_in, stream(recipe.seed, rows[0], 2), stop)
     else:
         assignment = previous.astype(np.uint16)
-    plans = np.empty((len(rows), len(assignment)), assignment_type(recipe.districts))
+    plans: np.ndarray = np.empty((len(rows), len(assignment)), assignment_type(recipe.districts))
     for index, row in enumerate(rows):
         engine.advance(assignment, recipe.steps, stream(recipe.seed, row, 3), stop)
         plans[index] = assignment
@@ -110,7 +112,10 @@ def _complete(
 
 
 def _checkpoint(state: State, recipe: Recipe) -> Path:
-    return cache.entry("ensembles", state.fingerprint, asdict(recipe))
+    # Criteria read more of a state than its fingerprint covers.
+    shapes = state.measures and state.measures.fingerprint
+    read = (shapes, state.county, state.voting_age, state.minority_voting_age) if recipe.criteria else ()
+    return cache.entry("ensembles", state.fingerprint, recipe.to_dict(), *read)
 
 
 def is_drawn(state: State, recipe: Recipe, plans: int) -> bool:
@@ -139,8 +144,9 @@ def run_recipe(
         with cache.locked(path, progress):
             run = _Run.load(path, state, recipe, plans)
             _extend(run, path, state, recipe, plans, workers, scheduler, progress)
-    origin = asdict(recipe) | {"population": state.population_key, "version": __version__}
-    return Ensemble(run.assignments[:plans], recipe.districts, recipe.epsilon, origin=origin)
+    origin = recipe.to_dict() | {"population": state.population_key, "version": __version__}
+    ensemble = Ensemble(run.assignments[:plans], recipe.districts, recipe.epsilon, origin=origin)
+    return described(state, ensemble, recipe.criteria) if recipe.criteria else ensemble
 
 
 def _extend(
@@ -154,10 +160,13 @@ def _extend(
     progress: Progress,
 ) -> None:
     balance = Balance.of(state, recipe.districts, recipe.epsilon)
-    engine = ENGINES[recipe.engine](state, balance)
-    workers = (workers or settings.cores()) if engine.parallel else 1
     saved, next_save = run.drawn.sum(), time.monotonic() + SAVE_SECONDS
     try:
+        if recipe.criteria:
+            engine: FastEngine = ConstrainedEngine(state, balance, recipe.criteria, recipe.seed, progress)
+        else:
+            engine = ENGINES[recipe.engine](state, balance)
+        workers = (workers or settings.cores()) if engine.parallel else 1
         with _pool(workers, scheduler, progress) as pool:
             for done in _complete(run, plans, recipe, engine, pool, 256 if scheduler else 2 * workers):
                 if (now := time.monotonic()) > next_save and run.drawn.sum() > saved:
@@ -186,6 +195,7 @@ def generate_ensemble(
     burn_in: int | None = None,
     chains: int | None = None,
     engine: str = "fast",
+    criteria: Criteria | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -193,6 +203,7 @@ def generate_ensemble(
     """Draw neutral plans by ReCom, which never sees votes. `workers` and `scheduler` do not change the result.
 
     Runs are cached as they go: a stopped one resumes, and a larger one extends a smaller.
+    Every plan meets `criteria`; if none can be found, the error names the criterion and the nearest value.
     """
     recipe = Recipe.of(
         state,
@@ -203,5 +214,6 @@ def generate_ensemble(
         burn_in=burn_in,
         chains=chains,
         engine=engine,
+        criteria=criteria,
     )
     return run_recipe(state, recipe, plans, workers=workers, scheduler=scheduler, progress=progress)

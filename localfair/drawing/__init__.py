@@ -1,0 +1,1 @@
+"""Draw locally fair plans, and repair unfair ones."""

@@ -1,0 +1,139 @@
+"""What drawing and repairing give back. Mappings are by election key, and those of a grade are empty until graded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from localfair.audit.ensemble import Audit
+from localfair.audit.stress_result import StressTest
+from localfair.drawing import wording
+from localfair.drawing.task import Task
+from localfair.metrics.table import plan_metrics
+from localfair.model import Ensemble, Plan
+
+Metrics = Mapping[str, Mapping[str, float]]
+"""By election, then by the columns of `plan_metrics`."""
+
+
+def _metrics(task: Task, plan: Plan) -> Metrics:
+    return {vote.key: plan_metrics(task.state, plan, vote).to_dict("records")[0] for vote in task.elections}
+
+
+def _grade_dicts(audits: Mapping[str, Audit], stress: Mapping[str, StressTest]) -> dict[str, Any]:
+    return {
+        "audits": {key: audit.to_dict() for key, audit in audits.items()},
+        "stress": {key: test.to_dict() for key, test in stress.items()},
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Proposal:
+    plan: Plan
+    unmet: tuple[str, ...]
+    """A sentence for each criterion that the plan misses."""
+    after: Metrics
+    before: Metrics
+    """The repaired plan's metrics; for a drawn plan, the medians of the grading ensemble."""
+    moved: np.ndarray | None = None
+    """For a repair, whether each precinct's district label changes."""
+    moved_people: int | None = None
+    moved_share: float | None = None
+    audits: Mapping[str, Audit] = field(default_factory=dict)
+    stress: Mapping[str, StressTest] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Proposal {self.plan.name}>"
+
+    @classmethod
+    def of(cls, task: Task, plan: Plan, original: Plan | None = None) -> "Proposal":
+        unmet = tuple(task.criteria.unmet(task.state, plan, task.balance))
+        if original is None:
+            return cls(plan, unmet, _metrics(task, plan), {})
+        moved = plan.assignment != original.assignment
+        people = int(task.state.population[moved].sum())
+        before = _metrics(task, original)
+        return cls(plan, unmet, _metrics(task, plan), before, moved, people, people / task.balance.total)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("moved_people", "moved_share", "before", "after")
+        about = {"name": self.plan.name, "unmet": list(self.unmet), **{key: getattr(self, key) for key in keys}}
+        return about | _grade_dicts(self.audits, self.stress)
+
+
+@dataclass(frozen=True, eq=False)
+class TradeoffPoint:
+    """A plan on the way from the original to its repair. The figures of its grade are None until graded."""
+
+    plan: Plan
+    moved_people: int
+    moved_share: float
+    strength: float | None = None
+    """The highest share of one side's unhappy voters in any grading district and election. Above c it is a group."""
+    group_count: int | None = None
+    """Added up over the elections."""
+
+    @classmethod
+    def of(cls, task: Task, plan: Plan, original: Plan) -> "TradeoffPoint":
+        people = int(task.state.population[plan.assignment != original.assignment].sum())
+        return cls(plan, people, people / task.balance.total)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("moved_people", "moved_share", "strength", "group_count")
+        return {"name": self.plan.name, **{key: getattr(self, key) for key in keys}}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Drawing:
+    task: Task
+    """The state, elections, balance, criteria, c, effort and seed."""
+    proposals: tuple[Proposal, ...]
+    """Best first, as training judged them."""
+    neutral_epsilon: float
+    """The tolerance of the neutral plans. It is the task's, unless that is too tight for ReCom."""
+    original: Plan | None = None
+    tradeoff: tuple[TradeoffPoint, ...] = ()
+    """For a repair: the original, some partial repairs and the repair, with the fewest people moved first."""
+    stopped: bool = False
+    remarks: tuple[str, ...] = ()
+    ensemble: Ensemble | None = None
+    """The fresh neutral plans that graded it."""
+    original_audits: Mapping[str, Audit] = field(default_factory=dict)
+    original_stress: Mapping[str, StressTest] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Drawing of {self.task.state.name}: {', '.join(each.plan.name for each in self.proposals)}>"
+
+    @property
+    def graded(self) -> bool:
+        return self.ensemble is not None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return wording.notes(self)
+
+    def sentences(self, proposal: Proposal | None = None) -> list[str]:
+        """The findings in plain English, headline first: of one proposal, or by default of the best and the rest."""
+        return wording.sentences(self) if proposal is None else wording.about(self, proposal)
+
+    def to_dict(self) -> dict[str, Any]:
+        task, fresh = self.task, self.ensemble
+        original = self.original and {"name": self.original.name} | _grade_dicts(
+            self.original_audits, self.original_stress
+        )
+        return {
+            "state": task.state.code,
+            "elections": [election.key for election in task.elections],
+            "districts": task.balance.districts,
+            "epsilon": task.balance.epsilon,
+            "criteria": task.criteria.to_dict(),
+            **{key: getattr(task, key) for key in ("c", "effort", "seed")},
+            "stopped": self.stopped,
+            "grading_ensemble": None if fresh is None else {"plans": len(fresh), **fresh.origin},
+            "original": original,
+            "proposals": [proposal.to_dict() for proposal in self.proposals],
+            "tradeoff": [point.to_dict() for point in self.tradeoff],
+            "sentences": self.sentences(),
+            "notes": list(self.notes),
+        }

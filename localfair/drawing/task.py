@@ -1,0 +1,130 @@
+"""What was asked for, checked once, and the two ensembles that it calls for: one to train on and one to grade."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from localfair.audit.ensemble import feasibility_notes
+from localfair.audit.groups import threshold
+from localfair.audit.search import require_settings
+from localfair.errors import LocalFairError
+from localfair.model import Balance, Election, Ensemble, Plan, State
+from localfair.progress import Progress
+from localfair.sampling.criteria import Criteria
+from localfair.sampling.recipe import default_districts
+from localfair.sampling.runner import generate_ensemble
+from localfair.sampling.starts import TooTight
+
+Elections = Election | str | Sequence[Election | str] | None
+
+GRADING_SEEDS, TRAINING_SEEDS = 1_000_000, 2_000_000
+"""Added to the seed, so that neither ensemble is the one that an audit with the same seed uses."""
+TIGHTEST_NEUTRAL = 0.01
+"""ReCom slows as the tolerance tightens, so neutral plans never get less than this."""
+MOST_EFFORT = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`known` is the caller's ensemble, whose districts are trained against and never grade."""
+
+    state: State
+    elections: tuple[Election, ...]
+    balance: Balance
+    criteria: Criteria
+    known: Ensemble | None
+    c: float
+    effort: float
+    seed: int
+
+    @classmethod
+    def of(
+        cls,
+        state: State,
+        elections: Elections,
+        districts: int | None,
+        epsilon: float | None,
+        criteria: Criteria | None,
+        ensemble: Ensemble | None,
+        c: float,
+        effort: float,
+        seed: int,
+    ) -> "Task":
+        threshold(c)
+        require_settings(seed)
+        if seed >= 2**62:
+            raise LocalFairError(f"The seed {seed} is too large. Give a whole number of up to 18 digits.")
+        if not 0 < effort <= MOST_EFFORT:
+            raise LocalFairError(f"The effort is {effort}. Give a number above 0 and up to {MOST_EFFORT}; 1 is usual.")
+        criteria = criteria or Criteria()
+        if districts is None:
+            source = criteria.locked_plan if criteria.locked else ensemble
+            districts = default_districts(state) if source is None else source.districts
+        if ensemble is not None:
+            if ensemble.districts != districts:
+                raise LocalFairError(
+                    f"The ensemble's plans have {ensemble.districts} districts, not {districts}. "
+                    f"Use an ensemble with {districts} districts, or leave it out."
+                )
+            feasibility_notes(state, ensemble)
+            epsilon = ensemble.epsilon if epsilon is None else epsilon
+        balance = Balance.of(state, districts, epsilon)
+        criteria.require(state, districts)
+        asked = [elections] if isinstance(elections, Election | str) else list(elections or [state.default_election])
+        by_key: dict[str, Election] = {}
+        for election in map(state.election, asked):
+            if by_key.setdefault(election.key, election).fingerprint != election.fingerprint:
+                raise LocalFairError(f"Two different elections are called “{election.key}”. Give each its own key.")
+        return cls(state, tuple(by_key.values()), balance, criteria, ensemble, c, float(effort), int(seed))
+
+    @property
+    def size(self) -> float:
+        """How much work the state needs, where 1 is a state of 2,700 precincts."""
+        return float(np.clip(self.state.size / 2700, 0.05, 1.6) ** 0.75)
+
+    def plan(self, name: str, assignment: np.ndarray) -> Plan:
+        """With the labels of the plan whose districts are locked, if there is one."""
+        source = self.criteria.locked_plan if self.criteria.locked else None
+        return Plan.numbered(name, assignment) if source is None else Plan(name, assignment, source.labels)
+
+    def rounds(self, usual: int, least: int = 2) -> int:
+        return max(least, math.ceil(usual * self.effort))
+
+    def shares(self, grade: bool) -> tuple[float, float]:
+        """Roughly the shares of the time by which the training plans are drawn, and the optimiser is done."""
+        precincts = self.state.size / 2700
+        training = 12 * min(precincts, 2) * min(self.effort, 2)
+        optimising = 55 * self.size * max(self.effort, 0.2)
+        total = training + optimising + grade * (16 * precincts + 30 * len(self.elections))
+        return training / total, (training + optimising) / total
+
+    def training_ensemble(self, progress: Progress) -> Ensemble:
+        """Closely spaced plans: only their districts are needed, and not that they be independent."""
+        districts = self.balance.districts
+        plans = int(np.clip(min(3000, 16e6 / self.state.size) * min(self.effort, 2), 160, None))
+        settings = {"plans": plans, "steps": 3 * districts, "burn_in": 20 * districts, "progress": progress}
+        return self._neutral(TRAINING_SEEDS, max(self.balance.epsilon, TIGHTEST_NEUTRAL), settings)
+
+    def grading_ensemble(self, plans: int, epsilon: float, progress: Progress) -> Ensemble:
+        """The sampler's default ensemble, from a seed that gives none of the caller's plans."""
+        settings = {"plans": plans, "progress": progress}
+        fresh = self._neutral(GRADING_SEEDS, epsilon, settings)
+        # A CSV file does not record its seed, but the same seed gives the same first plan.
+        if self.known is not None and (
+            self.known.origin.get("seed") == fresh.origin["seed"]
+            or np.array_equal(self.known.assignments[0], fresh.assignments[0])
+        ):
+            return self._neutral(GRADING_SEEDS + 1, epsilon, settings)
+        return fresh
+
+    def _neutral(self, offset: int, epsilon: float, settings: dict[str, Any]) -> Ensemble:
+        settings = settings | {"districts": self.balance.districts, "seed": self.seed + offset}
+        try:
+            return generate_ensemble(self.state, epsilon=epsilon, **settings)
+        except TooTight as error:
+            if error.suggestion is None:
+                raise
+            return generate_ensemble(self.state, epsilon=error.suggestion, **settings)
