@@ -16,7 +16,9 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
     rivals = [key for key in selection.rival_keys(view) if key in options]
     if st.query_params.get("other") == view.plan_key:
         params.put(other=None)
-    other_key = params.pick("other", "Compared with", options, next(iter(rivals), None), placeholder="Choose a plan")
+    other_key = params.pick(
+        "other", "Compared with", options, next(iter(rivals), None), placeholder="Choose a plan", width=420
+    )
     if other_key is None:
         st.info("Choose a second plan here, or add one with “Upload a plan”.")
         st.stop()
@@ -42,8 +44,7 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
 
     st.subheader("Which complaints appear or vanish", anchor=False)
     changes = comparison.complaint_changes(before, after)
-    for old, new in changes:
-        widgets.say(words.change(old, new))
+    widgets.lines(words.change(old, new) for old, new in changes)
     if not changes:
         widgets.say("No deviating group was found in either plan. The stress test looks harder.")
     widgets.aside(words.TERMS["group"], words.TERMS["strength"], words.effort(after))

@@ -33,8 +33,7 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
             takeaway.plan(state, plan)
             maps.downloads(scene)
     with right:
-        for sentence in findings:
-            widgets.say(sentence)
+        widgets.lines(findings)
         widgets.aside("The drawing never rewards either party's seats.", words.NOT_LEGAL)
 
     columns = {"Before" if drawing.original else "Typical neutral plan": proposal.before, "After": proposal.after}

@@ -36,9 +36,9 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
 
     fair = int((ranking.group_counts() == 0).sum())
     widgets.verdict(
-        f"No deviating group was found in {fair:,} of {text.count(len(plans), 'plan')} ({text.percent(ranking.fair_share())}).",
+        f"{fair:,} of {text.count(len(plans), 'plan')} ({text.percent(ranking.fair_share())}) passed, with no group found.",
         f"Each was tested against {ranking.candidates:,} districts from {len(pool):,} {words.pool(pool)}, "
-        f"for groups stronger than {text.setting(view.c)}.",
+        f"for deviating groups stronger than {text.setting(view.c)}.",
         bad=False,
     )
     st.subheader("Ranking", anchor=False)

@@ -50,8 +50,9 @@ the same to neutral plans.
         "the second side's in your own data."
     )
     st.subheader("Words", anchor=False)
-    for term in ("group", "complaint", "strength", "unfairness", "neutral", "compactness"):
-        widgets.say(words.TERMS[term])
+    widgets.lines(
+        words.TERMS[term] for term in ("group", "complaint", "strength", "unfairness", "neutral", "compactness")
+    )
 
     st.subheader("Sources, credits and licences", anchor=False)
     st.markdown(

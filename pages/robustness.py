@@ -66,14 +66,14 @@ with frame.page("Robustness", "Would the finding survive a different election?")
     if st.query_params.get("versus") == election.key:
         params.put(versus=None)
     usual = next((key for key in ("2016-president", "2012-president") if key in others), next(iter(others)))
-    second = elections[params.pick("versus", "Second election", others, usual)]
+    second = elections[params.pick("versus", "Second election", others, usual, width=420)]
     rankings = {each: results.ranking(state, audit.ensemble, each) for each in (election, second)}
     for box, (chooser, scorer) in zip(st.columns(2, gap="large"), ((election, second), (second, election))):
         with box:
             histogram = histograms.cross_election(rankings[chooser], rankings[scorer], view.c, chooser.title)
             st.markdown(f"**Chosen by {widgets.plain(chooser.title)}, scored by {widgets.plain(scorer.title)}**")
             widgets.chart(charts.histogram_chart(histogram), f"cross-{chooser.key}")
-            widgets.say(histogram.sentence())
+            widgets.lines(histogram.sentences())
     widgets.aside(
         "Green bars to the left of the grey ones mean that fairness carries over. A handful of plans says little."
     )

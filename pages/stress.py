@@ -54,8 +54,7 @@ with frame.page(
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("What it shows", anchor=False)
-        for sentence in findings:
-            widgets.say(sentence)
+        widgets.lines(findings)
         widgets.aside(
             words.TERMS["strength"], "These groups never enter the unfairness score or the ranks.", words.NOT_LEGAL
         )

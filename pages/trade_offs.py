@@ -25,7 +25,7 @@ with frame.page("Trade-offs", "Do the locally fairest plans cost anything in sea
             st.subheader(widgets.plain(histogram.metric.title), anchor=False)
             widgets.aside(histogram.metric.meaning)
             widgets.chart(charts.histogram_chart(histogram), key)
-            widgets.say(histogram.sentence())
+            widgets.lines(histogram.sentences())
     st.divider()
     widgets.download_table(
         pd.concat([marked, metrics]).reset_index(), f"{state.name} measures", "Every plan's measures (CSV)"

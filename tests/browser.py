@@ -97,7 +97,9 @@ class Visitor:
         return parse_qs(urlsplit(self.page.url).query).get(name, [None])[0]
 
     def choose(self, label, option):
-        box = self.page.get_by_test_id("stSelectbox").filter(has=self.page.get_by_text(label, exact=True))
+        box = self.page.locator("[data-testid=stSelectbox], [data-testid=stMultiSelect]").filter(
+            has=self.page.get_by_text(label, exact=True)
+        )
         box.locator("input").click()
         box.locator("input").fill(option)
         self.page.get_by_role("option", name=option).first.click()

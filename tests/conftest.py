@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from browser import FLAGS, chromium_path
 from hypothesis import settings
 
 from localfair.cli import main
@@ -78,3 +79,16 @@ def cli(capsys):
         return err if refused else json.loads(out)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    if not chromium_path():
+        absent("needs Chromium on the PATH, or its path in CHROMIUM")
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS) as browser,
+    ):
+        yield browser

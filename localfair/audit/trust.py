@@ -14,6 +14,7 @@ from localfair.sampling.diagnostics import MIN_DRAWS, by_chain, mixing
 
 MAX_R_HAT = 1.05
 MIN_EFFECTIVE = 200
+MIN_DISTINCT = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Diagnostics:
 
     @property
     def unmixed(self) -> bool:
-        return max(self.r_hat.values(), default=1) > MAX_R_HAT
+        return max(self.r_hat.values(), default=1) > MAX_R_HAT or self.distinct_share < MIN_DISTINCT
 
     @property
     def too_small(self) -> bool:
@@ -44,7 +45,7 @@ class Diagnostics:
             )
         if self.unmixed:
             return (
-                "The neutral plans are not well mixed: separate runs of the sampler still disagree, so ranks are "
+                "The neutral plans are not well mixed: they repeat themselves or drift, so ranks are "
                 "rough. Any group that is found is still real."
             )
         if self.too_small:

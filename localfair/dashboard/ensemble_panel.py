@@ -134,7 +134,7 @@ def trust(state: State, pool: Ensemble, election: Election) -> None:
     results.offer_extension(pool)
     if checks.r_hat:
         with st.expander("For statisticians"):
-            uploads.facts(
+            widgets.facts(
                 [
                     (
                         name.capitalize(),

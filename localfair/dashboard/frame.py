@@ -52,17 +52,16 @@ def explained() -> Iterator[None]:
 
 @contextmanager
 def page(title: str, question: str) -> Iterator[None]:
-    st.set_page_config(page_title=f"{title} · localfair", layout="wide")
+    st.set_page_config(page_title=f"{title} · localfair", layout="wide", initial_sidebar_state=235)
     st.html(_STYLE)
     with st.sidebar:
         st.header("localfair", anchor=False)
-        with st.container(gap=None):
-            for name in PAGES.values():
-                link(name)
+        for name in PAGES.values():
+            link(name)
     with st.container(gap=None):
         st.title(title, anchor=False)
         aside(question)
-        notices, seen = st.container(), set()
+        notices, seen = st.container(), set[str]()
 
     def reject(name: str, problem: str) -> None:
         if name not in seen:

@@ -39,7 +39,7 @@ def recipe_in_link(state: State, districts: int) -> Recipe:
         steps=params.number("steps", None, 1, MAX_STEPS),
         burn_in=params.number("burn_in", None, 0, 10 * MAX_STEPS),
         chains=params.number("chains", None, 1, MAX_CHAINS),
-        **({"criteria": c} if (c := criteria.in_link(state)) else {}),
+        criteria=criteria.in_link(state),
     )
 
 

@@ -1,7 +1,6 @@
 """Take the files that a visitor drops in, and show how they were read."""
 
 from collections.abc import Sequence
-from html import escape
 
 import streamlit as st
 
@@ -112,10 +111,6 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
         return attempt(column) if column else None
 
 
-def facts(rows: Sequence[tuple[str, str]]) -> None:
-    st.html(f'<dl class="facts">{"".join(f"<dt>{escape(a)}</dt><dd>{escape(b)}</dd>" for a, b in rows)}</dl>')
-
-
 def show_reading(state: State, plan_key: str | None) -> None:
     reading = library.readings(state).get(plan_key or "")
     if reading is None:
@@ -124,7 +119,7 @@ def show_reading(state: State, plan_key: str | None) -> None:
         trouble = {kind: precincts for kind, precincts in reading.trouble.items() if len(precincts)}
         left, right = st.columns(2) if trouble and state.shapes else (st.container(), None)
         with left:
-            facts(reading.summary())
+            widgets.facts(reading.summary())
             for kind, precincts in trouble.items():
                 widgets.aside(f"{kind}: {text.listing(map(state.describe, precincts), 4)}.")
         if right:

@@ -35,6 +35,14 @@ def say(*sentences: str, style: str = "") -> None:
     st.html(f'<p class="{style}">{escape(" ".join(sentences))}</p>')
 
 
+def lines(sentences: Iterable[str]) -> None:
+    st.html(f'<div class="lines">{"".join(f"<p>{escape(sentence)}</p>" for sentence in sentences)}</div>')
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> None:
+    st.html(f'<dl class="facts">{"".join(f"<dt>{escape(a)}</dt><dd>{escape(b)}</dd>" for a, b in rows)}</dl>')
+
+
 def aside(*sentences: str) -> None:
     say(*sentences, style="aside")
 

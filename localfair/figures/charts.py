@@ -46,12 +46,13 @@ def _rule(figure: go.Figure, name: str, x: float, index: int) -> None:
 def histogram_chart(histogram: Histogram) -> go.Figure:
     metric = histogram.metric
     figure = _figure(metric.title, "Share of plans", {"count": ",d", "share": ".1~%", "score": ".3~f"}[metric.form])
-    centres, _, shares = histogram.bars()
+    centres, width, shares = histogram.bars()
     for (name, share), colour in zip(shares.items(), (palette.ALL, palette.PICKED)):
         figure.add_bar(x=centres, y=share, name=safe(name), marker_color=colour, hovertemplate="%{y:.1%} at %{x}")
     for index, (name, value) in enumerate(histogram.markers.items()):
         _rule(figure, name, value, index)
     reach = np.array([*centres, *histogram.markers.values()])
+    figure.update_xaxes(range=[reach.min() - 0.7 * width, reach.max() + 0.7 * width])
     if metric.form == "count" and np.ptp(reach) <= 12:
         ticks = np.arange(int(reach.min()), int(reach.max()) + 1)
         figure.update_xaxes(tickvals=ticks, ticktext=[histogram.write(tick).replace(" ", "<br>") for tick in ticks])

@@ -11,7 +11,7 @@ from localfair.audit.ranking import Ranking
 from localfair.figures.words import TERMS
 from localfair.model import Election
 
-MAX_BARS = 24
+MAX_BARS = 16
 
 
 @dataclass(frozen=True)
@@ -85,24 +85,24 @@ class Histogram:
         share = f" ({value / self.out_of:.0%})" if self.out_of else ""
         return self.metric.write(value) + share
 
-    def sentence(self) -> str:
+    def sentences(self) -> list[str]:
         (_, everything), *others = self.series.items()
         low, middle, high = np.quantile(everything, (0.05, 0.5, 0.95), method="inverted_cdf")
-        spread = f", and at least nine in ten are from {self.metric.write(low)} to {self.metric.write(high)}"
-        parts = [f"The middle plan is at {self.write(middle)}{spread if low < high else ''}."]
+        spread = f", and 90% or more lie from {self.metric.write(low)} to {self.metric.write(high)}"
+        lines = [f"The median of all plans is {self.write(middle)}{spread if low < high else ''}."]
         for name, values in others:
             if len(values):
                 typical = np.quantile(values, 0.5, method="inverted_cdf")
-                parts.append(f"Among the {name[0].lower()}{name[1:]}, it is at {self.write(typical)}.")
+                lines[0] += f" For the {name[0].lower()}{name[1:]}, the median is {self.write(typical)}."
         for name, value in self.markers.items():
-            shares = {
-                "higher than": everything < value,
-                "tied with": everything == value,
-                "lower than": everything > value,
-            }
-            place = [f"{verb} {text.percent(float(hits.mean()))}" for verb, hits in shares.items() if hits.any()]
-            parts.append(f"{name} is at {self.write(value)}: {text.listing(place)} of all plans.")
-        return " ".join(parts)
+            sides = {"above": everything < value, "level with": everything == value, "below": everything > value}
+            place = [
+                f"{verb} {'all' if hits.all() else text.percent(float(hits.mean()))}"
+                for verb, hits in sides.items()
+                if hits.any()
+            ]
+            lines.append(f"{name}: {self.write(value)}, which is {text.listing(place)} of the plans.")
+        return lines
 
 
 def trade_offs(

@@ -54,7 +54,7 @@ def _histogram(histogram: Histogram) -> dict[str, str]:
     return {
         "image": image,
         "title": histogram.metric.title,
-        "caption": f"{histogram.metric.meaning} {histogram.sentence()}",
+        "caption": " ".join([histogram.metric.meaning, *histogram.sentences()]),
     }
 
 

@@ -44,7 +44,7 @@ window.localfair = (() => {
 
   function outline(members, color, weight) {
     const inside = new Set(members), has = (v) => inside.has(v);
-    stroke(has, { color: "#fff", weight: weight + 2.5 });
+    stroke(has, { color: "#fff", weight: weight + 2 });
     stroke(has, { color, weight });
   }
 
@@ -59,7 +59,7 @@ window.localfair = (() => {
     if (districts) stroke((v) => (v < 0 ? -1 : districts[v]), { color: scene.districts === "zones" ? "#fff" : "#57606a", weight: 1.3 });
     stroke((v) => v < 0, { color: "#8a939d", weight: 0.8 });
     for (const bold of [false, true]) {
-      scene.outlines.filter((o) => o.bold === bold).forEach((o) => outline(o.members, "#000", bold ? 3.5 : 1.5));
+      scene.outlines.filter((o) => o.bold === bold).forEach((o) => outline(o.members, "#000", bold ? 3 : 1.5));
     }
     if (scene.marked.length) outline(scene.marked, "#007a5e", 3);
     bringIntoView();
@@ -80,6 +80,7 @@ window.localfair = (() => {
     const key = focus && focus.toBBoxString();
     if (focus && key !== lastFocus && !map.getBounds().intersects(focus)) map.panTo(focus.getCenter(), { animate: false });
     lastFocus = key;
+    map.getContainer().querySelector(".buttons button").hidden = !focus;
   }
 
   // Labels in order of importance; one that would cover another is left out.
@@ -91,6 +92,8 @@ window.localfair = (() => {
       const point = map.latLngToContainerPoint(spot(at)), width = 7.5 * text.length + 8;
       const spots = kind === "city" ? [["city", 0, -9], ["city left", -width, -9]]
         : kind === "group" ? [[kind, -11, -11]] : [[kind, -width / 2, -9], ["district lower", -width / 2, 9]];
+      // A city's name points away from the middle of the chosen outline, so as not to hide it.
+      if (kind === "city" && focus && focus.pad(0.3).contains(spot(at)) && spot(at).lng < focus.getCenter().lng) spots.reverse();
       for (const [name, dx, dy] of spots) {
         const box = L.bounds(point.add([dx, dy]), point.add([dx + (kind === "group" ? 22 : width), dy + 17]));
         if (!always && (!view.contains(box) || taken.some((other) => other.overlaps(box)))) continue;

@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+ifneq ($(wildcard ../shared/mirror),)
+export LOCALFAIR_MIRROR ?= $(abspath ../shared/mirror)
+endif
+
+.PHONY: run test setup lint
+
+run: setup
+	$(BIN)/localfair $(ARGS)
+
+test: setup
+	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "localfair needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --disable-pip-version-check -e ".[dev]"
+	touch $@

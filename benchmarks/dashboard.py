@@ -1,0 +1,126 @@
+"""The dashboard in Chromium. Name sections to run only those: start, repaint, crowd."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+from common import ROOT, empty_home, measured, report
+from playwright.sync_api import sync_playwright
+
+sys.path.insert(0, str(ROOT / "tests"))
+from browser import FLAGS, Visitor, chromium_path, server
+
+VERDICT = "We tried"
+PAINTS = "(box) => Number(box.dataset.paints)"
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def start(browser: Any) -> None:
+    """Times run from the command to the verdict and the outlined map, so they include the server's start."""
+    with empty_home() as home:
+        for name, target in (("an empty cache, compiling", 60), ("a full cache", 5)):
+            began = time.perf_counter()
+            with server(NUMBA_CACHE_DIR=str(home / "numba")) as (address, _):
+                visitor = Visitor(browser, address)
+                opened = time.perf_counter()
+                visitor.open().map(ready=':not([data-outlines="0"])[data-outlines]')
+                now = time.perf_counter()
+                figure = f"{now - opened:.1f} s from opening the page, {now - began:.1f} s from the command"
+                report(f"NC verdict, new server, {name}", figure, now - opened < target)
+                visitor.context.close()
+                visitor = Visitor(browser, address)
+                took = seconds(lambda: visitor.open().map(ready=':not([data-outlines="0"])[data-outlines]'))  # noqa: B023
+                report("NC verdict, running server, new browser", f"{took:.1f} s", took < 5)
+                visitor.context.close()
+    took = min(
+        seconds(lambda: subprocess.run([sys.executable, "-m", "localfair", "--help"], capture_output=True))
+        for _ in range(3)
+    )
+    report("localfair --help", f"{took:.2f} s", took < 0.5)
+
+
+def repaint(browser: Any) -> None:
+    with server() as (address, _):
+        visitor, received, sent = Visitor(browser, address), [], []
+
+        def listen(socket: Any) -> None:
+            socket.on("framereceived", lambda data: received.append(len(data)))
+            socket.on("framesent", sent.append)
+
+        page = visitor.page
+        page.on("websocket", listen)
+        page.on("response", lambda response: received.append(int(response.headers.get("content-length", 0))))
+        for query in ("election=2016-president", "plan=congress-2022&election=2016-president", ""):
+            visitor.open(f"?state=PA&{query}").see(VERDICT).settle()
+        box = visitor.map()
+        box.locator(".leaflet-control-zoom-in").click()
+        page.wait_for_timeout(1000)
+        zoom = box.evaluate("() => map.getZoom()")
+
+        def offer(label: str, option: str) -> Callable[[], object]:
+            page.get_by_test_id("stSelectbox").filter(has_text=label).first.locator("input").click()
+            page.keyboard.type(option)
+            return page.get_by_role("option", name=option).first.click
+
+        changes: dict[str, Callable[[], Callable[[], object]]] = {
+            "election": lambda: offer("Election", "2016 president"),
+            "plan": lambda: offer("Plan", "Congress 2022"),
+            "group": lambda: page.get_by_test_id("stRadio").get_by_text("B.").click,
+            "c": lambda: lambda: page.get_by_role("slider").first.press("ArrowRight"),
+        }
+        for name, prepare in changes.items():
+            change, before = prepare(), box.evaluate(PAINTS)
+            received.clear()
+            took = seconds(change) + seconds(
+                lambda: visitor.map(ready=f':not([data-paints="{before}"])') and visitor.pixels()
+            )  # noqa: B023
+            visitor.settle()
+            kept, size = box.evaluate("() => map.getZoom()") == zoom, sum(received) / 1000
+            report(
+                f"PA, changing {name}",
+                f"{took:.2f} s, {size:.0f} KB, zoom kept: {kept}",
+                took < 1.5 and size < 200 and kept,
+            )
+        sent.clear()
+        box.drag_to(box, source_position={"x": 300, "y": 200}, target_position={"x": 200, "y": 250})
+        page.wait_for_timeout(1500)
+        report("PA, panning", f"{len(sent)} messages to the server", not sent)
+        took = seconds(lambda: visitor.go("Hot spots").see("thickest around").map(ready='[data-districts="0"]'))
+        report("PA, the heat map of 1,000 plans", f"{took:.2f} s", took < 3)
+        took = seconds(lambda: visitor.go("Trade-offs").page.locator(".barlayer").nth(9).wait_for(state="attached"))
+        report("PA, all ten histograms of 1,000 plans", f"{took:.2f} s", took < 3)
+
+
+def crowd(browser: Any) -> None:
+    """Ten visitors arrive together at a server with nothing cached; then one starts a long run."""
+    with empty_home(), server() as (address, process), measured(process.pid) as cost:
+        visitors = [Visitor(browser, address) for _ in range(10)]
+        for index, visitor in enumerate(visitors):
+            visitor.open(f"?state={('NC', 'MD', 'PA')[index % 3]}")
+        for visitor in visitors:
+            visitor.see(VERDICT).map()
+        visitors[0].open("explore?state=PA&plans=20000").see("Drawing 20,000")
+        pages = (("Hot spots", "thickest around"), ("Trade-offs", "The median of all plans"), ("Check a plan", VERDICT))
+        waits = [seconds(lambda: v.go(title).see(text)) for title, text in pages for v in visitors[1:]]  # noqa: B023
+        running = "Drawing 20,000" in visitors[0].text()
+        errors = sum(len(v.errors) + v.page.get_by_test_id("stAlertContentError").count() for v in visitors)
+    figure = (
+        f"{errors} errors, {cost.peak_mb:,.0f} MB; while a run {'went on' if running else 'ENDED'}, "
+        f"pages took {sorted(waits)[len(waits) // 2]:.1f} s (median), {max(waits):.1f} s (worst)"
+    )
+    report("Ten visitors, three states", figure, not errors and running and cost.peak_mb < 3000)
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (start, repaint, crowd)}
+    with sync_playwright() as playwright:
+        for name in sys.argv[1:] or sections:
+            with playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS) as chromium:
+                sections[name](chromium)

@@ -1,0 +1,135 @@
+"""Reproduce the experiments of Ko, Taylor, Agarwal and Munagala, as Markdown tables.
+
+Name sections to run only those: fair, metrics, robustness, enacted, mggg, protocol.
+"""
+
+import sys
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import numpy as np
+from common import PAPER_STATES, SHARED, empty_home, measured, report
+
+import localfair as lf
+from localfair.audit.ranking import PAPER_THRESHOLDS
+from localfair.model import Ensemble, State
+
+SEEDS, VOTE, EARLIER = (1, 2, 3), "2016-president", "2012-president"
+SEATS = {"MA": 9, "MD": 8, "MI": 14, "NC": 13, "PA": 18, "TX": 36, "WI": 8}
+PUBLISHED = {
+    "MA": (100, 100, 100, 100),
+    "MD": (26.7, 27.0, 28.0, 31.5),
+    "MI": (0.3, 1.6, 11.9, 35.2),
+    "NC": (4.9, 8.7, 14.8, 63.9),
+    "PA": (12.0, 28.6, 41.4, 95.2),
+    "TX": (2.8, 5.4, 8.7, 26.0),
+    "WI": (76.9, 83.6, 87.2, 94.0),
+}
+MGGG_VOTES = {"MA": ("PRES16D", "PRES16R"), "NC": ("EL16G_PR_D", "EL16G_PR_R"), "TX": ("PRES16D", "PRES16R")}
+FAIR_HEADINGS = ("State", *(f"c = {c}" for c in PAPER_THRESHOLDS), "Paper")
+
+
+def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(headings)} |\n{'| --- ' * len(headings)}|")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+@cache
+def state_of(code: str) -> State:
+    return lf.load_state(code, population="2010")
+
+
+def mggg_state(code: str) -> State:
+    path = SHARED / f"reference/mggg/{code.lower()}_graph.json.gz"
+    return lf.import_state(path, name=f"MGGG {code}", population="TOTPOP", votes=[MGGG_VOTES[code]])
+
+
+def ensembles(state: State, code: str) -> list[Ensemble]:
+    return [lf.generate_ensemble(state, districts=SEATS[code], epsilon=0.02, seed=seed) for seed in SEEDS]
+
+
+def fair_row(code: str, state: State, runs: list[Ensemble], vote: str | None) -> list[str]:
+    rankings = [lf.rank_plans(state, ensemble, vote) for ensemble in runs]
+    ours = [", ".join(f"{100 * ranking.fair_share(c):.1f}" for ranking in rankings) for c in PAPER_THRESHOLDS]
+    return [code, *ours, " / ".join(map(str, PUBLISHED[code]))]
+
+
+def fair() -> None:
+    rows = (fair_row(code, state_of(code), ensembles(state_of(code), code), VOTE) for code in PAPER_STATES)
+    table("Percent of plans with no group, for each seed", FAIR_HEADINGS, rows)
+
+
+def mggg() -> None:
+    rows = (fair_row(code, state := mggg_state(code), ensembles(state, code), None) for code in MGGG_VOTES)
+    table("The same on the paper's own precincts", FAIR_HEADINGS, rows)
+
+
+def metrics() -> None:
+    forms = {"seat_share": ".1%", "competitive": ".2f", "partisanship": ".1%"}
+    forms |= {"min_polsby_popper": ".3f", "mean_polsby_popper": ".3f"}
+
+    def row(code: str) -> list[str]:
+        state, every, fairest = state_of(code), [], []
+        for ensemble in ensembles(state, code):
+            values = lf.plan_metrics(state, ensemble, VOTE)[list(forms)]
+            every.append(values.mean())
+            fairest.append(values.iloc[lf.rank_plans(state, ensemble, VOTE).fairest()].mean())
+        means = zip(np.mean(every, axis=0), np.mean(fairest, axis=0), forms.values())
+        return [code, *(f"{a:{form}} → {b:{form}}" for a, b, form in means)]
+
+    headings = (
+        "State",
+        "Blue seat share",
+        "Competitive districts",
+        "Partisanship",
+        "Least Polsby-Popper",
+        "Mean Polsby-Popper",
+    )
+    table("Means: all plans → the fairest 5%", headings, map(row, PAPER_STATES))
+
+
+def robustness() -> None:
+    def row(code: str) -> list[str]:
+        state, cells = state_of(code), [code]
+        runs = ensembles(state, code)
+        scores = {
+            v: np.concatenate([lf.rank_plans(state, run, v).unfairness() for run in runs]) for v in (VOTE, EARLIER)
+        }
+        for chooser, scorer in ((VOTE, EARLIER), (EARLIER, VOTE)):
+            chosen = scores[scorer][scores[chooser] == 0]
+            cells.append(
+                f"{scores[scorer].mean():.3f} → {chosen.mean():.3f} ({len(chosen)})" if len(chosen) else "none fair"
+            )
+        return cells
+
+    headings = ("State", "Fair in 2016, scored on 2012", "Fair in 2012, scored on 2016")
+    table("Mean unfairness: all plans → the fair ones (how many)", headings, map(row, ("MD", "NC", "PA", "TX")))
+
+
+def standing_row(name: object, ensemble: Ensemble) -> list[object]:
+    state = state_of("NC")
+    audit = lf.audit_plan(state, lf.read_plan(state, SHARED / "reference/plans/nc_2020.csv"), ensemble, VOTE)
+    shares = [f"{count / len(ensemble):.1%}" for count in (audit.standing.less_fair, audit.standing.tied)]
+    return [name, f"{audit.unfairness:.3f}", f"{audit.strength:.3f}" if audit.strength else "none", *shares]
+
+
+def enacted() -> None:
+    rows = map(standing_row, SEEDS, ensembles(state_of("NC"), "NC"))
+    table("North Carolina's 2019 plan", ("Seed", "Unfairness", "Strongest", "Fairer than", "Tied with"), rows)
+
+
+def protocol() -> None:
+    state = state_of("NC")
+    with empty_home(), measured() as cost:
+        ensemble = lf.generate_ensemble(state, districts=13, epsilon=0.02, chains=1000, steps=10_000, burn_in=0)
+        row = fair_row("NC", state, [ensemble], VOTE)
+    table("1,000 independent chains of 10,000 steps", FAIR_HEADINGS, [row])
+    report("\nThe 2019 plan (unfairness, strongest, fairer than, tied with)", str(standing_row("", ensemble)[1:]))
+    report("The full protocol, with its audit", f"{cost.seconds:.0f} s", cost.seconds < 420)
+
+
+if __name__ == "__main__":
+    sections = {section.__name__: section for section in (fair, metrics, robustness, enacted, mggg, protocol)}
+    for name in sys.argv[1:] or sections:
+        sections[name]()
