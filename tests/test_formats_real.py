@@ -3,6 +3,9 @@
 import csv
 import io
 import json
+import os
+import subprocess
+import sys
 import zipfile
 from collections import Counter, defaultdict
 from functools import cache
@@ -260,6 +263,13 @@ def test_an_enacted_plan_is_inspected_as_its_file_is(shared, nc):
     uploaded = inspect_plan(nc, gather(shared / "mirror/tl_2024_37_cd119.zip"))
     assert enacted.plan.fingerprint == uploaded.plan.fingerprint
     assert dict(enacted.summary())["Precincts split"] == dict(uploaded.summary())["Precincts split"]
+
+
+def test_a_state_is_detected_where_the_locale_is_not_utf8(shared):
+    script = "import sys; from localfair.formats.plans import detect_state; print(*map(detect_state, sys.argv[1:]))"
+    paths = [shared / "uploads" / name for name in ("wi_districtr.json", "nc_one_district.kml")]
+    environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert subprocess.check_output([sys.executable, "-c", script, *paths], env=environment).split() == [b"WI", b"NC"]
 
 
 def test_inspect_needs_no_state_for_a_file_that_shows_it(shared, cli):
