@@ -44,8 +44,10 @@ def _different(task: Task, drafts: Sequence[Draft], most: int) -> list[Draft]:
     state, taken = task.state, list[tuple[Draft, Plan]]()
     least = DIFFERENT * state.population[task.criteria.fixed(state.size) < 0].sum()
     for draft in drafts:
+        if len(taken) == most:
+            break
         plan = Plan.numbered("draft", draft.assignment)
-        if len(taken) < most and all(state.population[moved(state, plan, other)].sum() >= least for _, other in taken):
+        if all(state.population[moved(state, plan, other)].sum() >= least for _, other in taken):
             taken.append((draft, plan))
     return [draft for draft, _ in taken]
 
@@ -60,7 +62,7 @@ def _start(shop: Workshop, number: int) -> np.ndarray:
 
 
 def _optimise(shop: Workshop, count: int, runs: list[Run], progress: Progress) -> None:
-    """Scout many layouts, then refine the best. `runs` always holds those still in the running."""
+    """Scout many layouts, then refine the best. `runs` gathers them all."""
     task = shop.task
     goal = Goal(shop.weights._replace(cut_aim=0.0), LOWEST_BAR, SEARCHED_BAR)
     finalists = count + 2 - count % 2
@@ -70,23 +72,26 @@ def _optimise(shop: Workshop, count: int, runs: list[Run], progress: Progress) -
     scouting = recombining(8 if task.effort >= 0.5 else 4, 1.0, 0.03) + refining(2, 0.05, 0.04)
     advance(shop, runs, scouting, part(progress, 0, 0.3), "Trying layouts")
     meet_criteria(shop, runs, part(progress, 0.3, 0.32))
-    runs.sort(key=lambda run: _rank(shop, run.drafts[-1]))
-    best = _different(task, [run.drafts[-1] for run in runs], finalists)
-    runs[:] = [run for run in runs if run.drafts[-1] in best]
+    latest = sorted((run.drafts[-1] for run in runs), key=lambda draft: _rank(shop, draft))
+    best = _different(task, latest, finalists)
+    chosen = [run for run in runs if run.drafts[-1] in best]
     rounds = refining(task.rounds(20), 0.04, 0.007) + refining(2, 0.005, 0.003, search=1 + 6 * min(task.effort, 1))
-    advance(shop, runs, rounds, part(progress, 0.32, 1), "Weakening the strongest complaint")
+    advance(shop, chosen, rounds, part(progress, 0.32, 1), "Weakening the strongest complaint")
 
 
 def _drawing(shop: Workshop, runs: list[Run], count: int) -> Drawing:
     task = shop.task
-    best = [min(run.drafts[::-1], key=lambda draft: _rank(shop, draft)) for run in runs]
-    drafts = _different(task, sorted(best, key=lambda draft: _rank(shop, draft)), count)
+    ranked = sorted((draft for run in runs for draft in run.drafts[::-1]), key=lambda draft: _rank(shop, draft))
+    # Runs can converge on one plan. Earlier drafts then stand in, but not those that are plainly worse.
+    best, bar = ranked[0], 100 * task.c
+    sound = [d for d in ranked if (any(best.faults) or not any(d.faults)) and (d.neutral <= bar or best.neutral > bar)]
+    drafts = _different(task, sound, count)
     plans = [task.plan(f"Drawn plan {number}", draft.assignment) for number, draft in enumerate(drafts, 1)]
     notes = []
     if len(plans) < count:
         notes.append(
-            f"Only {text.count(len(plans), 'plan')} of the {count} asked for could be given: plans count as "
-            f"different when at least {text.setting(DIFFERENT)} of the unlocked people change district."
+            f"Only {text.count(len(plans), 'plan')} of the {count} asked for could be given. The rest were worse, or "
+            f"too alike: plans differ when at least {text.setting(DIFFERENT)} of the unlocked people change district."
         )
     return Drawing(task, tuple(Proposal.of(task, plan) for plan in plans), shop.training.epsilon, remarks=tuple(notes))
 

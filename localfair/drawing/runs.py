@@ -66,7 +66,7 @@ class Run:
         ledger = ledger_of(shop.land, self.assignment, shop.districts)
         # Trees give ragged lines whatever the price; single moves smooth them later.
         weights = self.goal.weights._replace(cut_edge=0.0)
-        region, budget = region_for(shop.terrain, shop.districts), int(TREE_NODES * shop.task.size)
+        region, budget = region_for(shop.terrain, shop.districts), shop.task.moves(TREE_NODES)
         ground = (shop.terrain, region, shop.land, ledger, complaints, shop.tree_rules, weights, self.home)
         recombine(*ground, self._fines, budget, float(temperature), self._rng())
         self._record(ledger.assignment, search=0)
@@ -77,8 +77,8 @@ class Run:
         ledger = ledger_of(shop.land, self.assignment, shop.districts)
         fines = self._fines if temperature else np.array(MOST_FINES)
         ground = (shop.land, ledger, complaints, shop.rules, self.goal.weights, self.home, fines)
-        moves = int(SINGLE_MOVES * shop.task.size)
-        self._record(refine(shop.free_edges, *ground, moves, float(temperature * shop.grain), self._rng()), search)
+        moves = shop.task.moves(SINGLE_MOVES)
+        self._record(refine(shop.edges, *ground, moves, float(temperature * shop.grain), self._rng()), search)
 
     def quench(self) -> None:
         """Take only moves that help."""
@@ -138,7 +138,7 @@ class Run:
                 Outcome(task.state, plan, election),
                 as_candidates([groups[group] for group in chosen], groups.balance, groups.members.dtype),
                 floor=shop.floor,
-                effort=int(SEARCH_MOVES * task.size * effort / len(task.elections) ** 0.5),
+                effort=task.moves(SEARCH_MOVES * effort / len(task.elections) ** 0.5),
                 seed=int(self._rng()[0] >> np.uint64(1)),
                 workers=1,
                 extra_starts=[shop.searched.groups[group] for group in known.tolist()],

@@ -85,6 +85,10 @@ class Task:
         """How much work the state needs, where 1 is a state of 2,700 precincts."""
         return float(np.clip(self.state.size / 2700, 0.05, 1.6) ** 0.75)
 
+    def moves(self, usual: float) -> int:
+        """The moves of one round. A small effort shortens rounds, since it cannot do with fewer of them."""
+        return math.ceil(usual * self.size * float(np.clip(2.5 * self.effort, 0.1, 1)))
+
     def plan(self, name: str, assignment: np.ndarray) -> Plan:
         """With the labels of the plan whose districts are locked, if there is one."""
         source = self.criteria.locked_plan if self.criteria.locked else None

@@ -100,7 +100,7 @@ def _headline(drawing: "Drawing", proposal: "Proposal") -> str:
         why = (
             "it was stopped too soon"
             if drawing.stopped
-            else "the optimiser found no change that it needed, or that helped"
+            else "the optimiser found nothing to mend, or no change that helped"
         )
         return f"{drawing.original.name} is unchanged: {why}."
     return (

@@ -49,7 +49,7 @@ class Workshop:
         # Trees seldom meet a very tight tolerance, so single moves are left to do that.
         loose = training.balance(state)
         self.tree_rules = self.rules._replace(lower=loose.lower, upper=loose.upper)
-        self.free_edges = state.graph.edges.astype(np.uint32)
+        self.edges = state.graph.edges.astype(np.uint32)
         self.grain = 100 * self.districts / state.size
         """A usual precinct as a percentage of a district: the scale of what one move can change."""
 
