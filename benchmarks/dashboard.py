@@ -48,7 +48,7 @@ def start(browser: Any) -> None:
 
 def repaint(browser: Any) -> None:
     with server() as (address, _):
-        visitor, received, sent = Visitor(browser, address), [], []
+        visitor, received, sent = Visitor(browser, address), list[int](), list[bytes]()
 
         def listen(socket: Any) -> None:
             socket.on("framereceived", lambda data: received.append(len(data)))
@@ -78,9 +78,11 @@ def repaint(browser: Any) -> None:
         for name, prepare in changes.items():
             change, before = prepare(), box.evaluate(PAINTS)
             received.clear()
-            took = seconds(change) + seconds(
-                lambda: visitor.map(ready=f':not([data-paints="{before}"])') and visitor.pixels()
-            )  # noqa: B023
+            began = time.perf_counter()
+            change()
+            visitor.map(ready=f':not([data-paints="{before}"])')
+            visitor.pixels()
+            took = time.perf_counter() - began
             visitor.settle()
             kept, size = box.evaluate("() => map.getZoom()") == zoom, sum(received) / 1000
             report(

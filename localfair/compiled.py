@@ -8,6 +8,9 @@ import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+wide: Any = np.int64
+"""Widens an argument, so that a kernel is compiled for one integer type and not for each that reaches it."""
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code where a folder allows."""

@@ -36,8 +36,8 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
         widgets.lines(findings)
         widgets.aside("The drawing never rewards either party's seats.", words.NOT_LEGAL)
 
-    columns = {"Before" if drawing.original else "Typical neutral plan": proposal.before, "After": proposal.after}
-    columns = {name: metrics[election.key] for name, metrics in columns.items() if metrics}
+    stages = {"Before" if drawing.original else "Typical neutral plan": proposal.before, "After": proposal.after}
+    columns = {name: metrics[election.key] for name, metrics in stages.items() if metrics}
     if drawing.original:
         draw_panel.moves(drawing, proposal)
     st.subheader("Before and after", anchor=False)

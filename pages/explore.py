@@ -34,9 +34,9 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     widgets.warnings(dict.fromkeys(problems))
     ranking = replace(results.ranking(state, plans, election, pool if own else None), c=view.c)
 
-    fair = int((ranking.group_counts() == 0).sum())
+    fair, share = int((ranking.group_counts() == 0).sum()), text.percent(ranking.fair_share())
     widgets.verdict(
-        f"{fair:,} of {text.count(len(plans), 'plan')} ({text.percent(ranking.fair_share())}) passed, with no group found.",
+        f"{fair:,} of {text.count(len(plans), 'plan')} ({share}) passed, with no group found.",
         f"Each was tested against {ranking.candidates:,} districts from {len(pool):,} {words.pool(pool)}, "
         f"for deviating groups stronger than {text.setting(view.c)}.",
         bad=False,

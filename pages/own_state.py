@@ -1,5 +1,7 @@
 """Bring your own state: any territory, any two sides."""
 
+from functools import partial
+
 import streamlit as st
 
 from localfair import text
@@ -23,11 +25,11 @@ with frame.page(
         with st.container(horizontal=True, vertical_alignment="center"):
             frame.link(*(("Check a plan",) * 2 if state.plans else ("Generate and explore", "Draw plans for it")))
             name = widgets.file_name(state.name, suffix=native.STATE_SUFFIX)
-            widgets.download("Save this state", lambda: native.encode_state(state), name)
+            widgets.download("Save this state", partial(native.encode_state, state), name)
         widgets.aside("It stays in this browser tab only. Save it, and upload that file next time.")
         st.divider()
 
-    about = "A precinct shapefile (zipped, or all its parts), GeoPackage, GeoJSON, GerryChain graph, or a saved .lfstate file."
+    about = "A precinct shapefile (zipped or loose), GeoPackage, GeoJSON, GerryChain graph, or saved .lfstate file."
     files = uploads.dropped("Precinct file", UPLOAD, about)
     if not files:
         st.info("Upload a file with one row for each precinct, with its population and the two sides' votes.")

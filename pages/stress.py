@@ -78,7 +78,7 @@ with frame.page(
         lambda p: strength_by_floor(*problem, c=view.c, known=test.drawn, seed=seed, progress=p),
         heavy=True,
     )
-    strengths = [group and group.strength for _, group in curve]
+    strengths = [group.strength if group else None for _, group in curve]
     if any(strengths):
         titles = ("Least compactness of a group", "Strongest group found")
         widgets.chart(

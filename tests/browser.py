@@ -65,7 +65,7 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._block)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(180_000)
+        self.page.set_default_timeout(120_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
     def _block(self, route):

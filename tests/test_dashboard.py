@@ -7,6 +7,7 @@ import re
 
 import pytest
 from browser import Visitor, server
+from playwright.sync_api import expect
 
 from localfair import enacted_plan, write_plan
 from localfair.model import Plan
@@ -86,7 +87,7 @@ def test_pages_draw_their_figures(visit, page, text, maps, charts):
     visitor = visit(f"{page}?{DEMO}").see(text).settle()
     for index in range(maps):
         visitor.map(index)
-    assert visitor.page.get_by_test_id("stPlotlyChart").count() == charts
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(charts, timeout=60_000)
 
 
 def test_the_stress_test_and_a_point_of_the_tree_plot(visit):
@@ -188,7 +189,7 @@ def test_a_graph_of_ones_own_gets_everything_but_maps(shared, visit):
 def test_a_cancelled_repair_keeps_its_best_plan_and_opens_in_compare(visit):
     visitor = visit(f"draw?{DEMO}&effort=3").see("press Start").press("Start").see("Trying repairs")
     visitor.press("Cancel").see("best found so far").see("Who moves").map()
-    assert visitor.press("This plan").download("Plan (CSV").count(b"\n") == 1001
+    assert visitor.press("Export the plan").download("Plan (CSV").count(b"\n") == 1001
     visitor.page.keyboard.press("Escape")
     visitor.press("Open in Compare").see(re.compile("After: .*repaired")).see("are in a different district")
 

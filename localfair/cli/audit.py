@@ -38,7 +38,7 @@ def run(arguments: Namespace) -> options.Output:
         if arguments.stress:
             from localfair.audit.stress import stress_test
 
-            stress = stress_test(state, plan, ensemble, election, c=arguments.c, progress=progress)
+            stress = stress_test(state, plan, ensemble, election, c=arguments.c, seed=arguments.seed, progress=progress)
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
     data["notes"] += [f"Warning: {warning}"] if warning else []
     lines = [f"{state.name}, {plan.name}, {election.title}", words.headline(audit)]

@@ -34,7 +34,8 @@ def run(arguments: Namespace) -> options.Output:
         ranking = rank_plans(
             state, ensemble, election, c=arguments.c, against=pool, scheduler=arguments.scheduler, progress=progress
         )
-    data = ranking.to_dict() | {"notes": notes}
+    data = ranking.to_dict()
+    data["notes"] = notes
     shares = (f"{text.percent(share)} at c = {c}" for c, share in data["fair_share"].items())
     lines = [
         f"{text.count(len(ensemble), 'plan')} of {state.name}, {election.title}, "

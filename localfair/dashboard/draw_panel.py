@@ -53,7 +53,7 @@ def form(view: Selection) -> None:
         chosen |= criteria.inputs(view, PREFIX)
         if st.form_submit_button("Start", type="primary"):
             params.put(**chosen, proposal=None)
-            st.session_state["stopped"] = {}
+            waiting.forget_cancelled()
             st.rerun()
 
 

@@ -46,7 +46,7 @@ def settings_form(view: Selection, districts: int | None) -> None:
         if st.form_submit_button("Generate", type="primary"):
             neutral_plan = (view.plan_key or "").startswith("neutral-")
             params.put(**chosen, ensemble=None, rank=None, row=None, plan=None if neutral_plan else view.plan_key)
-            st.session_state["stopped"] = {}
+            waiting.forget_cancelled()
             st.rerun()
     if count != view.districts and view.plan_key:
         widgets.aside(f"The other pages compare with plans of {view.districts} districts, like the chosen plan.")
@@ -66,7 +66,7 @@ def upload_box(state: State) -> None:
     percent = b.number_input(
         "Their tolerance, in %", 0.0, 95.0, None, 0.5, "%g", placeholder="Automatic", help=words.TERMS["tolerance"]
     )
-    about = "Several plan files, a CSV with a column for each plan, a saved .lfens file, or GerryChain JSONL with its graph."
+    about = "Several plan files, a CSV with a column for each plan, a .lfens file, or GerryChain JSONL and its graph."
     files = uploads.dropped("Ensemble files", UPLOAD, about)
     if not files:
         return
@@ -144,6 +144,6 @@ def trust(state: State, pool: Ensemble, election: Election) -> None:
                 ]
             )
             widgets.aside(
-                f"Across {text.count(checks.chains, 'chain')}. R-hat near 1 means that separate runs agree. The effective "
-                "sample size is the number of independent plans that these are worth."
+                f"Across {text.count(checks.chains, 'chain')}. R-hat near 1 means that separate runs agree. The "
+                "effective sample size is the number of independent plans that these are worth."
             )

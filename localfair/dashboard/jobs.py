@@ -55,7 +55,8 @@ class Board:
         with self._lock:
             job = self._jobs.get(key)
             if job and job.error and time.monotonic() - job.used > ERROR_SECONDS:
-                return self.forget(key)
+                del self._jobs[key]
+                return None
             return job
 
     def request(self, key: Hashable, work: Callable[[Progress], Any], visitor: str, heavy: bool) -> Job:
@@ -84,10 +85,6 @@ class Board:
                 return None
             self._cancel(job)
             return job
-
-    def forget(self, key: Hashable) -> None:
-        with self._lock:
-            self._jobs.pop(key, None)
 
     def ahead_of(self, job: Job) -> int:
         """Its place among the jobs that wait: 0 once it runs."""

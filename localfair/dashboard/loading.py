@@ -21,11 +21,10 @@ def _signature(code: str, *kinds: str) -> tuple[object, ...]:
     return tuple(download.signature(listing.source(kind)) for kind in kinds) if listing else ()
 
 
-def _stable(name: str, signature: tuple[object, ...]) -> tuple[object, ...]:
-    """The signature as it was when a job began, while that job runs: its own download changes the files."""
-    earlier = st.session_state.setdefault("wanted", {}).get(name)
-    job = waiting.board.find(earlier) if earlier and earlier[:-1] == signature[:-1] else None
-    return earlier if job and not job.finished.is_set() else signature
+def _stable(slot: str, key: tuple[object, ...]) -> tuple[object, ...]:
+    """A running job keeps its key, although its own download changes the signature at the key's end."""
+    earlier = waiting.running_in(slot)
+    return earlier if earlier and earlier[:-1] == key[:-1] else key
 
 
 def load_state(code: str, population: str | None = None) -> State:

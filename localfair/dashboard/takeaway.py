@@ -26,7 +26,7 @@ def report(audit: Audit, stress: StressTest | None = None) -> None:
 
 
 def plan(state: State, chosen: Plan) -> None:
-    with st.popover("This plan"):
+    with st.popover("Export the plan"):
         name = file_name(state.name, chosen.name, suffix="")
         download("Plan (CSV for Dave's Redistricting)", lambda: export.plan_csv(state, chosen), f"{name}.csv")
         if state.shapes:

@@ -1,7 +1,7 @@
 """Ask for a job's result from a page, and show its progress until it comes."""
 
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit import runtime
@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 
 PATIENCE_SECONDS = 1.5
 """A light job that ends this soon shows no progress bar, so the page does not flicker."""
+ASKED_FOR = ("explore", "draw", "grade")
 
 board = Board(lambda visitor: runtime.exists() and runtime.get_instance().is_active_session(visitor))
 
@@ -27,15 +28,19 @@ def _visitor() -> str:
 def poll(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy: bool = False) -> Result | None:
     """The result, or None after drawing a progress bar that reruns the page when the result is ready.
 
-    A visitor wants one job in each `slot`: asking for another lets go of the last.
+    A visitor waits for one job in each slot, and lets go of the last on needing another. Heavy jobs that a page
+    starts unasked share one slot, so that nobody queues behind a view that they have left.
     """
-    wanted, stopped = st.session_state.setdefault("wanted", {}), st.session_state.setdefault("stopped", {})
-    last, wanted[slot] = wanted.get(slot, key), key
-    if last not in wanted.values():
-        board.leave(last, _visitor())
-        stopped.pop(last, None)
+    stopped = st.session_state.setdefault("stopped", {})
     if key in stopped:
         return _after_cancel(slot, key, stopped[key])
+    known = board.find(key)
+    if not (known and known.finished.is_set()):
+        awaited = st.session_state.setdefault("awaited", {})
+        holder = "unasked" if heavy and slot not in ASKED_FOR else slot
+        last, awaited[holder] = awaited.get(holder, key), key
+        if last not in awaited.values():
+            board.leave(last, _visitor())
     job = board.request(key, work, _visitor(), heavy)
     if not job.finished.wait(0.1 if heavy else PATIENCE_SECONDS):
         _show_progress(slot, key, job)
@@ -43,6 +48,17 @@ def poll(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy:
     if job.error:
         raise job.error.with_traceback(None)
     return job.result
+
+
+def running_in(slot: str) -> Any:
+    """The key of the light job that this visitor still waits for in a slot."""
+    key = st.session_state.get("awaited", {}).get(slot)
+    job = board.find(key)
+    return key if job and not job.finished.is_set() else None
+
+
+def forget_cancelled() -> None:
+    st.session_state["stopped"] = {}
 
 
 def need(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy: bool = False) -> Result:

@@ -54,7 +54,7 @@ def histogram_chart(histogram: Histogram) -> go.Figure:
     reach = np.array([*centres, *histogram.markers.values()])
     figure.update_xaxes(range=[reach.min() - 0.7 * width, reach.max() + 0.7 * width])
     if metric.form == "count" and np.ptp(reach) <= 12:
-        ticks = np.arange(int(reach.min()), int(reach.max()) + 1)
+        ticks = list(range(int(reach.min()), int(reach.max()) + 1))
         figure.update_xaxes(tickvals=ticks, ticktext=[histogram.write(tick).replace(" ", "<br>") for tick in ticks])
     return figure
 

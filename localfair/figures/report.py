@@ -115,7 +115,9 @@ def _commands(audit: Audit, stress: StressTest | None) -> list[str]:
     lines.append(["audit", *common, "--report", "report.html"])
     if stress:
         floor = [] if stress.min_compactness is None else ["--min-compactness", repr(stress.min_compactness)]
-        lines.append(["stress", *common, *floor])
+        how = {"method": stress.method.name, "seed": stress.method.seed, "neutral-plans": len(stress.neutral_strengths)}
+        how |= {name: value for name in ("effort", "trees", "rounding") if (value := getattr(stress.method, name))}
+        lines.append(["stress", *common, *floor, *(f"--{flag}={value}" for flag, value in how.items())])
     return [shlex.join(["localfair", *line]) for line in lines]
 
 

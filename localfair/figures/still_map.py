@@ -46,7 +46,7 @@ def _patch(axes: Axes, shapes: np.ndarray, **style: Any) -> None:
 
 
 def _label(axes: Axes, scene: Scene, span: float) -> None:
-    halo, taken = [withStroke(linewidth=2.5, foreground="white")], []
+    halo, taken = [withStroke(linewidth=2.5, foreground="white")], list[shapely.Polygon]()
 
     def free(x: float, y: float, left: float, right: float) -> bool:
         box = shapely.box(x - left * span, y - 0.009 * span, x + right * span, y + 0.009 * span)

@@ -81,7 +81,8 @@ def headline(audit: Audit) -> str:
 
 
 def effort(audit: Audit, found: bool = True) -> str:
-    result = f", and {audit.group_count:,} of them {'is a deviating group' if audit.group_count == 1 else 'are deviating groups'}"
+    verb = "is a deviating group" if audit.group_count == 1 else "are deviating groups"
+    result = f", and {audit.group_count:,} of them {verb}"
     return (
         f"We tried {text.count(audit.ranking.candidates, 'possible district')}, taken from "
         f"{len(audit.ensemble):,} {pool(audit.ensemble)}{result if found and audit.groups else ''}."
@@ -165,7 +166,8 @@ def area_story(audit: Audit, name: str, precincts: list[int]) -> list[str]:
     votes = outcome.election.votes[:, precincts].sum(axis=1)
     districts = [outcome.plan.labels[district] for district in sorted(set(outcome.plan.assignment[precincts]))]
     lines = [
-        f"{name}: {text.count(len(precincts), 'precinct')} with {text.people(outcome.state.population[precincts].sum())} "
+        f"{name}: {text.count(len(precincts), 'precinct')} with "
+        f"{text.people(outcome.state.population[precincts].sum())} "
         f"({lean(outcome.election, *votes)}), in district{'s' * (len(districts) > 1)} {text.listing(districts, 12)}."
     ]
     return lines + _membership(audit, precincts, "Some or all of it is")

@@ -1,6 +1,7 @@
 """localfair's own state and ensemble files (docs/formats.md)."""
 
 from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def decode_state(data: bytes, name: str = "The state file") -> State:
             )
             for e, (blue, red) in zip(header["elections"], arrays["votes"], strict=True)
         ]
-        fields = {key: header[key] for key in _TEXT} | {key: tuple(header[key]) for key in _LISTS}
+        fields: dict[str, Any] = {key: header[key] for key in _TEXT} | {key: tuple(header[key]) for key in _LISTS}
         fields |= {key: arrays.get(key) for key in _OPTIONAL}
         return State(
             **fields,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_bits
+from localfair.compiled import inline, kernel, random_bits, wide
 from localfair.model import State
 
 END = 0xFFFFFFFF
@@ -66,10 +66,10 @@ def region_for(terrain: Terrain, districts: int) -> Region:
     nodes, edges = len(terrain.population) + 2, len(terrain.edges) + 2
     narrow = {"first": districts, "following": nodes, "precinct": nodes, "order": nodes, "cuts": nodes}
     narrow |= {"hook": 2 * nodes, "merged": 2 * nodes, "ends": 2 * edges, "live": 2 * edges}
-    wide = {"people": nodes, "tree": nodes, "links": nodes, "below": nodes, "lightest": 2 * nodes}
-    wide |= {"base": edges, "weights": edges}
+    broad = {"people": nodes, "tree": nodes, "links": nodes, "below": nodes, "lightest": 2 * nodes}
+    broad |= {"base": edges, "weights": edges}
     arrays: dict[str, np.ndarray] = {name: np.empty(size, np.uint32) for name, size in narrow.items()}
-    arrays |= {name: np.empty(size, np.int64) for name, size in wide.items()}
+    arrays |= {name: np.empty(size, np.int64) for name, size in broad.items()}
     return Region(node=np.full(nodes, END, np.uint32), inside=np.empty(nodes, np.uint8), **arrays)
 
 
@@ -133,7 +133,7 @@ def _contract(source: np.ndarray, target: np.ndarray, weights: np.ndarray, merge
         one, other = merged[source[2 * edge]], merged[source[2 * edge + 1]]
         target[kept + kept], target[kept + kept + np.uint64(1)], weights[kept] = one, other, weights[edge]
         kept += np.uint64(one != other)
-    return np.int64(kept)
+    return wide(kept)
 
 
 @kernel
