@@ -6,15 +6,13 @@ import streamlit as st
 
 from localfair import text
 from localfair.audit.groups import Outcome
-from localfair.dashboard import frame, lookup, maps, results, selection, takeaway, uploads, widgets
+from localfair.dashboard import frame, lookup, maps, results, selection, takeaway, widgets
 from localfair.figures import charts, scenes, tables, words
 from localfair.figures.words import TERMS
 
 with frame.page("Check a plan", "Who has a justified complaint about a redistricting plan, and where?"):
-    view = selection.choose()
+    view = selection.choose(reading=True)
     state, election, plan = view.state, view.election, view.plan
-    with st.container():
-        uploads.show_reading(state, view.plan_key)
     top = st.container()
     map_box, side = st.columns([8, 4], gap="medium")
     scene, whole = scenes.plan_scene(Outcome(state, plan, election)), None

@@ -47,7 +47,8 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
     widgets.lines(words.change(old, new) for old, new in changes)
     if not changes:
         widgets.say("No deviating group was found in either plan. The stress test looks harder.")
-    widgets.aside(words.TERMS["group"], words.TERMS["strength"], words.effort(after))
+    widgets.aside(words.TERMS["group"], words.TERMS["strength"])
+    widgets.aside(words.effort(after, found=False), "A complaint vanishes if none of them makes it any more.")
 
     left, right = st.columns([7, 5], gap="large")
     with left:

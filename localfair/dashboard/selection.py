@@ -113,7 +113,8 @@ def _pick_state() -> str:
     return code
 
 
-def choose(*, threshold: bool = True) -> Selection:
+def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
+    """How an uploaded plan was read is shown on the page that it was dropped on, or with `reading`."""
     state_box, election_box, plan_box, threshold_box = st.columns([3, 3, 4, 3])
     buttons, below = st.container(horizontal=True, vertical_alignment="center"), st.container()
     with state_box:
@@ -152,4 +153,7 @@ def choose(*, threshold: bool = True) -> Selection:
         params.pin("c", c)
     with buttons:
         neutral.offer_reset()
+    if reading or uploads.came_from_here("plan-upload"):
+        with below:
+            uploads.show_reading(state, plan_key)
     return Selection(state, state.election(key, basis=basis), plan_key, c)

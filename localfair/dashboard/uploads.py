@@ -37,9 +37,13 @@ def dropped(label: str, key: str, about: str) -> list[Upload]:
 
     st.file_uploader(label, accept_multiple_files=True, key=box, on_change=keep)
     widgets.aside(about)
-    if st.session_state.get(f"{key}-page") != st.context.url:
+    if not came_from_here(key):
         discard(key)
     return st.session_state.get(f"{key}-files", [])
+
+
+def came_from_here(key: str) -> bool:
+    return st.session_state.get(f"{key}-page") == st.context.url
 
 
 def digest_of(key: str) -> str:

@@ -98,6 +98,7 @@ def scene_layer(scene: Scene) -> folium.FeatureGroup:
             {
                 "members": o.members.tolist(),
                 "label": o.label,
+                "place": o.place,
                 "bold": o.bold,
                 "at": on_grid(summit(scene.state, o.members)),
             }

@@ -22,8 +22,9 @@ Legend = Mapping[str, Sequence[tuple[str, str]]]
 @dataclass(frozen=True)
 class Outline:
     members: np.ndarray
-    label: str = ""
-    bold: bool = True
+    label: str
+    place: str
+    bold: bool
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Scene:
 
     def with_groups(self, groups: Sequence[Group], chosen: int | None = None) -> "Scene":
         """Outline and letter the groups. With one chosen, the others are drawn thin."""
-        outlines = [Outline(group.members, words.letter(n), chosen in (None, n)) for n, group in enumerate(groups)]
+        outlines = [
+            Outline(group.members, words.letter(n), group.place, chosen in (None, n)) for n, group in enumerate(groups)
+        ]
         return replace(self, outlines=outlines)
 
     def district_labels(self) -> list[tuple[str, float, float]]:
@@ -68,10 +71,13 @@ def anchor(state: State, precincts: np.ndarray) -> tuple[float, float] | None:
 
 
 def summit(state: State, precincts: np.ndarray) -> tuple[float, float] | None:
-    """The northernmost point, where a group's badge sits clear of the city that it is named for."""
+    """A point at the top and near the middle, where a group's badge sits clear of the city that it is named for."""
     assert state.shapes is not None
     points = shapely.get_coordinates(state.shapes.display[precincts])
-    return tuple(points[points[:, 1].argmax()]) if len(points) else None
+    if not len(points):
+        return None
+    x, y = points.T
+    return tuple(points[(y - np.abs(x - (x.min() + x.max()) / 2)).argmax()])
 
 
 def plan_scene(outcome: Outcome, source: str = "") -> Scene:

@@ -56,7 +56,7 @@ def _label(axes: Axes, scene: Scene, span: float) -> None:
         return clear
 
     for outline in scene.outlines:
-        if outline.label and (spot := summit(scene.state, outline.members)):
+        if spot := summit(scene.state, outline.members):
             free(*spot, 0.012, 0.012)
             badge = {"boxstyle": "circle,pad=0.2", "facecolor": "black", "edgecolor": "white"}
             axes.text(

@@ -83,20 +83,21 @@ window.localfair = (() => {
     map.getContainer().querySelector(".buttons button").hidden = !focus;
   }
 
-  // Labels in order of importance; one that would cover another is left out.
+  // Labels in order of importance. One that would cover another, or a small chosen outline, is left out.
   function placeLabels() {
     if (!scene) return;
     labels.clearLayers();
     const taken = [], size = map.getSize(), view = L.bounds([0, 0], size);
-    const place = (kind, text, at, always) => {
+    const place = (kind, text, at) => {
       const point = map.latLngToContainerPoint(spot(at)), width = 7.5 * text.length + 8;
-      const spots = kind === "city" ? [["city", 0, -9], ["city left", -width, -9]]
-        : kind === "group" ? [[kind, -11, -11]] : [[kind, -width / 2, -9], ["district lower", -width / 2, 9]];
-      // A city's name points away from the middle of the chosen outline, so as not to hide it.
-      if (kind === "city" && focus && focus.pad(0.3).contains(spot(at)) && spot(at).lng < focus.getCenter().lng) spots.reverse();
-      for (const [name, dx, dy] of spots) {
-        const box = L.bounds(point.add([dx, dy]), point.add([dx + (kind === "group" ? 22 : width), dy + 17]));
-        if (!always && (!view.contains(box) || taken.some((other) => other.overlaps(box)))) continue;
+      const offsets = {
+        group: [["group", -width / 2, -22]],
+        city: [["city", 0, -9], ["city left", -width, -9]],
+        district: [["district", -width / 2, -9], ["district lower", -width / 2, 9]],
+      };
+      for (const [name, dx, dy] of offsets[kind]) {
+        const box = L.bounds(point.add([dx, dy]), point.add([dx + width, dy + 18]));
+        if (kind !== "group" && (!view.contains(box) || taken.some((other) => other.overlaps(box)))) continue;
         taken.push(box);
         const icon = L.divIcon({ className: "label", iconSize: [0, 0], html: element(name, text) });
         labels.addLayer(L.marker(spot(at), { icon, interactive: false, keyboard: false }));
@@ -104,7 +105,14 @@ window.localfair = (() => {
       }
       return false;
     };
-    scene.outlines.filter((o) => o.label && o.at).forEach((o) => place("group", o.label, o.at, true));
+    const chosen = scene.outlines.filter((o) => o.bold);
+    for (const o of scene.outlines.filter((o) => o.at)) {
+      const named = chosen.length === 1 && o.bold;
+      place("group", named ? `${o.label} · ${o.place}` : o.label, o.at);
+      const bounds = boundsOf(o.members);
+      const box = L.bounds([bounds.getNorthWest(), bounds.getSouthEast()].map((p) => map.latLngToContainerPoint(p)));
+      if (named && box.getSize().x < 150) taken.push(box);
+    }
     let room = Math.max(4, Math.round(size.x / 90));
     for (const [name, x, y] of data.cities) if (room && place("city", name, [x, y])) room--;
     scene.labels.forEach(([label, at]) => place("district", label, at));
@@ -157,7 +165,7 @@ window.localfair = (() => {
       map.invalidateSize();
       const saved = JSON.parse(sessionStorage.getItem(url));
       if (saved) map.setView(saved.centre, saved.zoom, { animate: false });
-      else map.fitBounds(home, { padding: [12, 12], animate: false });
+      else map.fitBounds(home, { paddingTopLeft: [12, 36], paddingBottomRight: [12, 12], animate: false });
     };
     map.setMinZoom(-2).setMaxZoom(11);
     fit();
@@ -172,6 +180,7 @@ window.localfair = (() => {
     map.scrollWheelZoom.disable();
     map.on("focus", () => map.scrollWheelZoom.enable()).on("mouseout", () => { map.scrollWheelZoom.disable(); tip.textContent = ""; });
     map.on("mousemove", hover);
+    map.zoomControl.setPosition("bottomright");
     addButtons();
     draw();
   }
