@@ -16,9 +16,9 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     proposal = drawing.proposals[int(number) - 1]
     plan, audit = proposal.plan, proposal.audits.get(election.key)
     headline, *findings = drawing.sentences(proposal)
-    widgets.verdict(
-        headline, "", bad=bool(proposal.unmet) or not drawing.graded or any(a.groups for a in proposal.audits.values())
-    )
+    clear = drawing.graded and not any(each.groups for each in proposal.audits.values())
+    grade = f"A fresh audit finds {'no deviating group' if clear else 'deviating groups'}." * drawing.graded
+    widgets.verdict(headline, " ".join([grade, *proposal.unmet]), bad=bool(proposal.unmet) or not clear)
     widgets.warnings(drawing.notes)
 
     scene = scenes.plan_scene(Outcome(state, plan, election)).with_groups(audit.complaints if audit else ())

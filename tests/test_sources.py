@@ -1,9 +1,12 @@
+import json
+import zipfile
+
 import numpy as np
 import pytest
 import shapely
 from test_audit import reference_plan
 
-from localfair import LocalFairError, enacted_plan, load_state
+from localfair import LocalFairError, enacted_plan, generate_ensemble, load_state
 from localfair.metrics.soundness import detached, deviations, soundness_notes
 from localfair.sources import catalogue, states
 
@@ -82,6 +85,26 @@ def test_a_prepared_state_outlives_its_mirror(shared, empty_home, monkeypatch):
     monkeypatch.delenv("LOCALFAIR_MIRROR")
     assert load_state("Rhode Island").identity == state.identity
     assert enacted_plan(state, "congress-2024").fingerprint == plan.fingerprint
+
+
+def test_a_state_the_size_of_california_with_an_unlinked_island_loads(empty_home, tmp_path, monkeypatch):
+    side, features, graph = 160, [], {"OUT_OF_STATE": ["060010000000"]}
+    for number in range(side * side + 7):
+        row, column = divmod(number, side)
+        x, y = -121 + column / 50, 35 + row / 50 + 0.1 * (row == side)
+        near = [number - 1] * (column > 0) + [number - side] * (0 < row < side)
+        graph[precinct := f"06001{number:07d}"] = [f"06001{other:07d}" for other in near]
+        datasets = {"T_20_CENS": {"Total": 1500.4}, "E_20_PRES": {"Dem": column, "Rep": row}}
+        shape = shapely.geometry.mapping(shapely.set_precision(shapely.box(x, y, x + 0.02, y + 0.02), 1e-6))
+        features.append({"properties": {"id": precinct, "datasets": datasets}, "geometry": shape})
+    with zipfile.ZipFile(tmp_path / "Geojson_CA.v06.zip", "w") as archive:
+        archive.writestr("CA/units.geojson", json.dumps({"features": features}))
+        archive.writestr("CA/CA_2020_graph.json", json.dumps(graph))
+    monkeypatch.setenv("LOCALFAIR_MIRROR", str(tmp_path))
+    state = load_state("CA")
+    assert (state.size, state.population.sum(), state.counties[0]) == (25_607, 25_607 * 1500, "Alameda County")
+    assert "1 island" in state.notes[0]
+    assert generate_ensemble(state, plans=1, steps=50, burn_in=0).districts == 52
 
 
 def test_unknown_names_list_the_choices(nc):

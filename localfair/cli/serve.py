@@ -1,5 +1,6 @@
 """`localfair serve`, which is also plain `localfair`."""
 
+import importlib
 import os
 import socket
 from argparse import ArgumentParser, Namespace
@@ -27,6 +28,10 @@ def run(arguments: Namespace) -> options.Output:
         raise LocalFairError(f"Cannot listen there ({error}). Choose another --port or --host.") from error
 
     from streamlit.web import cli
+
+    # The first visitor would otherwise wait for these. Streamlit components must be imported by a page.
+    for module in ("folium.plugins", "localfair.figures.charts", "localfair.formats.plans"):
+        importlib.import_module(module)
 
     flags = {"address": arguments.host, "port": arguments.port, "baseUrlPath": arguments.base_url}
     flags["headless"] = "true" if arguments.no_browser else None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from localfair.errors import LocalFairError
 from localfair.model import Graph
 
 
@@ -20,6 +21,8 @@ def bridge_by_distance(graph: Graph, shapes: np.ndarray) -> tuple[Graph, list[tu
         sizes, joined = np.bincount(piece), set()
         for island in np.delete(np.arange(len(sizes)), sizes.argmax()):
             members = np.flatnonzero(piece == island)
+            if shapely.is_empty(shapes[members]).all() or shapely.is_empty(shapes[piece != island]).all():
+                raise LocalFairError("Some precincts have neither neighbours nor a shape. Get the precinct file again.")
             reach = max(np.hypot(right - left, top - bottom) * 1e-5, 1e-9)
             while True:
                 inner, outer = tree.query(shapes[members], predicate="dwithin", distance=reach)

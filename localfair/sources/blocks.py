@@ -40,8 +40,12 @@ class Crosswalk:
         return found
 
 
+def uses_block_groups(state: State) -> bool:
+    return all(len(precinct) == BLOCK_GROUP_DIGITS and precinct.isdecimal() for precinct in state.ids)
+
+
 def crosswalk(state: State, listing: Listing, progress: Progress = silent) -> Crosswalk:
-    if all(len(precinct) == BLOCK_GROUP_DIGITS and precinct.isdecimal() for precinct in state.ids):
+    if uses_block_groups(state):
         groups = np.array(state.ids, np.int64)
         return Crosswalk(np.sort(groups), np.argsort(groups).astype(np.int32), by_group=True)
     try:

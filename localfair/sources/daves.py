@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from localfair import storage, text
-from localfair.geography import coverage, places
+from localfair.geography import adjacency, coverage, places
 from localfair.geography.projection import LONLAT, local_crs, project
 from localfair.model import Election, Graph, State
 from localfair.progress import Progress
@@ -51,6 +51,7 @@ def read_state(listing: Listing, path: Path, land: shapely.Geometry | None, prog
         shore = None if land is None else coverage.repair(np.array([project(land, LONLAT, crs)]))[0]
         index = {precinct: position for position, precinct in enumerate(ids)}
         pairs = [(index[a], index[b]) for a in ids for b in neighbours.get(a, ()) if b in index]
+        graph, bridges = adjacency.bridge_by_distance(Graph.from_pairs(len(ids), pairs), shapes)
         datasets = {name for row in rows for name in row["datasets"]}
         counties = places.county_names()
         adults = _column(rows, "V_20_VAP", "Total")
@@ -59,7 +60,7 @@ def read_state(listing: Listing, path: Path, land: shapely.Geometry | None, prog
             name=listing.name,
             ids=ids,
             names=tuple(str(row.get("name") or row["id"]) for row in rows),
-            graph=Graph.from_pairs(len(ids), pairs),
+            graph=graph,
             on_boundary=np.isin(ids, neighbours.get(OUTSIDE, [])),
             populations={k: _column(rows, name, "Total") for k, name in POPULATIONS.items() if name in datasets},
             elections=_elections(rows, datasets),
@@ -70,7 +71,7 @@ def read_state(listing: Listing, path: Path, land: shapely.Geometry | None, prog
             shapes=coverage.with_display(crs, shapes, shore),
             places=places.find_places(crs, shapes),
             seats=dict(listing.seats),
-            notes=_notes(shapes, readme),
+            notes=_notes(shapes, len(bridges), readme),
             credits=f"{licence.strip()}\n\n{places.CREDIT}\nDistrict lines and shoreline: U.S. Census Bureau.",
         )
 
@@ -86,10 +87,14 @@ def _column(rows: list[dict[str, Any]], dataset: str, field: str) -> np.ndarray:
     return np.maximum(np.rint(values), 0).astype(np.int64)
 
 
-def _notes(shapes: np.ndarray, readme: str) -> tuple[str, ...]:
+def _notes(shapes: np.ndarray, bridges: int, readme: str) -> tuple[str, ...]:
     notes = []
     if missing := int(shapely.is_empty(shapes).sum()):
         notes.append(f"The source has no shape for {text.count(missing, 'precinct')}, so maps leave them out.")
+    if bridges:
+        notes.append(
+            f"{text.count(bridges, 'island')} that the source leaves apart got a link to the nearest precinct."
+        )
     if readme.startswith("REBUILT"):
         notes.append(
             "This copy of the precinct file was rebuilt with simplified shapes, so compactness scores "
