@@ -83,7 +83,7 @@ class Task:
     @property
     def size(self) -> float:
         """How much work the state needs, where 1 is a state of 2,700 precincts."""
-        return float(np.clip(self.state.size / 2700, 0.05, 1.6) ** 0.75)
+        return float(np.clip(self.state.size / 2700, 0.05, 1.25) ** 0.75)
 
     def moves(self, usual: float) -> int:
         """The moves of one round. A small effort shortens rounds, since it cannot do with fewer of them."""
@@ -100,7 +100,7 @@ class Task:
     def shares(self, grade: bool) -> tuple[float, float]:
         """Roughly the shares of the time by which the training plans are drawn, and the optimiser is done."""
         precincts = self.state.size / 2700
-        training = 12 * min(precincts, 2) * min(self.effort, 2)
+        training = 12 * min(precincts, 1.65) * min(self.effort, 2)
         optimising = 55 * self.size * max(self.effort, 0.2)
         total = training + optimising + grade * (16 * precincts + 30 * len(self.elections))
         return training / total, (training + optimising) / total
@@ -108,7 +108,7 @@ class Task:
     def training_ensemble(self, progress: Progress) -> Ensemble:
         """Closely spaced plans: only their districts are needed, and not that they be independent."""
         districts = self.balance.districts
-        plans = int(np.clip(min(3000, 16e6 / self.state.size) * min(self.effort, 2), 160, None))
+        plans = int(np.clip(min(3000, 12e6 / self.state.size) * min(self.effort, 2), 160, None))
         settings = {"plans": plans, "steps": 3 * districts, "burn_in": 20 * districts, "progress": progress}
         return self._neutral(TRAINING_SEEDS, max(self.balance.epsilon, TIGHTEST_NEUTRAL), settings)
 
