@@ -51,6 +51,7 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         widgets.aside(TERMS["unfairness"], TERMS["neutral"] if audit.ensemble.origin else "", words.NOT_LEGAL)
         results.warn_if_weak(state, audit.ensemble, election)
         frame.link("Stress test", "Look harder with the stress test")
+    frame.let_it_paint()
     with right:
         widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
         widgets.aside("A line that stays high towards the right means complaints that are strong, not just many.")

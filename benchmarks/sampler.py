@@ -12,7 +12,7 @@ from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import load_state
 
 CASES = {"NC": 13, "PA": 18, "TX": 36}
-ROUNDS, THEIR_STEPS, OUR_STEPS = 10, 30, 3000
+ROUNDS, THEIR_STEPS, OUR_STEPS = 20, 40, 3000
 
 
 def main() -> None:
@@ -39,11 +39,11 @@ def main() -> None:
         report(
             f"{code}, steps per CPU-second", f"{our_rate:,.0f} against {their_rate:.1f}: {ratio:,.0f}×", ratio >= 500
         )
-        seconds = []
-        for workers in (1, 2):
+        seconds = [0.0, 0.0]
+        for workers in (1, 2, 2, 1):
             with empty_home(), measured() as cost:
                 generate_ensemble(state, plans=320, districts=districts, steps=200, burn_in=0, workers=workers)
-            seconds.append(cost.seconds)
+            seconds[workers - 1] += cost.seconds
         report(f"{code}, two cores against one", f"{seconds[0] / seconds[1]:.2f}×", seconds[0] / seconds[1] >= 1.8)
 
 

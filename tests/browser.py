@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+FLAGS += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 COUNT_PIXELS = """() => {
   const canvas = document.querySelector("canvas");
   const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
@@ -58,19 +59,20 @@ def server(*flags, command=(sys.executable, "-m", "localfair"), cwd=None, **envi
 
 
 class Visitor:
-    """One browser session. It blocks and records any request that is not for loopback."""
+    """One browser session. It records any request that is not for loopback, which FLAGS block."""
 
     def __init__(self, browser, address, width=1400, height=1000):
         self.address, self.strays, self.errors = address, [], []
         self.context = browser.new_context(viewport={"width": width, "height": height})
-        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._block)
+        self.context.on("request", lambda request: self._note(request.url))
         self.page = self.context.new_page()
         self.page.set_default_timeout(120_000)
+        self.page.on("websocket", lambda socket: self._note(socket.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
-    def _block(self, route):
-        self.strays.append(route.request.url)
-        route.abort()
+    def _note(self, url):
+        if urlsplit(url).hostname not in ("127.0.0.1", None):
+            self.strays.append(url)
 
     def open(self, path=""):
         self.page.goto(f"{self.address}/{path}")

@@ -1,5 +1,6 @@
 """What surrounds every page. Each page calls it, because a deep link runs a page without app.py."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,6 +26,7 @@ PAGES = {
     "pages/own_state.py": "Bring your own state",
     "pages/how_it_works.py": "How it works",
 }
+PAINT_SECONDS = 2
 _FILES = {title: file for file, title in PAGES.items()}
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 
@@ -36,6 +38,13 @@ def link(title: str, label: str | None = None, **changes: object) -> None:
 
 def go(title: str, **changes: object) -> None:
     st.switch_page(_FILES[title], query_params=params.carried(**changes))
+
+
+def let_it_paint() -> None:
+    """Pause once in a session. A browser that gets the first chart loads Plotly, and stalls all else for seconds."""
+    if "painted" not in st.session_state:
+        st.session_state["painted"] = True
+        time.sleep(PAINT_SECONDS)
 
 
 @contextmanager

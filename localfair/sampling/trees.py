@@ -117,22 +117,37 @@ def _weigh(base: np.ndarray, weights: np.ndarray, edges: int, key: np.uint64) ->
 
 
 @inline
+def _offer_one(lightest: np.ndarray, ends: np.ndarray, weights: np.ndarray, edge: np.uint64) -> None:
+    one, other, weight = ends[edge + edge], ends[edge + edge + np.uint64(1)], weights[edge]
+    at_one, at_other = lightest[one], lightest[other]
+    lightest[one] = weight if weight < at_one else at_one
+    lightest[other] = weight if weight < at_other else at_other
+
+
+@inline
 def _offer(lightest: np.ndarray, ends: np.ndarray, weights: np.ndarray, edges: int) -> None:
-    """Give each component its lightest edge. Read as floats, weights keep their order and a minimum is one step."""
-    for edge in range(edges):
-        one, other, weight = ends[2 * edge], ends[2 * edge + 1], weights[edge]
-        lightest[one] = weight if weight < lightest[one] else lightest[one]
-        lightest[other] = weight if weight < lightest[other] else lightest[other]
+    """Give each component its lightest edge. Read as floats, weights keep their order and a minimum is one step.
+
+    Edges that follow each other share components, so taking four far apart in turn spares waiting on each store.
+    """
+    quarter = edges // 4
+    for first in range(quarter):
+        for lane in range(4):
+            _offer_one(lightest, ends, weights, np.uint64(first + lane * quarter))
+    for edge in range(4 * quarter, edges):
+        _offer_one(lightest, ends, weights, np.uint64(edge))
 
 
 @inline
 def _contract(source: np.ndarray, target: np.ndarray, weights: np.ndarray, merged: np.ndarray, edges: int) -> int:
     """Keep the edges that still join two components. Returns how many."""
-    kept = np.uint64(0)
+    for end in range(2 * edges):
+        target[end] = merged[source[end]]
+    pairs, kept = target.view(np.uint64), np.uint64(0)
     for edge in range(edges):
-        one, other = merged[source[2 * edge]], merged[source[2 * edge + 1]]
-        target[kept + kept], target[kept + kept + np.uint64(1)], weights[kept] = one, other, weights[edge]
-        kept += np.uint64(one != other)
+        pair = pairs[edge]
+        pairs[kept], weights[kept] = pair, weights[edge]
+        kept += np.uint64(np.uint32(pair) != np.uint32(pair >> np.uint64(32)))
     return wide(kept)
 
 
