@@ -31,8 +31,8 @@ def main() -> None:
             checks = diagnose(state, generate_ensemble(state, districts=districts), growth=False)
             report(
                 f"{code} {districts}, the default 1,000 plans",
-                f"R-hat ≤ {max(checks.r_hat.values()):.3f}, effective size ≥ {min(checks.effective_size.values()):.0f}, "
-                f"{checks.distinct_share:.1%} distinct",
+                f"R-hat ≤ {max(checks.r_hat.values()):.3f}, "
+                f"effective size ≥ {min(checks.effective_size.values()):.0f}, {checks.distinct_share:.1%} distinct",
                 checks.warning() is None,
             )
 
