@@ -123,7 +123,8 @@ def _commands(audit: Audit, stress: StressTest | None) -> list[str]:
 
 def _settings(audit: Audit) -> dict[str, str]:
     state, election, ensemble = audit.outcome.state, audit.outcome.election, audit.ensemble
-    drawn = ", ".join(f"{key.replace('_', '-')} {value}" for key, value in ensemble.origin.items())
+    # Criteria are told in words among the notes.
+    drawn = ", ".join(f"{key.replace('_', '-')} {value}" for key, value in ensemble.origin.items() if key != "criteria")
     return {
         "Version": f"localfair {__version__}",
         "State": f"{state.name}, {state.size:,} precincts, {state.population_key} population",

@@ -40,8 +40,9 @@ def soundness_notes(state: State, plan: Plan) -> list[str]:
     notes = []
     off = np.abs(deviations(state, plan))
     if off.max() > 0:
+        counted = f" and the {state.population_key} population" if len(state.populations) > 1 else ""
         notes.append(
-            f"On whole precincts and the {state.population_key} population, districts are up to "
+            f"On whole precincts{counted}, districts are up to "
             f"{text.percent(off.max())} from equal size (district {plan.labels[off.argmax()]}). Real lines can "
             "split precincts, so this is not the plan's legal deviation."
         )
