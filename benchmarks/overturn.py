@@ -9,8 +9,10 @@ import statistics
 import numpy as np
 from common import PAPER_STATES
 
+from localfair.audit.floors import ensemble_compactness
 from localfair.audit.ranking import rank_plans
-from localfair.audit.stress import ensemble_compactness, stress_test, tree_groups
+from localfair.audit.stress import stress_test
+from localfair.audit.tree import tree_groups
 from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import load_state
 

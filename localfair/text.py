@@ -26,6 +26,11 @@ def percent(share: float, digits: int = 1) -> str:
     return f"{100 * share:.{digits}f}%"
 
 
+def strength(share: float, c: float) -> str:
+    """With enough digits that it is never mistaken for the threshold."""
+    return percent(share, next((d for d in range(1, 7) if round(100 * share, d) != round(100 * c, d)), 1))
+
+
 def setting(share: float) -> str:
     """A share that someone chose, such as a tolerance, as they would write it."""
     return f"{round(100 * share, 6):g}%"

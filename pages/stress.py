@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from localfair.audit.floors import ensemble_compactness
 from localfair.audit.groups import UNFAIR
-from localfair.audit.stress import ensemble_compactness, strength_by_floor, stress_test
+from localfair.audit.stress import strength_by_floor, stress_test
 from localfair.dashboard import frame, maps, neutral, params, results, selection, takeaway, tree_panel, waiting, widgets
 from localfair.figures import charts, scenes, words
 

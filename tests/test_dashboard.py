@@ -156,10 +156,12 @@ def test_an_upload_with_two_district_columns_asks(demo, visit, tmp_path):
     visitor.choose("Which column of two.csv holds the district?", "new").see("No deviating group was found.")
 
 
-def test_an_upload_from_another_state_offers_to_switch(shared, visit):
+def test_an_upload_from_another_state_offers_to_switch(shared, demo, visit, tmp_path):
     visitor = visit("?state=DEMO&plans=20").see("We tried").upload(shared / "uploads/md_2022_dra_blocks.csv")
     visitor.press("Switch to Maryland").see("How your file was read").see("We tried")
     assert visitor.param("state") == "MD"
+    write_plan(demo, enacted_plan(demo, "cracked"), tmp_path / "demo.csv")
+    visitor.upload(tmp_path / "demo.csv").press("Switch to Demoland").see("Around Port Ember")
 
 
 def test_an_uploaded_ensemble_is_ranked(cli, visit, tmp_path):

@@ -12,9 +12,9 @@ import shapely
 from grids import grid_state
 
 from localfair.errors import AmbiguousColumn, LocalFairError
-from localfair.formats.plans import inspect_plan, read_plan, split_uploads
+from localfair.formats.plans import inspect_plan, read_plan
 from localfair.formats.reading import DETACHED, FILLED, SPLIT
-from localfair.formats.uploads import Upload
+from localfair.formats.uploads import Upload, split_uploads
 
 STATE = files.county_state(12, 12, population=[0] + [10] * 143)
 ROWS = files.stripes(STATE)

@@ -19,7 +19,7 @@ from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Balance, Election, Graph, Plan, State
 
-PROTOTYPE = {
+TARGETS = {
     "nc_2024": 0.670,
     "nc_2022": 0.615,
     "plan_0185": 0.580,
@@ -150,7 +150,7 @@ def test_bad_settings_are_refused(settings):
         search_groups(outcome, only(balance, [0, 1, 2]), **{"floor": 0} | settings)
 
 
-@pytest.mark.parametrize("name", PROTOTYPE)
+@pytest.mark.parametrize("name", TARGETS)
 def test_it_reaches_the_reference_strengths_in_north_carolina(shared, nc, nc_ensemble, name):
     if name in nc_ensemble.names:
         plan = nc_ensemble.plan(name)
@@ -162,5 +162,5 @@ def test_it_reaches_the_reference_strengths_in_north_carolina(shared, nc, nc_ens
     complaints = distinct_complaints(
         groups_among(outcome, search_groups(outcome, candidates, floor=floor), candidates.balance)
     )
-    assert complaints[0].strength >= PROTOTYPE[name] and len(complaints) > 1
+    assert complaints[0].strength >= TARGETS[name] and len(complaints) > 1
     assert all(group.polsby_popper >= floor and hole_free(nc, group.members) for group in complaints)

@@ -9,8 +9,9 @@ from grids import drawn_plan, grid_state
 from localfair import settings
 from localfair.audit import stress
 from localfair.audit.ensemble import audit_plan
+from localfair.audit.floors import ensemble_compactness
 from localfair.audit.groups import Group, deviating_group
-from localfair.audit.stress import ensemble_compactness, strength_by_floor, stress_test
+from localfair.audit.stress import strength_by_floor, stress_test
 from localfair.errors import Cancelled, LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Ensemble

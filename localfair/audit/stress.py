@@ -14,14 +14,12 @@ from localfair.audit.proof import proves_fair, upper_bound
 from localfair.audit.search import EFFORT, ROUNDS, Attempt, groups_among, require_settings, search_groups
 from localfair.audit.stress_result import SEARCH, TREE, Method, StressTest
 from localfair.audit.terrain import has_hole, knows_border
-from localfair.audit.tree import TREES, checked_rounding, tree_attempts, tree_groups, tree_survey
+from localfair.audit.tree import TREES, checked_rounding, tree_attempts
 from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.progress import Progress, part, silent
-
-__all__ = ["StressTest", "ensemble_compactness", "strength_by_floor", "stress_test", "tree_groups", "tree_survey"]
 
 NEUTRAL_PLANS = 50
 OWN_STARTS = 4
@@ -110,6 +108,8 @@ def _notes(outcome: Outcome, ensemble: Ensemble, method: Method, neutral_plans: 
         notes.append(
             f"The data does not say which precincts lie on the border of {state.name}, so a group may have holes."
         )
+    if neutral_plans and not ensemble.origin:
+        notes.append("The plans called neutral here came from a file. localfair cannot tell how they were drawn.")
     if len(ensemble) < neutral_plans:
         notes.append(
             f"The ensemble has only {text.count(len(ensemble), 'plan')} to compare with, not {neutral_plans:,}."

@@ -119,9 +119,7 @@ def _tool(test: StressTest) -> str:
 
 
 def _share(test: StressTest, strength: float) -> str:
-    """With enough digits that it is never mistaken for the threshold."""
-    digits = next((d for d in range(1, 7) if round(100 * strength, d) != round(100 * test.c, d)), 1)
-    return text.percent(strength, digits)
+    return text.strength(strength, test.c)
 
 
 def _score(polsby_popper: float) -> str:

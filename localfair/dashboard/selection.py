@@ -99,9 +99,7 @@ def rivals(view: Selection) -> list[Plan]:
 
 
 def _pick_state() -> str:
-    options = {key: state.name for key, state in library.states().items()}
-    options |= {code: listing.name for code, listing in catalogue.listings().items()}
-    options[catalogue.DEMO] = catalogue.recipe("demo")["name"]
+    options = {key: state.name for key, state in library.states().items()} | catalogue.names()
     asked = st.query_params.get("state", "")
     if asked.startswith(library.OWN):
         options.setdefault(asked, MISSING)

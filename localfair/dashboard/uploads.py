@@ -10,9 +10,9 @@ from localfair.dashboard import library, maps, params, waiting, widgets
 from localfair.dashboard.frame import explained
 from localfair.errors import AmbiguousColumn, WrongState
 from localfair.figures.scenes import flag_scene
-from localfair.formats.plans import inspect_plan, split_uploads
+from localfair.formats.plans import inspect_plan
 from localfair.formats.reading import Reading
-from localfair.formats.uploads import Upload
+from localfair.formats.uploads import Upload, split_uploads
 from localfair.model import State
 from localfair.sources import catalogue
 
@@ -62,7 +62,7 @@ def offer_switch(error: WrongState) -> None:
         params.keep_only("c", "basis")
         params.put(state=error.detected)
 
-    st.button(f"Switch to {catalogue.listings()[error.detected].name}", on_click=switch, type="primary")
+    st.button(f"Switch to {catalogue.names()[error.detected]}", on_click=switch, type="primary")
 
 
 def plan_box() -> list[Upload]:

@@ -9,7 +9,8 @@ from localfair.audit.candidates import candidates_of
 from localfair.audit.ensemble import Audit, audit_plan, find_groups
 from localfair.audit.groups import Outcome
 from localfair.audit.search import EFFORT
-from localfair.audit.stress import StressTest, stress_test
+from localfair.audit.stress import stress_test
+from localfair.audit.stress_result import StressTest
 from localfair.drawing.result import Drawing, TradeoffPoint
 from localfair.drawing.task import Task
 from localfair.errors import Cancelled

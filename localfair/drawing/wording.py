@@ -18,17 +18,12 @@ NARROW = 0.01
 """A district won by less than this share of its two-party vote is pointed out."""
 
 
-def _strength(strength: float, c: float) -> str:
-    """With enough digits that it is never mistaken for the threshold."""
-    return text.percent(strength, next((d for d in range(1, 7) if round(100 * strength, d) != round(100 * c, d)), 1))
-
-
 def _groups(audit: Audit) -> str:
     if not audit.groups:
         return "no deviating group"
     top, which = audit.groups[0], "the strongest " * (audit.group_count > 1)
     counted = text.count(audit.group_count, "deviating group")
-    return f"{counted} ({which}{_strength(top.strength, audit.c)}, around {top.place})"
+    return f"{counted} ({which}{text.strength(top.strength, audit.c)}, around {top.place})"
 
 
 def _audit(audit: Audit, before: Audit | None) -> str:
@@ -49,7 +44,7 @@ def _stress(test: StressTest, before: StressTest | None) -> str:
     else:
         group = test.drawn[0]
         sentence = (
-            f"The stress test, which searches on purpose, drew a group of {_strength(group.strength, test.c)} "
+            f"The stress test, which searches on purpose, drew a group of {text.strength(group.strength, test.c)} "
             f"around {group.place}, so the plan is not free of complaints."
         )
     if standing.plans and test.best_attempt:
@@ -59,7 +54,7 @@ def _stress(test: StressTest, before: StressTest | None) -> str:
             f"{text.count(standing.plans, 'neutral plan')}{tied}."
         )
     if before and before.drawn:
-        sentence += f" Against the original it drew a group of {_strength(before.drawn[0].strength, test.c)}."
+        sentence += f" Against the original it drew a group of {text.strength(before.drawn[0].strength, test.c)}."
     return sentence
 
 
@@ -153,7 +148,7 @@ def _in_brief(proposal: "Proposal") -> str:
     findings = []
     for key, audit in proposal.audits.items():
         test = proposal.stress[key]
-        drawn = f"a group of {_strength(test.drawn[0].strength, test.c)}" if test.drawn else "none"
+        drawn = f"a group of {text.strength(test.drawn[0].strength, test.c)}" if test.drawn else "none"
         findings.append(
             f"In {audit.outcome.election.title} the audit found {_groups(audit)}; the stress test drew {drawn}."
         )

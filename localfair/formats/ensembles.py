@@ -3,7 +3,7 @@
 import gzip
 import os
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,7 +44,7 @@ def read_ensemble(
         order = chains.find_graph(found if graph is None else list(contents(files_of(graph))), graph is not None)
         found = [content for content in found if content is not order]
     notes: list[str] = []
-    ensemble = _stack(state, _plans_in(state, found, order, notes), epsilon)
+    ensemble = ensemble_of_plans(state, _plans_in(state, found, order, notes), epsilon)
     if epsilon is None:
         notes.append(
             f"The file does not say what population tolerance its plans were drawn with, so "
@@ -114,12 +114,8 @@ def _plan_columns(placement: Placement, notes: list[str]) -> list[columns.Choice
     return kept
 
 
-def ensemble_of_plans(state: State, plans: Sequence[Plan], epsilon: float | None = None) -> Ensemble:
+def ensemble_of_plans(state: State, plans: Iterable[Plan], epsilon: float | None = None) -> Ensemble:
     """Plans with equal numbers of districts, keeping their names, labels and notes."""
-    return _stack(state, iter(plans), epsilon)
-
-
-def _stack(state: State, plans: Iterator[Plan], epsilon: float | None) -> Ensemble:
     rows: list[np.ndarray] = []
     names: list[str] = []
     labels: list[tuple[str, ...]] = []

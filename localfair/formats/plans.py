@@ -15,12 +15,10 @@ from localfair.formats.jsonfiles import Chain, assignment_sheet
 from localfair.formats.placement import BLOCKS, PRECINCTS, SHAPES, NotAPlan
 from localfair.formats.reading import Reading
 from localfair.formats.sheet import Sheet
-from localfair.formats.uploads import Source, Upload, split_uploads, title_of
+from localfair.formats.uploads import Source, Upload, title_of
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, download, states
-
-__all__ = ["Reading", "SeveralPlans", "detect_state", "inspect_enacted", "inspect_plan", "read_plan", "split_uploads"]
 
 _MOST_EXACT_FIRST = (PRECINCTS, BLOCKS, SHAPES)
 _SAME_PLAN = 0.95
@@ -142,7 +140,7 @@ def _states_in(found: Iterable[Content], failures: list[LocalFairError]) -> Iter
             header, _ = storage.unpack("ensemble", content.data, content.name)
             with storage.decoding(content.name, "a localfair ensemble"):
                 code = header["state"]["code"]
-            yield code if code == catalogue.DEMO or code in catalogue.listings() else None
+            yield code if code in catalogue.names() else None
         elif isinstance(content, Chain):
             _, first = next(content.plans(), ("", None))
             yield ids.state_named_by(assignment_sheet("", "", first)) if isinstance(first, dict) else None

@@ -33,8 +33,7 @@ class _Match:
 
 
 def wrong_state(where: str, state: State, code: str) -> WrongState:
-    listing = catalogue.listings().get(code)
-    name = listing.name if listing else "the demo state"
+    name = catalogue.names()[code]
     return WrongState(f"{where} is a file of {name}, not {state.name}. Switch to {name} (--state {code}).", code)
 
 

@@ -56,10 +56,6 @@ class Election:
     def noun(self) -> str:
         return BASES[self.basis]
 
-    @property
-    def blue_share(self) -> float:
-        return float(self.blue.sum() / self.voters.sum())
-
     @cached_property
     def fingerprint(self) -> str:
         return digest(self.votes)

@@ -53,6 +53,11 @@ def listings() -> dict[str, Listing]:
     return {code: Listing(code, **row) for code, row in recipe("states").items()}
 
 
+def names() -> dict[str, str]:
+    """By code, the 50 states and the demo."""
+    return {code: listing.name for code, listing in listings().items()} | {DEMO: recipe("demo")["name"]}
+
+
 def find(name: str) -> Listing | None:
     """A state by postal code, name or FIPS code."""
     wanted = name.strip().casefold()
