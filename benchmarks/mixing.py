@@ -35,6 +35,9 @@ def main() -> None:
                 f"effective size ≥ {min(checks.effective_size.values()):.0f}, {checks.distinct_share:.1%} distinct",
                 checks.warning() is None,
             )
+    state = load_state("NC")
+    for size, share in diagnose(state, generate_ensemble(state, plans=16_000)).fair_share_by_size.items():
+        report(f"NC 14, no group found among the first {size:,} plans", f"{share:.2%}")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import numpy as np
 from common import PAPER_STATES, SHARED, empty_home, measured, report
 
 import localfair as lf
-from localfair.audit.ranking import PAPER_THRESHOLDS
+from localfair.audit.ranking import PAPER_THRESHOLDS, Ranking
 from localfair.model import Ensemble, State
 
 SEEDS, VOTE, EARLIER = (1, 2, 3), "2016-president", "2012-president"
@@ -49,9 +49,12 @@ def ensembles(state: State, code: str) -> list[Ensemble]:
     return [lf.generate_ensemble(state, districts=SEATS[code], epsilon=0.02, seed=seed) for seed in SEEDS]
 
 
+def percents(rankings: list[Ranking]) -> list[str]:
+    return [", ".join(f"{100 * ranking.fair_share(c):.1f}" for ranking in rankings) for c in PAPER_THRESHOLDS]
+
+
 def fair_row(code: str, state: State, runs: list[Ensemble], vote: str | None) -> list[str]:
-    rankings = [lf.rank_plans(state, ensemble, vote) for ensemble in runs]
-    ours = [", ".join(f"{100 * ranking.fair_share(c):.1f}" for ranking in rankings) for c in PAPER_THRESHOLDS]
+    ours = percents([lf.rank_plans(state, ensemble, vote) for ensemble in runs])
     return [code, *ours, " / ".join(map(str, PUBLISHED[code]))]
 
 
@@ -127,6 +130,17 @@ def protocol() -> None:
     table("1,000 independent chains of 10,000 steps", FAIR_HEADINGS, [row])
     report("\nThe 2019 plan (unfairness, strongest, fairer than, tied with)", str(standing_row("", ensemble)[1:]))
     report("The full protocol, with its audit", f"{cost.seconds:.0f} s", cost.seconds < 420)
+
+    # Swapping the districts tried shows whether a difference lies in the plans or in the luck of the audit.
+    def shares(pairs: Iterable[tuple[Ensemble, Ensemble]]) -> list[str]:
+        return percents([lf.rank_plans(state, plans, VOTE, against=pool) for plans, pool in pairs])
+
+    usual = ensembles(state, "NC")
+    rows = [
+        ["The protocol's plans, each seed's districts", *shares((ensemble, run) for run in usual)],
+        ["Each seed's plans, the protocol's districts", *shares((run, ensemble) for run in usual)],
+    ]
+    table("Crossed with the default ensembles", ("Audit", *FAIR_HEADINGS[1:-1]), rows)
 
 
 if __name__ == "__main__":
