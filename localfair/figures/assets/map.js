@@ -10,54 +10,68 @@ window.localfair = (() => {
 
   function readShapes() {
     data.names.forEach(() => { rings.push([]); boxes.push(L.latLngBounds([])); });
-    const seen = new Map();
+    const vertices = new Map();
     let x = 0, y = 0, at = 0;
     data.lengths.forEach((length, index) => {
       const owner = data.owners[index], ring = [];
-      let previous;
       for (let step = 0; step < length; step++) {
         x += data.steps[at++];
         y += data.steps[at++];
-        const here = x * 262144 + y;
+        const key = x * 262144 + y, previous = ring.at(-1);
+        let here = vertices.get(key);
+        if (!here) vertices.set(key, here = Object.assign(spot([x, y]), { segments: [] }));
         if (here === previous) continue;
-        ring.push(spot([x, y]));
-        boxes[owner].extend(ring.at(-1));
-        if (step) {
-          // Neighbours share their vertices, so a segment that is seen twice lies between two precincts.
-          const key = `${Math.min(previous, here)} ${Math.max(previous, here)}`, twin = seen.get(key);
-          if (twin) { twin.other = owner; seen.delete(key); }
-          else { segments.push({ line: ring.slice(-2), owner, other: -1 }); seen.set(key, segments.at(-1)); }
-        }
-        previous = here;
+        ring.push(here);
+        boxes[owner].extend(here);
+        if (!previous) continue;
+        // Neighbours share their vertices, so a segment that is seen twice lies between two precincts.
+        const twin = here.segments.find((s) => s.other < 0 && (s.from === previous || s.to === previous));
+        if (twin) { twin.other = owner; continue; }
+        const segment = { from: previous, to: here, owner, other: -1, pending: false };
+        for (const list of [segments, previous.segments, here.segments]) list.push(segment);
       }
-      if (ring.length > 3) rings[owner].push(ring);
+      rings[owner].push(ring);
     });
+  }
+
+  // The lines between precincts of different values. Those around one set of precincts are closed, so they can be
+  // filled, which is many times faster than filling each precinct.
+  function borders(valueOf) {
+    const values = data.names.map((_, v) => valueOf(v)), outside = valueOf(-1), lines = [];
+    for (const s of segments) s.pending = values[s.owner] !== (s.other < 0 ? outside : values[s.other]);
+    for (const first of segments) {
+      if (!first.pending) continue;
+      const line = [first.from];
+      for (let s = first; s; s = line.at(-1).segments.find((next) => next.pending)) {
+        s.pending = false;
+        line.push(s.from === line.at(-1) ? s.to : s.from);
+      }
+      lines.push(line);
+    }
+    return lines;
   }
 
   const boundsOf = (precincts) =>
     precincts.reduce((all, v) => (boxes[v].isValid() ? all.extend(boxes[v]) : all), L.latLngBounds([]));
 
-  function stroke(valueOf, style) {
-    const lines = segments.filter((s) => valueOf(s.owner) !== valueOf(s.other)).map((s) => s.line);
-    drawn.addLayer(L.polyline(lines, { interactive: false, smoothFactor: 0, ...style }));
-  }
+  const paint = (lines, style) => drawn.addLayer(L.polyline(lines, { interactive: false, smoothFactor: 0, ...style }));
 
   function outline(members, color, weight) {
-    const inside = new Set(members), has = (v) => inside.has(v);
-    stroke(has, { color: "#fff", weight: weight + 2 });
-    stroke(has, { color, weight });
+    const inside = new Set(members), lines = borders((v) => inside.has(v));
+    paint(lines, { color: "#fff", weight: weight + 2 });
+    paint(lines, { color, weight });
   }
 
   function draw() {
     if (!home || !scene) return;
     drawn.clearLayers();
-    const byFill = new Map(scene.fills.map((fill) => [fill, []]));
-    scene.zones.forEach((zone, v) => byFill.get(scene.fills[zone]).push(...rings[v]));
-    byFill.forEach((shapes, fillColor) => shapes.length && drawn.addLayer(
-      L.polygon(shapes, { interactive: false, smoothFactor: 0, stroke: false, fillColor, fillOpacity: 1 })));
+    for (const fillColor of new Set(scene.fills)) {
+      const lines = borders((v) => scene.fills[scene.zones[v]] === fillColor);
+      paint(lines, { stroke: false, fill: true, noClip: true, fillColor, fillOpacity: 1 });
+    }
     const districts = scene.districts === "zones" ? scene.zones : scene.districts;
-    if (districts) stroke((v) => (v < 0 ? -1 : districts[v]), { color: scene.districts === "zones" ? "#fff" : "#57606a", weight: 1.3 });
-    stroke((v) => v < 0, { color: "#8a939d", weight: 0.8 });
+    if (districts) paint(borders((v) => districts[v]), { color: scene.districts === "zones" ? "#fff" : "#57606a", weight: 1.3 });
+    paint(borders((v) => v < 0), { color: "#8a939d", weight: 0.8 });
     for (const bold of [false, true]) {
       scene.outlines.filter((o) => o.bold === bold).forEach((o) => outline(o.members, "#000", bold ? 3 : 1.5));
     }
