@@ -51,10 +51,6 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         widgets.aside(TERMS["unfairness"], TERMS["neutral"] if audit.ensemble.origin else "", words.NOT_LEGAL)
         results.warn_if_weak(state, audit.ensemble, election)
         frame.link("Stress test", "Look harder with the stress test")
-    frame.let_it_paint()
-    with right:
-        widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
-        widgets.aside("A line that stays high towards the right means complaints that are strong, not just many.")
 
     st.subheader("Take it away", anchor=False)
     with st.container(horizontal=True):
@@ -63,6 +59,11 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         takeaway.groups({"Complaints": audit.complaints, "All groups": audit.groups})
         takeaway.plan(state, plan)
     widgets.aside("The address of this page reproduces this view: copy it to share it.")
+
+    frame.let_it_paint()
+    with right:
+        widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
+        widgets.aside("A line that stays high towards the right means complaints that are strong, not just many.")
     st.subheader("Districts", anchor=False)
     widgets.table(tables.district_table(audit), f"{state.name} {plan.name} districts")
     widgets.notes(audit.notes)

@@ -26,7 +26,7 @@ PAGES = {
     "pages/own_state.py": "Bring your own state",
     "pages/how_it_works.py": "How it works",
 }
-PAINT_SECONDS = 2
+PAINT_SECONDS = 3.5
 _FILES = {title: file for file, title in PAGES.items()}
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 
