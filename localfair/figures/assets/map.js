@@ -5,6 +5,7 @@ window.localfair = (() => {
 
   const unpack = (packed) => JSON.parse(atob(packed));
   const spot = ([x, y]) => L.latLng(y / data.unit, x / data.unit);
+  const districtsOf = ({ districts, zones }) => (districts === "zones" ? zones : districts);
   const element = (className, text) =>
     Object.assign(document.createElement("span"), { className, textContent: text });
 
@@ -69,7 +70,7 @@ window.localfair = (() => {
       const lines = borders((v) => scene.fills[scene.zones[v]] === fillColor);
       paint(lines, { stroke: false, fill: true, noClip: true, fillColor, fillOpacity: 1 });
     }
-    const districts = scene.districts === "zones" ? scene.zones : scene.districts;
+    const districts = districtsOf(scene);
     if (districts) paint(borders((v) => districts[v]), { color: scene.districts === "zones" ? "#fff" : "#57606a", weight: 1.3 });
     paint(borders((v) => v < 0), { color: "#8a939d", weight: 0.8 });
     for (const bold of [false, true]) {
@@ -98,6 +99,7 @@ window.localfair = (() => {
   }
 
   // Labels in order of importance. One that would cover another, or a small chosen outline, is left out.
+  // A district's number may step down to make room, but never out of its district.
   function placeLabels() {
     if (!scene) return;
     labels.clearLayers();
@@ -112,6 +114,7 @@ window.localfair = (() => {
       for (const [name, dx, dy] of offsets[kind]) {
         const box = L.bounds(point.add([dx, dy]), point.add([dx + width, dy + 18]));
         if (kind !== "group" && (!view.contains(box) || taken.some((other) => other.overlaps(box)))) continue;
+        if (name === "district lower" && !sameDistrict(spot(at), map.containerPointToLatLng(box.getCenter()))) continue;
         taken.push(box);
         const icon = L.divIcon({ className: "label", iconSize: [0, 0], html: element(name, text) });
         labels.addLayer(L.marker(spot(at), { icon, interactive: false, keyboard: false }));
@@ -144,8 +147,15 @@ window.localfair = (() => {
     return inside;
   }
 
+  const precinctAt = (point) => boxes.findIndex((box, v) => box.isValid() && box.contains(point) && contains(v, point));
+
+  function sameDistrict(one, other) {
+    const [first, second] = [one, other].map((point) => districtsOf(scene)[precinctAt(point)]);
+    return first !== undefined && first === second;
+  }
+
   function hover({ latlng }) {
-    const v = scene ? boxes.findIndex((box, i) => box.isValid() && box.contains(latlng) && contains(i, latlng)) : -1;
+    const v = scene ? precinctAt(latlng) : -1;
     tip.textContent = v < 0 ? "" : `${scene.captions[scene.zones[v]]} · ${data.names[v]}`;
   }
 
