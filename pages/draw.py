@@ -4,6 +4,7 @@ import streamlit as st
 
 from localfair.audit.groups import Outcome
 from localfair.dashboard import draw_panel, frame, library, maps, params, selection, takeaway, widgets
+from localfair.drawing import wording
 from localfair.figures import scenes, tables, words
 
 with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopted instead?"):
@@ -12,13 +13,14 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     draw_panel.form(view)
     drawing = draw_panel.result(view)
     names = {str(number): proposal.plan.name for number, proposal in enumerate(drawing.proposals, 1)}
-    number = params.pick("proposal", "Plan", names, "1", st.radio, horizontal=True) if len(names) > 1 else "1"
+    number = params.pick("proposal", "Result", names, "1", st.radio, horizontal=True) if len(names) > 1 else "1"
     proposal = drawing.proposals[int(number) - 1]
     plan, audit = proposal.plan, proposal.audits.get(election.key)
     headline, *findings = drawing.sentences(proposal)
     clear = drawing.graded and not any(each.groups for each in proposal.audits.values())
-    grade = f"A fresh audit finds {'no deviating group' if clear else 'deviating groups'}." * drawing.graded
-    widgets.verdict(headline, " ".join([grade, *proposal.unmet]), bad=bool(proposal.unmet) or not clear)
+    widgets.verdict(
+        headline, " ".join([wording.grade(proposal), *proposal.unmet]), bad=bool(proposal.unmet) or not clear
+    )
     widgets.warnings(drawing.notes)
 
     scene = scenes.plan_scene(Outcome(state, plan, election)).with_groups(audit.complaints if audit else ())
@@ -36,11 +38,11 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
         widgets.lines(findings)
         widgets.aside("The drawing never rewards either party's seats.", words.NOT_LEGAL)
 
-    stages = {"Before" if drawing.original else "Typical neutral plan": proposal.before, "After": proposal.after}
-    columns = {name: metrics[election.key] for name, metrics in stages.items() if metrics}
+    stages = ("Before", "After") if drawing.original else ("Typical neutral plan", plan.name)
+    columns = {name: each[election.key] for name, each in zip(stages, (proposal.before, proposal.after)) if each}
     if drawing.original:
         draw_panel.moves(drawing, proposal)
-    st.subheader("Before and after", anchor=False)
+    st.subheader("Before and after" if drawing.original else "Its measures", anchor=False)
     widgets.table(
         tables.metric_table(columns, election), f"{state.name} {plan.name} measures", height="content", width=700
     )

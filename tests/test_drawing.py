@@ -12,6 +12,7 @@ from test_criteria import districts_of, is_feasible, score_of_outline, split_cou
 
 from localfair import settings
 from localfair.compiled import stream
+from localfair.drawing import wording
 from localfair.drawing.anneal import recombine, refine, stays_whole
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
@@ -275,8 +276,9 @@ def test_progress_rises_to_the_end_on_the_calling_thread(demo, cracked):
 def test_the_words_admit_what_the_stress_test_found(repaired):
     test, words = repaired.proposals[0].stress["2020-president"], " ".join(repaired.sentences())
     assert test.verdict == "unfair"
-    assert "hold no deviating group" in words and "200 fresh neutral plans" in words
+    assert "an audit found no deviating group" in words and "200 fresh neutral plans" in words
     assert f"drew a group of {test.strength:.1%}" in words and "not free of complaints" in words
+    assert wording.grade(repaired.proposals[0]).endswith(f"stress test draws a group of {test.strength:.1%}.")
     assert json.loads(json.dumps(repaired.to_dict(), allow_nan=False))["original"]["audits"]
 
 

@@ -28,8 +28,9 @@ def _groups(audit: Audit) -> str:
 
 def _audit(audit: Audit, before: Audit | None) -> str:
     sentence = (
-        f"In {audit.outcome.election.title}, at a threshold of {text.setting(audit.c)}, the districts of "
-        f"{text.count(len(audit.ensemble), 'fresh neutral plan')} that the optimiser never saw hold {_groups(audit)}."
+        f"In the {audit.outcome.election.title} vote, at a threshold of {text.setting(audit.c)}, an audit found "
+        f"{_groups(audit)}. It used {text.count(len(audit.ensemble), 'fresh neutral plan')} that the optimiser "
+        "never saw."
     )
     return sentence + (f" The same audit of the original found {_groups(before)}." if before else "")
 
@@ -69,7 +70,7 @@ def _seats(drawing: "Drawing", proposal: "Proposal", election: Election) -> str:
     seats, competitive = (_compared(drawing, proposal, election.key, metric) for metric in ("seats", "competitive"))
     return (
         f"Of {proposal.plan.districts} districts, the {election.sides[0].name} side leads in {seats} "
-        f"in {election.title}. Competitive districts: {competitive}."
+        f"in the {election.title} vote. Competitive districts: {competitive}."
     )
 
 
@@ -125,7 +126,8 @@ def _narrow(drawing: "Drawing", proposal: "Proposal", election: Election) -> str
     if not len(narrow):
         return ""
     closest = narrow[margins[narrow].argmin()]
-    lead = f"has a margin of {margins[closest]:,}" if margins[closest] else "is tied"
+    lead = f"has a lead of {margins[closest]:,} among {votes[:, closest].sum():,} {election.noun}"
+    lead = lead if margins[closest] else "is tied"
     return (
         f"{text.count(len(narrow), 'district is', 'districts are')} decided by less than one point (district "
         f"{proposal.plan.labels[closest]} {lead}), so a small swing in the vote could change these findings."
@@ -144,13 +146,24 @@ def about(drawing: "Drawing", proposal: "Proposal") -> list[str]:
     return [line for line in (*lines, _shape(drawing, proposal)) if line]
 
 
+def grade(proposal: "Proposal") -> str:
+    """Both tests in a line, over all the elections, so that a clear audit is never quoted alone."""
+    if not proposal.audits:
+        return ""
+    found = any(audit.groups for audit in proposal.audits.values())
+    line = f"A fresh audit finds {'deviating groups' if found else 'no deviating group'}."
+    drawn = [(test.drawn[0].strength, test.c) for test in proposal.stress.values() if test.drawn]
+    return line + (f" The harder stress test draws a group of {text.strength(*max(drawn))}." if drawn else "")
+
+
 def _in_brief(proposal: "Proposal") -> str:
     findings = []
     for key, audit in proposal.audits.items():
         test = proposal.stress[key]
         drawn = f"a group of {text.strength(test.drawn[0].strength, test.c)}" if test.drawn else "none"
         findings.append(
-            f"In {audit.outcome.election.title} the audit found {_groups(audit)}; the stress test drew {drawn}."
+            f"In the {audit.outcome.election.title} vote the audit found {_groups(audit)}; "
+            f"the stress test drew {drawn}."
         )
     return " ".join([f"{proposal.plan.name} is an alternative.", *proposal.unmet, *findings])
 
