@@ -13,6 +13,7 @@ from localfair import Ensemble, LocalFairError, Plan, audit_plan, enacted_plan, 
 from localfair.audit import comparison, robustness
 from localfair.audit.groups import Outcome, deviating_group
 from localfair.figures import words
+from localfair.geography.places import name_of
 from localfair.model import Balance
 
 ELECTIONS = ["2016-president", "2020-president"]
@@ -176,3 +177,10 @@ def test_turnout_keeps_a_strong_complaint_and_shakes_a_marginal_one():
 
     assert chance(20_000) == 1
     assert 0.42 < chance(5001) == chance(5001) < 0.58
+
+
+@pytest.mark.parametrize(
+    ("weights", "name"), [([1, 5, 1, 1, 0], "B"), ([2, 3, 3, 2, 0], "B and 3 other counties"), ([0] * 5, "A")]
+)
+def test_a_county_is_named_alone_only_if_it_holds_a_third_of_the_voters(weights, name):
+    assert name_of(grid_state(1, 5, counties=tuple("ABCDE")), np.arange(5), np.array(weights)) == name

@@ -58,11 +58,16 @@ def surroundings(state: State) -> np.ndarray:
 
 
 def name_of(state: State, precincts: np.ndarray, weights: np.ndarray) -> str:
-    """Where most of the weight lies: a city if one holds a tenth of it, else a county or a precinct."""
+    """The city with the most weight if it holds a tenth, else a county or a precinct.
+
+    A county that holds under a third is not named alone, since the weight is then spread far beyond it.
+    """
     by_place = np.bincount(surroundings(state)[precincts] + 1, weights, len(state.places) + 1)[1:]
     if by_place.any() and by_place.max() >= weights.sum() / 10:
         return state.places[by_place.argmax()].name
     if state.counties:
-        county = np.bincount(state.county[precincts], weights + 1e-9).argmax()
-        return state.counties[int(np.argmax(state.county == county))]
+        by_county = np.bincount(state.county[precincts], weights + 1e-9)
+        name = state.counties[int(np.argmax(state.county == by_county.argmax()))]
+        others = len(np.unique(state.county[precincts][weights > 0])) - 1
+        return f"{name} and {others} other counties" if 3 * by_county.max() < weights.sum() else name
     return f"precinct {state.names[precincts[weights.argmax()]]}"
