@@ -99,6 +99,9 @@ def download_table(frame: pd.DataFrame, name: str, label: str, **extra: Any) -> 
 
 def pick_complaint(groups: Sequence[Group]) -> int:
     options = {words.letter(n): f"**{words.letter(n)}.** {plain(words.complaint(g))}" for n, g in enumerate(groups)}
-    with st.container(height=330 if len(groups) > 3 else "content", border=False):
+    long = len(groups) > 4
+    with st.container(height=330 if long else "content", border=False):
         chosen = params.pick("group", "Complaints", options, "A", st.radio, ["find"], label_visibility="collapsed")
+    if long:
+        aside(f"Scroll the list for all {len(groups)}.")
     return list(options).index(chosen)

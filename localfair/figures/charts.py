@@ -113,8 +113,8 @@ def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: M
     """The paper's plot of the tree audit. A clicked point's curve and index give its series and group."""
     figure = _figure("Compactness (Polsby-Popper)", "Strength", ".3~f", height=420)
     colours = (palette.INK, palette.PICKED, palette.ACCENT)
-    for (name, groups), colour, symbol in zip(series.items(), colours, SYMBOLS):
-        marker: dict[str, Any] = {"color": colour, "symbol": symbol, "size": 9, "opacity": 0.75}
+    for depth, ((name, groups), colour, symbol) in enumerate(zip(series.items(), colours, SYMBOLS)):
+        marker: dict[str, Any] = {"color": colour, "symbol": symbol, "size": 6, "opacity": 0.6}
         figure.add_scatter(
             x=[group.polsby_popper for group in groups],
             y=[group.strength for group in groups],
@@ -122,6 +122,7 @@ def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: M
             name=safe(name),
             mode="markers",
             marker=marker,
+            zorder=-depth,
             hovertemplate="%{text}<br>strength %{y:.1%}, compactness %{x:.3f}<extra></extra>",
         )
     for index, (name, value) in enumerate(rules.items()):
