@@ -17,10 +17,8 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     proposal = drawing.proposals[int(number) - 1]
     plan, audit = proposal.plan, proposal.audits.get(election.key)
     headline, *findings = drawing.sentences(proposal)
-    clear = drawing.graded and not any(each.groups for each in proposal.audits.values())
-    widgets.verdict(
-        headline, " ".join([wording.grade(proposal), *proposal.unmet]), bad=bool(proposal.unmet) or not clear
-    )
+    bad = bool(proposal.unmet) or not wording.is_clear(proposal)
+    widgets.verdict(headline, " ".join([wording.grade(proposal), *proposal.unmet]), bad=bad)
     widgets.warnings(drawing.notes)
 
     scene = scenes.plan_scene(Outcome(state, plan, election)).with_groups(audit.complaints if audit else ())

@@ -146,12 +146,16 @@ def about(drawing: "Drawing", proposal: "Proposal") -> list[str]:
     return [line for line in (*lines, _shape(drawing, proposal)) if line]
 
 
+def is_clear(proposal: "Proposal") -> bool:
+    """Whether it was graded, and the audit found no group in any election."""
+    return bool(proposal.audits) and not any(audit.groups for audit in proposal.audits.values())
+
+
 def grade(proposal: "Proposal") -> str:
     """Both tests in a line, over all the elections, so that a clear audit is never quoted alone."""
     if not proposal.audits:
         return ""
-    found = any(audit.groups for audit in proposal.audits.values())
-    line = f"A fresh audit finds {'deviating groups' if found else 'no deviating group'}."
+    line = f"A fresh audit finds {'no deviating group' if is_clear(proposal) else 'deviating groups'}."
     drawn = [(test.drawn[0].strength, test.c) for test in proposal.stress.values() if test.drawn]
     return line + (f" The harder stress test draws a group of {text.strength(*max(drawn))}." if drawn else "")
 
