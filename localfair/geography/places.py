@@ -68,6 +68,8 @@ def name_of(state: State, precincts: np.ndarray, weights: np.ndarray) -> str:
     if state.counties:
         by_county = np.bincount(state.county[precincts], weights + 1e-9)
         name = state.counties[int(np.argmax(state.county == by_county.argmax()))]
+        if 3 * by_county.max() >= weights.sum():
+            return name
         others = len(np.unique(state.county[precincts][weights > 0])) - 1
-        return f"{name} and {others} other counties" if 3 * by_county.max() < weights.sum() else name
+        return f"{name} and {others} other counties"
     return f"precinct {state.names[precincts[weights.argmax()]]}"
