@@ -5,13 +5,16 @@ ifneq ($(wildcard ../shared/mirror),)
 export LOCALFAIR_MIRROR ?= $(abspath ../shared/mirror)
 endif
 
-.PHONY: run test setup lint
+.PHONY: run test quick setup lint
 
 run: setup
 	$(BIN)/localfair $(ARGS)
 
 test: setup
 	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+quick: setup
+	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

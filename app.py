@@ -5,10 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
-from localfair.audit.groups import Outcome
-from localfair.dashboard import frame, lookup, maps, results, selection, takeaway, widgets
-from localfair.figures import charts, scenes, tables, words
-from localfair.figures.words import TERMS
+from localfair.dashboard import frame, results, widgets
+from localfair.dashboard.panels import downloads, lookup, maps, selection
+from localfair.figures import charts, scenes, tables
+from localfair.model import Outcome
+from localfair.wording import words
+from localfair.wording.words import TERMS
 
 with frame.page("Check a plan", "Who has a justified complaint about a redistricting plan, and where?"):
     view = selection.choose(reading=True)
@@ -54,10 +56,10 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
 
     st.subheader("Take it away", anchor=False)
     with st.container(horizontal=True):
-        takeaway.report(audit)
+        downloads.report(audit)
         maps.downloads(scene.with_groups(audit.complaints))
-        takeaway.groups({"Complaints": audit.complaints, "All groups": audit.groups})
-        takeaway.plan(state, plan)
+        downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
+        downloads.plan(state, plan)
     widgets.aside("The address of this page reproduces this view: copy it to share it.")
 
     frame.let_it_paint()

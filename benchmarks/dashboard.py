@@ -9,7 +9,7 @@ from typing import Any
 from common import ROOT, empty_home, measured, report
 from playwright.sync_api import sync_playwright
 
-sys.path.insert(0, str(ROOT / "tests"))
+sys.path.insert(0, str(ROOT / "tests/support"))
 from browser import FLAGS, Visitor, chromium_path, server
 
 VERDICT = "We tried"

@@ -10,13 +10,13 @@ from common import PAPER_STATES, empty_home, measured, report
 
 from localfair.audit.candidates import candidates_of
 from localfair.audit.ensemble import find_groups
-from localfair.audit.stress import stress_test
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.repair import repair_plan
 from localfair.drawing.result import Drawing
 from localfair.metrics.table import plan_metrics
 from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import enacted_plan, load_state
+from localfair.stress.runner import stress_test
 
 ELECTION = "2020-president"
 LARGE, NEUTRAL_PLANS = 20_000, 100

@@ -9,12 +9,12 @@ import statistics
 import numpy as np
 from common import PAPER_STATES
 
-from localfair.audit.floors import ensemble_compactness
 from localfair.audit.ranking import rank_plans
-from localfair.audit.stress import stress_test
-from localfair.audit.tree import tree_groups
 from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import load_state
+from localfair.stress.floors import ensemble_compactness
+from localfair.stress.runner import stress_test
+from localfair.stress.tree import tree_groups
 
 SEATS = {"MA": 9, "MD": 8, "MI": 14, "NC": 13, "PA": 18, "TX": 36, "WI": 8}
 ELECTION = "2016-president"

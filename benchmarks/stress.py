@@ -2,13 +2,13 @@
 
 from common import SHARED, Cost, empty_home, measured, report
 
-from localfair.audit.groups import Outcome
-from localfair.audit.search import groups_among
-from localfair.audit.stress import strength_by_floor, stress_test
-from localfair.audit.tree import tree_attempts
 from localfair.formats.ensembles import read_ensemble
 from localfair.formats.plans import read_plan
+from localfair.model import Outcome
 from localfair.sources.states import load_state
+from localfair.stress.runner import strength_by_floor, stress_test
+from localfair.stress.search import groups_among
+from localfair.stress.tree import tree_attempts
 
 TARGETS = {
     "nc_2024": 0.670,

@@ -22,7 +22,7 @@ _HOMES = {
     "audit.ensemble": ("audit_plan",),
     "audit.ranking": ("rank_plans",),
     "audit.trust": ("diagnose",),
-    "audit.stress": ("stress_test",),
+    "stress.runner": ("stress_test",),
     "drawing.draw": ("draw_plans",),
     "drawing.repair": ("repair_plan",),
     "figures.report": ("write_report",),

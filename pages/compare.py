@@ -5,9 +5,11 @@ import streamlit as st
 
 from localfair import text
 from localfair.audit import comparison
-from localfair.dashboard import frame, maps, params, results, selection, widgets
+from localfair.dashboard import frame, params, results, widgets
+from localfair.dashboard.panels import maps, selection
 from localfair.errors import LocalFairError
-from localfair.figures import scenes, tables, words
+from localfair.figures import scenes, tables
+from localfair.wording import words
 
 with frame.page("Compare", "What changes from one plan to another, and for whom?"):
     view = selection.choose()

@@ -2,16 +2,18 @@
 
 import streamlit as st
 
-from localfair.audit.groups import Outcome
-from localfair.dashboard import draw_panel, frame, library, maps, params, selection, takeaway, widgets
+from localfair.dashboard import frame, library, params, widgets
+from localfair.dashboard.panels import downloads, maps, proposals, selection
 from localfair.drawing import wording
-from localfair.figures import scenes, tables, words
+from localfair.figures import scenes, tables
+from localfair.model import Outcome
+from localfair.wording import words
 
 with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopted instead?"):
     view = selection.choose()
     state, election = view.state, view.election
-    draw_panel.form(view)
-    drawing = draw_panel.result(view)
+    proposals.form(view)
+    drawing = proposals.result(view)
     names = {str(number): proposal.plan.name for number, proposal in enumerate(drawing.proposals, 1)}
     number = params.pick("proposal", "Result", names, "1", st.radio, horizontal=True) if len(names) > 1 else "1"
     proposal = drawing.proposals[int(number) - 1]
@@ -30,7 +32,7 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
                 frame.go("Compare", plan=library.add_plan(state, plan), other=view.plan_key)
             if st.button("Check this plan"):
                 frame.go("Check a plan", plan=library.add_plan(state, plan))
-            takeaway.plan(state, plan)
+            downloads.plan(state, plan)
             maps.downloads(scene)
     with right:
         widgets.lines(findings)
@@ -39,7 +41,7 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     stages = ("Before", "After") if drawing.original else ("Typical neutral plan", plan.name)
     columns = {name: each[election.key] for name, each in zip(stages, (proposal.before, proposal.after)) if each}
     if drawing.original:
-        draw_panel.moves(drawing, proposal)
+        proposals.moves(drawing, proposal)
     st.subheader("Before and after" if drawing.original else "Its measures", anchor=False)
     widgets.table(
         tables.metric_table(columns, election), f"{state.name} {plan.name} measures", height="content", width=700

@@ -7,8 +7,10 @@ import streamlit as st
 from localfair import text
 from localfair.audit.ensemble import feasibility_notes
 from localfair.audit.ranking import PAPER_THRESHOLDS
-from localfair.dashboard import ensemble_panel, frame, neutral, results, selection, takeaway, widgets
-from localfair.figures import charts, tables, words
+from localfair.dashboard import frame, neutral, results, widgets
+from localfair.dashboard.panels import downloads, ensembles, selection
+from localfair.figures import charts, tables
+from localfair.wording import words
 
 with frame.page("Generate and explore", "Draw plans at random, blind to votes, and see which are locally fair."):
     view = selection.choose()
@@ -16,10 +18,10 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     districts = neutral.districts_in_link() or view.districts
     draw_tab, upload_tab = st.tabs(["Draw neutral plans", "Upload plans or an ensemble"])
     with draw_tab:
-        ensemble_panel.settings_form(view, districts)
+        ensembles.settings_form(view, districts)
     with upload_tab:
-        ensemble_panel.upload_box(state)
-    own, pool = ensemble_panel.ranked_upload(state), neutral.uploaded(state)
+        ensembles.upload_box(state)
+    own, pool = ensembles.ranked_upload(state), neutral.uploaded(state)
     if pool is None:
         if own is None and (districts or 1) < 2:
             st.info("Choose the number of districts, and press Generate.")
@@ -44,8 +46,8 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     st.subheader("Ranking", anchor=False)
     widgets.aside("Tick a row to open it on the map; click a heading to sort.", words.TERMS["unfairness"])
     table = tables.ranking_table(ranking, view.c, results.metrics(state, plans, election), election)
-    ensemble_panel.ranking_with_map(view, table, plans, pool)
-    takeaway.ensemble(state, plans)
+    ensembles.ranking_with_map(view, table, plans, pool)
+    downloads.ensemble(state, plans)
 
     left, right = st.columns(2, gap="large")
     with left:
@@ -55,5 +57,5 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
         widgets.chart(charts.fair_share_chart(ranking), "fair-share")
     with right:
         st.subheader("Are there enough plans?", anchor=False)
-        ensemble_panel.trust(state, pool, election)
+        ensembles.trust(state, pool, election)
     widgets.notes(problems)

@@ -4,9 +4,11 @@ import numpy as np
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import frame, maps, params, results, selection, widgets
-from localfair.figures import scenes, words
+from localfair.dashboard import frame, params, results, widgets
+from localfair.dashboard.panels import maps, selection
+from localfair.figures import scenes
 from localfair.geography.places import name_of
+from localfair.wording import words
 
 with frame.page("Hot spots", "Where do complaints keep coming up, whoever draws the lines?"):
     view = selection.choose()

@@ -4,8 +4,10 @@ from html import escape
 
 import streamlit as st
 
-from localfair.dashboard import frame, selection, widgets
-from localfair.figures import example, words
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.panels import selection
+from localfair.figures import example
+from localfair.wording import words
 
 with frame.page("How it works", "Local fairness in three minutes."):
     st.subheader("A deviating group, in a small picture", anchor=False)

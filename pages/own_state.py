@@ -5,9 +5,11 @@ from functools import partial
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import frame, library, params, state_form, uploads, waiting, widgets
+from localfair.dashboard import frame, library, params, waiting, widgets
+from localfair.dashboard.panels import state_form, uploads
 from localfair.formats.custom import import_state, survey
 from localfair.model import native
+from localfair.notes import remarks_among
 
 UPLOAD = "state-upload"
 
@@ -21,7 +23,7 @@ with frame.page(
             bad=False,
         )
         widgets.warnings(state.notes)
-        widgets.say(*(note for note in state.notes if not note.startswith("Warning:")))
+        widgets.say(*remarks_among(state.notes))
         with st.container(horizontal=True, vertical_alignment="center"):
             frame.link(*(("Check a plan",) * 2 if state.plans else ("Generate and explore", "Draw plans for it")))
             name = widgets.file_name(state.name, suffix=native.STATE_SUFFIX)

@@ -4,8 +4,10 @@ import streamlit as st
 
 from localfair import text
 from localfair.audit import robustness
-from localfair.dashboard import frame, neutral, params, results, selection, waiting, widgets
-from localfair.figures import charts, histograms, tables, words
+from localfair.dashboard import frame, neutral, params, results, waiting, widgets
+from localfair.dashboard.panels import selection
+from localfair.figures import charts, histograms, tables
+from localfair.wording import words
 
 SWINGS = range(-10, 11)
 

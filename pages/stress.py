@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from localfair.audit.floors import ensemble_compactness
 from localfair.audit.groups import UNFAIR
-from localfair.audit.stress import strength_by_floor, stress_test
-from localfair.dashboard import frame, maps, neutral, params, results, selection, takeaway, tree_panel, waiting, widgets
-from localfair.figures import charts, scenes, words
+from localfair.dashboard import frame, neutral, params, results, waiting, widgets
+from localfair.dashboard.panels import downloads, maps, selection, trees
+from localfair.figures import charts, scenes
+from localfair.stress.floors import ensemble_compactness
+from localfair.stress.runner import strength_by_floor, stress_test
+from localfair.wording import words
 
 with frame.page(
     "Stress test", "What is the strongest complaint that anyone could draw, and do neutral plans face the same?"
@@ -65,9 +67,9 @@ with frame.page(
             widgets.chart(charts.baseline_chart(full), "baseline")
         widgets.aside(words.TERMS["neutral"], "Nearly every plan has some group, so this comparison is what matters.")
     with st.container(horizontal=True):
-        takeaway.report(audit, test)
+        downloads.report(audit, test)
         maps.downloads(scene.with_groups(test.groups))
-        takeaway.groups({"Stress-test complaints": test.groups})
+        downloads.groups({"Stress-test complaints": test.groups})
     widgets.notes(test.notes)
     if not (full and scores):
         st.stop()
@@ -90,4 +92,4 @@ with frame.page(
         )
     else:
         widgets.say("No group was found at any compactness.")
-    tree_panel.show(audit, scores, seed)
+    trees.show(audit, scores, seed)

@@ -3,9 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from localfair.dashboard import frame, neutral, results, selection, widgets
-from localfair.figures import charts, histograms, words
+from localfair.dashboard import frame, neutral, results, widgets
+from localfair.dashboard.panels import selection
+from localfair.figures import charts, histograms
 from localfair.metrics.table import plan_metrics
+from localfair.wording import words
 
 with frame.page("Trade-offs", "Do the locally fairest plans cost anything in seats, competition or shape?"):
     view = selection.choose()

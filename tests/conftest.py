@@ -20,6 +20,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that need a browser or real data are slow, as are those marked so by hand."""
+    for item in items:
+        if {"chromium", "shared"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 def absent(reason):
     """Skip for want of data or a browser, except in CI, where nothing may skip."""
     if os.environ.get("CI"):

@@ -2,7 +2,19 @@ import ast
 
 from conftest import ROOT
 
-LAYERS = ["model", "geography", "metrics", "sources", "formats", "sampling", "audit", "drawing", "figures"]
+LAYERS = [
+    "model",
+    "geography",
+    "metrics",
+    "sources",
+    "formats",
+    "sampling",
+    "audit",
+    "stress",
+    "drawing",
+    "wording",
+    "figures",
+]
 LEVEL = {name: level for level, name in enumerate(LAYERS, 1)} | dict.fromkeys(["cli", "dashboard", "__main__"], 99)
 
 

@@ -104,7 +104,7 @@ def test_commands_keep_their_json_keys(cli, tmp_path, monkeypatch):
 
 
 def test_the_pages_still_read_their_url_parameters():
-    files = [ROOT / "app.py", *(ROOT / "pages").glob("*.py"), *(ROOT / "localfair/dashboard").glob("*.py")]
+    files = [ROOT / "app.py", *(ROOT / "pages").glob("*.py"), *(ROOT / "localfair/dashboard").rglob("*.py")]
     code = "".join(path.read_text("utf-8") for path in files)
     read = re.findall(r'params\.(?:pick|number|choice|several|get)\(\s*f?"(?:\{prefix\})?(\w+)"', code)
     assert set(PROMISED["url"]) <= set(read)

@@ -1,1 +1,1 @@
-"""Finding deviating groups: among an ensemble's districts, on trees, by search, and ruling them out."""
+"""The audit: deviating groups among an ensemble's districts, the finding, and how far it can be trusted."""

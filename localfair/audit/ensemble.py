@@ -12,7 +12,6 @@ from localfair.audit.groups import (
     NONE_FOUND,
     UNFAIR,
     Group,
-    Outcome,
     deviating_group,
     distinct_complaints,
     strongest_first,
@@ -21,7 +20,8 @@ from localfair.audit.groups import (
 from localfair.audit.ranking import THRESHOLDS, Ranking, Standing, rank_plans
 from localfair.errors import LocalFairError
 from localfair.metrics.soundness import soundness_notes
-from localfair.model import Election, Ensemble, Plan, State
+from localfair.model import Election, Ensemble, Outcome, Plan, State
+from localfair.notes import Note
 from localfair.progress import Progress, silent
 
 LISTED_GROUPS = 100
@@ -63,9 +63,12 @@ def feasibility_notes(state: State, ensemble: Ensemble, required: bool = True) -
         return []
     names = [ensemble.names[plan] for plan in np.flatnonzero(left_out.any(axis=1))]
     return [
-        f"{'Warning: ' * bool(left_out.mean() > 0.1)}{left_out.sum():,} of the ensemble's {left_out.size:,} districts "
-        f"are in pieces or not within {tolerance}, and never count as deviating groups "
-        f"(in {text.listing(names, 3)})."
+        Note(
+            f"{left_out.sum():,} of the ensemble's {left_out.size:,} districts "
+            f"are in pieces or not within {tolerance}, and never count as deviating groups "
+            f"(in {text.listing(names, 3)}).",
+            is_warning=left_out.mean() > 0.1,
+        )
     ]
 
 

@@ -12,7 +12,7 @@ from localfair.compiled import kernel
 from localfair.errors import LocalFairError
 from localfair.geography import places
 from localfair.metrics.compactness import polsby_popper
-from localfair.model import BLUE, RED, Balance, Election, Plan, State
+from localfair.model import Balance, Outcome
 from localfair.model.arrays import exact, frozen
 
 UNFAIR, NONE_FOUND, PROVED_FAIR = "unfair", "none-found", "proved-fair"
@@ -23,31 +23,6 @@ def threshold(c: float) -> Fraction:
     if not 0.5 <= c <= 1:
         raise LocalFairError(f"The threshold c is {c}. Give a share from 0.5 to 1, such as 0.55 for 55%.")
     return exact(c)
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """An election held under a plan: who wins each district, and who is left unhappy."""
-
-    state: State
-    plan: Plan
-    election: Election
-
-    @cached_property
-    def district_votes(self) -> np.ndarray:
-        """By side, then by district."""
-        self.plan.require_state(self.state)
-        return np.array([self.plan.totals(votes) for votes in self.election.votes])
-
-    @cached_property
-    def winners(self) -> np.ndarray:
-        return np.where(self.district_votes[BLUE] > self.district_votes[RED], BLUE, RED)
-
-    @cached_property
-    def unhappy(self) -> np.ndarray:
-        """By side, then by precinct: the voters whose district went to the other side."""
-        lost = self.winners[self.plan.assignment] != np.array([[BLUE], [RED]])
-        return frozen(self.election.votes * lost, np.int64)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,8 +8,8 @@ import numpy as np
 
 from localfair.audit.candidates import candidates_of
 from localfair.audit.ensemble import Audit, aggrieved_voters, find_groups
-from localfair.audit.groups import Group, Outcome, deviating_group, distinct_complaints
-from localfair.model import BLUE, Election
+from localfair.audit.groups import Group, deviating_group, distinct_complaints
+from localfair.model import BLUE, Election, Outcome
 from localfair.progress import Progress, silent
 
 Key = TypeVar("Key")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from localfair import text
+from localfair import notes, text
 from localfair.audit.ranking import rank_plans
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, State
@@ -56,8 +56,9 @@ class Diagnostics:
         return None
 
     def sentences(self) -> list[str]:
-        if warning := self.warning():
-            first = f"Warning: {warning}"
+        first: str
+        if doubt := self.warning():
+            first = notes.warning(doubt)
         elif self.r_hat:
             first = (
                 f"The checks show no sign of poor mixing: the {self.plans:,} plans are worth at least "

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from localfair.cli import options
+from localfair.notes import Note
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,8 +23,8 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.audit.groups import threshold
     from localfair.audit.trust import diagnose
     from localfair.cli import inputs
-    from localfair.figures import words
     from localfair.metrics.table import plan_metrics
+    from localfair.wording import words
 
     threshold(arguments.c)
     state = inputs.state_of(arguments)
@@ -36,11 +37,11 @@ def run(arguments: Namespace) -> options.Output:
         warning = diagnose(state, ensemble, election, growth=False, progress=progress).warning()
         stress = None
         if arguments.stress:
-            from localfair.audit.stress import stress_test
+            from localfair.stress.runner import stress_test
 
             stress = stress_test(state, plan, ensemble, election, c=arguments.c, seed=arguments.seed, progress=progress)
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
-    data["notes"] += [f"Warning: {warning}"] if warning else []
+    data["notes"] += [Note(warning, is_warning=True)] if warning else []
     lines = [f"{state.name}, {plan.name}, {election.title}", words.headline(audit)]
     lines += [f"  {words.letter(n)}. {words.complaint(group)}" for n, group in enumerate(audit.complaints)]
     lines += [words.effort(audit), words.standing(audit), words.NOT_LEGAL]

@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, Plan, State
+from localfair.notes import Note
 from localfair.progress import Clock, Progress
 from localfair.sources import states
 
@@ -84,4 +85,4 @@ def ensemble_of(state: State, arguments: Namespace, districts: int | None = None
 
 
 def note_lines(notes: Iterable[str]) -> list[str]:
-    return [note if note.startswith("Warning:") else f"Note: {note}" for note in notes]
+    return [note if Note.of(note).is_warning else f"Note: {note}" for note in notes]

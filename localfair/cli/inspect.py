@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from localfair import text
 from localfair.cli import options
 from localfair.errors import AmbiguousColumn, LocalFairError
+from localfair.notes import warning
 
 if TYPE_CHECKING:
     from localfair.model import Ensemble, State
@@ -77,7 +78,7 @@ def _describe(state: "State", ensemble: "Ensemble") -> options.Output:
     try:
         notes += feasibility_notes(state, ensemble)
     except LocalFairError as error:
-        notes.append(f"Warning: {error}")
+        notes.append(warning(str(error)))
     data = {
         "kind": "ensemble",
         "state": state.code,

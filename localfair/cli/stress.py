@@ -29,8 +29,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> options.Output:
-    from localfair.audit.stress import stress_test
     from localfair.cli import inputs
+    from localfair.stress.runner import stress_test
 
     flags = ("min_compactness", "neutral_plans", "effort", "trees", "rounding")
     given = {flag: value for flag in flags if (value := getattr(arguments, flag)) is not None}

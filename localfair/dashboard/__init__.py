@@ -1,1 +1,1 @@
-"""What the Streamlit pages share: the frame, the selection, widgets and background jobs."""
+"""The dashboard's machinery: URL state, background jobs, saved work and basic widgets. Pages use `panels/`."""

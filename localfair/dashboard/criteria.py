@@ -6,12 +6,12 @@ import streamlit as st
 
 from localfair.dashboard import params
 from localfair.dashboard.loading import load_stored_plan
-from localfair.figures.words import TERMS
 from localfair.model import State
 from localfair.sampling.criteria import Criteria
+from localfair.wording.words import TERMS
 
 if TYPE_CHECKING:
-    from localfair.dashboard.selection import Selection
+    from localfair.dashboard.panels.selection import Selection
 
 MOST = 5000
 

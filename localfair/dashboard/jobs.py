@@ -42,7 +42,7 @@ class Job:
         self.clock.mark(self.done)
 
 
-class Board:
+class JobQueue:
     """A job's key must name everything that its result depends on: whoever gives the key gets the result."""
 
     def __init__(self, is_present: Callable[[str], bool] = lambda visitor: True) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from localfair.formats.reading import Reading
+from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State
 
 OWN = "own-"

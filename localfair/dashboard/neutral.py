@@ -54,7 +54,7 @@ def poll_drawn(state: State, districts: int, slot: str = "ensemble") -> Ensemble
             f"That run would take {steps:,} steps, over the limit of {most:,}. Use fewer plans or steps."
         )
     key = ("ensemble", state.identity, recipe, plans)
-    heavy = job.heavy if (job := waiting.board.find(key)) else not is_drawn(state, recipe, plans)
+    heavy = job.heavy if (job := waiting.job_queue.find(key)) else not is_drawn(state, recipe, plans)
     return waiting.poll(slot, key, lambda progress: run_recipe(state, recipe, plans, progress=progress), heavy=heavy)
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from localfair.dashboard.jobs import Board, Job
+from localfair.dashboard.jobs import Job, JobQueue
 from localfair.dashboard.widgets import plain
 from localfair.progress import Progress
 
@@ -17,7 +17,7 @@ PATIENCE_SECONDS = 1.5
 """A light job that ends this soon shows no progress bar, so the page does not flicker."""
 ASKED_FOR = ("explore", "draw", "grade")
 
-board = Board(lambda visitor: runtime.exists() and runtime.get_instance().is_active_session(visitor))
+job_queue = JobQueue(lambda visitor: runtime.exists() and runtime.get_instance().is_active_session(visitor))
 
 
 def _visitor() -> str:
@@ -34,14 +34,14 @@ def poll(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy:
     stopped = st.session_state.setdefault("stopped", {})
     if key in stopped:
         return _after_cancel(slot, key, stopped[key])
-    known = board.find(key)
+    known = job_queue.find(key)
     if not (known and known.finished.is_set()):
         awaited = st.session_state.setdefault("awaited", {})
         holder = "unasked" if heavy and slot not in ASKED_FOR else slot
         last, awaited[holder] = awaited.get(holder, key), key
         if last not in awaited.values():
-            board.leave(last, _visitor())
-    job = board.request(key, work, _visitor(), heavy)
+            job_queue.leave(last, _visitor())
+    job = job_queue.request(key, work, _visitor(), heavy)
     if not job.finished.wait(0.1 if heavy else PATIENCE_SECONDS):
         _show_progress(slot, key, job)
         return None
@@ -53,7 +53,7 @@ def poll(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy:
 def running_in(slot: str) -> Any:
     """The key of the light job that this visitor still waits for in a slot."""
     key = st.session_state.get("awaited", {}).get(slot)
-    job = board.find(key)
+    job = job_queue.find(key)
     return key if job and not job.finished.is_set() else None
 
 
@@ -85,12 +85,12 @@ def _after_cancel(slot: str, key: Hashable, job: Job | None) -> Result | None:
 def _show_progress(slot: str, key: Hashable, job: Job) -> None:
     if job.finished.is_set():
         st.rerun()
-    if place := board.ahead_of(job):
+    if place := job_queue.ahead_of(job):
         words = f"Waiting for other work to finish. You are number {place} in the queue."
     else:
         words = f"{job.doing}: {job.done:.0%}, {job.clock.time_left()}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.done, plain(words))
         if st.button("Cancel", key=f"cancel-{slot}"):
-            st.session_state["stopped"][key] = board.leave(key, _visitor())
+            st.session_state["stopped"][key] = job_queue.leave(key, _visitor())
             st.rerun()

@@ -11,8 +11,10 @@ import streamlit as st
 
 from localfair.audit.groups import Group
 from localfair.dashboard import params
-from localfair.figures import tables, words
+from localfair.figures import tables
 from localfair.formats.export import table_csv
+from localfair.notes import remarks_among, warnings_among
+from localfair.wording import words
 
 COLUMN_HELP = {
     "Strength": words.TERMS["strength"],
@@ -52,14 +54,13 @@ def verdict(lead: str, rest: str, bad: bool) -> None:
 
 
 def warnings(notes: Iterable[str]) -> None:
-    for note in notes:
-        if note.startswith("Warning:"):
-            st.warning(plain(note))
+    for note in warnings_among(notes):
+        st.warning(plain(note))
 
 
 def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
     """The notes that are not warnings, folded away."""
-    if mild := [note for note in dict.fromkeys(found) if not note.startswith("Warning:")]:
+    if mild := remarks_among(found):
         with st.expander(f"{title} ({len(mild)})"):
             st.html("<ul>" + "".join(f"<li>{escape(note)}</li>" for note in mild) + "</ul>")
 

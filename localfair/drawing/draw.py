@@ -7,7 +7,6 @@ import numpy as np
 
 from localfair import text
 from localfair.audit.comparison import moved
-from localfair.audit.search import require_settings
 from localfair.compiled import stream
 from localfair.drawing.grading import finish
 from localfair.drawing.result import Drawing, Proposal
@@ -20,6 +19,7 @@ from localfair.model import Ensemble, Plan, State
 from localfair.progress import Progress, part, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.locks import start_around
+from localfair.stress.search import require_settings
 
 MOST_PLANS = 20
 DIFFERENT = 0.15

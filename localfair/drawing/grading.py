@@ -7,16 +7,15 @@ import numpy as np
 
 from localfair.audit.candidates import candidates_of
 from localfair.audit.ensemble import Audit, audit_plan, find_groups
-from localfair.audit.groups import Outcome
-from localfair.audit.search import EFFORT
-from localfair.audit.stress import stress_test
-from localfair.audit.stress_result import StressTest
 from localfair.drawing.result import Drawing, TradeoffPoint
 from localfair.drawing.task import Task
 from localfair.errors import Cancelled
 from localfair.metrics.table import plan_metrics
-from localfair.model import Ensemble
+from localfair.model import Ensemble, Outcome
 from localfair.progress import Progress, part, silent
+from localfair.stress.result import StressTest
+from localfair.stress.runner import stress_test
+from localfair.stress.search import EFFORT
 
 PLANS, NEUTRAL_PLANS = 1000, 20
 

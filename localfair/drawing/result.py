@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from localfair.audit.ensemble import Audit
-from localfair.audit.stress_result import StressTest
 from localfair.drawing import wording
 from localfair.drawing.task import Task
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Plan
+from localfair.stress.result import StressTest
 
 Metrics = Mapping[str, Mapping[str, float]]
 """By election, then by the columns of `plan_metrics`."""

@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.audit.groups import Outcome
-from localfair.audit.search import search_groups
 from localfair.compiled import stream
 from localfair.drawing.anneal import MOST_FINES, Weights, recombine, refine
 from localfair.drawing.complaints import Complaints
 from localfair.drawing.pool import as_candidates, unhappy_voters, watch
 from localfair.drawing.workshop import Workshop
-from localfair.model import Plan
+from localfair.model import Outcome, Plan
 from localfair.sampling.ledger import faults, ledger_of
 from localfair.sampling.trees import region_for
+from localfair.stress.search import search_groups
 
 TREE_NODES, SINGLE_MOVES, SEARCH_MOVES = 2_000_000, 200_000, 1_500_000
 """The work of one round, in a state of size 1. Each takes a fraction of a second."""

@@ -9,7 +9,6 @@ import numpy as np
 
 from localfair.audit.ensemble import feasibility_notes
 from localfair.audit.groups import threshold
-from localfair.audit.search import require_settings
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Election, Ensemble, Plan, State
 from localfair.progress import Progress
@@ -17,6 +16,7 @@ from localfair.sampling.criteria import Criteria
 from localfair.sampling.recipe import default_districts
 from localfair.sampling.runner import generate_ensemble
 from localfair.sampling.starts import TooTight
+from localfair.stress.search import require_settings
 
 Elections = Election | str | Sequence[Election | str] | None
 

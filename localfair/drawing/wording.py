@@ -6,10 +6,10 @@ import numpy as np
 
 from localfair import text
 from localfair.audit.ensemble import Audit
-from localfair.audit.groups import PROVED_FAIR, Outcome
-from localfair.audit.stress_result import StressTest
+from localfair.audit.groups import PROVED_FAIR
 from localfair.metrics.soundness import detached
-from localfair.model import Election
+from localfair.model import Election, Outcome
+from localfair.stress.result import StressTest
 
 if TYPE_CHECKING:
     from localfair.drawing.result import Drawing, Proposal

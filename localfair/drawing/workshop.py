@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from localfair.audit import terrain as search_terrain
 from localfair.audit.candidates import Candidates, candidates_of
-from localfair.audit.floors import default_floor
 from localfair.drawing.anneal import Weights
 from localfair.drawing.pool import Pool, as_candidates, unhappy_voters
 from localfair.drawing.task import Task
@@ -24,6 +22,8 @@ from localfair.sampling.ledger import (
     rules_of,
     terrain_for,
 )
+from localfair.stress import terrain as search_terrain
+from localfair.stress.floors import default_floor
 
 LOWEST_BAR = 46.0
 """No goal cares about a complaint weaker than this many percentage points."""

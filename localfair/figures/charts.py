@@ -11,9 +11,10 @@ import plotly.graph_objects as go
 from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
 from localfair.audit.ranking import Ranking
-from localfair.audit.stress_result import StressTest
-from localfair.figures import palette, words
+from localfair.figures import palette
 from localfair.figures.histograms import Histogram, Metric
+from localfair.stress.result import StressTest
+from localfair.wording import words
 
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "diamond", "x", "square")

@@ -8,8 +8,8 @@ import pandas as pd
 
 from localfair import text
 from localfair.audit.ranking import Ranking
-from localfair.figures.words import TERMS
 from localfair.model import Election
+from localfair.wording.words import TERMS
 
 MAX_BARS = 16
 

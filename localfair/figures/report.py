@@ -14,14 +14,16 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from localfair import storage, text
 from localfair.audit.ensemble import Audit
-from localfair.audit.stress_result import StressTest
 from localfair.audit.trust import diagnose
-from localfair.figures import charts, histograms, palette, scenes, tables, words
+from localfair.figures import charts, histograms, palette, scenes, tables
 from localfair.figures.histograms import Histogram
 from localfair.figures.still_map import canvas, map_image, saved
 from localfair.metrics.table import plan_metrics
+from localfair.notes import Note, remarks_among, warnings_among
 from localfair.sources.states import enacted_plans, listing_of
+from localfair.stress.result import StressTest
 from localfair.version import __version__
+from localfair.wording import words
 
 _LINES = ("-", "--", ":", "-.")
 
@@ -155,7 +157,7 @@ def report_html(audit: Audit, *, stress: StressTest | None = None) -> str:
     metrics = plan_metrics(state, audit.ensemble, election)
     bars = histograms.trade_offs(metrics, audit.ranking, audit.c, own, election, plan.districts, seed)
     warning = diagnose(state, audit.ensemble, election, growth=False).warning()
-    notes = [*audit.notes, *([f"Warning: {warning}"] if warning else []), *(stress.notes if stress else ())]
+    notes = [*audit.notes, *([Note(warning, is_warning=True)] if warning else []), *(stress.notes if stress else ())]
     environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
     return environment.get_template("report.html").render(
         audit=audit,
@@ -167,7 +169,8 @@ def report_html(audit: Audit, *, stress: StressTest | None = None) -> str:
         histograms=[_histogram(histogram) for histogram in bars.values()],
         tie_rule=histograms.tie_rule(audit.ranking, audit.c, seed),
         districts=_cells(tables.district_table(audit)),
-        notes=list(dict.fromkeys(notes)),
+        warnings=warnings_among(notes),
+        remarks=remarks_among(notes),
         settings=_settings(audit),
         commands=_commands(audit, stress),
     )

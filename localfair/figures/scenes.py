@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from localfair import text
-from localfair.audit.groups import Group, Outcome
-from localfair.figures import palette, words
-from localfair.model import Plan, State
+from localfair.audit.groups import Group
+from localfair.figures import palette
+from localfair.model import Outcome, Plan, State
+from localfair.wording import words
 
 MARGIN_STEPS = (5, 15, 30)
 MARGIN_NAMES = ("under 5", "5–15", "15–30", "30+")

@@ -10,12 +10,12 @@ from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
 from localfair.audit.ranking import Ranking
 from localfair.audit.robustness import Finding
-from localfair.figures import words
 from localfair.figures.histograms import METRICS
 from localfair.metrics import soundness
 from localfair.metrics.compactness import district_scores
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election
+from localfair.wording import words
 
 SHARES = ("Winner's share", "Off equal size", "With a complaint", "Strength", "Strongest", "Unfairness", "Holds in")
 """The headings of columns that are shown as percentages."""

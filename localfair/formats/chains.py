@@ -9,15 +9,16 @@ import pyarrow as pa
 
 from localfair import text
 from localfair.errors import LocalFairError
-from localfair.formats import ids, uploads
-from localfair.formats.assignment import assign
-from localfair.formats.columns import Choice
-from localfair.formats.contents import Content
-from localfair.formats.jsonfiles import Chain, assignment_sheet
-from localfair.formats.labels import labelled
-from localfair.formats.placement import Placement
-from localfair.formats.rows import place_rows
-from localfair.formats.sheet import Sheet, column
+from localfair.formats.matching import ids
+from localfair.formats.matching.by_id import place_rows
+from localfair.formats.matching.columns import Choice
+from localfair.formats.matching.labels import labelled
+from localfair.formats.matching.placement import Placement
+from localfair.formats.opening import uploads
+from localfair.formats.readers.dispatch import Content
+from localfair.formats.readers.jsonfiles import Chain, assignment_sheet
+from localfair.formats.readers.sheet import Sheet, column
+from localfair.formats.reporting.checks import assign
 from localfair.model import Plan, State
 
 

@@ -12,15 +12,17 @@ import shapely
 from localfair import storage, text
 from localfair.cache import digest
 from localfair.errors import LocalFairError
-from localfair.formats import columns, numbers, territory
-from localfair.formats.assignment import assign
-from localfair.formats.contents import contents, files_of
-from localfair.formats.outlines import has_area
-from localfair.formats.placement import PRECINCTS, Placement
+from localfair.formats import territory
+from localfair.formats.matching import columns, numbers
+from localfair.formats.matching.outlines import has_area
+from localfair.formats.matching.placement import PRECINCTS, Placement
+from localfair.formats.opening.uploads import Source, Upload, title_of
 from localfair.formats.plans import most_telling
-from localfair.formats.sheet import Sheet, find_column
-from localfair.formats.uploads import Source, Upload, title_of
+from localfair.formats.readers.dispatch import contents, files_of
+from localfair.formats.readers.sheet import Sheet, find_column
+from localfair.formats.reporting.checks import assign
 from localfair.model import US_SIDES, Election, Side, State, native
+from localfair.notes import warning
 from localfair.progress import Progress, silent
 
 US_NAMES = (US_SIDES[0].name, US_SIDES[1].name)
@@ -238,7 +240,9 @@ def _election(
     counts = [numbers.counts_in(*side, notes) for side in (blue, red)]
     if (voters := sum(side.sum() for side in counts)) > 1.01 * people.sum() > 0:
         notes.append(
-            f"Warning: “{blue[0]}” and “{red[0]}” add up to {voters:,}, more than the population of "
-            f"{people.sum():,}. Check the columns."
+            warning(
+                f"“{blue[0]}” and “{red[0]}” add up to {voters:,}, more than the population of "
+                f"{people.sum():,}. Check the columns."
+            )
         )
     return Election(f"{blue[0]}-{red[0]}", f"{blue[0]} and {red[0]}", counts[0], counts[1], sides, notes=tuple(notes))

@@ -11,19 +11,21 @@ import numpy as np
 
 from localfair import limits, storage, text
 from localfair.errors import LocalFairError
-from localfair.formats import chains, columns, ids, outlines
-from localfair.formats.assignment import assign
-from localfair.formats.contents import Content, contents, files_of
+from localfair.formats import chains
 from localfair.formats.export import ID_COLUMN, csv_line
-from localfair.formats.jsonfiles import Chain
-from localfair.formats.labels import guard, written
-from localfair.formats.placement import SHAPES, NotAPlan, Placement
+from localfair.formats.matching import columns, ids, outlines
+from localfair.formats.matching.labels import guard, written
+from localfair.formats.matching.placement import SHAPES, NotAPlan, Placement
+from localfair.formats.opening.uploads import Source, Upload, title_of
 from localfair.formats.plans import most_exact_first, most_telling, same_plan
-from localfair.formats.reading import Reading
-from localfair.formats.sheet import Sheet, unique_names
-from localfair.formats.uploads import Source, Upload, title_of
+from localfair.formats.readers.dispatch import Content, contents, files_of
+from localfair.formats.readers.jsonfiles import Chain
+from localfair.formats.readers.sheet import Sheet, unique_names
+from localfair.formats.reporting.checks import assign
+from localfair.formats.reporting.reading import Reading
 from localfair.model import Balance, Ensemble, Plan, State, native
 from localfair.model.plan import assignment_type
+from localfair.notes import Note, remarks_among, warnings_among
 
 _NOTES_SHOWN = 8
 
@@ -156,8 +158,11 @@ def _checked(state: State, ensemble: Ensemble) -> Ensemble:
 
 def _merged(noted: dict[str, list[str]], plans: int) -> tuple[str, ...]:
     """Each note once, warnings first, with the plans that it is about."""
-    notes = [note if len(names) == plans else f"{note} (In {text.listing(names, 3)}.)" for note, names in noted.items()]
-    notes.sort(key=lambda note: not note.startswith("Warning:"))
+    located = []
+    for note, names in zip(map(Note.of, noted), noted.values()):
+        where = "" if len(names) == plans else f" (In {text.listing(names, 3)}.)"
+        located.append(Note(note.body + where, note.is_warning))
+    notes: list[str] = [*warnings_among(located), *remarks_among(located)]
     if len(notes) > _NOTES_SHOWN:
         notes[_NOTES_SHOWN:] = [f"{len(notes) - _NOTES_SHOWN:,} more notes are not shown. Inspect a plan for its own."]
     return tuple(notes)

@@ -14,8 +14,8 @@ import shapely
 
 from localfair import storage
 from localfair.errors import LocalFairError
-from localfair.formats.labels import guard, in_json, written
-from localfair.formats.outlines import WITHOUT_SHAPE
+from localfair.formats.matching.labels import guard, in_json, written
+from localfair.formats.matching.outlines import WITHOUT_SHAPE
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
 from localfair.model import Plan, State

@@ -8,14 +8,14 @@ import numpy as np
 
 from localfair import storage, text
 from localfair.errors import AmbiguousColumn, LocalFairError, WrongState
-from localfair.formats import columns, ids, outlines
-from localfair.formats.assignment import assign, split_precincts
-from localfair.formats.contents import Content, contents, files_of
-from localfair.formats.jsonfiles import Chain, assignment_sheet
-from localfair.formats.placement import BLOCKS, PRECINCTS, SHAPES, NotAPlan
-from localfair.formats.reading import Reading
-from localfair.formats.sheet import Sheet
-from localfair.formats.uploads import Source, Upload, title_of
+from localfair.formats.matching import columns, ids, outlines
+from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES, NotAPlan
+from localfair.formats.opening.uploads import Source, Upload, title_of
+from localfair.formats.readers.dispatch import Content, contents, files_of
+from localfair.formats.readers.jsonfiles import Chain, assignment_sheet
+from localfair.formats.readers.sheet import Sheet
+from localfair.formats.reporting.checks import assign, split_precincts
+from localfair.formats.reporting.reading import Reading
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, download, states

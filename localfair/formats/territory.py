@@ -8,11 +8,13 @@ import shapely
 
 from localfair import text
 from localfair.errors import LocalFairError
-from localfair.formats import crs, numbers
-from localfair.formats.sheet import Sheet
+from localfair.formats.matching import numbers
+from localfair.formats.readers import crs
+from localfair.formats.readers.sheet import Sheet
 from localfair.geography import adjacency, coverage, places
 from localfair.geography.projection import LONLAT, equal_area, local_crs, project
 from localfair.model import Graph, Measures
+from localfair.notes import Note, warning
 from localfair.progress import Progress
 
 _NOWHERE = equal_area(-40, 25)
@@ -37,10 +39,10 @@ def from_shapes(sheet: Sheet, ids: Sequence[str], notes: list[str], progress: Pr
     )
     if bridges:
         grave = len(bridges) > max(_MANY_BRIDGES * len(ids), 2)
-        notes.append(
-            f"{'Warning: ' * grave}{_bridged(bridges, ids, 'the nearest precinct')}"
-            f"{' So many suggest that the shapes do not meet, and the adjacency may be wrong.' * grave}"
-        )
+        sentence = _bridged(bridges, ids, "the nearest precinct")
+        if grave:
+            sentence += " So many suggest that the shapes do not meet, and the adjacency may be wrong."
+        notes.append(Note(sentence, is_warning=grave))
     progress(0.7, "Drawing the map")
     inner = np.bincount(measures.borders.edges.ravel(), np.repeat(measures.shared, 2), len(ids))
     found = places.find_places(own, shapes) if on_earth else ()
@@ -123,8 +125,10 @@ def from_graph(sheet: Sheet, ids: Sequence[str], counties: Sequence[str], notes:
     )
     if bridges:
         notes.append(
-            f"Warning: {_bridged(bridges, ids, 'the precinct listed closest in the file')} Without shapes, that may "
-            "not be the nearest one; add the right edges to the graph to choose."
+            warning(
+                f"{_bridged(bridges, ids, 'the precinct listed closest in the file')} Without shapes, that may "
+                "not be the nearest one; add the right edges to the graph to choose."
+            )
         )
     marks = sheet.named.get("boundary_node")
     return {

@@ -4,6 +4,7 @@ import numpy as np
 
 from localfair import text
 from localfair.model import Plan, State
+from localfair.notes import warning
 
 TOO_UNEQUAL = 0.15
 
@@ -35,7 +36,7 @@ def detached(state: State, plan: Plan) -> np.ndarray:
 
 
 def soundness_notes(state: State, plan: Plan) -> list[str]:
-    """Imbalance and detached pieces in words. Neither stops an audit. Grave notes start with "Warning:"."""
+    """Imbalance and detached pieces in words. Neither stops an audit."""
     plan.require_state(state)
     notes = []
     off = np.abs(deviations(state, plan))
@@ -48,8 +49,10 @@ def soundness_notes(state: State, plan: Plan) -> list[str]:
         )
     if off.max() > TOO_UNEQUAL:
         notes.append(
-            "Warning: districts this unequal are a poor match for the equal ones that the audit draws. "
-            "Treat the findings with caution."
+            warning(
+                "districts this unequal are a poor match for the equal ones that the audit draws. "
+                "Treat the findings with caution."
+            )
         )
     if len(strays := detached(state, plan)):
         districts = [plan.labels[district] for district in np.unique(plan.assignment[strays])]

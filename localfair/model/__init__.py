@@ -2,6 +2,7 @@
 
 from localfair.model.election import BASES, BLUE, RED, US_SIDES, Election, Side
 from localfair.model.graph import Graph
+from localfair.model.outcome import Outcome
 from localfair.model.plan import Balance, Ensemble, Plan
 from localfair.model.shapes import Measures, Place, Shapes
 from localfair.model.state import State
@@ -16,6 +17,7 @@ __all__ = [
     "Ensemble",
     "Graph",
     "Measures",
+    "Outcome",
     "Place",
     "Plan",
     "Shapes",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_below, wide
+from localfair.compiled import as_int64, inline, kernel, random_below
 from localfair.sampling.trees import Region, Terrain, draw_tree, list_members, mark_subtree, merge, split
 
 TREES_PER_PAIR = 10_000
@@ -35,14 +35,14 @@ def walk(
     taken = 0
     while taken < steps and budget > 0:
         one, other = random_pair(terrain, assignment, rng)
-        nodes, edges, people = merge(terrain, region, wide(one), wide(other))
+        nodes, edges, people = merge(terrain, region, as_int64(one), as_int64(other))
         least = max(lower, people - upper)
         for _ in range(TREES_PER_PAIR):
             budget -= nodes
             cuts = draw_tree(region, nodes, edges, least, people - least, rng)
             if cuts:
-                mark_subtree(region, nodes, wide(region.cuts[random_below(rng, cuts)]))
-                split(region, nodes, assignment, wide(one), wide(other))
+                mark_subtree(region, nodes, as_int64(region.cuts[random_below(rng, cuts)]))
+                split(region, nodes, assignment, as_int64(one), as_int64(other))
                 taken += 1
                 break
     return taken

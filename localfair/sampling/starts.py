@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from localfair import text
-from localfair.compiled import kernel, random_below, stream, wide
+from localfair.compiled import as_int64, kernel, random_below, stream
 from localfair.errors import LocalFairError
 from localfair.model import Balance, State
 from localfair.sampling.recom import random_pair
@@ -36,13 +36,13 @@ def _best_cut(region: Region, nodes: int, edges: int, people: int, seats: int, r
     best, best_seats, best_people = np.inf, 0, 0
     for _ in range(6):
         cut = -1
-        for index in range(draw_tree(region, nodes, edges, wide(0), people, rng)):
+        for index in range(draw_tree(region, nodes, edges, as_int64(0), people, rng)):
             below = region.below[region.cuts[index]]
             due = below * seats / max(people, 1)
             share = min(max(round(due), 1), seats - 1)
             error = abs(due - share) / min(share, seats - share)
             if error < best:
-                best, best_seats, best_people, cut = error, share, below, wide(region.cuts[index])
+                best, best_seats, best_people, cut = error, share, below, as_int64(region.cuts[index])
         if cut >= 0:
             mark_subtree(region, nodes, cut)
     return best_seats, best_people
@@ -68,12 +68,12 @@ def _even_out(
         # Pairs in balance move now and then too, which passes a surplus on and frees stuck shapes.
         if lower <= small and large <= upper and random_below(rng, 8):
             continue
-        nodes, edges, people = merge(terrain, region, wide(one), wide(other))
+        nodes, edges, people = merge(terrain, region, as_int64(one), as_int64(other))
         budget -= 6 * nodes + 30
-        below = _best_cut(region, nodes, edges, people, wide(2), rng)[1]
+        below = _best_cut(region, nodes, edges, people, as_int64(2), rng)[1]
         lesser = min(below, people - below)
         if lesser >= min(small, max(lower, people - upper)) or not random_below(rng, 64):
-            split(region, nodes, assignment, wide(one), wide(other))
+            split(region, nodes, assignment, as_int64(one), as_int64(other))
             sizes[one], sizes[other] = below, people - below
             unbalanced = False
             for size in sizes:

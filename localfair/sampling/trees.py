@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_bits, wide
+from localfair.compiled import as_int64, inline, kernel, random_bits
 from localfair.model import State
 
 END = 0xFFFFFFFF
@@ -148,7 +148,7 @@ def _contract(source: np.ndarray, target: np.ndarray, weights: np.ndarray, merge
         pair = pairs[edge]
         pairs[kept], weights[kept] = pair, weights[edge]
         kept += np.uint64(np.uint32(pair) != np.uint32(pair >> np.uint64(32)))
-    return wide(kept)
+    return as_int64(kept)
 
 
 @kernel

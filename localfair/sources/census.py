@@ -11,6 +11,7 @@ from localfair.geography import coverage, overlay
 from localfair.geography.projection import project
 from localfair.metrics import soundness
 from localfair.model import Plan, State
+from localfair.notes import warning
 from localfair.sources.catalogue import Listing
 
 
@@ -35,12 +36,16 @@ def read_enacted(state: State, listing: Listing, key: str, path: Path) -> Plan:
     notes = [f"The lines are from the Census Bureau's file {path.name}."]
     if lost := sorted(set(labels) - {labels[district] for district in assignment}, key=text.natural):
         notes.append(
-            f"Warning: {text.count(len(lost), 'district')} ({text.listing(lost)}) did not hold most of any "
-            "precinct and dropped out. Precincts are too coarse to audit this plan reliably."
+            warning(
+                f"{text.count(len(lost), 'district')} ({text.listing(lost)}) did not hold most of any "
+                "precinct and dropped out. Precincts are too coarse to audit this plan reliably."
+            )
         )
     if about["chamber"] in listing.uneven:
         notes.append(
-            "Warning: districts in this chamber elect different numbers of members, so they are unequal by "
-            "design. Local fairness assumes equal districts, and its findings may not apply."
+            warning(
+                "districts in this chamber elect different numbers of members, so they are unequal by "
+                "design. Local fairness assumes equal districts, and its findings may not apply."
+            )
         )
     return Plan.from_labels(about["title"], [labels[district] for district in assignment], notes)

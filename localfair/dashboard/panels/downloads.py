@@ -1,0 +1,62 @@
+"""Download buttons for results."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from localfair.audit.ensemble import Audit
+from localfair.audit.groups import Group
+from localfair.dashboard.widgets import download, file_name
+from localfair.figures import tables
+from localfair.formats import export
+from localfair.formats.ensembles import ensemble_bytes
+from localfair.model import Ensemble, Plan, State, native
+from localfair.stress.result import StressTest
+
+
+def report(audit: Audit, stress: StressTest | None = None) -> None:
+    def html() -> str:
+        from localfair.figures.report import report_html  # Matplotlib is slow to import.
+
+        return report_html(audit, stress=stress)
+
+    name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "report", suffix=".html")
+    download("Download the report", html, name, type="primary", help="One HTML file that prints well.")
+
+
+def plan(state: State, chosen: Plan) -> None:
+    with st.popover("Export the plan"):
+        name = file_name(state.name, chosen.name, suffix="")
+        download("Plan (CSV for Dave's Redistricting)", lambda: export.plan_csv(state, chosen), f"{name}.csv")
+        if state.shapes:
+            download("Plan (GeoJSON)", lambda: export.plan_geojson(state, chosen), f"{name}.geojson")
+        download("State (GerryChain graph)", lambda: export.state_graph(state), file_name(state.name, suffix=".json"))
+
+
+def ensemble(state: State, plans: Ensemble) -> None:
+    with st.container(horizontal=True):
+        for label, suffix in (("CSV, gzipped", ".csv.gz"), ("localfair's format", native.ENSEMBLE_SUFFIX)):
+            name = file_name(state.name, len(plans), "plans", suffix=suffix)
+            download(f"All plans ({label})", partial(ensemble_bytes, state, plans, suffix), name)
+
+
+def groups(sets: dict[str, Sequence[Group]]) -> None:
+    """One menu, with each set of groups by name."""
+    if not any(sets.values()):
+        return
+    with st.popover("Deviating groups"):
+        for name, found in sets.items():
+            _groups(name, found)
+
+
+def _groups(name: str, found: Sequence[Group]) -> None:
+    state = found[0].outcome.state
+    stem = file_name(state.name, name, suffix="")
+    if state.shapes:
+        download(
+            f"{name} (GeoJSON)",
+            lambda: export.areas_geojson(state, [(group.members, group.to_dict()) for group in found]),
+            f"{stem}.geojson",
+        )
+    download(f"{name} (CSV)", lambda: export.table_csv(tables.group_table(found)), f"{stem}.csv")

@@ -1,0 +1,152 @@
+"""The parts of the Generate and explore page: its form, its upload box, the ranking and the checks."""
+
+import pandas as pd
+import streamlit as st
+
+from localfair import settings, text
+from localfair.audit.ensemble import audit_plan
+from localfair.dashboard import criteria, frame, library, neutral, params, results, waiting, widgets
+from localfair.dashboard.panels import maps, uploads
+from localfair.dashboard.panels.selection import Selection
+from localfair.errors import WrongState
+from localfair.figures import charts, scenes
+from localfair.formats.ensembles import read_ensemble
+from localfair.model import Election, Ensemble, State
+from localfair.notes import remarks_among
+from localfair.sampling.recipe import Recipe
+from localfair.wording import words
+
+UPLOAD = "ensemble-upload"
+
+
+def settings_form(view: Selection, districts: int | None) -> None:
+    state, districts = view.state, max(districts or 2, 2)
+    recipe = neutral.recipe_in_link(state, districts)
+    with st.form(f"generate-{hash((state.identity, recipe, neutral.plans_in_link()))}", border=False):
+        a, b, c, d = st.columns(4)
+        chosen: dict[str, object] = {
+            "districts": (count := a.number_input("Districts", 2, neutral.MAX_DISTRICTS, districts)),
+            "plans": c.number_input("Number of plans", 1, settings.limit("PLANS"), neutral.plans_in_link(), 500),
+            "seed": d.number_input("Seed", 0, neutral.MAX_SEED, recipe.seed, help=words.TERMS["seed"]),
+        }
+        usual = Recipe.of(state, districts=districts)
+
+        def unless_usual(name: str, scale: float = 1) -> float | None:
+            value = getattr(recipe, name)
+            return None if value == getattr(usual, name) else value * scale
+
+        percent = b.number_input(
+            "Tolerance, in %", 0.0, 95.0, unless_usual("epsilon", 100), 0.5, "%g",
+            placeholder="2 for Congress, else 5", help=words.TERMS["tolerance"],
+        )  # fmt: skip
+        chosen["epsilon"] = None if percent is None else round(percent / 100, 9)
+        with st.expander("Advanced"):
+            for box, (name, label, least, most, about) in zip(st.columns(3), _ADVANCED):
+                chosen[name] = box.number_input(
+                    label, least, most, unless_usual(name), placeholder="Automatic", help=about
+                )
+            chosen |= criteria.inputs(view)
+        if st.form_submit_button("Generate", type="primary"):
+            neutral_plan = (view.plan_key or "").startswith("neutral-")
+            params.put(**chosen, ensemble=None, rank=None, row=None, plan=None if neutral_plan else view.plan_key)
+            waiting.forget_cancelled()
+            st.rerun()
+    if count != view.districts and view.plan_key:
+        widgets.aside(f"The other pages compare with plans of {view.districts} districts, like the chosen plan.")
+
+
+_ADVANCED = (
+    ("steps", "Steps between plans", 1, neutral.MAX_STEPS, "Each step redraws two neighbouring districts."),
+    ("burn_in", "Warm-up steps", 0, 10 * neutral.MAX_STEPS, "Steps that each run takes before it saves any plan."),
+    ("chains", "Separate runs", 1, neutral.MAX_CHAINS, "Each run starts from its own random plan."),
+)
+
+
+def upload_box(state: State) -> None:
+    uses = {"rank": "Rank them against neutral plans", "ensemble": "Use them as the comparison, on every page"}
+    a, b = st.columns([3, 1])
+    use = a.radio("What to do with them", list(uses), format_func=uses.__getitem__, horizontal=True)
+    percent = b.number_input(
+        "Their tolerance, in %", 0.0, 95.0, None, 0.5, "%g", placeholder="Automatic", help=words.TERMS["tolerance"]
+    )
+    about = "Several plan files, a CSV with a column for each plan, a .lfens file, or GerryChain JSONL and its graph."
+    files = uploads.dropped("Ensemble files", UPLOAD, about)
+    if not files:
+        return
+    epsilon = None if percent is None else percent / 100
+    with frame.explained():
+        try:
+            key = ("upload", state.identity, uploads.digest_of(UPLOAD), epsilon)
+            ensemble = waiting.need(UPLOAD, key, lambda _: read_ensemble(state, files, epsilon=epsilon))
+        except WrongState as error:
+            uploads.offer_switch(error)
+        else:
+            uploads.discard(UPLOAD)
+            params.put(**{"rank": None, "row": None, use: library.add_ensemble(state, ensemble)})
+            st.rerun()
+    st.stop()
+
+
+def ranked_upload(state: State) -> Ensemble | None:
+    key = st.query_params.get("rank")
+    if key is None:
+        return None
+    st.button("Stop ranking the uploaded plans", on_click=params.put, kwargs={"rank": None, "row": None})
+    if key not in library.ensembles(state):
+        st.warning("This link ranks uploaded plans, and the file is needed. Upload it under the second tab above.")
+        st.stop()
+    return library.ensembles(state)[key]
+
+
+def ranking_with_map(view: Selection, table: pd.DataFrame, plans: Ensemble, pool: Ensemble) -> None:
+    state, election = view.state, view.election
+    name = f"ranking-{plans.fingerprint}-{election.fingerprint}-{view.c}"
+
+    def ticked() -> None:
+        params.put(row=next((table.index[row] + 1 for row in st.session_state[name].selection.rows), None))
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.table(
+            table, f"{state.name} ranking", key=name, on_select=ticked, selection_mode="single-row", height=420
+        )
+    row = params.number("row", int(table.index[0]) + 1, 1, len(plans))
+    plan = plans.plan(row - 1)
+    with right:
+        key = results.key_of("audit", state, plan, election, pool)
+        audit = waiting.need("row", key, lambda p: audit_plan(state, plan, pool, election, progress=p)).at(view.c)
+        widgets.say(f"{plan.name}:", words.verdict(audit), words.strongest(audit))
+        maps.show(scenes.plan_scene(audit.outcome).with_groups(audit.complaints), height=330)
+        if plans is pool and "ensemble" not in st.query_params and not plans.origin.get("criteria"):
+            frame.link("Check a plan", "Check this plan in full", plan=f"neutral-{row}", districts=plans.districts)
+        elif st.button("Check this plan in full"):
+            frame.go("Check a plan", plan=library.add_plan(state, plan))
+
+
+def trust(state: State, pool: Ensemble, election: Election) -> None:
+    checks = results.diagnostics(state, pool, election, growth=True)
+    if checks is None:
+        return
+    widgets.warnings(checks.sentences())
+    widgets.say(*remarks_among(checks.sentences()))
+    sizes = checks.fair_share_by_size
+    if len(sizes) > 1:
+        widgets.chart(
+            charts.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No group found"), ",d"), "growth"
+        )
+    results.offer_extension(pool)
+    if checks.r_hat:
+        with st.expander("For statisticians"):
+            widgets.facts(
+                [
+                    (
+                        name.capitalize(),
+                        f"split R-hat {r_hat:.3f}, effective sample size {checks.effective_size[name]:,.0f}",
+                    )
+                    for name, r_hat in checks.r_hat.items()
+                ]
+            )
+            widgets.aside(
+                f"Across {text.count(checks.chains, 'chain')}. R-hat near 1 means that separate runs agree. The "
+                "effective sample size is the number of independent plans that these are worth."
+            )

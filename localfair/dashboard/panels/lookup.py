@@ -1,0 +1,36 @@
+"""Look up a city, a county or a clicked precinct."""
+
+import numpy as np
+import streamlit as st
+
+from localfair.audit.ensemble import Audit
+from localfair.dashboard import params
+from localfair.dashboard.widgets import say
+from localfair.geography.places import surroundings
+from localfair.wording import words
+
+
+def look_up(audit: Audit) -> list[int]:
+    """Draw the search box and tell the story of what was found. Returns its precincts."""
+    state = audit.outcome.state
+    options = {f"city:{place.name}": place.name for place in state.places}
+    options |= {f"county:{county}": county for county in sorted(set(state.counties))}
+    kind, _, name = st.query_params.get("find", "").partition(":")
+    if kind == "precinct" and name in state.index:
+        options[f"precinct:{name}"] = f"Precinct {state.names[state.index[name]]}"
+    hint = "Type a name, or click the map" if state.shapes else "Type a name"
+    if (not options and not state.shapes) or params.pick(
+        "find", "Find a city or county", options, None, placeholder=hint
+    ) is None:
+        return []
+    if kind == "precinct":
+        precincts = [state.index[name]]
+        say(*words.precinct_story(audit, precincts[0]))
+    elif kind == "county":
+        precincts = [precinct for precinct, county in enumerate(state.counties) if county == name]
+        say(*words.area_story(audit, name, precincts))
+    else:
+        index = [place.name for place in state.places].index(name)
+        precincts = sorted({state.places[index].precinct, *np.flatnonzero(surroundings(state) == index).tolist()})
+        say(*words.area_story(audit, f"In and around {name} (not its city limits)", precincts))
+    return precincts

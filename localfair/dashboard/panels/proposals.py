@@ -1,0 +1,112 @@
+"""The parts of the Draw a fair plan page: its form, its job, and a repair's moves."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from localfair import text
+from localfair.dashboard import criteria, neutral, params, results, waiting, widgets
+from localfair.dashboard.panels import maps
+from localfair.dashboard.panels.selection import Selection
+from localfair.drawing.draw import draw_plans
+from localfair.drawing.grading import grade_drawing
+from localfair.drawing.repair import repair_plan
+from localfair.drawing.result import Drawing, Proposal
+from localfair.figures import charts, scenes
+from localfair.wording import words
+
+TASKS = {"repair": "Repair the chosen plan, moving few people", "draw": "Draw new plans from scratch"}
+EFFORTS = {"0.25": "Quick", "1": "Standard", "3": "Thorough"}
+PREFIX = "draw_"
+MAX_ELECTIONS = 5
+
+
+def _other_elections(view: Selection) -> list[str]:
+    return [key for key in params.several("also", view.state.elections, MAX_ELECTIONS - 1) if key != view.election.key]
+
+
+def form(view: Selection) -> None:
+    state, task = view.state, params.choice("task", TASKS, None)
+    with st.expander("What to draw", expanded=task is None), st.form(f"draw-{state.identity}", border=False):
+        tasks = [key for key in TASKS if key == "draw" or view.plan_key]
+        chosen: dict[str, object] = {
+            "task": st.radio(
+                "Task", tasks, tasks.index(task) if task in tasks else 0, TASKS.__getitem__, horizontal=True
+            )
+        }
+        a, b, c = st.columns(3)
+        tolerance = params.number("draw_epsilon", None, 0.0, 0.95)
+        percent = a.number_input(
+            "Tolerance, in %", 0.0, 95.0, tolerance and 100 * tolerance, 0.5, "%g",
+            placeholder="2 for Congress, else 5", help=words.TERMS["tolerance"],
+        )  # fmt: skip
+        also = b.multiselect(
+            "Also fair in these elections",
+            [key for key in state.elections if key != view.election.key],
+            _other_elections(view),
+            lambda key: state.elections[key].title,
+            max_selections=MAX_ELECTIONS - 1,
+            placeholder="Only the one above",
+        )
+        effort = params.choice("effort", EFFORTS, "1")
+        chosen["effort"] = c.selectbox("Effort", list(EFFORTS), list(EFFORTS).index(effort), EFFORTS.__getitem__)
+        chosen |= {"draw_epsilon": None if percent is None else round(percent / 100, 9), "also": "|".join(also) or None}
+        chosen |= criteria.inputs(view, PREFIX)
+        if st.form_submit_button("Start", type="primary"):
+            params.put(**chosen, proposal=None)
+            waiting.forget_cancelled()
+            st.rerun()
+
+
+def result(view: Selection) -> Drawing:
+    """The page ends here until there is one."""
+    state, task = view.state, params.choice("task", TASKS, None)
+    if task is None:
+        st.info("Choose a task and press Start. It takes a few minutes, and Cancel keeps the best plan so far.")
+        st.stop()
+    elections = [view.election, *(state.election(key, basis=view.election.basis) for key in _other_elections(view))]
+    settings = {
+        "epsilon": params.number("draw_epsilon", None, 0.0, 0.95),
+        "criteria": criteria.in_link(state, PREFIX) or None,
+        "c": view.c,
+        "effort": float(params.choice("effort", EFFORTS, "1")),
+        "seed": neutral.seed_in_link(),
+    }
+    subject = view.plan if task == "repair" or view.plan_key else None
+    districts = subject.districts if subject else neutral.districts_in_link()
+    start = (
+        partial(repair_plan, state, view.plan) if task == "repair" else partial(draw_plans, state, districts=districts)
+    )
+    key = results.key_of(task, state, subject if task == "repair" else districts, *elections, *settings.values())
+    drawing = waiting.need("draw", key, lambda p: start(elections=elections, **settings, progress=p), heavy=True)
+    if drawing.graded or not st.toggle("Grade this plan against fresh neutral plans"):
+        return drawing
+    plans = [proposal.plan for proposal in drawing.proposals]
+    graded = waiting.poll(
+        "grade", (key, results.key_of("grade", *plans)), lambda p: grade_drawing(drawing, progress=p), heavy=True
+    )
+    return graded or drawing
+
+
+def moves(drawing: Drawing, proposal: Proposal) -> None:
+    assert proposal.moved is not None
+    state = drawing.task.state
+    left, right = st.columns([7, 5], gap="large")
+    with left:
+        st.subheader("Who moves", anchor=False)
+        scene = scenes.flag_scene(
+            state, proposal.plan, {"Moves": np.flatnonzero(proposal.moved)}, f"Who moves: {proposal.plan.name}", "Stays"
+        )
+        maps.show(scene, "moves", height=340)
+    points = [point for point in drawing.tradeoff if point.strength is not None]
+    if len(points) > 1:
+        with right:
+            st.subheader("What each move buys", anchor=False)
+            titles = ("People moved", "Strongest complaint left")
+            chart = charts.line_chart([p.moved_share for p in points], [p.strength for p in points], titles, ".1~%")
+            widgets.chart(chart.add_hline(drawing.task.c, line_dash="dash"), "trade-off")
+            widgets.aside(
+                "Each point is a partial repair, graded on the fresh neutral plans. At or below the dashed line, "
+                f"{text.setting(drawing.task.c)}, none of their districts is a deviating group."
+            )

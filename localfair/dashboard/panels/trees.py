@@ -1,0 +1,72 @@
+"""The paper's tree audit: its plot of strength against compactness, where a point opens on the map."""
+
+import streamlit as st
+
+from localfair import text
+from localfair.audit.ensemble import Audit
+from localfair.dashboard import params, results, waiting, widgets
+from localfair.dashboard.panels import maps
+from localfair.figures import charts, scenes
+from localfair.stress.floors import Compactness
+from localfair.stress.tree import checked_rounding, tree_survey
+from localfair.wording import words
+
+
+def show(audit: Audit, scores: Compactness, seed: int) -> None:
+    state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
+    st.subheader("The paper's tree audit", anchor=False)
+    widgets.aside(
+        "A third way to look: link all precincts in a random tree, and find the best group that follows its branches. "
+        "Such groups are often too straggly to take seriously."
+    )
+    balance = audit.ensemble.balance(state)
+    usual = int(checked_rounding(state, balance, None))
+    least, most = max(1, usual // 4), max(2, 4 * usual)
+    rounding = params.number("rounding", usual, least, most)
+    about = "Smaller is more exact, and slower. Each group is checked again on exact populations. The paper calls it P."
+    st.number_input(
+        "Round populations to",
+        least,
+        most,
+        help=about,
+        width=220,
+        **params.bound("rounding", rounding, clears=["point"]),
+    )
+    key = results.key_of("trees", audit, rounding, seed)
+    survey = waiting.need(
+        "trees",
+        key,
+        lambda p: tree_survey(
+            state, plan, audit.ensemble, election, c=audit.c, rounding=rounding, seed=seed, progress=p
+        ),
+        heavy=True,
+    )
+    series = {
+        "This plan": survey.plan,
+        f"{text.count(len(survey.fair_plans), 'plan')} where the audit found none": survey.fair,
+        f"The {text.count(len(survey.unfair_plans), 'least fair plan')}": survey.unfair,
+    }
+    points = [group for groups in series.values() for group in groups]
+    if not points:
+        widgets.say("The tree audit found no group, in this plan or in the others that it tried.")
+        return
+    name = f"trees-{hash(key)}"
+
+    def clicked() -> None:
+        for point in st.session_state[name].selection.points[:1]:
+            if point["curve_number"] < len(series):
+                params.put(point=sum(map(len, list(series.values())[: point["curve_number"]])) + point["point_index"])
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        rules = {"Least compact neutral district": scores.minimum, "Average neutral district": scores.mean}
+        widgets.chart(
+            charts.strength_against_compactness(series, rules), name, on_select=clicked, selection_mode="points"
+        )
+        widgets.aside("Each point is a deviating group. Click one to see it on the map.")
+    with right:
+        group = points[params.number("point", 0, 0, len(points) - 1)]
+        widgets.say(
+            f"In {group.outcome.plan.name}:", words.complaint(group), f"Its compactness is {group.polsby_popper:.3f}."
+        )
+        maps.show(scenes.plan_scene(group.outcome).with_groups([group]), "tree", height=340)

@@ -1,0 +1,1 @@
+"""Stage 3, match: find the precincts that a sheet's ids or shapes stand for, and its district column."""

@@ -1,0 +1,153 @@
+"""Precinct and block ids as spreadsheets leave them, and the state that they name."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from decimal import Decimal
+from functools import cache
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from localfair.formats.matching.labels import guard
+from localfair.formats.readers.sheet import Sheet
+from localfair.geography.places import county_names
+from localfair.model import State
+from localfair.sources import catalogue
+
+SCIENTIFIC = r"^\d([.,]\d{1,20})?[eE]\+\d{1,3}$|^\d[.,]\d{1,20}[eE]\d{1,2}$"
+ROUNDED = SCIENTIFIC + r"|^[1-9]\d{5,6}0{8}$"
+_WRAPPING = r"""^(="|['"]|\d{7}US|(vtd|block):)|['"]$"""
+_GROUPED = r"^\d{1,3}([,. '’]\d{3}){2,}$"
+_PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
+_SAMPLE = 2000
+_lookups: WeakKeyDictionary[State, tuple[pa.Array, np.ndarray]] = WeakKeyDictionary()
+
+
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def sample(cells: pa.Array) -> pa.Array:
+    return cells.take(np.arange(0, len(cells), max(1, len(cells) // _SAMPLE)))
+
+
+def likely_columns(sheet: Sheet) -> list[int]:
+    """The few columns varied enough to hold ids, or that did before they were rounded."""
+    variety = [len(pc.unique(sample(column))) for column in sheet.columns]
+    ranked = sorted(range(len(variety)), key=lambda position: -variety[position])
+    rounded = {p for p in ranked[:60] if sheet.size and matches(sample(sheet.columns[p]), ROUNDED).mean() > 0.5}
+    return sorted(p for p in ranked[:60] if variety[p] * 20 >= variety[ranked[0]] or p in rounded)
+
+
+def joined(sheet: Sheet) -> Sheet:
+    """The sheet with a column of whole ids, if it gives them in the Census Bureau's separate parts."""
+    header = sheet.names or [column[0].as_py() for column in sheet.columns[:60] if len(column)]
+    named = {re.sub(r"(fp|ce|st)?(20)?$", "", name.strip().lower()): position for position, name in enumerate(header)}
+    for widths in _PARTS:
+        if widths.keys() <= named.keys() and not any(name.startswith("geoid") for name in named):
+            parts = [pc.utf8_lpad(tidy(sheet.columns[named[name]]), width, "0") for name, width in widths.items()]
+            whole, title = pc.binary_join_element_wise(*parts, ""), "+".join(header[named[name]] for name in widths)
+            if sheet.names:
+                return replace(sheet, columns=[*sheet.columns, whole], names=[*sheet.names, title])
+            return replace(sheet, columns=[*sheet.columns, pa.concat_arrays([pa.array([title]), whole[1:]])])
+    return sheet
+
+
+def tidy(cells: pa.Array) -> pa.Array:
+    """Without spaces, quotes, Census prefixes, separators, a trailing .0, or an exponent that lost no digit."""
+    odd = pc.invert(pc.ascii_is_decimal(cells))
+    some = cells.filter(odd)
+    if not len(some):
+        return cells
+    some = pc.utf8_trim_whitespace(pc.replace_substring_regex(pc.utf8_normalize(some, "NFKC"), "[\u200b\ufeff]", ""))
+    some = pc.replace_substring_regex(some, _WRAPPING, "")
+    if (grouped := matches(some, _GROUPED)).any():
+        some = pc.replace_with_mask(some, grouped, pc.replace_substring_regex(some.filter(grouped), r"\D", ""))
+    some = pc.replace_substring_regex(some, r"\.0+$", "")
+    if (scientific := matches(some, SCIENTIFIC)).any():
+        some = pc.replace_with_mask(some, scientific, _spelled_out(some.filter(scientific)))
+    return pc.replace_with_mask(cells, odd, some)
+
+
+def _spelled_out(cells: pa.Array) -> pa.Array:
+    """Rounding cuts a whole column to one length, so one id that has all its digits vouches for the rest."""
+    encoded = cells.dictionary_encode()
+    written = encoded.dictionary.to_pylist()
+    numbers = [Decimal(cell.replace(",", ".")) for cell in written]
+    digits = max(len(number.as_tuple().digits) for number in numbers)
+    whole = [
+        str(int(number)) if number.adjusted() < digits and number == int(number) else cell
+        for cell, number in zip(written, numbers)
+    ]
+    return pa.array(whole, pa.string()).take(encoded.indices)
+
+
+def _loose(cells: pa.Array) -> pa.Array:
+    return pc.utf8_ltrim(pc.utf8_upper(cells), "0")
+
+
+def precincts_of(state: State, cells: pa.Array) -> np.ndarray:
+    """Each cell's precinct, or -1. Case and leading zeros are ignored where that confuses no two precincts."""
+    own = pa.array(state.ids, pa.string())
+    found = pc.index_in(cells, value_set=own).fill_null(-1).to_numpy().copy()
+    if (waiting := found < 0).any():
+        if state not in _lookups:
+            spellings: dict[str, int] = {}
+            for forms in (own, pa.array(map(guard, state.ids), pa.string())):
+                for precinct, key in enumerate(_loose(tidy(forms)).to_pylist()):
+                    spellings[key] = precinct if spellings.get(key, precinct) == precinct else -1
+            _lookups[state] = pa.array(list(spellings), pa.string()), np.array([*spellings.values(), -1])
+        keys, precincts = _lookups[state]
+        rest = cells.filter(waiting)
+        tidied = tidy(rest)
+        exact = pc.index_in(tidied, value_set=own).fill_null(-1).to_numpy()
+        loose = precincts[pc.index_in(_loose(tidied), value_set=keys).fill_null(-1).to_numpy()]
+        blank = pc.equal(tidied, "").to_numpy(zero_copy_only=False)
+        found[waiting] = np.where(blank, -1, np.where(exact >= 0, exact, loose))
+    return found
+
+
+def blocks_of(cells: pa.Array) -> np.ndarray:
+    """Each cell's block id as a number, which makes a lost leading zero harmless, or -1."""
+    cells = tidy(cells)
+    length = pc.binary_length(cells)
+    valid = pc.and_(pc.ascii_is_decimal(cells), pc.is_in(length, value_set=pa.array([14, 15], length.type)))
+    blocks = np.full(len(cells), -1, np.int64)
+    blocks[valid.to_numpy(zero_copy_only=False)] = cells.filter(valid).cast(pa.int64()).to_numpy()
+    return blocks
+
+
+@cache
+def _county_states() -> dict[str, str]:
+    codes = {listing.fips: code for code, listing in catalogue.listings().items()}
+    return {county: codes[county[:2]] for county in county_names() if county[:2] in codes}
+
+
+def _rounded_state(cell: str) -> str:
+    """Rounding spares the first digits of a block or block-group id, which are its state's."""
+    digits = str(int(Decimal(cell.replace(",", "."))))
+    return digits.zfill(15 if len(digits) > 12 else 12)[:2] if len(digits) in (11, 12, 14, 15) else ""
+
+
+def state_named_by(sheet: Sheet) -> str | None:
+    """The state whose counties begin most of the ids in some column."""
+    sheet, counties, best = joined(sheet), _county_states(), Counter[str]()
+    by_fips = {county[:2]: code for county, code in counties.items()}
+    for position in likely_columns(sheet):
+        cells = [cell for cell in tidy(sample(sheet.columns[position])).to_pylist() if re.search(r"\d", cell)]
+        votes = Counter[str]()
+        for cell in cells:
+            if re.search(ROUNDED, cell) and (fips := _rounded_state(cell)) in by_fips:
+                votes[by_fips[fips]] += 6
+                continue
+            if re.fullmatch(rf"{catalogue.DEMO}\d+", cell):
+                votes[catalogue.DEMO] += 10
+            if len(cell) > 6 and cell[:5] in counties:
+                votes[counties[cell[:5]]] += 10 if len(cell) in (11, 12, 15) else 6
+            if len(cell) in (10, 11, 14) and f"0{cell[:4]}" in counties:
+                votes[counties[f"0{cell[:4]}"]] += 9
+        best |= Counter({code: score for code, score in votes.items() if score >= 5 * len(cells)})
+    return best.most_common(1)[0][0] if best else None

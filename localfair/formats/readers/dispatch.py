@@ -1,0 +1,84 @@
+"""Tell formats apart by their content, and hand each file to its reader."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from localfair import storage
+from localfair.errors import LocalFairError
+from localfair.formats.opening import archives, charsets, uploads
+from localfair.formats.opening.uploads import Source, Upload
+from localfair.formats.readers import geopackage, jsonfiles, kml, shapefiles, tables
+from localfair.formats.readers.jsonfiles import Chain
+from localfair.formats.readers.sheet import Sheet
+
+Content = Sheet | Chain | Upload | LocalFairError
+"""An Upload is one of localfair's own files. An error stands for a file that could not be read."""
+
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF, which shows a map but does not hold its data",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"7z\xbc\xaf": "a 7z archive, which must be unpacked first",
+    b"Rar!": "a RAR archive, which must be unpacked first",
+    b"PAR1": "a Parquet file",
+}
+
+
+def files_of(source: Source) -> list[Upload]:
+    return archives.unpack(uploads.gather(source))
+
+
+def contents(files: Sequence[Upload]) -> Iterator[Content]:
+    """What the files hold, one at a time. A bad file does not hide a good one beside it."""
+    families: dict[str, dict[str, Upload]] = {}
+    for file in files:
+        families.setdefault(file.family, {})[file.suffix] = file
+    for file in files:
+        parts = families[file.family]
+        if ".shp" in parts and file.suffix in uploads.SHAPEFILE_PARTS[1:] + uploads.SHAPEFILE_EXTRAS:
+            continue
+        try:
+            yield from _read(file, parts)
+        except LocalFairError as error:
+            yield error
+
+
+def _read(file: Upload, parts: dict[str, Upload]) -> Sequence[Content]:
+    name, data = file.name, file.data
+    if storage.is_container(data):
+        return [file]
+    if file.suffix in (".shx", ".prj", ".cpg", ".sbn", ".sbx"):
+        raise LocalFairError(f"{name} is only one part of a shapefile. Give its .shp, .dbf and .prj files together.")
+    if data.startswith(shapefiles.SHP_MAGIC) or file.suffix == ".shp":
+        return [shapefiles.read_shapefile(file, parts)]
+    if data.startswith(b"PK\x03\x04"):
+        return tables.read_workbook(file)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise tables.old_workbook(name)
+    if data.startswith(geopackage.MAGIC):
+        return geopackage.read_geopackage(file)
+    if shapefiles.is_dbf(data):
+        return [shapefiles.read_dbf(file)]
+    for magic, what in _OTHER_FORMATS.items():
+        if data.startswith(magic):
+            raise charsets.unknown_format(name, what)
+    return [_read_text(name, data)]
+
+
+def _read_text(name: str, data: bytes) -> Sheet | Chain:
+    with storage.decoding(name, "text"):
+        data, notes = charsets.to_utf8(name, data)
+    start = re.search(rb"\S", data)
+    if start is None:
+        raise LocalFairError(f"{name} is empty. Export or download it again.")
+    opening = data[start.start() : start.start() + 200]
+    content: Sheet | Chain
+    if re.match(rb'\{|\[\s*[\[{"\d\]]', opening) or name.lower().endswith(("json", ".jsonl")):
+        content = jsonfiles.read_json(name, data)
+    elif opening.startswith(b"<"):
+        content = kml.read_kml(name, data)
+    else:
+        content = tables.read_delimited(name, data)
+    if isinstance(content, Sheet):
+        content.notes += notes
+    return content

@@ -1,0 +1,1 @@
+"""Stage 4, report: refuse what leaves people out, and give the plan with an account of how it was read."""

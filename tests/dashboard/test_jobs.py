@@ -1,0 +1,70 @@
+import threading
+
+import pytest
+
+from localfair import LocalFairError
+from localfair.dashboard import jobs
+from localfair.dashboard.jobs import JobQueue
+
+
+def held(gate, result="done"):
+    def work(progress):
+        while not gate.wait(0.01):
+            progress(0.5, "Working")
+        return result
+
+    return work
+
+
+@pytest.fixture
+def gate():
+    event = threading.Event()
+    yield event
+    event.set()
+
+
+def test_identical_requests_share_one_job(gate):
+    job_queue = JobQueue()
+    job = job_queue.request("key", held(gate, 1), "ann", heavy=True)
+    assert job_queue.request("key", held(gate, 2), "bob", heavy=True) is job
+    gate.set()
+    assert job.finished.wait(30) and job.result == 1
+
+
+def test_heavy_jobs_wait_in_a_bounded_queue_and_light_ones_pass(gate, monkeypatch):
+    monkeypatch.setenv("LOCALFAIR_MAX_QUEUE", "2")
+    job_queue = JobQueue()
+    queue = [job_queue.request(number, held(gate), "ann", heavy=True) for number in range(3)]
+    assert [job_queue.ahead_of(job) for job in queue] == [0, 1, 2]
+    with pytest.raises(LocalFairError, match="queue is full"):
+        job_queue.request(3, held(gate), "bob", heavy=True)
+    assert job_queue.request("light", lambda _: 1, "bob", heavy=False).finished.wait(30)
+    job_queue.leave(1, "ann")
+    assert job_queue.ahead_of(queue[2]) == 1
+    gate.set()
+    assert queue[2].finished.wait(30) and (queue[1].result, queue[2].result) == (None, "done")
+
+
+def test_one_visitor_cannot_cancel_the_job_of_another(gate):
+    job_queue = JobQueue()
+    job = job_queue.request("key", held(gate), "ann", heavy=True)
+    job_queue.request("key", held(gate), "bob", heavy=True)
+    assert job_queue.leave("key", "ann") is None and not job.cancelled
+    assert job_queue.leave("key", "bob") is job
+    assert job.finished.wait(30) and job.result is None and job_queue.find("key") is None
+
+
+def test_a_queued_job_whose_visitors_have_gone_is_dropped(gate, monkeypatch):
+    job_queue = JobQueue(lambda visitor: visitor == "ann")
+    first, second = (job_queue.request(name, held(gate), name, heavy=True) for name in ("ann", "gone"))
+    monkeypatch.setattr(jobs, "IN_USE_SECONDS", 0)
+    gate.set()
+    assert second.finished.wait(30) and (first.result, second.result) == ("done", None)
+
+
+def test_a_crash_becomes_words_and_is_tried_again_later(monkeypatch):
+    job_queue = JobQueue()
+    job = job_queue.request("key", lambda _: 1 / 0, "ann", heavy=False)
+    assert job.finished.wait(30) and "Something went wrong" in str(job.error) and "division" not in str(job.error)
+    monkeypatch.setattr(jobs, "ERROR_SECONDS", -1)
+    assert job_queue.request("key", lambda _: 1, "ann", heavy=False) is not job
