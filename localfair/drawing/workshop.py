@@ -22,7 +22,6 @@ from localfair.sampling.ledger import (
     rules_of,
     terrain_for,
 )
-from localfair.stress import terrain as search_terrain
 from localfair.stress.floors import default_floor
 
 LOWEST_BAR = 46.0
@@ -62,7 +61,6 @@ class Workshop:
         self._sets: list[np.ndarray] = []
         self.take_in([])
         self.floor = default_floor(state, training)
-        search_terrain.terrain_of(state)  # Laid out now, and not by every thread at once.
 
         usual = plan_metrics(state, training, task.elections[0]).filter(regex="polsby|cut_edges").median()
         self.weights = Weights(

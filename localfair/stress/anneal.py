@@ -3,7 +3,7 @@
 import numpy as np
 
 from localfair.compiled import inline, kernel, random_bits
-from localfair.stress.terrain import Terrain
+from localfair.stress.cells import CellGraph
 
 STRETCH = 128
 """Moves between changes of the temperature and the fines."""
@@ -13,15 +13,15 @@ LUCK = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 @kernel
-def flood(terrain: Terrain, inside: np.ndarray, source: int, barred: int) -> np.ndarray:
+def flood(graph: CellGraph, inside: np.ndarray, source: int, barred: int) -> np.ndarray:
     """The nodes that `source` reaches on its own side of the group's edge, without passing `barred`."""
     reached, stack = np.zeros(len(inside), np.bool_), np.empty(len(inside), np.int32)
     reached[source], stack[0], top = True, source, 1
     while top:
         top -= 1
         node = stack[top]
-        for slot in range(terrain.starts[node], terrain.starts[node + 1]):
-            other = terrain.neighbours[slot]
+        for slot in range(graph.starts[node], graph.starts[node + 1]):
+            other = graph.neighbours[slot]
             if inside[other] == inside[source] and other != barred and not reached[other]:
                 reached[other], stack[top] = True, other
                 top += 1
@@ -29,17 +29,17 @@ def flood(terrain: Terrain, inside: np.ndarray, source: int, barred: int) -> np.
 
 
 @kernel
-def joined_far(terrain: Terrain, inside: np.ndarray, cell: int) -> bool:
+def joined_far(graph: CellGraph, inside: np.ndarray, cell: int) -> bool:
     """Whether the cell's side stays connected without it, by a walk over the whole state."""
     source = -1
-    for slot in range(terrain.starts[cell], terrain.starts[cell + 1]):
-        if inside[terrain.neighbours[slot]] == inside[cell]:
-            source = terrain.neighbours[slot]
+    for slot in range(graph.starts[cell], graph.starts[cell + 1]):
+        if inside[graph.neighbours[slot]] == inside[cell]:
+            source = graph.neighbours[slot]
     if source < 0:
         return False
-    reached = flood(terrain, inside, source, cell)
-    for slot in range(terrain.starts[cell], terrain.starts[cell + 1]):
-        if inside[terrain.neighbours[slot]] == inside[cell] and not reached[terrain.neighbours[slot]]:
+    reached = flood(graph, inside, source, cell)
+    for slot in range(graph.starts[cell], graph.starts[cell + 1]):
+        if inside[graph.neighbours[slot]] == inside[cell] and not reached[graph.neighbours[slot]]:
             return False
     return True
 
@@ -77,7 +77,7 @@ def _fine(fault: float) -> float:
 
 @kernel
 def anneal(
-    terrain: Terrain,
+    graph: CellGraph,
     counts: np.ndarray,
     rules: tuple[float, float, float, float],
     start: np.ndarray,
@@ -91,8 +91,8 @@ def anneal(
     the compactness floor, and the cells in a usual district. The group is always connected and free of
     holes. It may break the rules for a fine, which rises while it does and falls while it does not.
     """
-    _, starts, neighbours, ring_starts, ring_nodes, ring_links, areas, perimeters = terrain[:8]
-    border_starts, border_cells, border_lengths = terrain[8:]
+    _, starts, neighbours, ring_starts, ring_nodes, ring_links, areas, perimeters = graph[:8]
+    border_starts, border_cells, border_lengths = graph[8:]
     exterior, cells = len(start) - 1, rules[3]
     inside, best, best_strength = np.zeros(len(start), np.bool_), np.zeros(len(start), np.bool_), -1.0
     # For each node: its neighbours in the group, its border with the group, and its place in `edge`.
@@ -122,7 +122,7 @@ def anneal(
                 continue
             span = ring_starts[cell], ring_starts[cell + 1]
             if span[0] == span[1]:
-                if not joined_far(terrain, inside, cell):
+                if not joined_far(graph, inside, cell):
                     continue
             elif not joined_near(ring_nodes, ring_links, inside, cell, span, starts[cell + 1] - starts[cell]):
                 continue

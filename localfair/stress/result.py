@@ -8,7 +8,7 @@ from localfair import text
 from localfair.audit.groups import NONE_FOUND, PROVED_FAIR, UNFAIR, Group
 from localfair.audit.ranking import Standing
 from localfair.model import Balance, Outcome
-from localfair.stress.terrain import has_hole, knows_border
+from localfair.stress.cells import has_hole, knows_border
 
 SEARCH, TREE = "search", "tree"
 

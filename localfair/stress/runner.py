@@ -14,11 +14,11 @@ from localfair.metrics.compactness import polsby_popper
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
 from localfair.progress import Progress, part, silent
+from localfair.stress.cells import has_hole, knows_border
 from localfair.stress.floors import checked_floor, default_floor, ensemble_compactness, just_below
 from localfair.stress.proof import proves_fair, upper_bound
 from localfair.stress.result import SEARCH, TREE, Method, StressTest
 from localfair.stress.search import EFFORT, ROUNDS, Attempt, groups_among, require_settings, search_groups
-from localfair.stress.terrain import has_hole, knows_border
 from localfair.stress.tree import TREES, checked_rounding, tree_attempts
 
 NEUTRAL_PLANS = 50

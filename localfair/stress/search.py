@@ -14,8 +14,8 @@ from localfair.metrics.compactness import polsby_popper
 from localfair.model import BLUE, RED, Balance, Outcome
 from localfair.progress import Progress, in_parallel, silent
 from localfair.stress.anneal import anneal, flood
+from localfair.stress.cells import CellGraph, cell_graph_of
 from localfair.stress.floors import checked_floor
-from localfair.stress.terrain import Terrain, terrain_of
 
 EFFORT = 24_000_000
 """The default number of moves tried, in all."""
@@ -95,15 +95,15 @@ def _spread(starts: np.ndarray, members: np.ndarray, order: np.ndarray, unhappy:
     return chosen[:count]
 
 
-def _start(terrain: Terrain, side: int, precincts: np.ndarray) -> _Run:
+def _start(graph: CellGraph, side: int, precincts: np.ndarray) -> _Run:
     """The largest connected piece of the precincts, with its holes filled."""
-    left = np.zeros(len(terrain.area), bool)
-    left[terrain.cell_of[precincts]] = True
+    left = np.zeros(len(graph.area), bool)
+    left[graph.cell_of[precincts]] = True
     inside = np.zeros_like(left)
     while left.sum() > inside.sum():
-        piece = flood(terrain, left, int(left.argmax()), -1)
+        piece = flood(graph, left, int(left.argmax()), -1)
         inside, left = max(inside, piece, key=np.sum), left & ~piece
-    return _Run(side, ~flood(terrain, inside, len(inside) - 1, -1), -1)
+    return _Run(side, ~flood(graph, inside, len(inside) - 1, -1), -1)
 
 
 def _first_starts(outcome: Outcome, candidates: Candidates, wanted: int) -> list[_Run]:
@@ -118,7 +118,7 @@ def _first_starts(outcome: Outcome, candidates: Candidates, wanted: int) -> list
         picks = _spread(candidates.starts, candidates.members, order, outcome.unhappy, wanted - len(chosen))
         chosen += picks.tolist()
         order = order[~np.isin(order, picks)]
-    return [_start(terrain_of(outcome.state), entry % 2, candidates[entry // 2]) for entry in chosen]
+    return [_start(cell_graph_of(outcome.state), entry % 2, candidates[entry // 2]) for entry in chosen]
 
 
 def _survivors(runs: list[_Run], wanted: int) -> list[_Run]:
@@ -135,7 +135,7 @@ def _survivors(runs: list[_Run], wanted: int) -> list[_Run]:
 
 def _attempts(outcome: Outcome, runs: list[_Run], floor: float) -> tuple[Attempt, ...]:
     """Measured afresh, so that nothing rests on the running sums of a run."""
-    cell_of, measures = terrain_of(outcome.state).cell_of, outcome.state.measures
+    cell_of, measures = cell_graph_of(outcome.state).cell_of, outcome.state.measures
     attempts = []
     for run in {run.inside.tobytes(): run for run in runs if run.strength >= 0}.values():
         members = np.flatnonzero(run.inside[cell_of])
@@ -164,15 +164,15 @@ def search_groups(
     """
     require_settings(seed, effort=effort)
     state, balance, floor = outcome.state, candidates.balance, checked_floor(outcome.state, floor)
-    terrain = terrain_of(state)
-    cells = max(len(terrain.area) / balance.districts, 1)
+    graph = cell_graph_of(state)
+    cells = max(len(graph.area) / balance.districts, 1)
     rules = (float(balance.lower), float(balance.upper), floor, float(cells))
-    people, voters = terrain.totals(state.population), terrain.totals(outcome.election.voters)
-    counts = [np.column_stack([people, terrain.totals(outcome.unhappy[side]), voters]) for side in (BLUE, RED)]
+    people, voters = graph.totals(state.population), graph.totals(outcome.election.voters)
+    counts = [np.column_stack([people, graph.totals(outcome.unhappy[side]), voters]) for side in (BLUE, RED)]
 
     def advance(job: tuple[_Run, int, tuple[float, float], np.ndarray]) -> _Run:
         run, moves, heat, rng = job
-        return _Run(run.side, *anneal(terrain, counts[run.side], rules, run.inside, moves, heat, rng))
+        return _Run(run.side, *anneal(graph, counts[run.side], rules, run.inside, moves, heat, rng))
 
     finished: list[_Run] = []
     spent = 0
@@ -184,7 +184,7 @@ def search_groups(
         if number == 0:
             starts = _first_starts(outcome, candidates, runs)
             for precincts in filter(len, extra_starts):
-                starts.append(_start(terrain, int(outcome.unhappy[:, precincts].sum(axis=1).argmax()), precincts))
+                starts.append(_start(graph, int(outcome.unhappy[:, precincts].sum(axis=1).argmax()), precincts))
         else:
             starts = _survivors(finished, -(-runs // tries))
         if not starts:

@@ -15,9 +15,9 @@ from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Balance, Election, Graph, Outcome, Plan, State
 from localfair.stress.anneal import joined_far, joined_near
+from localfair.stress.cells import cell_graph_of, has_hole
 from localfair.stress.floors import default_floor
 from localfair.stress.search import groups_among, search_groups
-from localfair.stress.terrain import has_hole, terrain_of
 
 TARGETS = {
     "nc_2024": 0.670,
@@ -78,7 +78,7 @@ def test_it_finds_the_true_optimum_of_a_four_by_four_grid(seed):
 
 def test_the_quick_test_of_a_move_agrees_with_networkx():
     state, rng = grid_state(5, 5), np.random.default_rng(1)
-    terrain, whole = terrain_of(state), network(state)
+    graph, whole = cell_graph_of(state), network(state)
     whole.add_edges_from((25, node) for node in np.flatnonzero(state.on_boundary).tolist())
     inside, answers = np.arange(26) == 12, set()
     for cell in rng.integers(25, size=1500).tolist():
@@ -86,9 +86,9 @@ def test_the_quick_test_of_a_move_agrees_with_networkx():
             continue
         rest = whole.subgraph(node for node in whole if node != cell and inside[node] == inside[cell])
         plain = len(rest) > 0 and nx.is_connected(rest)
-        span = terrain.ring_starts[cell], terrain.ring_starts[cell + 1]
-        assert joined_near(terrain.ring_nodes, terrain.ring_links, inside, cell, span, len(whole[cell])) == plain
-        assert joined_far(terrain, inside, cell) == plain
+        span = graph.ring_starts[cell], graph.ring_starts[cell + 1]
+        assert joined_near(graph.ring_nodes, graph.ring_links, inside, cell, span, len(whole[cell])) == plain
+        assert joined_far(graph, inside, cell) == plain
         inside[cell] ^= plain
         answers.add(plain)
     assert answers == {True, False}

@@ -4,6 +4,7 @@ A group has no hole when every precinct outside it can reach the state's border 
 So one more node, the exterior, is joined to the border, and both the group and the rest must be connected.
 """
 
+import threading
 from collections import Counter
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -17,7 +18,7 @@ from localfair.model import Graph, State
 RING_BITS = 63
 
 
-class Terrain(NamedTuple):
+class CellGraph(NamedTuple):
     """The nodes are *cells*, then the exterior. A cell is a precinct with any that it wholly encloses.
 
     A cell's ring is its neighbours, then the nodes that touch two of them. `ring_links` has, for each
@@ -92,7 +93,7 @@ def _rings(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.array(starts, np.int32), np.array(nodes, np.int32), np.array(links, np.int64)
 
 
-def _lay_out(state: State) -> Terrain:
+def _lay_out(state: State) -> CellGraph:
     cell_of = _cells(state)
     cells = int(cell_of.max()) + 1
     graph = _with_exterior(cells, cell_of[state.graph.edges], cell_of[_border(state)])
@@ -106,13 +107,16 @@ def _lay_out(state: State) -> Terrain:
         perimeter[:] = np.bincount(cell_of, outer_lengths(measures), cells + 1) + shared.sum(axis=1)
     starts, neighbours, _ = graph.lists
     borders = shared.indptr.astype(np.int32), shared.indices.astype(np.int32), shared.data
-    return Terrain(cell_of, starts, neighbours, *_rings(graph), area, perimeter, *borders)
+    return CellGraph(cell_of, starts, neighbours, *_rings(graph), area, perimeter, *borders)
 
 
-_known: WeakKeyDictionary[State, Terrain] = WeakKeyDictionary()
+_known: WeakKeyDictionary[State, CellGraph] = WeakKeyDictionary()
+_laying_out = threading.Lock()
 
 
-def terrain_of(state: State) -> Terrain:
-    if state not in _known:
-        _known[state] = _lay_out(state)
-    return _known[state]
+def cell_graph_of(state: State) -> CellGraph:
+    """The state's cell graph, which is laid out once, however many threads ask."""
+    with _laying_out:
+        if state not in _known:
+            _known[state] = _lay_out(state)
+        return _known[state]
