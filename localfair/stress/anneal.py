@@ -1,4 +1,7 @@
-"""Simulated annealing of one group, a cell at a time. `inside` marks the group's cells."""
+"""Simulated annealing of one group, a cell at a time.
+
+`inside` marks the group's cells.
+"""
 
 import numpy as np
 
