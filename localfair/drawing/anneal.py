@@ -4,13 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_below, random_unit
+from localfair.compiled import as_int64, inline, kernel, random_below, random_unit
 from localfair.drawing.complaints import NEUTRAL, SEARCHED, Complaints, recount, recount_pair
-from localfair.sampling.ledger import CUT_EDGES, PEOPLE, SCATTER, Land, Ledger, Rules, compactness, faults, int64, move
+from localfair.sampling.ledger import (
+    CUT_EDGES,
+    PEOPLE,
+    SCATTER,
+    Ledger,
+    PrecinctTable,
+    Rules,
+    compactness,
+    faults,
+    move,
+)
 from localfair.sampling.steps import exchange, list_movers, propose
-from localfair.sampling.trees import Region, Terrain, list_members, split
+from localfair.sampling.trees import Region, TreeGraph, list_members, split
 
-TREES_PER_PAIR = 6
+TREES_PER_PROPOSAL = 6
 STRETCH = 256
 """Single moves between changes of the temperature and the fines."""
 REACH = 48
@@ -67,19 +77,19 @@ def _adjust(fines: np.ndarray, broken: tuple[float, float, float, float]) -> Non
 
 
 @kernel
-def _people_moved(land: Land, assignment: np.ndarray, home: np.ndarray) -> float:
+def _people_moved(table: PrecinctTable, assignment: np.ndarray, home: np.ndarray) -> float:
     """Plus one for each precinct, so that empty ones do not wander."""
     moved = 0.0
     for precinct in range(len(home)):
-        moved += (land.values[precinct, PEOPLE] + 1) * (assignment[precinct] != home[precinct])
+        moved += (table.values[precinct, PEOPLE] + 1) * (assignment[precinct] != home[precinct])
     return moved
 
 
 @kernel
 def recombine(
-    terrain: Terrain,
+    graph: TreeGraph,
     region: Region,
-    land: Land,
+    table: PrecinctTable,
     ledger: Ledger,
     complaints: Complaints,
     rules: Rules,
@@ -95,49 +105,55 @@ def recombine(
     list_members(region, assignment)
     movers = np.empty(len(assignment) + 1, np.uint32)
     broken = faults(ledger, rules)
-    price = cost(ledger, complaints.loads, _people_moved(land, assignment, home), weights)
+    price = cost(ledger, complaints.loads, _people_moved(table, assignment, home), weights)
     while budget > 0:
         names = home if weights.moved else assignment
-        one, other, nodes, work = propose(terrain, region, ledger, rules, names, int64(TREES_PER_PAIR), rng)
+        one, other, nodes, work = propose(graph, region, ledger, rules, names, as_int64(TREES_PER_PROPOSAL), rng)
         budget -= work
         if not nodes:
             continue
         if not random_below(rng, 16):
             _adjust(fines, broken)
-        count = int64(list_movers(region, nodes, assignment, one, movers))
-        exchange(land, ledger, movers, count, one, other)
+        count = as_int64(list_movers(region, nodes, assignment, one, movers))
+        exchange(table, ledger, movers, count, one, other)
         recount_pair(complaints, ledger, one, other)
-        moved = _people_moved(land, assignment, home) if weights.moved else 0.0
+        moved = _people_moved(table, assignment, home) if weights.moved else 0.0
         new_broken, new_price = faults(ledger, rules), cost(ledger, complaints.loads, moved, weights)
         rise = new_price - price + _fined(new_broken, fines) - _fined(broken, fines)
         if rise <= -temperature * np.log(1 - random_unit(rng)):
             split(region, nodes, assignment, one, other)
             broken, price = new_broken, new_price
         else:
-            exchange(land, ledger, movers, count, one, other)
+            exchange(table, ledger, movers, count, one, other)
             recount_pair(complaints, ledger, one, other)
 
 
 @inline
 def stays_whole(
-    land: Land, assignment: np.ndarray, precinct: int, district: int, seen: np.ndarray, queue: np.ndarray, stamp: int
+    table: PrecinctTable,
+    assignment: np.ndarray,
+    precinct: int,
+    district: int,
+    seen: np.ndarray,
+    queue: np.ndarray,
+    stamp: int,
 ) -> bool:
     """Whether a district is seen to be connected, now that the precinct has left it. True is always safe.
 
     `seen` is scratch space, and `stamp` is higher than in any earlier call.
     """
     wanted = 0
-    for link in range(land.starts[precinct], land.starts[precinct + 1]):
-        if land.adjacent[link] and assignment[land.neighbours[link]] == district:
-            seen[land.neighbours[link]], queue[0] = -stamp, land.neighbours[link]
+    for link in range(table.starts[precinct], table.starts[precinct + 1]):
+        if table.adjacent[link] and assignment[table.neighbours[link]] == district:
+            seen[table.neighbours[link]], queue[0] = -stamp, table.neighbours[link]
             wanted += 1
     if not wanted:
         return False
     seen[queue[0]], head, tail = stamp, 0, 1
     while wanted > 1 and head < min(tail, REACH):
-        for link in range(land.starts[queue[head]], land.starts[queue[head] + 1]):
-            near = land.neighbours[link]
-            if assignment[near] == district and seen[near] != stamp and land.adjacent[link]:
+        for link in range(table.starts[queue[head]], table.starts[queue[head] + 1]):
+            near = table.neighbours[link]
+            if assignment[near] == district and seen[near] != stamp and table.adjacent[link]:
                 wanted -= seen[near] == -stamp
                 seen[near], queue[tail] = stamp, near
                 tail += 1
@@ -146,11 +162,17 @@ def stays_whole(
 
 
 @inline
-def _overturns(complaints: Complaints, ledger: Ledger, land: Land, precinct: int, source: int, target: int) -> bool:
+def _overturns(
+    complaints: Complaints, ledger: Ledger, table: PrecinctTable, precinct: int, source: int, target: int
+) -> bool:
     """Whether the move just made changed the result in either district."""
     changed = False
     for column in range(ledger.totals.shape[1] - len(complaints.votes) // 2, ledger.totals.shape[1]):
-        lead, left, joined = land.values[precinct, column], ledger.totals[source, column], ledger.totals[target, column]
+        lead, left, joined = (
+            table.values[precinct, column],
+            ledger.totals[source, column],
+            ledger.totals[target, column],
+        )
         changed |= (left * (left + lead) <= 0) | (joined * (joined - lead) <= 0)
     return changed
 
@@ -158,7 +180,7 @@ def _overturns(complaints: Complaints, ledger: Ledger, land: Land, precinct: int
 @kernel
 def refine(
     edges: np.ndarray,
-    land: Land,
+    table: PrecinctTable,
     ledger: Ledger,
     complaints: Complaints,
     rules: Rules,
@@ -176,7 +198,7 @@ def refine(
     """
     assignment, loads = ledger.assignment, complaints.loads
     seen, queue = np.zeros(len(assignment), np.int64), np.empty(len(assignment), np.uint32)
-    moved = _people_moved(land, assignment, home)
+    moved = _people_moved(table, assignment, home)
     broken, price = faults(ledger, rules), cost(ledger, loads, moved, weights)
     best, best_key = assignment.copy(), (np.inf, np.inf, np.inf)
     for step in range(moves + 1):
@@ -191,30 +213,30 @@ def refine(
                     best[precinct] = assignment[precinct]
         for _ in range(64):
             end = random_below(rng, 2 * len(edges))
-            precinct = int64(edges[end >> 1, end & 1])
-            source, target = int64(assignment[precinct]), int64(assignment[edges[end >> 1, ~end & 1]])
+            precinct = as_int64(edges[end >> 1, end & 1])
+            source, target = as_int64(assignment[precinct]), as_int64(assignment[edges[end >> 1, ~end & 1]])
             if source != target:
                 break
         if source == target or not (rules.free[source] and rules.free[target]):
             continue
-        move(land, ledger, precinct, target)
-        overturns = _overturns(complaints, ledger, land, precinct, source, target)
+        move(table, ledger, precinct, target)
+        overturns = _overturns(complaints, ledger, table, precinct, source, target)
         # A changed result costs as much to count as a hundred moves, so few such moves are tried.
         if overturns and random_below(rng, 128):
-            move(land, ledger, precinct, source)
+            move(table, ledger, precinct, source)
             continue
         if overturns:
             recount_pair(complaints, ledger, source, target)
         recount(complaints, ledger, precinct)
-        away = int64(home[precinct] == source) - int64(home[precinct] == target)
-        new_moved = moved + away * (land.values[precinct, PEOPLE] + 1)
+        away = as_int64(home[precinct] == source) - as_int64(home[precinct] == target)
+        new_moved = moved + away * (table.values[precinct, PEOPLE] + 1)
         new_broken, new_price = faults(ledger, rules), cost(ledger, loads, new_moved, weights)
         rise = new_price - price + _fined(new_broken, fines) - _fined(broken, fines)
         lucky = rise <= -temperature * np.log(1 - random_unit(rng))
-        if lucky and stays_whole(land, assignment, precinct, source, seen, queue, step + 1):
+        if lucky and stays_whole(table, assignment, precinct, source, seen, queue, step + 1):
             broken, price, moved = new_broken, new_price, new_moved
             continue
-        move(land, ledger, precinct, source)
+        move(table, ledger, precinct, source)
         if overturns:
             recount_pair(complaints, ledger, source, target)
         recount(complaints, ledger, precinct)

@@ -62,20 +62,20 @@ class Run:
     def recombine(self, temperature: float) -> None:
         """A round of ReCom steps, which can change who wins where."""
         shop, complaints = self.shop, self._complaints(self.shop.guards, searched=False)
-        ledger = ledger_of(shop.land, self.assignment, shop.districts)
+        ledger = ledger_of(shop.table, self.assignment, shop.districts)
         # Trees give ragged lines whatever the price; single moves smooth them later.
         weights = self.goal.weights._replace(cut_edge=0.0)
-        region, budget = region_for(shop.terrain, shop.districts), shop.task.moves(TREE_NODES)
-        ground = (shop.terrain, region, shop.land, ledger, complaints, shop.tree_rules, weights, self.home)
+        region, budget = region_for(shop.graph, shop.districts), shop.task.moves(TREE_NODES)
+        ground = (shop.graph, region, shop.table, ledger, complaints, shop.tree_rules, weights, self.home)
         recombine(*ground, self._fines, budget, float(temperature), self._rng())
         self._record(ledger.assignment, search=0)
 
     def refine(self, temperature: float, search: float = 1) -> None:
         """A round of single moves, then a search of the result with `search` times the usual effort."""
         shop, complaints = self.shop, self._complaints(self.shop.guards[:0], searched=True)
-        ledger = ledger_of(shop.land, self.assignment, shop.districts)
+        ledger = ledger_of(shop.table, self.assignment, shop.districts)
         fines = self._fines if temperature else np.array(MOST_FINES)
-        ground = (shop.land, ledger, complaints, shop.rules, self.goal.weights, self.home, fines)
+        ground = (shop.table, ledger, complaints, shop.rules, self.goal.weights, self.home, fines)
         moves = shop.task.moves(SINGLE_MOVES)
         self._record(refine(shop.edges, *ground, moves, float(temperature * shop.grain), self._rng()), search)
 
@@ -93,7 +93,7 @@ class Run:
         self.drafts = [replace(draft, faults=self._faults(draft.assignment)) for draft in self.drafts]
 
     def _faults(self, assignment: np.ndarray) -> tuple[float, float]:
-        size, *others = faults(ledger_of(self.shop.land, assignment, self.shop.districts), self.shop.rules)
+        size, *others = faults(ledger_of(self.shop.table, assignment, self.shop.districts), self.shop.rules)
         return size, sum(others)
 
     @property

@@ -17,11 +17,11 @@ from localfair.sampling.ledger import (
     MINORITY,
     PERIMETER,
     SPLITS,
-    land_of,
     ledger_of,
+    precinct_table,
     rules_of,
-    terrain_for,
 )
+from localfair.sampling.trees import tree_graph
 from localfair.stress.floors import default_floor
 
 LOWEST_BAR = 46.0
@@ -42,8 +42,8 @@ class Workshop:
         state = task.state
         self.task, self.training, self.districts = task, training, task.balance.districts
         self.votes = np.vstack([election.votes for election in task.elections])
-        self.land = land_of(state, [election.blue - election.red for election in task.elections])
-        self.terrain = terrain_for(state, task.criteria)
+        self.table = precinct_table(state, [election.blue - election.red for election in task.elections])
+        self.graph = tree_graph(state, task.criteria.county_aware)
         self.rules = rules_of(state, task.balance, task.criteria)
         # Trees seldom meet a very tight tolerance, so single moves are left to do that.
         loose = training.balance(state)
@@ -101,7 +101,7 @@ class Workshop:
 
     def settle_for(self, assignment: np.ndarray) -> None:
         """Ease each rule that this plan misses to what it reaches, so that the rest of the effort goes to fairness."""
-        ledger, rules = ledger_of(self.land, assignment, self.districts), self.rules
+        ledger, rules = ledger_of(self.table, assignment, self.districts), self.rules
         totals = ledger.totals
         scores = 4 * np.pi * totals[:, AREA] / np.maximum(totals[:, PERIMETER] ** 2, 1e-300)
         self.rules = rules._replace(

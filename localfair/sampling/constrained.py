@@ -13,11 +13,11 @@ from localfair.model import Balance, Ensemble, Plan, State
 from localfair.progress import Progress, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.engines import CALL_BUDGET, FastEngine
-from localfair.sampling.ledger import Ledger, land_of, ledger_of, rules_of, terrain_for
+from localfair.sampling.ledger import Ledger, ledger_of, precinct_table, rules_of
 from localfair.sampling.locks import start_around
 from localfair.sampling.starts import starting_plan
 from localfair.sampling.steps import walk_within
-from localfair.sampling.trees import region_for, terrain_of
+from localfair.sampling.trees import region_for, tree_graph
 
 HEAT = np.geomspace(1.0, 0.03, 24).tolist()
 """One attempt at a start cools through these, so its effort is bounded."""
@@ -47,23 +47,23 @@ class ConstrainedEngine(FastEngine):
     ) -> None:
         criteria.require(state, balance.districts)
         self.state, self.balance, self.criteria = state, balance, criteria
-        self.terrain, self.land = terrain_for(state, criteria), land_of(state)
+        self.graph, self.table = tree_graph(state, criteria.county_aware), precinct_table(state)
         self.rules = rules_of(state, balance, criteria)
         self.budget = NODES_PER_PRECINCT * min(max(state.size, 300), 5000)
         self.fallback = self._first_plan(seed, progress)
         self._require_movement(seed)
 
     def _walk(self, ledger: Ledger, steps: int, budget: int, heat: float, rng: np.ndarray) -> tuple[int, int, float]:
-        region = region_for(self.terrain, self.balance.districts)
-        return walk_within(self.terrain, region, self.land, ledger, self.rules, steps, budget, heat, rng)
+        region = region_for(self.graph, self.balance.districts)
+        return walk_within(self.graph, region, self.table, ledger, self.rules, steps, budget, heat, rng)
 
     def _approach(self, rng: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
         """Plans on the way from a random start to the criteria, each after its shortfall."""
         if self.criteria.locked:
             start = start_around(self.state, self.balance, self.criteria.fixed(self.state.size), rng)
         else:
-            start = starting_plan(terrain_of(self.state), self.balance, rng)
-        ledger = ledger_of(self.land, start, self.balance.districts)
+            start = starting_plan(tree_graph(self.state), self.balance, rng)
+        ledger = ledger_of(self.table, start, self.balance.districts)
         for heat in HEAT:
             shortfall = self._walk(ledger, 1, self.budget, heat, rng)[2]
             yield shortfall, ledger.assignment.copy()
@@ -89,7 +89,7 @@ class ConstrainedEngine(FastEngine):
         return nearest
 
     def _require_movement(self, seed: int) -> None:
-        ledger = ledger_of(self.land, self.fallback, self.balance.districts)
+        ledger = ledger_of(self.table, self.fallback, self.balance.districts)
         taken, proposed, _ = self._walk(ledger, 100, CALL_BUDGET, 0.0, stream(seed, 0, 7))
         if taken <= FEWEST_KEPT * proposed:
             raise self._stuck()
@@ -108,7 +108,7 @@ class ConstrainedEngine(FastEngine):
         return assignment if kept and not shortfall else self.fallback.copy()
 
     def advance(self, assignment: np.ndarray, steps: int, rng: np.ndarray, stop: threading.Event) -> None:
-        ledger, idle = ledger_of(self.land, assignment, self.balance.districts), 0
+        ledger, idle = ledger_of(self.table, assignment, self.balance.districts), 0
         while steps:
             if stop.is_set():
                 raise Cancelled

@@ -10,7 +10,7 @@ import numpy as np
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Balance, State
 from localfair.sampling import recom, starts
-from localfair.sampling.trees import region_for, terrain_of
+from localfair.sampling.trees import region_for, tree_graph
 
 CALL_BUDGET = 10_000_000
 """Tree nodes for one call of the kernel: a fraction of a second, after which a stop is noticed."""
@@ -20,19 +20,19 @@ class FastEngine:
     parallel = True
 
     def __init__(self, state: State, balance: Balance) -> None:
-        self.terrain, self.balance = terrain_of(state), balance
+        self.graph, self.balance = tree_graph(state), balance
 
     def start(self, rng: np.ndarray) -> np.ndarray:
-        return starts.starting_plan(self.terrain, self.balance, rng)
+        return starts.starting_plan(self.graph, self.balance, rng)
 
     def advance(self, assignment: np.ndarray, steps: int, rng: np.ndarray, stop: threading.Event) -> None:
         """Take `steps` accepted steps in place."""
-        region = region_for(self.terrain, self.balance.districts)
+        region = region_for(self.graph, self.balance.districts)
         lower, upper, idle = self.balance.lower, self.balance.upper, 0
         while steps:
             if stop.is_set():
                 raise Cancelled
-            taken = recom.walk(self.terrain, region, assignment, lower, upper, steps, CALL_BUDGET, rng)
+            taken = recom.walk(self.graph, region, assignment, lower, upper, steps, CALL_BUDGET, rng)
             steps, idle = steps - taken, 0 if taken else idle + 1
             if idle > 5:
                 raise starts.NoStart
@@ -50,8 +50,8 @@ class GerryChainEngine(FastEngine):
             import gerrychain
 
         network = networkx.Graph()
-        network.add_nodes_from((v, {"people": n}) for v, n in enumerate(self.terrain.population.tolist()))
-        network.add_edges_from(self.terrain.edges.tolist())
+        network.add_nodes_from((v, {"people": n}) for v, n in enumerate(self.graph.population.tolist()))
+        network.add_edges_from(self.graph.edges.tolist())
         return gerrychain.Partition(gerrychain.Graph.from_networkx(network), dict(enumerate(assignment.tolist())))
 
     def walk(self, partition: Any, steps: int, seed: int, stop: threading.Event) -> Any:

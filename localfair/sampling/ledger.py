@@ -1,19 +1,15 @@
 """Running totals of a plan as its precincts move, and how far they are from the criteria."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline
+from localfair.compiled import as_int64, inline
 from localfair.metrics.compactness import outer_lengths
 from localfair.metrics.tallies import tally, tally_cut
 from localfair.model import Balance, Graph, State
 from localfair.sampling.criteria import Criteria
-from localfair.sampling.trees import Terrain, terrain_of
-
-int64: Any = np.int64
-"""The cast that kernels use, which a type checker may take for `int`."""
 
 PEOPLE, AREA, PERIMETER, ADULTS, MINORITY, EXTRA = range(6)
 """The columns of a district's totals. A caller's own columns start at EXTRA."""
@@ -21,7 +17,7 @@ CUT_EDGES, SPLITS, SCATTER = range(3)
 """A plan's counts. Scatter sums the square roots of each county's shares, so it falls as a split shrinks."""
 
 
-class Land(NamedTuple):
+class PrecinctTable(NamedTuple):
     """A state as the ledger reads it. Precinct v's links are starts[v]:starts[v + 1]."""
 
     values: np.ndarray  # By precinct and column. PERIMETER holds the part that no other precinct shares.
@@ -62,13 +58,7 @@ def rules_of(state: State, balance: Balance, criteria: Criteria) -> Rules:
     return Rules(balance.lower, balance.upper, floor, most, least, free)
 
 
-def terrain_for(state: State, criteria: Criteria) -> Terrain:
-    """With the full surcharge a tree spans each county before it crosses a line, so a cut splits at most one."""
-    crosses = np.ptp(state.county[state.graph.edges], axis=1) > 0
-    return terrain_of(state, 1.0 * crosses if criteria.county_aware else None)
-
-
-def land_of(state: State, extra: Sequence[np.ndarray] = ()) -> Land:
+def precinct_table(state: State, extra: Sequence[np.ndarray] = ()) -> PrecinctTable:
     nothing, measures = np.zeros(state.size), state.measures
     borders = measures.borders.edges if measures else np.zeros((0, 2), np.int32)
     links = Graph.from_pairs(state.size, np.vstack([state.graph.edges, borders]))
@@ -80,7 +70,7 @@ def land_of(state: State, extra: Sequence[np.ndarray] = ()) -> Land:
     adults = [nothing if column is None else column for column in (state.voting_age, state.minority_voting_age)]
     values = np.column_stack([state.population, *shapes, *adults, *extra]).astype(np.float64)
     starts, neighbours, link = links.lists
-    return Land(
+    return PrecinctTable(
         values,
         starts.astype(np.uint32),
         neighbours.astype(np.uint32),
@@ -91,45 +81,45 @@ def land_of(state: State, extra: Sequence[np.ndarray] = ()) -> Land:
     )
 
 
-def ledger_of(land: Land, assignment: np.ndarray, districts: int) -> Ledger:
+def ledger_of(table: PrecinctTable, assignment: np.ndarray, districts: int) -> Ledger:
     """Totals counted afresh, for a copy of the assignment."""
     plan = assignment.astype(np.uint16)
-    totals = np.column_stack([tally(plan[None], districts, column)[0] for column in land.values.T])
-    ends = np.column_stack([np.repeat(np.arange(len(plan)), np.diff(land.starts)), land.neighbours]).astype(np.int32)
-    totals[:, PERIMETER] += tally_cut(plan[None], districts, ends, land.lengths)[0] / 2
-    held = np.zeros((len(land.county_weight), districts), np.int32)
-    np.add.at(held, (land.county, plan), 1)
+    totals = np.column_stack([tally(plan[None], districts, column)[0] for column in table.values.T])
+    ends = np.column_stack([np.repeat(np.arange(len(plan)), np.diff(table.starts)), table.neighbours]).astype(np.int32)
+    totals[:, PERIMETER] += tally_cut(plan[None], districts, ends, table.lengths)[0] / 2
+    held = np.zeros((len(table.county_weight), districts), np.int32)
+    np.add.at(held, (table.county, plan), 1)
     pieces = np.count_nonzero(held, axis=1)
-    cut = ((plan[ends[:, 0]] != plan[ends[:, 1]]) & land.adjacent).sum() / 2
-    scatter = np.sqrt(held).sum(axis=1) @ land.county_weight - len(held)
+    cut = ((plan[ends[:, 0]] != plan[ends[:, 1]]) & table.adjacent).sum() / 2
+    scatter = np.sqrt(held).sum(axis=1) @ table.county_weight - len(held)
     return Ledger(plan, totals, held, pieces, np.array([cut, (pieces > 1).sum(), scatter]))
 
 
 @inline
-def move(land: Land, ledger: Ledger, precinct: int, target: int) -> None:
+def move(table: PrecinctTable, ledger: Ledger, precinct: int, target: int) -> None:
     """Put a precinct in another district."""
     assignment, totals, held, pieces, counts = ledger
     source = assignment[precinct]
     assignment[precinct] = target
     for column in range(totals.shape[1]):
-        totals[source, column] -= land.values[precinct, column]
-        totals[target, column] += land.values[precinct, column]
+        totals[source, column] -= table.values[precinct, column]
+        totals[target, column] += table.values[precinct, column]
     left = joined = 0.0
     cut = 0
-    for link in range(land.starts[precinct], land.starts[precinct + 1]):
-        district = assignment[land.neighbours[link]]
-        left += land.lengths[link] * (2 * (district == source) - 1)
-        joined += land.lengths[link] * (1 - 2 * (district == target))
-        cut += land.adjacent[link] * (int64(district == source) - int64(district == target))
+    for link in range(table.starts[precinct], table.starts[precinct + 1]):
+        district = assignment[table.neighbours[link]]
+        left += table.lengths[link] * (2 * (district == source) - 1)
+        joined += table.lengths[link] * (1 - 2 * (district == target))
+        cut += table.adjacent[link] * (as_int64(district == source) - as_int64(district == target))
     totals[source, PERIMETER] += left
     totals[target, PERIMETER] += joined
     counts[CUT_EDGES] += cut
-    county = land.county[precinct]
+    county = table.county[precinct]
     had, has, was_split = held[county, source], held[county, target], pieces[county] > 1
     held[county, source], held[county, target] = had - 1, has + 1
-    pieces[county] += int64(has == 0) - int64(had == 1)
-    counts[SPLITS] += int64(pieces[county] > 1) - int64(was_split)
-    counts[SCATTER] += (np.sqrt(had - 1) - np.sqrt(had) + np.sqrt(has + 1) - np.sqrt(has)) * land.county_weight[county]
+    pieces[county] += as_int64(has == 0) - as_int64(had == 1)
+    counts[SPLITS] += as_int64(pieces[county] > 1) - as_int64(was_split)
+    counts[SCATTER] += (np.sqrt(had - 1) - np.sqrt(had) + np.sqrt(has + 1) - np.sqrt(has)) * table.county_weight[county]
 
 
 @inline

@@ -7,7 +7,7 @@ import numpy as np
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Election, Graph, State
 from localfair.sampling.starts import NoStart, starting_plan
-from localfair.sampling.trees import terrain_of
+from localfair.sampling.trees import tree_graph
 
 
 def grow(state: State, assignment: np.ndarray, districts: np.ndarray) -> np.ndarray:
@@ -35,7 +35,7 @@ def _divide(state: State, precincts: np.ndarray, seats: int, epsilon: float, rng
     )
     for tolerance in (max(epsilon, 0.01), 0.2, 0.95):
         with suppress(NoStart):
-            return starting_plan(terrain_of(area), Balance.of(area, seats, tolerance), rng)
+            return starting_plan(tree_graph(area), Balance.of(area, seats, tolerance), rng)
     raise LocalFairError(
         f"The unlocked area around {state.describe(precincts[0])} has too few precincts for {seats} districts. "
         "Lock fewer districts."

@@ -3,25 +3,25 @@
 import numpy as np
 
 from localfair.compiled import as_int64, inline, kernel, random_below
-from localfair.sampling.trees import Region, Terrain, draw_tree, list_members, mark_subtree, merge, split
+from localfair.sampling.trees import Region, TreeGraph, draw_tree, list_members, mark_subtree, merge, split
 
 TREES_PER_PAIR = 10_000
 """After this many trees with no balanced cut, the step is abandoned and another pair is drawn."""
 
 
 @inline
-def random_pair(terrain: Terrain, assignment: np.ndarray, rng: np.ndarray) -> tuple[int, int]:
+def random_pair(graph: TreeGraph, assignment: np.ndarray, rng: np.ndarray) -> tuple[int, int]:
     """Drawing edges until one is cut costs far less than a tree, and needs no set of cut edges."""
     while True:
-        edge = random_below(rng, len(terrain.edges))
-        one, other = assignment[terrain.edges[edge, 0]], assignment[terrain.edges[edge, 1]]
+        edge = random_below(rng, len(graph.edges))
+        one, other = assignment[graph.edges[edge, 0]], assignment[graph.edges[edge, 1]]
         if one != other:
             return int(one), int(other)
 
 
 @kernel
 def walk(
-    terrain: Terrain,
+    graph: TreeGraph,
     region: Region,
     assignment: np.ndarray,
     lower: int,
@@ -34,8 +34,8 @@ def walk(
     list_members(region, assignment)
     taken = 0
     while taken < steps and budget > 0:
-        one, other = random_pair(terrain, assignment, rng)
-        nodes, edges, people = merge(terrain, region, as_int64(one), as_int64(other))
+        one, other = random_pair(graph, assignment, rng)
+        nodes, edges, people = merge(graph, region, as_int64(one), as_int64(other))
         least = max(lower, people - upper)
         for _ in range(TREES_PER_PAIR):
             budget -= nodes

@@ -12,14 +12,14 @@ from localfair.model import Balance, State
 from localfair.sampling.recom import random_pair
 from localfair.sampling.trees import (
     Region,
-    Terrain,
+    TreeGraph,
     draw_tree,
     list_members,
     mark_subtree,
     merge,
     region_for,
     split,
-    terrain_of,
+    tree_graph,
 )
 
 ATTEMPTS = 4
@@ -50,7 +50,7 @@ def _best_cut(region: Region, nodes: int, edges: int, people: int, seats: int, r
 
 @kernel
 def _even_out(
-    terrain: Terrain,
+    graph: TreeGraph,
     region: Region,
     assignment: np.ndarray,
     sizes: np.ndarray,
@@ -62,13 +62,13 @@ def _even_out(
     """Recombine pairs, mostly those out of balance, as evenly as a few trees allow."""
     unbalanced = True
     while budget > 0 and unbalanced:
-        one, other = random_pair(terrain, assignment, rng)
+        one, other = random_pair(graph, assignment, rng)
         small, large = min(sizes[one], sizes[other]), max(sizes[one], sizes[other])
         budget -= 1
         # Pairs in balance move now and then too, which passes a surplus on and frees stuck shapes.
         if lower <= small and large <= upper and random_below(rng, 8):
             continue
-        nodes, edges, people = merge(terrain, region, as_int64(one), as_int64(other))
+        nodes, edges, people = merge(graph, region, as_int64(one), as_int64(other))
         budget -= 6 * nodes + 30
         below = _best_cut(region, nodes, edges, people, as_int64(2), rng)[1]
         lesser = min(below, people - below)
@@ -81,14 +81,14 @@ def _even_out(
     return not unbalanced
 
 
-def _attempt(terrain: Terrain, balance: Balance, effort: float, rng: np.ndarray) -> np.ndarray | None:
-    region = region_for(terrain, balance.districts)
-    assignment = np.zeros(len(terrain.population), np.uint16)
+def _attempt(graph: TreeGraph, balance: Balance, effort: float, rng: np.ndarray) -> np.ndarray | None:
+    region = region_for(graph, balance.districts)
+    assignment = np.zeros(len(graph.population), np.uint16)
     seats = [balance.districts]
     list_members(region, assignment)
     while len(seats) < balance.districts:
         largest = int(np.argmax(seats))
-        nodes, edges, people = merge(terrain, region, largest, largest)
+        nodes, edges, people = merge(graph, region, largest, largest)
         if nodes == 1:
             # One precinct cannot be several districts: the part with the most precincts for each seat takes one.
             seats[largest] -= 1
@@ -98,18 +98,18 @@ def _attempt(terrain: Terrain, balance: Balance, effort: float, rng: np.ndarray)
         split(region, nodes, assignment, len(seats), largest)
         seats[largest] -= share
         seats.append(share)
-    sizes = np.bincount(assignment, terrain.population).astype(np.int64)
+    sizes = np.bincount(assignment, graph.population).astype(np.int64)
     if balance.lower <= sizes.min() and sizes.max() <= balance.upper:
         return assignment
     budget = int(effort * max(6_000_000, 300 * len(assignment)))
-    found = _even_out(terrain, region, assignment, sizes, balance.lower, balance.upper, budget, rng)
+    found = _even_out(graph, region, assignment, sizes, balance.lower, balance.upper, budget, rng)
     return assignment if found else None
 
 
-def starting_plan(terrain: Terrain, balance: Balance, rng: np.ndarray) -> np.ndarray:
-    if _could_fit(terrain.population, balance):
+def starting_plan(graph: TreeGraph, balance: Balance, rng: np.ndarray) -> np.ndarray:
+    if _could_fit(graph.population, balance):
         for _ in range(ATTEMPTS):
-            if (assignment := _attempt(terrain, balance, 1, rng)) is not None:
+            if (assignment := _attempt(graph, balance, 1, rng)) is not None:
                 return assignment
     raise NoStart
 
@@ -132,12 +132,12 @@ class TooTight(LocalFairError):
 
 def too_tight(state: State, balance: Balance) -> TooTight:
     """Explain why no plan was found, and find by trial a tolerance with room to spare."""
-    terrain, largest = terrain_of(state), int(state.population.argmax())
+    graph, largest = tree_graph(state), int(state.population.argmax())
     suggestion = None
     for epsilon in TOLERANCES:
         looser = replace(balance, epsilon=epsilon)
         promising = epsilon > balance.epsilon and _could_fit(state.population, looser)
-        if promising and all(_attempt(terrain, looser, 0.25, stream(trial)) is not None for trial in range(3)):
+        if promising and all(_attempt(graph, looser, 0.25, stream(trial)) is not None for trial in range(3)):
             suggestion = epsilon
             break
     most = min(state.size, math.floor(balance.total / state.population[largest]))

@@ -2,42 +2,42 @@
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_below, random_unit
-from localfair.sampling.ledger import PEOPLE, Land, Ledger, Rules, faults, int64, move
+from localfair.compiled import as_int64, inline, kernel, random_below, random_unit
+from localfair.sampling.ledger import PEOPLE, Ledger, PrecinctTable, Rules, faults, move
 from localfair.sampling.recom import random_pair
-from localfair.sampling.trees import Region, Terrain, draw_tree, list_members, mark_subtree, merge, split
+from localfair.sampling.trees import Region, TreeGraph, draw_tree, list_members, mark_subtree, merge, split
 
-TREES_PER_PAIR = 200
+TREES_BEFORE_PASSING = 200
 """A pair with no balanced cut in this many trees is passed over. Whole counties make such pairs common."""
 
 
 @kernel
 def propose(
-    terrain: Terrain, region: Region, ledger: Ledger, rules: Rules, home: np.ndarray, trees: int, rng: np.ndarray
+    graph: TreeGraph, region: Region, ledger: Ledger, rules: Rules, home: np.ndarray, trees: int, rng: np.ndarray
 ) -> tuple[int, int, int, int]:
     """Mark a new cut of two free districts, and change nothing yet.
 
     Returns the district for the marked nodes, the other one, the nodes (0 without a cut), and the work done.
     The two are named so that as many people as possible are in their `home` district.
     """
-    pair = random_pair(terrain, ledger.assignment, rng)
-    one, other = int64(pair[0]), int64(pair[1])
+    pair = random_pair(graph, ledger.assignment, rng)
+    one, other = as_int64(pair[0]), as_int64(pair[1])
     if not (rules.free[one] and rules.free[other]):
         return one, other, 0, 8
-    nodes, edges, people = merge(terrain, region, one, other)
+    nodes, edges, people = merge(graph, region, one, other)
     least = max(rules.lower, people - rules.upper)
-    smaller = int64(min(ledger.totals[one, PEOPLE], ledger.totals[other, PEOPLE]))
+    smaller = as_int64(min(ledger.totals[one, PEOPLE], ledger.totals[other, PEOPLE]))
     if smaller < least:  # The pair is out of balance, and any cut that halves its gap is progress.
         least = min(least, (smaller + people // 2) // 2)
     for tree in range(trees):
         cuts = draw_tree(region, nodes, edges, least, people - least, rng)
         if cuts:
-            mark_subtree(region, nodes, int64(region.cuts[random_below(rng, cuts)]))
+            mark_subtree(region, nodes, as_int64(region.cuts[random_below(rng, cuts)]))
             staying = 0
             for node in range(nodes):
                 district = home[region.precinct[node]]
-                lean = int64(district == one) - int64(district == other)
-                staying += lean * region.people[node] * (2 * int64(region.inside[node]) - 1)
+                lean = as_int64(district == one) - as_int64(district == other)
+                staying += lean * region.people[node] * (2 * as_int64(region.inside[node]) - 1)
             if staying < 0:
                 one, other = other, one
             return one, other, nodes, nodes * (tree + 2)
@@ -55,10 +55,10 @@ def list_movers(region: Region, nodes: int, assignment: np.ndarray, one: int, mo
 
 
 @kernel
-def exchange(land: Land, ledger: Ledger, movers: np.ndarray, count: int, one: int, other: int) -> None:
+def exchange(table: PrecinctTable, ledger: Ledger, movers: np.ndarray, count: int, one: int, other: int) -> None:
     """Send each mover to the pair's other district. Doing it again takes it back."""
     for index in range(count):
-        move(land, ledger, movers[index], one + other - ledger.assignment[movers[index]])
+        move(table, ledger, movers[index], one + other - ledger.assignment[movers[index]])
 
 
 @inline
@@ -69,9 +69,9 @@ def _shortfall(ledger: Ledger, rules: Rules) -> float:
 
 @kernel
 def walk_within(
-    terrain: Terrain,
+    graph: TreeGraph,
     region: Region,
-    land: Land,
+    table: PrecinctTable,
     ledger: Ledger,
     rules: Rules,
     steps: int,
@@ -89,17 +89,19 @@ def walk_within(
     shortfall = _shortfall(ledger, rules)
     taken = proposed = 0
     while taken < steps and budget > 0:
-        one, other, nodes, work = propose(terrain, region, ledger, rules, ledger.assignment, int64(TREES_PER_PAIR), rng)
+        one, other, nodes, work = propose(
+            graph, region, ledger, rules, ledger.assignment, as_int64(TREES_BEFORE_PASSING), rng
+        )
         budget -= work
         if nodes:
             proposed += 1
-            count = int64(list_movers(region, nodes, ledger.assignment, one, movers))
-            exchange(land, ledger, movers, count, one, other)
+            count = as_int64(list_movers(region, nodes, ledger.assignment, one, movers))
+            exchange(table, ledger, movers, count, one, other)
             reached = _shortfall(ledger, rules)
             if reached <= shortfall - (shortfall > 0) * temperature * np.log(1 - random_unit(rng)):
                 split(region, nodes, ledger.assignment, one, other)
                 shortfall = reached
                 taken += reached == 0
             else:
-                exchange(land, ledger, movers, count, one, other)
+                exchange(table, ledger, movers, count, one, other)
     return taken, proposed, shortfall

@@ -20,7 +20,7 @@ _NEVER = 7 * WEIGHT_ONE
 _DEGREE = (1 << 24) - 1
 
 
-class Terrain(NamedTuple):
+class TreeGraph(NamedTuple):
     """A state as kernels read it. Edges are sorted, and precinct v's are starts[v]:starts[v + 1]."""
 
     starts: np.ndarray
@@ -52,18 +52,18 @@ class Region(NamedTuple):
     inside: np.ndarray  # By node: whether it is in the chosen subtree.
 
 
-def terrain_of(state: State, surcharge: np.ndarray | None = None) -> Terrain:
-    """`surcharge` is added to the random weight, from 0 to 1, of each of the graph's edges."""
+def tree_graph(state: State, county_aware: bool = False) -> TreeGraph:
+    """If `county_aware`, an edge across a county line outweighs every other, so a cut splits at most one county."""
     order = np.lexsort(state.graph.edges.T[::-1])
     edges = state.graph.edges[order].astype(np.uint32)
     starts = np.searchsorted(edges[:, 0], np.arange(state.size + 1)).astype(np.uint32)
-    extra = np.zeros(len(edges)) if surcharge is None else surcharge[order]
+    extra = np.ptp(state.county[edges], axis=1) > 0 if county_aware else np.zeros(len(edges), bool)
     # The added 1 keeps the bits of every weight those of a normal float.
-    return Terrain(starts, edges, state.population.copy(), ((extra + 1) * WEIGHT_ONE).astype(np.int64) & ~_EDGE)
+    return TreeGraph(starts, edges, state.population.copy(), ((extra + 1) * WEIGHT_ONE).astype(np.int64) & ~_EDGE)
 
 
-def region_for(terrain: Terrain, districts: int) -> Region:
-    nodes, edges = len(terrain.population) + 2, len(terrain.edges) + 2
+def region_for(graph: TreeGraph, districts: int) -> Region:
+    nodes, edges = len(graph.population) + 2, len(graph.edges) + 2
     narrow = {"first": districts, "following": nodes, "precinct": nodes, "order": nodes, "cuts": nodes}
     narrow |= {"hook": 2 * nodes, "merged": 2 * nodes, "ends": 2 * edges, "live": 2 * edges}
     broad = {"people": nodes, "tree": nodes, "links": nodes, "below": nodes, "lightest": 2 * nodes}
@@ -82,22 +82,22 @@ def list_members(region: Region, assignment: np.ndarray) -> None:
 
 
 @kernel
-def merge(terrain: Terrain, region: Region, one: int, other: int) -> tuple[int, int, int]:
+def merge(graph: TreeGraph, region: Region, one: int, other: int) -> tuple[int, int, int]:
     """Load two districts (or one, given twice) as the region. Returns its nodes, edges and people."""
-    starts, pairs, node, precinct = terrain.starts, terrain.edges, region.node, region.precinct
+    starts, pairs, node, precinct = graph.starts, graph.edges, region.node, region.precinct
     nodes = edges = people = 0
     for turn in range(1 + (one != other)):
         member = region.first[other if turn else one]
         while member != END:
-            node[member], precinct[nodes], region.people[nodes] = nodes, member, terrain.population[member]
-            people += terrain.population[member]
+            node[member], precinct[nodes], region.people[nodes] = nodes, member, graph.population[member]
+            people += graph.population[member]
             nodes += 1
             member = region.following[member]
     for near in range(nodes):
         for edge in range(starts[precinct[near]], starts[np.uint32(precinct[near] + 1)]):
             far = node[pairs[edge, 1]]
             region.ends[np.uint32(2 * edges)], region.ends[np.uint32(2 * edges + 1)] = near, far
-            region.base[np.uint32(edges)] = terrain.surcharge[edge] + edges
+            region.base[np.uint32(edges)] = graph.surcharge[edge] + edges
             edges += far != END
     for near in range(nodes):
         node[precinct[near]] = END

@@ -24,7 +24,7 @@ from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan
 from localfair.progress import silent
 from localfair.sampling.criteria import Criteria
-from localfair.sampling.ledger import land_of, ledger_of
+from localfair.sampling.ledger import ledger_of, precinct_table
 from localfair.sampling.runner import generate_ensemble
 from localfair.sampling.trees import region_for
 from localfair.sources.states import enacted_plan
@@ -79,10 +79,10 @@ def test_the_annealer_keeps_every_strength_equal_to_a_plain_count(demo, cracked,
     pools = (shop.neutral, replace(shop.neutral, bar=30.0))
     chosen = (np.arange(0, len(shop.neutral.group), 11), np.arange(3, len(shop.neutral.group), 17))
     complaints = watch(pools, chosen, shop.votes, unhappy_voters(shop.votes, cracked.assignment))
-    books = ledger_of(shop.land, cracked.assignment, 8)
-    shared = (shop.land, books, complaints, shop.rules, shop.weights, books.assignment.copy(), np.ones(4))
+    books = ledger_of(shop.table, cracked.assignment, 8)
+    shared = (shop.table, books, complaints, shop.rules, shop.weights, books.assignment.copy(), np.ones(4))
     if moves == "trees":
-        recombine(shop.terrain, region_for(shop.terrain, 8), *shared, 200_000, 1.0, stream(1))
+        recombine(shop.graph, region_for(shop.graph, 8), *shared, 200_000, 1.0, stream(1))
     else:
         refine(shop.edges, *shared, 100_000, 0.2, stream(1))
     assert (books.assignment != cracked.assignment).sum() > 100
@@ -99,14 +99,14 @@ def test_the_annealer_keeps_every_strength_equal_to_a_plain_count(demo, cracked,
 
 def test_on_a_small_map_the_contiguity_check_is_exact():
     state, rng = grid_state(5, 6), np.random.default_rng(1)
-    land, graph, answers = land_of(state), network(state), []
+    table, graph, answers = precinct_table(state), network(state), []
     for _ in range(200):
         district = max(nx.connected_components(graph.subgraph(rng.permutation(30)[:20].tolist())), key=len)
         leaver = rng.choice(sorted(district))
         assignment = np.isin(np.arange(30), list(district - {leaver})).astype(np.uint16)
         answers.append(nx.is_connected(graph.subgraph(district - {leaver})))
         scratch = (np.zeros(30, np.int64), np.zeros(30, np.uint32))
-        assert stays_whole(land, assignment, leaver, 1, *scratch, 1) == answers[-1]
+        assert stays_whole(table, assignment, leaver, 1, *scratch, 1) == answers[-1]
     assert 20 < sum(answers) < 180
 
 

@@ -29,11 +29,11 @@ def cracked(demo):
 
 
 def test_running_totals_match_a_plain_count_after_many_moves(demo, cracked):
-    land = ledger.land_of(demo)
-    books = ledger.ledger_of(land, cracked.assignment, 8)
+    table = ledger.precinct_table(demo)
+    books = ledger.ledger_of(table, cracked.assignment, 8)
     for one, other in itertools.combinations(range(8), 2):
         movers = np.flatnonzero(np.isin(books.assignment, (one, other)))[one + other :: 9].astype(np.uint32)
-        exchange(land, books, movers, len(movers), one, other)
+        exchange(table, books, movers, len(movers), one, other)
     plan = books.assignment
     assert (plan != cracked.assignment).sum() > 300
     for district, members in enumerate(districts_of(plan)):

@@ -118,10 +118,10 @@ def test_one_step_matches_a_plain_implementation_when_trees_have_several_cuts(en
 @given(st.integers(1, 12), st.integers(2, 12), st.integers(0, 2**32))
 def test_the_tree_is_the_minimum_spanning_tree_of_its_weights(rows, columns, seed):
     state = grid_state(rows, columns)
-    terrain = trees.terrain_of(state)
-    region = trees.region_for(terrain, 1)
+    layout = trees.tree_graph(state)
+    region = trees.region_for(layout, 1)
     trees.list_members(region, np.zeros(state.size, np.uint16))
-    nodes, edges, people = trees.merge(terrain, region, 0, 0)
+    nodes, edges, people = trees.merge(layout, region, 0, 0)
     weights = np.empty(edges, np.int64)
     trees._weigh(region.base, weights, edges, np.uint64(trees.random_bits(stream(seed))))
     graph = nx.Graph((u, v, {"weight": w}) for (u, v), w in zip(region.ends.reshape(-1, 2).tolist(), weights.tolist()))
