@@ -14,7 +14,7 @@ import numpy as np
 
 from localfair import settings, storage
 from localfair.errors import LocalFairError
-from localfair.progress import Progress, silent
+from localfair.progress import WAITING_FOR_LOCK, Progress, silent
 
 Value = TypeVar("Value")
 
@@ -49,7 +49,7 @@ def locked(path: Path, progress: Progress = silent) -> Iterator[None]:
             lock.acquire(timeout=0.5)
             break
         except filelock.Timeout:
-            progress(0, "Waiting for another localfair that is doing the same work")
+            progress(0, WAITING_FOR_LOCK)
         except OSError as error:
             raise storage.write_failure(path, error) from error
     try:

@@ -10,6 +10,7 @@ from localfair import settings
 
 Progress = Callable[[float, str], None]
 """Called with the share done and what is being done. It may raise `Cancelled` to stop the work."""
+WAITING_FOR_LOCK = "Waiting for the same work, begun elsewhere, to finish"
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

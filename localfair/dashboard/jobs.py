@@ -1,29 +1,58 @@
 """Background jobs, shared by all visitors: identical requests are one job, and heavy ones take turns."""
 
 import logging
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from enum import Enum
+from functools import partial
 from typing import Any
 
 import psutil
 
 from localfair import settings
 from localfair.errors import Cancelled, LocalFairError
-from localfair.progress import Clock, Progress
+from localfair.progress import WAITING_FOR_LOCK, Clock, Progress
 
 LIGHT_JOBS, LIGHT_QUEUE = 4, 100
 KEPT_RESULTS = 300
 IN_USE_SECONDS = 60
 """A result asked for this recently is never dropped, and a waiting job outlives its visitors this long."""
 ERROR_SECONDS = 10
+LONGEST_PAUSE_SECONDS = 3.0
+"""A background job that gives way still takes a step this often, in case it holds what another job needs."""
+
+
+class Lane(Enum):
+    """Each lane has its own queue. The value is its threads' niceness: pages and light jobs get the CPU first."""
+
+    LIGHT = 0
+    HEAVY = 10
+    BACKGROUND = 19
+
+    @property
+    def most_running(self) -> int:
+        return {Lane.LIGHT: LIGHT_JOBS, Lane.HEAVY: settings.limit("JOBS"), Lane.BACKGROUND: 1}[self]
+
+    @property
+    def most_waiting(self) -> int:
+        return LIGHT_QUEUE if self is Lane.LIGHT else settings.limit("QUEUE")
+
+    def enter(self) -> None:
+        """Lower the priority of this thread, and of those that it starts. Only Linux keeps one for each thread."""
+        if sys.platform == "linux" and self.value:
+            with suppress(OSError):
+                os.nice(self.value)
 
 
 @dataclass(eq=False)
 class Job:
     work: Callable[[Progress], Any] | None
-    heavy: bool
+    lane: Lane
     watchers: set[str] = field(default_factory=set)
     running: bool = False
     cancelled: bool = False
@@ -34,6 +63,10 @@ class Job:
     doing: str = "Starting"
     clock: Clock = field(default_factory=Clock)
     used: float = field(default_factory=time.monotonic)
+
+    @property
+    def heavy(self) -> bool:
+        return self.lane is not Lane.LIGHT
 
     def report(self, done: float, doing: str) -> None:
         if self.cancelled:
@@ -59,14 +92,18 @@ class JobQueue:
                 return None
             return job
 
-    def request(self, key: Hashable, work: Callable[[Progress], Any], visitor: str, heavy: bool) -> Job:
+    def request(
+        self, key: Hashable, work: Callable[[Progress], Any], visitor: str, heavy: bool, background: bool = False
+    ) -> Job:
+        """The job for `key`, started or queued if it is new. A `background` job gives way to all others."""
+        lane = Lane.BACKGROUND if background else Lane.HEAVY if heavy else Lane.LIGHT
         with self._lock:
             job = self.find(key)
             if job is None:
-                waiting = sum(other.heavy == heavy and not other.running for other in self._active)
-                if waiting >= (settings.limit("QUEUE") if heavy else LIGHT_QUEUE):
+                waiting = sum(other.lane is lane and not other.running for other in self._active)
+                if waiting >= lane.most_waiting:
                     raise LocalFairError("The server is busy, and its queue is full. Try again in a minute.")
-                job = self._jobs[key] = Job(work, heavy)
+                job = self._jobs[key] = Job(work, lane)
                 self._active.append(job)
             if not job.error:
                 job.used = time.monotonic()
@@ -89,7 +126,7 @@ class JobQueue:
     def ahead_of(self, job: Job) -> int:
         """Its place among the jobs that wait: 0 once it runs."""
         with self._lock:
-            queue = [other for other in self._active if other.heavy == job.heavy and not other.running]
+            queue = [other for other in self._active if other.lane is job.lane and not other.running]
             return queue.index(job) + 1 if job in queue else 0
 
     def _cancel(self, job: Job) -> None:
@@ -101,17 +138,18 @@ class JobQueue:
 
     def _start_next(self) -> None:
         for job in [job for job in self._active if not job.running]:
-            running = sum(other.running and other.heavy == job.heavy for other in self._active)
+            running = sum(other.running and other.lane is job.lane for other in self._active)
             if time.monotonic() - job.used > IN_USE_SECONDS and not any(map(self._is_present, job.watchers)):
                 self._cancel(job)
-            elif running < (settings.limit("JOBS") if job.heavy else LIGHT_JOBS):
+            elif running < job.lane.most_running:
                 job.running = True
                 threading.Thread(target=self._run, args=(job,), daemon=True).start()
 
     def _run(self, job: Job) -> None:
         assert job.work is not None
+        job.lane.enter()
         try:
-            job.result = job.work(job.report)
+            job.result = job.work(partial(self._give_way, job) if job.lane is Lane.BACKGROUND else job.report)
         except Cancelled:
             pass
         except LocalFairError as error:
@@ -124,6 +162,19 @@ class JobQueue:
             job.finished.set()
             self._trim()
             self._start_next()
+
+    def _give_way(self, job: Job, done: float, doing: str) -> None:
+        """The progress callback of a background job. It pauses while a job of another lane can use the CPU."""
+        job.report(done, doing)
+        deadline = time.monotonic() + LONGEST_PAUSE_SECONDS
+        while self._foreground_is_busy() and not job.cancelled and time.monotonic() < deadline:
+            time.sleep(0.05)
+
+    def _foreground_is_busy(self) -> bool:
+        with self._lock:
+            return any(
+                job.lane is not Lane.BACKGROUND and job.doing != WAITING_FOR_LOCK for job in self._active if job.running
+            )
 
     def _trim(self) -> None:
         """Drop idle results, oldest first: all of them when memory is short. The disk cache still has them."""

@@ -25,11 +25,14 @@ def _visitor() -> str:
     return context.session_id if context else ""
 
 
-def poll(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy: bool = False) -> Result | None:
+def poll(
+    slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy: bool = False, background: bool = False
+) -> Result | None:
     """The result, or None after drawing a progress bar that reruns the page when the result is ready.
 
     A visitor waits for one job in each slot, and lets go of the last on needing another. Heavy jobs that a page
-    starts unasked share one slot, so that nobody queues behind a view that they have left.
+    starts unasked share one slot, so that nobody queues behind a view that they have left. A `background`
+    job is long work that holds nobody up: it has its own queue, and pauses in `progress` while other jobs run.
     """
     stopped = st.session_state.setdefault("stopped", {})
     if key in stopped:
@@ -37,12 +40,12 @@ def poll(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy:
     known = job_queue.find(key)
     if not (known and known.finished.is_set()):
         awaited = st.session_state.setdefault("awaited", {})
-        holder = "unasked" if heavy and slot not in ASKED_FOR else slot
+        holder = "unasked" if heavy and not background and slot not in ASKED_FOR else slot
         last, awaited[holder] = awaited.get(holder, key), key
         if last not in awaited.values():
             job_queue.leave(last, _visitor())
-    job = job_queue.request(key, work, _visitor(), heavy)
-    if not job.finished.wait(0.1 if heavy else PATIENCE_SECONDS):
+    job = job_queue.request(key, work, _visitor(), heavy, background)
+    if not job.finished.wait(0.1 if job.heavy else PATIENCE_SECONDS):
         _show_progress(slot, key, job)
         return None
     if job.error:

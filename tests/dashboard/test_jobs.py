@@ -1,3 +1,5 @@
+import os
+import sys
 import threading
 
 import pytest
@@ -5,6 +7,7 @@ import pytest
 from localfair import LocalFairError
 from localfair.dashboard import jobs
 from localfair.dashboard.jobs import JobQueue
+from localfair.progress import WAITING_FOR_LOCK, in_parallel
 
 
 def held(gate, result="done"):
@@ -68,3 +71,36 @@ def test_a_crash_becomes_words_and_is_tried_again_later(monkeypatch):
     assert job.finished.wait(30) and "Something went wrong" in str(job.error) and "division" not in str(job.error)
     monkeypatch.setattr(jobs, "ERROR_SECONDS", -1)
     assert job_queue.request("key", lambda _: 1, "ann", heavy=False) is not job
+
+
+def three_steps(progress):
+    for step in range(3):
+        progress(step / 3, "Surveying")
+    return "surveyed"
+
+
+def test_a_background_job_holds_up_no_other(gate):
+    job_queue = JobQueue()
+    survey = job_queue.request("survey", held(gate), "ann", heavy=False, background=True)
+    assert job_queue.request("audit", lambda _: 1, "bob", heavy=True).finished.wait(30)
+    assert not survey.finished.is_set()
+
+
+def test_a_background_job_pauses_for_others_unless_they_wait_for_its_lock(gate, monkeypatch):
+    monkeypatch.setattr(jobs, "LONGEST_PAUSE_SECONDS", 600)
+    job_queue = JobQueue()
+    audit = job_queue.request("audit", lambda _: gate.wait(), "bob", heavy=True)
+    survey = job_queue.request("survey", three_steps, "ann", heavy=False, background=True)
+    assert not survey.finished.wait(0.2)
+    audit.report(0, WAITING_FOR_LOCK)
+    assert survey.finished.wait(30) and survey.result == "surveyed"
+
+
+def test_a_heavy_job_and_its_threads_leave_the_cpu_to_the_server():
+    def niceness(_):
+        return os.getpriority(os.PRIO_PROCESS, 0)
+
+    before = niceness(None)
+    job = JobQueue().request("key", lambda _: list(in_parallel(niceness, range(2))), "ann", heavy=True)
+    assert job.finished.wait(30) and niceness(None) == before
+    assert job.result == [min(before + 10, 19) if sys.platform == "linux" else before] * 2
