@@ -22,7 +22,7 @@ def fill_from_neighbours(state: State, assignment: np.ndarray) -> np.ndarray:
 
 def deviations(state: State, plan: Plan) -> np.ndarray:
     """Each district's population over the ideal, less one."""
-    population = plan.totals(state.population)
+    population = plan.populations(state)
     return population / population.mean() - 1
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from localfair import storage
 from localfair.errors import LocalFairError
+from localfair.model import plan_parts
 from localfair.model.election import Election, Side
 from localfair.model.graph import Graph
 from localfair.model.plan import Ensemble, Plan
@@ -126,10 +127,8 @@ def decode_ensemble(state: State, data: bytes, name: str = "The ensemble") -> En
 
 def encode_plan(plan: Plan) -> bytes:
     """For the cache alone: users get plans as CSV."""
-    header = {"name": plan.name, "labels": plan.labels, "notes": plan.notes}
-    return storage.pack("result", header, {"assignment": plan.assignment})
+    return storage.pack("result", *plan_parts.to_parts(plan))
 
 
 def decode_plan(data: bytes) -> Plan:
-    header, arrays = storage.unpack("result", data, "A cached plan")
-    return Plan(header["name"], arrays["assignment"], tuple(header["labels"]), tuple(header["notes"]))
+    return plan_parts.from_parts(*storage.unpack("result", data, "A cached plan"))

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
 from localfair import text
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import exact, freeze
+from localfair.model.pieces import CENSUS, Blocks, Pieces, Splits
 from localfair.model.state import State
 
 
@@ -54,17 +56,39 @@ class Balance:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Precinct v lies in the district called `labels[assignment[v]]`. No district is empty."""
+    """Precinct v lies, wholly or mostly, in the district called `labels[assignment[v]]`. No district is empty.
+
+    Where the lines cut through precincts, `splits` says which districts share them. If the people of those pieces
+    were counted, the plan has `exact_counts`: every total uses the pieces, and a small district may then be made of
+    pieces alone, and be missing from `assignment`. Otherwise each precinct counts whole.
+
+    `blocks` holds the census blocks of a plan that was read from them. `lines` holds the real districts, where their
+    shapes are known, as a WKB collection in the state's projection, in the order of `labels`.
+    """
 
     name: str
     assignment: np.ndarray
     labels: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    _: KW_ONLY
+    splits: Splits | None = None
+    blocks: Blocks | None = None
+    lines: bytes = b""
+    tuned_to: tuple[str, ...] = ()
+    """Marks of the ensembles that it was drawn or edited against, which therefore flatter it."""
+    unfinished: bool = False
+    """An edit that has left districts out of balance or in pieces."""
 
     def __post_init__(self) -> None:
         freeze(self, assignment=np.int32)
-        if not np.array_equal(np.unique(self.assignment), np.arange(len(set(self.labels)))):
+        used = np.union1d(self.assignment, self.pieces.districts) if self.pieces else np.unique(self.assignment)
+        if not np.array_equal(used, np.arange(len(set(self.labels)))):
             raise LocalFairError(f"In {self.name}, each district needs one label and at least one precinct.")
+        if self.splits and not (
+            np.isin(self.splits.districts, used).all()
+            and ((self.splits.precincts >= 0) & (self.splits.precincts < len(self.assignment))).all()
+        ):
+            raise LocalFairError(f"In {self.name}, a split precinct names a precinct or district that does not exist.")
 
     def __repr__(self) -> str:
         return f"<Plan {self.name}: {self.districts} districts>"
@@ -91,11 +115,76 @@ class Plan:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.assignment, self.labels)
+        """Names all that decides the plan's counts and its export."""
+        finer = [part.fingerprint for part in (self.pieces, self.blocks) if part]
+        return digest(self.assignment, self.labels, *finer)
 
-    def totals(self, values: np.ndarray) -> np.ndarray:
-        """Each district's sum of a count."""
-        return np.bincount(self.assignment, values, self.districts).astype(np.int64)
+    @property
+    def pieces(self) -> Pieces | None:
+        """The pieces of split precincts, if their people were counted."""
+        return self.splits if isinstance(self.splits, Pieces) else None
+
+    @property
+    def exact_counts(self) -> bool:
+        """Whether people were counted by census block, and not by whole precinct."""
+        return self.pieces is not None
+
+    @cached_property
+    def split_precincts(self) -> np.ndarray:
+        """The precincts that are known to lie in more than one district."""
+        return np.unique(self.splits.precincts) if self.splits else np.empty(0, np.int32)
+
+    @cached_property
+    def outlines(self) -> np.ndarray | None:
+        """Each district's real shape, if `lines` holds them."""
+        return shapely.get_parts(shapely.from_wkb(self.lines)) if self.lines else None
+
+    @cached_property
+    def parts(self) -> tuple[np.ndarray, np.ndarray]:
+        """The precinct and the district of each part that is counted: the whole precincts, then the pieces."""
+        precincts = np.arange(len(self.assignment))
+        if self.pieces is None:
+            return precincts, self.assignment
+        whole = np.delete(precincts, self.split_precincts)
+        return np.append(whole, self.pieces.precincts), np.append(self.assignment[whole], self.pieces.districts)
+
+    def share(self, values: np.ndarray, population: str = CENSUS) -> np.ndarray:
+        """A count given by precinct, for each of `parts`. Pieces share it in proportion to their people."""
+        if self.pieces is None:
+            return values
+        return np.append(np.delete(values, self.split_precincts), self.pieces.share(values, population))
+
+    def totals(self, values: np.ndarray, population: str = CENSUS) -> np.ndarray:
+        """Each district's sum of a count given by precinct. For people, use `populations`."""
+        return np.bincount(self.parts[1], self.share(values, population), self.districts).astype(np.int64)
+
+    def populations(self, state: State) -> np.ndarray:
+        """Each district's people, on the state's chosen population."""
+        return self.totals(state.population, state.population_key)
+
+    def reassigned(self, precincts: np.ndarray, districts: np.ndarray | int, name: str | None = None) -> "Plan":
+        """The plan with these precincts given whole to these districts. All others keep their pieces and blocks.
+
+        Notes and lines describe the plan as it was read, so they are left behind.
+        """
+        precincts = np.asarray(precincts, np.intp)
+        assignment = np.array(self.assignment)
+        assignment[precincts] = districts
+        blocks = self.blocks
+        if blocks:
+            code_of = np.array([blocks.labels.index(label) for label in self.labels])
+            moved = np.isin(blocks.precincts, precincts)
+            blocks = replace(blocks, codes=np.where(moved, code_of[assignment[blocks.precincts]], blocks.codes))
+        splits = self.splits and self.splits.without(precincts)
+        return Plan(name or self.name, assignment, self.labels, splits=splits, blocks=blocks, tuned_to=self.tuned_to)
+
+    def on_whole_precincts(self) -> "Plan":
+        """The plan with nothing finer than precincts. A district that is made of pieces alone drops out."""
+        if self.splits is None and self.blocks is None:
+            return self
+        used, assignment = np.unique(self.assignment, return_inverse=True)
+        labels = tuple(self.labels[district] for district in used)
+        return replace(self, assignment=assignment, labels=labels, notes=(), splits=None, blocks=None, lines=b"")
 
     def require_state(self, state: State) -> None:
         if len(self.assignment) != state.size:

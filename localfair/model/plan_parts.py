@@ -1,0 +1,59 @@
+"""A plan, with its pieces, blocks and lines, as the header and arrays that `storage.pack` writes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from localfair.errors import LocalFairError
+from localfair.model.pieces import Blocks, Pieces, Splits
+from localfair.model.plan import Plan
+from localfair.storage import Arrays
+
+LAYOUT = 1
+"""The version of this layout. Raise it with any change, and go on reading the earlier ones."""
+
+
+def to_parts(plan: Plan) -> tuple[dict[str, Any], Arrays]:
+    """Everything in a plan, as JSON values and arrays."""
+    header: dict[str, Any] = {"plan_layout": LAYOUT, "name": plan.name, "labels": plan.labels, "notes": plan.notes}
+    header |= {"tuned_to": plan.tuned_to, "unfinished": plan.unfinished}
+    arrays = {"assignment": plan.assignment}
+    if plan.splits is not None:
+        arrays |= {"split_precincts": plan.splits.precincts, "split_districts": plan.splits.districts}
+    if plan.pieces is not None:
+        header["piece_populations"] = list(plan.pieces.people)
+        arrays["piece_people"] = np.array(list(plan.pieces.people.values()))
+    if blocks := plan.blocks:
+        header["block_labels"] = blocks.labels
+        arrays |= {"block_ids": blocks.ids, "block_precincts": blocks.precincts, "block_codes": blocks.codes}
+    if plan.lines:
+        arrays["lines"] = np.frombuffer(plan.lines, np.uint8)
+    return header, arrays
+
+
+def from_parts(header: Mapping[str, Any], arrays: Arrays) -> Plan:
+    """The plan that `to_parts` took apart. Other keys are ignored. Call it inside `storage.decoding`."""
+    if header.get("plan_layout", LAYOUT) > LAYOUT:
+        raise LocalFairError(f"{header['name']} was saved by a newer localfair. Upgrade localfair to open it.")
+    splits: Splits | None = None
+    blocks = None
+    if "piece_people" in arrays:
+        people = dict(zip(header["piece_populations"], arrays["piece_people"], strict=True))
+        splits = Pieces(arrays["split_precincts"], arrays["split_districts"], people)
+    elif "split_precincts" in arrays:
+        splits = Splits(arrays["split_precincts"], arrays["split_districts"])
+    if "block_ids" in arrays:
+        labels = tuple(header["block_labels"])
+        blocks = Blocks(arrays["block_ids"], arrays["block_precincts"], arrays["block_codes"], labels)
+    return Plan(
+        header["name"],
+        arrays["assignment"],
+        tuple(header["labels"]),
+        tuple(header["notes"]),
+        splits=splits,
+        blocks=blocks,
+        lines=arrays["lines"].tobytes() if "lines" in arrays else b"",
+        tuned_to=tuple(header.get("tuned_to", ())),
+        unfinished=header.get("unfinished", False),
+    )
