@@ -62,7 +62,7 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         downloads.plan(state, plan)
     widgets.aside("The address of this page reproduces this view: copy it to share it.")
 
-    frame.let_it_paint()
+    frame.wait_for_map(state)
     with right:
         widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
         widgets.aside("A line that stays high towards the right means complaints that are strong, not just many.")

@@ -7,6 +7,7 @@ from localfair import text
 from localfair.audit import comparison
 from localfair.dashboard import frame, params, results, widgets
 from localfair.dashboard.panels import maps, selection
+from localfair.dashboard.view import load_plan, plan_options, rival_keys
 from localfair.errors import LocalFairError
 from localfair.figures import scenes, tables
 from localfair.wording import words
@@ -14,8 +15,8 @@ from localfair.wording import words
 with frame.page("Compare", "What changes from one plan to another, and for whom?"):
     view = selection.choose()
     state, election, plan = view.state, view.election, view.plan
-    options = {key: title for key, title in selection.plan_options(state, "other").items() if key != view.plan_key}
-    rivals = [key for key in selection.rival_keys(view) if key in options]
+    options = {key: title for key, title in plan_options(state, "other").items() if key != view.plan_key}
+    rivals = [key for key in rival_keys(view) if key in options]
     if st.query_params.get("other") == view.plan_key:
         params.put(other=None)
     other_key = params.pick(
@@ -25,7 +26,7 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
         st.info("Choose a second plan here, or add one with “Upload a plan”.")
         st.stop()
     params.pin("other", other_key)
-    other = selection.load_plan(state, other_key)
+    other = load_plan(state, other_key)
     if other.districts != plan.districts:
         raise LocalFairError(
             f"{plan.name} has {plan.districts} districts and {other.name} has {other.districts}. "

@@ -5,6 +5,7 @@ import streamlit as st
 
 from localfair.dashboard import frame, neutral, results, widgets
 from localfair.dashboard.panels import selection
+from localfair.dashboard.view import rivals
 from localfair.figures import charts, histograms
 from localfair.metrics.table import plan_metrics
 from localfair.wording import words
@@ -13,7 +14,7 @@ with frame.page("Trade-offs", "Do the locally fairest plans cost anything in sea
     view = selection.choose()
     state, election, ensemble, seed = view.state, view.election, results.ensemble(view), neutral.seed_in_link()
     ranking, metrics = results.ranking(state, ensemble, election), results.metrics(state, ensemble, election)
-    marked = pd.concat([plan_metrics(state, plan, election) for plan in selection.rivals(view)])
+    marked = pd.concat([plan_metrics(state, plan, election) for plan in rivals(view)])
     widgets.say(
         f"Grey bars are all {len(ensemble):,} {words.pool(ensemble)}, and green bars the fairest 5% of them. "
         "Each line is a named plan."

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from browser import FLAGS, chromium_path
+from browser import FLAGS, Visitor, chromium_path, server
 from hypothesis import settings
 
 from localfair.cli import main
@@ -99,3 +99,28 @@ def chromium():
         playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS) as browser,
     ):
         yield browser
+
+
+@pytest.fixture(scope="session")
+def address(home):
+    """One warm dashboard for all the tests of a worker. A test must leave no long job running on it."""
+    with server(LOCALFAIR_HOME=str(home)) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def visit(chromium, request):
+    """Open a path in a new browser, on the warm dashboard or `at` another.
+
+    The test fails if a page reports a script error, or asks for anything beyond loopback.
+    """
+    visitors = []
+
+    def visit(path="", at=None, **size):
+        visitors.append(Visitor(chromium, at or request.getfixturevalue("address"), **size))
+        return visitors[-1].open(path)
+
+    yield visit
+    for visitor in visitors:
+        visitor.close()
+    assert [problem for visitor in visitors for problem in visitor.strays + visitor.errors] == []

@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> options.Output:
     except (OSError, OverflowError) as error:
         raise LocalFairError(f"Cannot listen there ({error}). Choose another --port or --host.") from error
 
-    from streamlit.web import cli
+    from localfair.dashboard.unofficial import run_server
 
     # The first visitor would otherwise wait for these. Streamlit components must be imported by a page.
     for module in ("folium.plugins", "localfair.figures.charts", "localfair.formats.plans"):
@@ -36,5 +36,5 @@ def run(arguments: Namespace) -> options.Output:
     flags = {"address": arguments.host, "port": arguments.port, "baseUrlPath": arguments.base_url}
     flags["headless"] = "true" if arguments.no_browser else None
     words = [f"--server.{name}={value}" for name, value in flags.items() if value]
-    cli.main(["run", str(settings.bundle_folder() / "app.py"), *words], standalone_mode=False)
+    run_server(settings.bundle_folder() / "app.py", words)
     return {}, []

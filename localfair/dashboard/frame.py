@@ -1,32 +1,39 @@
 """What surrounds every page. Each page calls it, because a deep link runs a page without app.py."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
 
-from localfair.dashboard import params
+from localfair.dashboard import params, signals
 from localfair.dashboard.jobs import unexpected
-from localfair.dashboard.widgets import aside, plain
+from localfair.dashboard.widgets import aside, plain, say
 from localfair.errors import LocalFairError
+from localfair.model import State
 from localfair.sampling.starts import TooTight
 from localfair.text import setting
 
-PAGES = {
-    "app.py": "Check a plan",
-    "pages/stress.py": "Stress test",
-    "pages/hot_spots.py": "Hot spots",
-    "pages/trade_offs.py": "Trade-offs",
-    "pages/compare.py": "Compare",
-    "pages/robustness.py": "Robustness",
-    "pages/explore.py": "Generate and explore",
-    "pages/draw.py": "Draw a fair plan",
-    "pages/own_state.py": "Bring your own state",
-    "pages/how_it_works.py": "How it works",
+SECTIONS = {
+    "Judge a plan": {
+        "app.py": "Check a plan",
+        "pages/compare.py": "Compare",
+        "pages/stress.py": "Stress test",
+        "pages/robustness.py": "Robustness",
+        "pages/trade_offs.py": "Trade-offs",
+    },
+    "Make your own": {
+        "pages/draw.py": "Draw a fair plan",
+        "pages/own_state.py": "Bring your own state",
+    },
+    "The wider picture": {
+        "pages/hot_spots.py": "Hot spots",
+        "pages/explore.py": "Generate and explore",
+        "pages/how_it_works.py": "How it works",
+    },
 }
-PAINT_SECONDS = 3.5
+"""The sidebar: under each heading, the pages' titles by file."""
+PAGES = {file: title for pages in SECTIONS.values() for file, title in pages.items()}
 _FILES = {title: file for file, title in PAGES.items()}
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 
@@ -40,11 +47,14 @@ def go(title: str, **changes: object) -> None:
     st.switch_page(_FILES[title], query_params=params.carried(**changes))
 
 
-def let_it_paint() -> None:
-    """Pause once in a session. A browser that gets the first chart loads Plotly, and stalls all else for seconds."""
-    if "painted" not in st.session_state:
-        st.session_state["painted"] = True
-        time.sleep(PAINT_SECONDS)
+def wait_for_map(state: State) -> None:
+    """End the page here until the browser has painted the map above; then it runs again, to its end.
+
+    Call it before a page's first chart or table. They make the browser load large scripts, which would hold up
+    the map for seconds. It waits only once in a tab, and never for a state that has no map.
+    """
+    if state.shapes is not None and not signals.map_has_painted():
+        st.stop()
 
 
 @contextmanager
@@ -65,11 +75,15 @@ def page(title: str, question: str) -> Iterator[None]:
     st.html(_STYLE)
     with st.sidebar:
         st.header("localfair", anchor=False)
-        for name in PAGES.values():
-            link(name)
+        for heading, pages in SECTIONS.items():
+            with st.container(gap="xsmall"):
+                say(heading, style="section")
+                for name in pages.values():
+                    link(name)
     with st.container(gap=None):
-        st.title(title, anchor=False)
-        aside(question)
+        with st.container(horizontal=True, vertical_alignment="center", key="page-header"):
+            st.title(title, anchor=False, width="content")
+            aside(question)
         notices, seen = st.container(), set[str]()
 
     def reject(name: str, problem: str) -> None:

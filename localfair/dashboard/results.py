@@ -11,7 +11,7 @@ from localfair.audit.ranking import Ranking, rank_plans
 from localfair.audit.trust import Diagnostics, diagnose
 from localfair.cache import digest
 from localfair.dashboard import neutral, params, waiting
-from localfair.dashboard.panels.selection import Selection
+from localfair.dashboard.view import Selection
 from localfair.dashboard.widgets import plain
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State

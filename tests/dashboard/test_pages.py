@@ -6,33 +6,13 @@ import json
 import re
 
 import pytest
-from browser import Visitor, server
+from browser import server
 from playwright.sync_api import expect
 
 from localfair import enacted_plan, write_plan
 from localfair.model import Plan
 
 DEMO = "state=DEMO&plans=250"
-
-
-@pytest.fixture(scope="module")
-def address(chromium):
-    with server() as (address, _):
-        yield address
-
-
-@pytest.fixture
-def visit(chromium, address):
-    visitors = []
-
-    def visit(path="", at=address, **size):
-        visitors.append(Visitor(chromium, at, **size))
-        return visitors[-1].open(path)
-
-    yield visit
-    for visitor in visitors:
-        visitor.context.close()
-    assert [problem for visitor in visitors for problem in visitor.strays + visitor.errors] == []
 
 
 def test_a_reporter_picks_north_carolina_and_sees_districts_and_an_outline(shared, visit):

@@ -25,6 +25,8 @@ COUNT_PIXELS = """() => {
   return counts;
 }"""
 
+_open_visitors = []
+
 
 def chromium_path():
     names = ("chromium", "chromium-browser", "google-chrome")
@@ -37,9 +39,12 @@ def free_port():
 
 
 @contextmanager
-def server(*flags, command=(sys.executable, "-m", "localfair"), cwd=None, **environment):
-    """Yields the address and the process."""
-    port = free_port()
+def server(*flags, command=(sys.executable, "-m", "localfair"), cwd=None, port=None, **environment):
+    """Yields the address and the process.
+
+    At the end its visitors are closed first: a page that loses its server while loading a script reports an error.
+    """
+    port = port or free_port()
     words = [*command, "--port", str(port), "--no-browser", *flags]
     process = subprocess.Popen(words, env=os.environ | environment, cwd=cwd, stdout=subprocess.DEVNULL)
     address = f"http://127.0.0.1:{port}" + (flags[flags.index("--base-url") + 1] if "--base-url" in flags else "")
@@ -54,8 +59,12 @@ def server(*flags, command=(sys.executable, "-m", "localfair"), cwd=None, **envi
                 time.sleep(0.1)
         yield address, process
     finally:
-        process.kill()
-        process.wait()
+        try:
+            for visitor in [visitor for visitor in _open_visitors if visitor.address == address]:
+                visitor.close()
+        finally:
+            process.kill()
+            process.wait()
 
 
 class Visitor:
@@ -69,6 +78,12 @@ class Visitor:
         self.page.set_default_timeout(120_000)
         self.page.on("websocket", lambda socket: self._note(socket.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        _open_visitors.append(self)
+        self.context.on("close", lambda _: _open_visitors.remove(self))
+
+    def close(self):
+        if self in _open_visitors:
+            self.context.close()
 
     def _note(self, url):
         if urlsplit(url).hostname not in ("127.0.0.1", None):

@@ -5,9 +5,9 @@ import streamlit as st
 
 from localfair import settings, text
 from localfair.audit.ensemble import audit_plan
-from localfair.dashboard import criteria, frame, library, neutral, params, results, waiting, widgets
-from localfair.dashboard.panels import maps, uploads
-from localfair.dashboard.panels.selection import Selection
+from localfair.dashboard import frame, library, neutral, params, results, waiting, widgets
+from localfair.dashboard.panels import criteria_form, maps, uploads
+from localfair.dashboard.view import Selection
 from localfair.errors import WrongState
 from localfair.figures import charts, scenes
 from localfair.formats.ensembles import read_ensemble
@@ -45,7 +45,7 @@ def settings_form(view: Selection, districts: int | None) -> None:
                 chosen[name] = box.number_input(
                     label, least, most, unless_usual(name), placeholder="Automatic", help=about
                 )
-            chosen |= criteria.inputs(view)
+            chosen |= criteria_form.inputs(view)
         if st.form_submit_button("Generate", type="primary"):
             neutral_plan = (view.plan_key or "").startswith("neutral-")
             params.put(**chosen, ensemble=None, rank=None, row=None, plan=None if neutral_plan else view.plan_key)

@@ -7,8 +7,8 @@ import streamlit as st
 
 from localfair import text
 from localfair.dashboard import criteria, neutral, params, results, waiting, widgets
-from localfair.dashboard.panels import maps
-from localfair.dashboard.panels.selection import Selection
+from localfair.dashboard.panels import criteria_form, maps
+from localfair.dashboard.view import Selection
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
 from localfair.drawing.repair import repair_plan
@@ -52,7 +52,7 @@ def form(view: Selection) -> None:
         effort = params.choice("effort", EFFORTS, "1")
         chosen["effort"] = c.selectbox("Effort", list(EFFORTS), list(EFFORTS).index(effort), EFFORTS.__getitem__)
         chosen |= {"draw_epsilon": None if percent is None else round(percent / 100, 9), "also": "|".join(also) or None}
-        chosen |= criteria.inputs(view, PREFIX)
+        chosen |= criteria_form.inputs(view, PREFIX)
         if st.form_submit_button("Start", type="primary"):
             params.put(**chosen, proposal=None)
             waiting.forget_cancelled()

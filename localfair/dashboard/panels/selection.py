@@ -1,102 +1,17 @@
 """The row of controls at the top of each page: state, election, plan and threshold."""
 
-import re
-from dataclasses import dataclass
-
 import streamlit as st
 
 from localfair.dashboard import library, neutral, params
-from localfair.dashboard.loading import load_state, load_stored_plan, needs_file
+from localfair.dashboard.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
+from localfair.dashboard.view import MISSING, Selection, plan_options
 from localfair.dashboard.widgets import plain
-from localfair.errors import LocalFairError
-from localfair.model import Election, Plan, State
-from localfair.sampling.recipe import default_districts
 from localfair.sources import catalogue, states
 from localfair.wording.words import TERMS
 
-NEUTRAL_PLAN = re.compile(r"neutral-([1-9]\d{0,7})")
 BASES = {"votes": "People who voted", "voting-age": "All adults", "population": "All residents"}
 POPULATIONS = {"2020": "2020 census", "2010": "2010 census", "adjusted": "2020, with prisoners counted at home"}
-MISSING = "An uploaded file (needed)"
-
-
-@dataclass(frozen=True)
-class Selection:
-    state: State
-    election: Election
-    plan_key: str | None
-    c: float
-
-    @property
-    def plan(self) -> Plan:
-        """The page ends here, with what to do next, if there is no plan to show."""
-        if self.plan_key is None:
-            st.info("This state comes with no plan. Upload one above, or draw some on the Generate and explore page.")
-            st.stop()
-        plan = load_plan(self.state, self.plan_key)
-        if plan.districts == 1:
-            st.info(
-                f"{plain(self.state.name)} has a single seat here, so there is only one possible plan and nothing "
-                "to audit. Choose its state senate or house under Plan, or another state."
-            )
-            st.stop()
-        return plan
-
-    @property
-    def labels(self) -> tuple[str, ...]:
-        """The districts that can be locked: those of a stored plan that is here."""
-        key, state = self.plan_key or "", self.state
-        here = key in library.plans(state) or (
-            key in states.enacted_plans(state) and states.plan_is_at_hand(state, key)
-        )
-        return load_plan(state, key).labels if here else ()
-
-    @property
-    def districts(self) -> int | None:
-        """The plan's, or else the state's own number. It needs no plan file."""
-        listing = states.listing_of(self.state)
-        if listing and self.plan_key in listing.plans and not states.plan_is_at_hand(self.state, self.plan_key):
-            return listing.seats[listing.plans[self.plan_key]["chamber"]]
-        if self.plan_key is None:
-            return self.state.seats.get("congress")
-        if NEUTRAL_PLAN.fullmatch(self.plan_key):
-            return neutral.districts_in_link() or default_districts(self.state)
-        return load_plan(self.state, self.plan_key).districts
-
-
-def load_plan(state: State, key: str) -> Plan:
-    if match := NEUTRAL_PLAN.fullmatch(key):
-        ensemble = neutral.need_drawn(state, neutral.districts_in_link() or default_districts(state))
-        if int(match[1]) > len(ensemble):
-            raise LocalFairError(f"There are only {len(ensemble):,} neutral plans. Choose another plan.")
-        return Plan.numbered(f"Neutral plan {match[1]}", ensemble.assignments[int(match[1]) - 1])
-    return load_stored_plan(state, key)
-
-
-def plan_options(state: State, name: str) -> dict[str, str]:
-    """Titles by key, including the one that the URL parameter `name` asks for if it is of a kind that we know."""
-    options = states.enacted_plans(state) | {key: plan.name for key, plan in library.plans(state).items()}
-    asked = st.query_params.get(name, "")
-    if match := NEUTRAL_PLAN.fullmatch(asked):
-        options[asked] = f"Neutral plan {match[1]}"
-    elif asked.startswith(library.OWN):
-        options.setdefault(asked, MISSING)
-    return options
-
-
-def rival_keys(view: Selection) -> list[str]:
-    """The visitor's own plans, and the enacted ones that are here, with as many districts as the chosen plan."""
-    state, districts, listing = view.state, view.plan.districts, states.listing_of(view.state)
-    enacted = [key for key in states.enacted_plans(state) if states.plan_is_at_hand(state, key)]
-    if listing:
-        enacted = [key for key in enacted if listing.seats[listing.plans[key]["chamber"]] == districts]
-    return [key for key in (*enacted, *library.plans(state)) if load_plan(state, key).districts == districts]
-
-
-def rivals(view: Selection) -> list[Plan]:
-    """The chosen plan first."""
-    return [view.plan, *(load_plan(view.state, key) for key in rival_keys(view) if key != view.plan_key)]
 
 
 def _pick_state() -> str:
