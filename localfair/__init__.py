@@ -15,7 +15,7 @@ _HOMES = {
     "formats.plans": ("read_plan",),
     "formats.export": ("write_plan",),
     "formats.ensembles": ("read_ensemble", "write_ensemble"),
-    "formats.custom": ("import_state",),
+    "formats.own_state.importing": ("import_state",),
     "metrics.table": ("plan_metrics",),
     "sampling.criteria": ("Criteria",),
     "sampling.runner": ("generate_ensemble",),

@@ -7,7 +7,8 @@ import streamlit as st
 from localfair import text
 from localfair.dashboard import frame, library, params, waiting, widgets
 from localfair.dashboard.panels import state_form, uploads
-from localfair.formats.custom import import_state, survey
+from localfair.formats.own_state.importing import import_state
+from localfair.formats.own_state.preview import preview
 from localfair.model import native
 from localfair.notes import remarks_among
 
@@ -36,7 +37,7 @@ with frame.page(
     if not files:
         st.info("Upload a file with one row for each precinct, with its population and the two sides' votes.")
         st.stop()
-    found = waiting.need("survey", ("survey", uploads.digest_of(UPLOAD)), lambda _: survey(files))
+    found = waiting.need("preview", ("preview", uploads.digest_of(UPLOAD)), lambda _: preview(files))
     choices = {} if found.ready else state_form.column_choices(found, uploads.digest_of(UPLOAD))
     made = waiting.need(
         "import",

@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     from localfair import storage
     from localfair.cli import inputs
-    from localfair.formats import custom
+    from localfair.formats.own_state import importing
     from localfair.model import native
 
     if arguments.out is None:
@@ -41,12 +41,12 @@ def run(arguments: Namespace) -> options.Output:
             raise LocalFairError("Say where to save the state, as in --out city.lfstate.")
         return _survey(arguments.file)
     with inputs.progress_bar() as progress:
-        state = custom.import_state(
+        state = importing.import_state(
             arguments.file,
             name=arguments.name,
             population=arguments.population,
             votes=arguments.votes,
-            sides=arguments.sides or custom.US_NAMES,
+            sides=arguments.sides or importing.US_NAMES,
             id_column=arguments.id_column,
             county=arguments.county,
             plans=arguments.plan,
@@ -77,9 +77,9 @@ def run(arguments: Namespace) -> options.Output:
 
 
 def _survey(file: str) -> options.Output:
-    from localfair.formats.custom import survey
+    from localfair.formats.own_state.preview import preview
 
-    found = survey(file)
+    found = preview(file)
     lines = [f"{file}: {found.format}, {text.count(found.precincts, 'precinct')}."]
     if found.ready:
         return asdict(found), [*lines, f"Use it in any command with --state {shlex.quote(file)}"]

@@ -2,7 +2,6 @@
 
 import gzip
 import os
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -11,18 +10,24 @@ import numpy as np
 
 from localfair import limits, storage, text
 from localfair.errors import LocalFairError
-from localfair.formats import chains
 from localfair.formats.export import ID_COLUMN, csv_line
-from localfair.formats.matching import columns, ids, outlines
+from localfair.formats.matching import by_node
+from localfair.formats.matching.district_column import (
+    EXACT,
+    choose,
+    name_rank,
+)
 from localfair.formats.matching.labels import guard, written
-from localfair.formats.matching.placement import SHAPES, NotAPlan, Placement
+from localfair.formats.matching.place import place
+from localfair.formats.matching.placement import SHAPES, NotAPlan
+from localfair.formats.matching.plan_columns import plan_columns
 from localfair.formats.opening.uploads import Source, Upload, title_of
-from localfair.formats.plans import most_exact_first, most_telling, same_plan
-from localfair.formats.readers.dispatch import Content, contents, files_of
-from localfair.formats.readers.jsonfiles import Chain
+from localfair.formats.readers.dispatch import Content, decode
+from localfair.formats.readers.plan_lists import PlanList
 from localfair.formats.readers.sheet import Sheet, unique_names
-from localfair.formats.reporting.checks import assign
 from localfair.formats.reporting.reading import Reading
+from localfair.formats.reporting.several_files import most_exact_first, most_telling, same_plan
+from localfair.formats.reporting.verify import verify
 from localfair.model import Balance, Ensemble, Plan, State, native
 from localfair.model.plan import assignment_type
 from localfair.notes import Note, remarks_among, warnings_among
@@ -33,17 +38,39 @@ _NOTES_SHOWN = 8
 def read_ensemble(
     state: State, source: Source, *, graph: Source | None = None, epsilon: float | None = None
 ) -> Ensemble:
-    """`graph` gives the node order of a GerryChain JSONL; it may also be one of the source's files."""
-    files = files_of(source)
-    found = list(contents(files))
+    """Read many plans of a state, all with the same number of districts.
+
+    Args:
+        state: The state that the plans divide.
+        source: A path, or a list of paths: a file that `write_ensemble` made, a table with a column for each plan,
+            GerryChain JSON Lines, or a plan in each file. docs/formats.md lists every format.
+        graph: The GerryChain graph that gives the node order of JSON Lines. It may be part of `source` instead.
+        epsilon: How far a district may be from equal population, as a share. By default, the file's own
+            if it has one, and otherwise the usual one for that many districts.
+
+    Returns:
+        The ensemble. Only localfair's own format records how its plans were drawn.
+
+    Raises:
+        LocalFairError: If a plan cannot be read, or the plans differ in their number of districts.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> for name in ("cracked", "fair"):
+        ...     lf.write_plan(state, lf.enacted_plan(state, name), f"{name}.csv")
+        >>> lf.read_ensemble(state, ["cracked.csv", "fair.csv"]).names
+        ('cracked', 'fair')
+    """
+    found = list(decode(source))
     if saved := [content for content in found if isinstance(content, Upload)]:
         if len(found) > 1:
             raise LocalFairError(f"{saved[0].name} is a whole ensemble or state already. Give it on its own.")
         ensemble = native.decode_ensemble(state, saved[0].data, saved[0].name)
         return ensemble if epsilon is None else _checked(state, replace(ensemble, epsilon=epsilon))
     order = None
-    if any(isinstance(content, Chain) for content in found):
-        order = chains.find_graph(found if graph is None else list(contents(files_of(graph))), graph is not None)
+    if any(isinstance(content, PlanList) for content in found):
+        order = by_node.find_graph(found if graph is None else list(decode(graph)), graph is not None)
         found = [content for content in found if content is not order]
     notes: list[str] = []
     ensemble = ensemble_of_plans(state, _plans_in(state, found, order, notes), epsilon)
@@ -63,26 +90,26 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
     for content in found:
         if isinstance(content, LocalFairError):
             raise content
-        if isinstance(content, Chain):
+        if isinstance(content, PlanList):
             others += 1
-            yield from chains.read_chain(state, content, graph, notes)
+            yield from (verify(choice, name).plan for name, choice in by_node.match_plans(state, content, graph, notes))
             continue
         assert isinstance(content, Sheet)
         try:
-            placement = outlines.place(state, content)
+            placement = place(state, content)
         except NotAPlan as error:
             skipped.append(error)
             continue
-        choices = [columns.choose(placement, None)] if placement.unit == SHAPES else _plan_columns(placement, notes)
+        choices = [choose(placement, None)] if placement.unit == SHAPES else plan_columns(placement, notes)
         if len(choices) == 1:
             name = title_of(content.file) + (f" ({content.part})" if content.part else "")
             column = choices[0].name
-            generic = columns.name_rank(column) == columns.EXACT or column.startswith("column ")
-            reading = assign(choices[0], name if generic or len(found) > 1 or placement.unit == SHAPES else column)
+            generic = name_rank(column) == EXACT or column.startswith("column ")
+            reading = verify(choices[0], name if generic or len(found) > 1 or placement.unit == SHAPES else column)
             singles.setdefault(f"{content.file.rpartition('/')[0]}/{name}", []).append(reading)
         else:
             others += 1
-            yield from (assign(choice, choice.name).plan for choice in choices)
+            yield from (verify(choice, choice.name).plan for choice in choices)
     if not singles and not others:
         raise most_telling(skipped)
     notes += [f"Not used: {error}" for error in skipped[:3]]
@@ -91,29 +118,6 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
         best, *rest = most_exact_first(readings)
         yield best.plan
         yield from (other.plan for other in rest if other.unit == best.unit or not same_plan(best, other))
-
-
-def _plan_columns(placement: Placement, notes: list[str]) -> list[columns.Choice]:
-    """The columns of a wide table that are plans, without those that only describe the precincts."""
-    limits.require_memory(placement.state.size, len(placement.columns))
-    choices = [choice for choice in columns.choices_of(placement) if len(choice.used) > 1]
-    describing = {choice for choice in choices if columns.name_rank(choice.name) == columns.MEASURE}
-    others = [choice for choice in choices if choice not in describing]
-    sure = [choice for choice in others if columns.names_a_district(choice.name) or choice.acts_like_a_plan]
-    likely = sure or others or [choice for choice in choices if choice.balanced]
-    if not likely:
-        return [columns.choose(placement, None)]
-    # A poor plan is still a plan if it has as many districts as the good ones.
-    districts = Counter(len(choice.used) for choice in likely).most_common(1)[0][0]
-    wanted = {*sure, *(c for c in choices if len(c.used) == districts and (c not in describing or c.balanced))}
-    kept = [choice for choice in choices if choice in wanted]
-    names = {choice.name for choice in kept}
-    spare = [
-        name for name in placement.columns if name not in names and ids.matches(placement.columns[name], r"\S").any()
-    ]
-    if spare:
-        notes.append(f"These columns of {placement.sheet.where} are not plans: {text.listing(spare)}.")
-    return kept
 
 
 def ensemble_of_plans(state: State, plans: Iterable[Plan], epsilon: float | None = None) -> Ensemble:
@@ -185,4 +189,25 @@ def ensemble_bytes(state: State, ensemble: Ensemble, suffix: str) -> bytes:
 
 
 def write_ensemble(state: State, ensemble: Ensemble, path: str | os.PathLike[str]) -> None:
+    """Write an ensemble to a file, replacing any that is there.
+
+    Args:
+        state: The state that the plans divide.
+        ensemble: The plans.
+        path: A name ending in `.csv` or `.csv.gz` gives a `GEOID20` column, then a column for each plan. Any
+            other (by custom, `.lfens`) gives localfair's own format, which also keeps how the plans were drawn.
+
+    Returns:
+        None.
+
+    Raises:
+        LocalFairError: If the ensemble is of another state, or the file cannot be written.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> lf.write_ensemble(state, lf.generate_ensemble(state, plans=4), "neutral.csv.gz")
+        >>> len(lf.read_ensemble(state, "neutral.csv.gz"))
+        4
+    """
     storage.write_bytes(Path(path), ensemble_bytes(state, ensemble, Path(path).name))

@@ -14,8 +14,8 @@ import shapely
 
 from localfair import storage
 from localfair.errors import LocalFairError
+from localfair.formats.matching.by_shape import WITHOUT_SHAPE
 from localfair.formats.matching.labels import guard, in_json, written
-from localfair.formats.matching.outlines import WITHOUT_SHAPE
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
 from localfair.model import Plan, State
@@ -121,7 +121,28 @@ def table_csv(table: "pd.DataFrame") -> bytes:
 
 
 def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
-    """GeoJSON for `.geojson` or `.json`, and otherwise CSV, gzipped for `.gz`."""
+    """Write a plan to a file, replacing any that is there.
+
+    Args:
+        state: The state that the plan divides.
+        plan: The plan.
+        path: A name ending in `.geojson` or `.json` gives a shape for each district. Any other gives the CSV
+            that Dave's Redistricting imports. Add `.gz` to compress either.
+
+    Returns:
+        None.
+
+    Raises:
+        LocalFairError: If the plan is of another state, the name promises a format that is not written
+            (such as `.shp`), GeoJSON is asked of a state without shapes, or the file cannot be written.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> lf.write_plan(state, lf.enacted_plan(state, "fair"), "fair.geojson")
+        >>> lf.read_plan(state, "fair.geojson").districts
+        8
+    """
     name = Path(path).name.lower()
     ending = Path(name.removesuffix(".gz")).suffix
     if ending in (".shp", ".zip", ".gpkg", ".kml", ".kmz", ".xlsx", ".xls", ".dbf"):

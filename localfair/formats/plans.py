@@ -7,36 +7,58 @@ from pathlib import Path
 import numpy as np
 
 from localfair import storage, text
-from localfair.errors import AmbiguousColumn, LocalFairError, WrongState
-from localfair.formats.matching import columns, ids, outlines
-from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES, NotAPlan
+from localfair.errors import LocalFairError
+from localfair.formats.matching.district_column import (
+    choose,
+)
+from localfair.formats.matching.place import place
+from localfair.formats.matching.placement import SHAPES
+from localfair.formats.matching.which_state import state_named_by, state_under
 from localfair.formats.opening.uploads import Source, Upload, title_of
-from localfair.formats.readers.dispatch import Content, contents, files_of
-from localfair.formats.readers.jsonfiles import Chain, assignment_sheet
+from localfair.formats.readers.dispatch import Content, decode
+from localfair.formats.readers.jsonfiles import assignment_sheet
+from localfair.formats.readers.plan_lists import PlanList
 from localfair.formats.readers.sheet import Sheet
-from localfair.formats.reporting.checks import assign, split_precincts
 from localfair.formats.reporting.reading import Reading
+from localfair.formats.reporting.several_files import SeveralPlans, agreement, most_exact_first, most_telling, same_plan
+from localfair.formats.reporting.splits import split_precincts
+from localfair.formats.reporting.verify import verify
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, download, states
 
-_MOST_EXACT_FIRST = (PRECINCTS, BLOCKS, SHAPES)
-_SAME_PLAN = 0.95
-
-
-class SeveralPlans(LocalFairError):
-    """One plan was wanted, and the file is in a format that only `read_ensemble` reads."""
-
 
 def read_plan(state: State, source: Source, *, district_column: str | None = None) -> Plan:
+    """Read a plan of a state, working out the format, the id column and the district column.
+
+    Args:
+        state: The state that the plan divides.
+        source: A path, or a list of paths that belong together. It may be a table by precinct or census block,
+            shapes, or a Districtr file, and may be zipped. docs/formats.md lists every format.
+        district_column: The column that holds the district, where several could.
+
+    Returns:
+        The plan, with the file's own district labels. Its `notes` say what was filled in or approximated.
+
+    Raises:
+        LocalFairError: If the file cannot be read, is of another state, leaves people out, or holds several plans.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> plan = lf.enacted_plan(state, "cracked")
+        >>> lf.write_plan(state, plan, "proposal.csv")
+        >>> lf.read_plan(state, "proposal.csv").precinct_labels == plan.precinct_labels
+        True
+    """
     return inspect_plan(state, source, district_column=district_column).plan
 
 
 def inspect_plan(state: State, source: Source, *, district_column: str | None = None) -> Reading:
-    """Of several files that hold the same plan, the most exact is used."""
+    """Read a plan as `read_plan` does, with the account of how. Of several files of one plan, use the most exact."""
     readings: list[Reading] = []
     failures: list[LocalFairError] = []
-    for content in contents(files_of(source)):
+    for content in decode(source):
         try:
             reading = read_sheet(state, _as_sheet(content), district_column)
         except LocalFairError as error:
@@ -52,7 +74,7 @@ def inspect_plan(state: State, source: Source, *, district_column: str | None = 
         raise most_telling(failures)
     best, *others = most_exact_first(readings)
     notes = [
-        f"{_where(other)} was not used. It gives {text.percent(_agreement(best, other))} of people the same district."
+        f"{_where(other)} was not used. It gives {text.percent(agreement(best, other))} of people the same district."
         for other in others
     ]
     notes += [f"Not used: {error}" for error in failures[:3]]
@@ -62,13 +84,13 @@ def inspect_plan(state: State, source: Source, *, district_column: str | None = 
 
 
 def read_sheet(state: State, sheet: Sheet, district_column: str | None) -> Reading:
-    return assign(columns.choose(outlines.place(state, sheet), district_column), title_of(sheet.file))
+    return verify(choose(place(state, sheet), district_column), title_of(sheet.file))
 
 
 def _as_sheet(content: Content) -> Sheet:
     if isinstance(content, Sheet):
         return content
-    if isinstance(content, Chain):
+    if isinstance(content, PlanList):
         raise SeveralPlans(f"{content.file} is a list of plans, not one plan. Use it as an ensemble, with its graph.")
     if isinstance(content, Upload):
         raise SeveralPlans(f"{content.name} is a localfair ensemble or state, not one plan. Use it as that.")
@@ -79,53 +101,10 @@ def _where(reading: Reading) -> str:
     return reading.member or reading.file
 
 
-def most_exact_first(readings: Iterable[Reading]) -> list[Reading]:
-    return sorted(readings, key=lambda reading: _MOST_EXACT_FIRST.index(reading.unit))
-
-
-def _moved(one: Reading, other: Reading) -> np.ndarray:
-    """Whether two plans put each precinct in districts that do not match, whatever the labels."""
-    table = np.zeros((one.plan.districts, other.plan.districts))
-    np.add.at(table, (one.plan.assignment, other.plan.assignment), one.state.population + 1e-6)
-    return table.argmax(axis=1)[one.plan.assignment] != other.plan.assignment
-
-
-def _agreement(one: Reading, other: Reading) -> float:
-    return float(1 - one.state.population[_moved(one, other)].sum() / one.state.population.sum())
-
-
-def same_plan(one: Reading, other: Reading) -> bool:
-    """Shapes and blocks of one plan can settle split precincts differently. Little else may differ."""
-    if one.plan.districts != other.plan.districts:
-        return False
-    if _agreement(one, other) == 1:
-        return True
-    if one.unit == other.unit or _agreement(one, other) < _SAME_PLAN:
-        return False
-    moved = _moved(one, other)
-    for reading in (one, other):
-        moved[reading.split if reading.split is not None else []] = False
-    return bool(one.state.population[moved].sum() <= one.state.population.sum() / 500)
-
-
-def most_telling(failures: list[LocalFairError]) -> LocalFairError:
-    """Of the reasons why each file failed, the one to show: a question, or else one about a likely plan."""
-    if not failures:
-        return LocalFairError("The archive holds no file that localfair reads. Give a table or shapes.")
-    for kind in (SeveralPlans, AmbiguousColumn, WrongState):
-        if asked := [error for error in failures if isinstance(error, kind)]:
-            return asked[0]
-    likely = [error for error in failures if not isinstance(error, NotAPlan)] or failures
-    if len(likely) == 1:
-        return likely[0]
-    reasons = " ".join(map(str, likely[:3]))
-    return LocalFairError(f"None of the {len(failures):,} files or sheets could be used. {reasons}")
-
-
 def detect_state(source: Source) -> str | None:
     """The code of the state that a file's ids or shapes belong to, if they leave no doubt."""
     failures: list[LocalFairError] = []
-    found = list(dict.fromkeys(_states_in(contents(files_of(source)), failures)))
+    found = list(dict.fromkeys(_states_in(decode(source), failures)))
     if failures and not found:
         raise most_telling(failures)
     codes = [code for code in found if code]
@@ -141,15 +120,15 @@ def _states_in(found: Iterable[Content], failures: list[LocalFairError]) -> Iter
             with storage.decoding(content.name, "a localfair ensemble"):
                 code = header["state"]["code"]
             yield code if code in catalogue.names() else None
-        elif isinstance(content, Chain):
+        elif isinstance(content, PlanList):
             _, first = next(content.plans(), ("", None))
-            yield ids.state_named_by(assignment_sheet("", "", first)) if isinstance(first, dict) else None
+            yield state_named_by(assignment_sheet("", "", first)) if isinstance(first, dict) else None
         elif content.shapes is not None:
             with storage.decoding(content.where, "shapes"):
-                code = outlines.state_under(content)
-            yield code or ids.state_named_by(content)
+                code = state_under(content)
+            yield code or state_named_by(content)
         else:
-            yield ids.state_named_by(content)
+            yield state_named_by(content)
 
 
 def inspect_enacted(state: State, key: str, *, progress: Progress = silent) -> Reading:
@@ -161,7 +140,7 @@ def inspect_enacted(state: State, key: str, *, progress: Progress = silent) -> R
     source, column = listing.source(key), listing.plans[key]["column"]
 
     def measure(path: Path) -> storage.Arrays:
-        choice = columns.choose(outlines.place(state, _as_sheet(next(contents(files_of(path))))), column)
+        choice = choose(place(state, _as_sheet(next(decode(path)))), column)
         return {"split": split_precincts(choice), "matched": np.array((choice.tally.assignment >= 0).sum())}
 
     facts = download.prepared(

@@ -11,9 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from localfair.errors import LocalFairError
-from localfair.formats import custom, export
+from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes, ensemble_of_plans, read_ensemble
 from localfair.formats.opening.uploads import Upload
+from localfair.formats.own_state import importing, preview
 from localfair.formats.plans import detect_state, read_plan
 from localfair.model import Plan
 
@@ -154,7 +155,7 @@ def test_damaged_chains_and_graphs_give_our_own_error(rounds=60):
         broken = Upload("g.json", damaged(graph, rng))
         seen.add(outcome(read_ensemble, STATE, Upload("c.jsonl", damaged(chain, rng)), graph=Upload("g.json", graph)))
         seen.add(outcome(read_ensemble, STATE, Upload("c.jsonl", chain), graph=broken))
-        seen.add(outcome(custom.import_state, broken, population="TOTPOP", votes=[("vote_D", "vote_R")]))
+        seen.add(outcome(importing.import_state, broken, population="TOTPOP", votes=[("vote_D", "vote_R")]))
     assert seen == {"read", "refused"}
 
 
@@ -177,4 +178,4 @@ def test_nonsense_is_always_refused(data):
     upload = Upload("file", data)
     assert outcome(read_plan, STATE, upload) == outcome(read_ensemble, STATE, upload) == "refused"
     outcome(detect_state, upload)
-    outcome(custom.survey, upload)
+    outcome(preview.preview, upload)

@@ -16,9 +16,9 @@ from grids import grid_state
 from localfair.audit.ensemble import audit_plan
 from localfair.errors import LocalFairError
 from localfair.formats import export
-from localfair.formats.custom import import_state
 from localfair.formats.ensembles import ensemble_bytes, ensemble_of_plans, read_ensemble, write_ensemble
 from localfair.formats.opening.uploads import Upload
+from localfair.formats.own_state.importing import import_state
 from localfair.formats.plans import read_plan
 from localfair.model import Plan, Shapes
 

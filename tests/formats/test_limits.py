@@ -10,9 +10,9 @@ import planfiles as files
 import pytest
 
 from localfair.errors import LocalFairError
-from localfair.formats.custom import import_state
 from localfair.formats.opening import uploads
 from localfair.formats.opening.uploads import Upload
+from localfair.formats.own_state.importing import import_state
 from localfair.formats.plans import read_plan
 from localfair.model import native
 

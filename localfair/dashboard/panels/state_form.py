@@ -7,10 +7,11 @@ import streamlit as st
 from localfair import text
 from localfair.dashboard.widgets import say
 from localfair.errors import LocalFairError
-from localfair.formats.custom import US_NAMES, Survey
+from localfair.formats.own_state.importing import US_NAMES
+from localfair.formats.own_state.preview import Preview
 
 
-def column_choices(found: Survey, key: str) -> dict[str, Any]:
+def column_choices(found: Preview, key: str) -> dict[str, Any]:
     """The arguments of `import_state`. The page ends here until the form is sent."""
     shapes = "" if found.has_shapes else " It has no shapes, so there will be everything but maps."
     say(f"Read as {found.format}, with {text.count(found.precincts, 'precinct')}.{shapes} Check these columns.")

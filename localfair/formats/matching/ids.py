@@ -1,10 +1,8 @@
-"""Precinct and block ids as spreadsheets leave them, and the state that they name."""
+"""Recognise precinct and block ids, in whatever condition a spreadsheet has left them."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
-from functools import cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,12 +11,12 @@ import pyarrow.compute as pc
 
 from localfair.formats.matching.labels import guard
 from localfair.formats.readers.sheet import Sheet
-from localfair.geography.places import county_names
 from localfair.model import State
-from localfair.sources import catalogue
 
 SCIENTIFIC = r"^\d([.,]\d{1,20})?[eE]\+\d{1,3}$|^\d[.,]\d{1,20}[eE]\d{1,2}$"
 ROUNDED = SCIENTIFIC + r"|^[1-9]\d{5,6}0{8}$"
+LOOKS_LIKE_ID = r"^\W*\d{4}\S{3}|^\s*\d[.,]\d+[eE]"
+ID_NAME = re.compile(r"geo_?id|(^|[^a-z])(id|key|code)([^a-z]|$)|block|vtd|precinct", re.I)
 _WRAPPING = r"""^(="|['"]|\d{7}US|(vtd|block):)|['"]$"""
 _GROUPED = r"^\d{1,3}([,. '’]\d{3}){2,}$"
 _PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
@@ -27,10 +25,12 @@ _lookups: WeakKeyDictionary[State, tuple[pa.Array, np.ndarray]] = WeakKeyDiction
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Whether a regular expression is found in each cell."""
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
 def sample(cells: pa.Array) -> pa.Array:
+    """A few thousand cells, evenly spread, to judge a long column by."""
     return cells.take(np.arange(0, len(cells), max(1, len(cells) // _SAMPLE)))
 
 
@@ -118,36 +118,3 @@ def blocks_of(cells: pa.Array) -> np.ndarray:
     blocks = np.full(len(cells), -1, np.int64)
     blocks[valid.to_numpy(zero_copy_only=False)] = cells.filter(valid).cast(pa.int64()).to_numpy()
     return blocks
-
-
-@cache
-def _county_states() -> dict[str, str]:
-    codes = {listing.fips: code for code, listing in catalogue.listings().items()}
-    return {county: codes[county[:2]] for county in county_names() if county[:2] in codes}
-
-
-def _rounded_state(cell: str) -> str:
-    """Rounding spares the first digits of a block or block-group id, which are its state's."""
-    digits = str(int(Decimal(cell.replace(",", "."))))
-    return digits.zfill(15 if len(digits) > 12 else 12)[:2] if len(digits) in (11, 12, 14, 15) else ""
-
-
-def state_named_by(sheet: Sheet) -> str | None:
-    """The state whose counties begin most of the ids in some column."""
-    sheet, counties, best = joined(sheet), _county_states(), Counter[str]()
-    by_fips = {county[:2]: code for county, code in counties.items()}
-    for position in likely_columns(sheet):
-        cells = [cell for cell in tidy(sample(sheet.columns[position])).to_pylist() if re.search(r"\d", cell)]
-        votes = Counter[str]()
-        for cell in cells:
-            if re.search(ROUNDED, cell) and (fips := _rounded_state(cell)) in by_fips:
-                votes[by_fips[fips]] += 6
-                continue
-            if re.fullmatch(rf"{catalogue.DEMO}\d+", cell):
-                votes[catalogue.DEMO] += 10
-            if len(cell) > 6 and cell[:5] in counties:
-                votes[counties[cell[:5]]] += 10 if len(cell) in (11, 12, 15) else 6
-            if len(cell) in (10, 11, 14) and f"0{cell[:4]}" in counties:
-                votes[counties[f"0{cell[:4]}"]] += 9
-        best |= Counter({code: score for code, score in votes.items() if score >= 5 * len(cells)})
-    return best.most_common(1)[0][0] if best else None

@@ -68,6 +68,7 @@ class Placement:
         return entries[:-1][same], entries[1:][same]
 
     def require_agreement(self, column: Labelled) -> None:
+        """Refuse a column that puts one precinct or block in two districts."""
         codes = column.codes[self.rows]
         first, second = self.twins(codes)
         clash = codes[first] != codes[second]
@@ -86,6 +87,7 @@ class Placement:
         )
 
     def tally(self, column: Labelled) -> Tally:
+        """Give each precinct the district that holds most of its blocks or area, under one column's labels."""
         size, codes = self.state.size, column.codes[self.rows]
         codes[self.twins(codes)[1]] = -1
         given = codes >= 0

@@ -7,11 +7,11 @@ from localfair import storage
 from localfair.errors import LocalFairError
 from localfair.formats.opening import archives, charsets, uploads
 from localfair.formats.opening.uploads import Source, Upload
-from localfair.formats.readers import geopackage, jsonfiles, kml, shapefiles, tables
-from localfair.formats.readers.jsonfiles import Chain
+from localfair.formats.readers import delimited, geopackage, jsonfiles, kml, shapefiles, workbooks
+from localfair.formats.readers.plan_lists import PlanList
 from localfair.formats.readers.sheet import Sheet
 
-Content = Sheet | Chain | Upload | LocalFairError
+Content = Sheet | PlanList | Upload | LocalFairError
 """An Upload is one of localfair's own files. An error stands for a file that could not be read."""
 
 _OTHER_FORMATS = {
@@ -24,12 +24,12 @@ _OTHER_FORMATS = {
 }
 
 
-def files_of(source: Source) -> list[Upload]:
-    return archives.unpack(uploads.gather(source))
+def decode(source: Source) -> Iterator[Content]:
+    """Open a source, and yield what each of its files holds.
 
-
-def contents(files: Sequence[Upload]) -> Iterator[Content]:
-    """What the files hold, one at a time. A bad file does not hide a good one beside it."""
+    A file that cannot be read yields its error, so that it does not hide a good one beside it.
+    """
+    files = archives.unpack(uploads.gather(source))
     families: dict[str, dict[str, Upload]] = {}
     for file in files:
         families.setdefault(file.family, {})[file.suffix] = file
@@ -52,9 +52,9 @@ def _read(file: Upload, parts: dict[str, Upload]) -> Sequence[Content]:
     if data.startswith(shapefiles.SHP_MAGIC) or file.suffix == ".shp":
         return [shapefiles.read_shapefile(file, parts)]
     if data.startswith(b"PK\x03\x04"):
-        return tables.read_workbook(file)
+        return workbooks.read_workbook(file)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise tables.old_workbook(name)
+        raise workbooks.old_workbook(name)
     if data.startswith(geopackage.MAGIC):
         return geopackage.read_geopackage(file)
     if shapefiles.is_dbf(data):
@@ -65,20 +65,20 @@ def _read(file: Upload, parts: dict[str, Upload]) -> Sequence[Content]:
     return [_read_text(name, data)]
 
 
-def _read_text(name: str, data: bytes) -> Sheet | Chain:
+def _read_text(name: str, data: bytes) -> Sheet | PlanList:
     with storage.decoding(name, "text"):
         data, notes = charsets.to_utf8(name, data)
     start = re.search(rb"\S", data)
     if start is None:
         raise LocalFairError(f"{name} is empty. Export or download it again.")
     opening = data[start.start() : start.start() + 200]
-    content: Sheet | Chain
+    content: Sheet | PlanList
     if re.match(rb'\{|\[\s*[\[{"\d\]]', opening) or name.lower().endswith(("json", ".jsonl")):
         content = jsonfiles.read_json(name, data)
     elif opening.startswith(b"<"):
         content = kml.read_kml(name, data)
     else:
-        content = tables.read_delimited(name, data)
+        content = delimited.read_delimited(name, data)
     if isinstance(content, Sheet):
         content.notes += notes
     return content

@@ -10,7 +10,7 @@ import shapely
 from localfair import storage
 from localfair.errors import LocalFairError
 from localfair.formats.opening.uploads import Upload
-from localfair.formats.readers import crs
+from localfair.formats.readers import projections
 from localfair.formats.readers.sheet import Sheet, column, require_shape
 
 MAGIC = b"SQLite format 3\0"
@@ -69,5 +69,5 @@ def _projection(name: str, system: dict[str, Any] | None) -> Any:
     if system is None or system["srs_id"] in (0, -1):
         return None
     if system["organization"].upper() == "EPSG":
-        return crs.from_name(name, f"EPSG:{system['organization_coordsys_id']}")
-    return crs.from_wkt(name, system["definition"])
+        return projections.from_name(name, f"EPSG:{system['organization_coordsys_id']}")
+    return projections.from_wkt(name, system["definition"])

@@ -12,7 +12,7 @@ import shapely
 
 from localfair import storage
 from localfair.formats.opening.uploads import Upload
-from localfair.formats.readers import crs
+from localfair.formats.readers import projections
 from localfair.formats.readers.sheet import Sheet, column, require_shape
 
 SHP_MAGIC = b"\x00\x00\x27\x0a"
@@ -39,7 +39,7 @@ def read_shapefile(shp: Upload, parts: Mapping[str, Upload]) -> Sheet:
                 raise ValueError("The shapes and the table have different numbers of rows.")
         sheet = _read(shp.name, "shapefile", files, _encoding(parts.get(".cpg")))
         if ".prj" in parts:
-            sheet.crs = crs.from_wkt(shp.name, parts[".prj"].data.decode("utf-8-sig", "replace"))
+            sheet.crs = projections.from_wkt(shp.name, parts[".prj"].data.decode("utf-8-sig", "replace"))
     if ".dbf" not in parts:
         sheet.notes.append("The shapefile came without its .dbf file, which holds the names and numbers.")
     return sheet

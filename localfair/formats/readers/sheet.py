@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import shapely
 
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.opening import uploads
+
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON, shapely.GeometryType.GEOMETRYCOLLECTION)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -34,6 +37,7 @@ class Sheet:
 
     @property
     def where(self) -> str:
+        """The file, and the sheet or layer in it, as messages name them."""
         return f"{self.file} ({self.part})" if self.part else self.file
 
     @property
@@ -48,6 +52,7 @@ class Sheet:
 
 
 def cell(value: Any) -> str:
+    """A value as text. A whole float loses its ".0", and a missing value is blank."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode("utf-8", "replace").decode()
     if isinstance(value, float):
@@ -93,6 +98,7 @@ def from_rows(file: str, rows: Iterable[Sequence[str]]) -> list[pa.Array]:
 
 
 def require_shape(file: str, rows: int, columns: int) -> None:
+    """Refuse a table that is past the limits on rows, columns or cells, before it is built."""
     for size, most, what in (
         (rows, uploads.MAX_ROWS, "rows"),
         (columns, uploads.MAX_COLUMNS, "columns"),
@@ -122,3 +128,8 @@ def find_column(where: str, names: Iterable[str], wanted: str) -> str:
     if len(alike) != 1:
         raise LocalFairError(f"{where} has no column “{wanted}”. Choose from: {text.listing(names, 40) or 'none'}.")
     return alike[0]
+
+
+def has_area(shapes: np.ndarray) -> np.ndarray:
+    """Whether each shape is a polygon, and not a point, a line or missing."""
+    return np.isin(shapely.get_type_id(shapes), _POLYGONS) & ~shapely.is_empty(shapes)

@@ -21,7 +21,11 @@ PARTLY_LISTED = "Some blocks not listed"
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reading:
-    """`matched` counts the precincts that the file gave a district. `split` is None where it cannot show splits."""
+    """A plan, with what was learnt while reading it.
+
+    `matched` counts the precincts that the file gave a district. `split` lists the precincts that the plan
+    cuts through, and is None for a file that cannot show that. `spots` lists precincts by kind of trouble.
+    """
 
     state: State
     plan: Plan

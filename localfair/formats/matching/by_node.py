@@ -1,4 +1,4 @@
-"""Read the plans of a GerryChain JSONL file, whose districts follow the order of a graph's nodes."""
+"""Match a list of plans to precincts, through the graph whose nodes give the order of their districts."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,18 +11,19 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
 from localfair.formats.matching.by_id import place_rows
-from localfair.formats.matching.columns import Choice
+from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.labels import labelled
 from localfair.formats.matching.placement import Placement
 from localfair.formats.opening import uploads
 from localfair.formats.readers.dispatch import Content
-from localfair.formats.readers.jsonfiles import Chain, assignment_sheet
+from localfair.formats.readers.jsonfiles import assignment_sheet
+from localfair.formats.readers.plan_lists import PlanList
 from localfair.formats.readers.sheet import Sheet, column
-from localfair.formats.reporting.checks import assign
-from localfair.model import Plan, State
+from localfair.model import State
 
 
 def find_graph(found: Sequence[Content], required: bool) -> Sheet | None:
+    """The one graph among some files. Without one, raises if `required`, and otherwise gives None."""
     graphs = [content for content in found if isinstance(content, Sheet) and content.edges is not None]
     if len(graphs) > 1:
         raise LocalFairError(f"There are several graphs ({text.listing(g.file for g in graphs)}). Give only one.")
@@ -32,17 +33,18 @@ def find_graph(found: Sequence[Content], required: bool) -> Sheet | None:
     return graphs[0] if graphs else None
 
 
-def read_chain(state: State, chain: Chain, graph: Sheet | None, notes: list[str]) -> Iterator[Plan]:
+def match_plans(state: State, listed: PlanList, graph: Sheet | None, notes: list[str]) -> Iterator[tuple[str, Choice]]:
+    """Each plan's name and districts. A plan that names its precincts by id needs no graph."""
     nodes: Placement | None = None
     order: np.ndarray | None = None
-    for number, (name, assignment) in enumerate(chain.plans(), 1):
-        where = f"{chain.file} (plan {number:,})"
+    for number, (name, assignment) in enumerate(listed.plans(), 1):
+        where = f"{listed.file} (plan {number:,})"
         if isinstance(assignment, dict) and not _is_by_node(assignment, graph):
             placement = place_rows(state, assignment_sheet(where, "JSON Lines", assignment))
             cells = placement.columns["assignment"]
         elif graph is None:
             raise LocalFairError(
-                f"{chain.file} lists districts in the order of a graph's nodes, without precinct ids. Give the "
+                f"{listed.file} lists districts in the order of a graph's nodes, without precinct ids. Give the "
                 "GerryChain graph that it was made with as well (on the command line, with --graph)."
             )
         else:
@@ -55,7 +57,7 @@ def read_chain(state: State, chain: Chain, graph: Sheet | None, notes: list[str]
         districts = labelled(cells, uploads.MAX_DISTRICTS)
         if districts is None:
             raise LocalFairError(f"There are more than {uploads.MAX_DISTRICTS:,} districts in {where}. Check the file.")
-        yield assign(Choice("assignment", districts, placement), name or f"plan_{number:04d}").plan
+        yield name or f"plan_{number:04d}", Choice("assignment", districts, placement)
 
 
 def _place_nodes(state: State, graph: Sheet, notes: list[str]) -> Placement:

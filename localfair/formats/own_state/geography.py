@@ -8,8 +8,8 @@ import shapely
 
 from localfair import text
 from localfair.errors import LocalFairError
-from localfair.formats.matching import numbers
-from localfair.formats.readers import crs
+from localfair.formats.own_state import counts
+from localfair.formats.readers import projections
 from localfair.formats.readers.sheet import Sheet
 from localfair.geography import adjacency, coverage, places
 from localfair.geography.projection import LONLAT, equal_area, local_crs, project
@@ -58,7 +58,7 @@ def from_shapes(sheet: Sheet, ids: Sequence[str], notes: list[str], progress: Pr
 
 def _planar(sheet: Sheet, shapes: np.ndarray, notes: list[str]) -> tuple[str, np.ndarray, bool]:
     source = sheet.crs
-    if source is None and crs.is_lonlat(shapes):
+    if source is None and projections.is_lonlat(shapes):
         source = LONLAT
         notes.append("The file names no projection. Its coordinates were taken as longitude and latitude.")
     if source is None:
@@ -71,7 +71,7 @@ def _planar(sheet: Sheet, shapes: np.ndarray, notes: list[str]) -> tuple[str, np
         )
         return f"{_NOWHERE} +x_0={(left + right) / 2:.0f} +y_0={(bottom + top) / 2:.0f}", shapes, False
     lonlat = project(shapes, source, LONLAT)
-    if not crs.is_lonlat(lonlat):
+    if not projections.is_lonlat(lonlat):
         raise LocalFairError(
             f"The coordinates of {sheet.where} do not fit the projection that it names. Export it again."
         )
@@ -143,7 +143,7 @@ def _graph_measures(sheet: Sheet, graph: Graph, notes: list[str]) -> Measures | 
     assert sheet.edges is not None and sheet.shared is not None
     columns, size = sheet.named, graph.size
     area, outer = (
-        numbers.numbers_in(name, columns[name]) if name in columns and numbers.is_numeric(columns[name]) else None
+        counts.numbers_in(name, columns[name]) if name in columns and counts.is_numeric(columns[name]) else None
         for name in ("area", "boundary_perim")
     )
     # An edge that someone added by hand, as a bridge, has no length.

@@ -52,6 +52,7 @@ class Choice:
 
     @cached_property
     def used(self) -> np.ndarray:
+        """The codes of the labels that hold most of some precinct."""
         assignment = self.tally.assignment
         return np.flatnonzero(np.bincount(assignment[assignment >= 0]))
 
@@ -114,6 +115,11 @@ def named_choice(placement: Placement, wanted: str) -> Choice:
 
 
 def choose(placement: Placement, wanted: str | None) -> Choice:
+    """The column named `wanted`, or else the one that holds the district.
+
+    Strong candidates are named like a district or act like a plan; weak ones merely vary. Candidates
+    that draw the same districts count as one. Raises AmbiguousColumn if several different plans remain.
+    """
     if wanted:
         return named_choice(placement, wanted)
     choices = choices_of(placement)
@@ -150,11 +156,13 @@ def choose(placement: Placement, wanted: str | None) -> Choice:
 
 
 def _numbers_rows(choice: Choice) -> bool:
+    """Whether the column has a different value in every row, as row numbers do."""
     rows = np.unique(choice.placement.rows)
     return len(np.unique(choice.column.codes[rows])) == len(rows)
 
 
 def _could_label(choice: Choice) -> bool:
+    """Whether the values look like labels, and not like counts, measures or descriptions."""
     labels = [choice.column.labels[code] for code in choice.used]
     numbers = [float(label) for label in labels if re.fullmatch(r"-?\d+(\.\d+)?", label)]
     counts = any(not number.is_integer() or not 0 <= number <= 2 * len(labels) for number in numbers)

@@ -1,22 +1,17 @@
-"""Read delimited text and Excel workbooks into rows of text."""
+"""Read delimited text (CSV and its relatives) into rows of text."""
 
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from localfair import storage
-from localfair.errors import LocalFairError
-from localfair.formats.opening import uploads
-from localfair.formats.opening.uploads import Upload
-from localfair.formats.readers.sheet import Sheet, cell, from_rows, require_shape
+from localfair.formats.readers.sheet import Sheet, from_rows, require_shape
 
 _FORMATS = {
     "\t": "tab-separated text",
@@ -29,7 +24,7 @@ _SAMPLE_BYTES = 1 << 20
 
 
 def read_delimited(name: str, data: bytes) -> Sheet:
-    """`data` is UTF-8."""
+    """Split UTF-8 text into cells, working out the separator. Titles and the header stay among the rows."""
     if declared := re.match(rb'"?sep=.?"?[,;\t]*(\r\n|\r|\n)', data[:40]):
         data = data[declared.end() :]
     require_shape(name, max(data.count(b"\n"), data.count(b"\r")), 1)
@@ -80,36 +75,3 @@ def _read_regular(data: bytes, separator: str, width: int) -> list[pa.Array] | N
     except pa.ArrowInvalid:
         return None
     return [column.combine_chunks() for column in table.columns]
-
-
-def read_workbook(file: Upload) -> list[Sheet]:
-    """Each worksheet, with formulas as the values that Excel last saved."""
-    import openpyxl
-
-    with storage.decoding(file.name, "an Excel workbook"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
-        sheets = []
-        for page in book.worksheets:
-            page.reset_dimensions()  # Some programs declare a smaller range than they fill.
-            columns = from_rows(file.name, _filled_rows(file.name, page))
-            part = f"sheet {page.title}" if len(book.worksheets) > 1 else ""
-            sheets.append(Sheet(file=file.name, format="Excel workbook", columns=columns, part=part))
-    return sheets
-
-
-def _filled_rows(name: str, page: Any) -> Iterator[list[str]]:
-    for number, row in enumerate(page.iter_rows(values_only=True)):
-        if number > uploads.MAX_ROWS:
-            require_shape(name, number, 1)
-        cells = [cell(value) for value in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield cells
-
-
-def old_workbook(name: str) -> LocalFairError:
-    return LocalFairError(
-        f"{name} is an old Excel (.xls) file or a locked workbook. Open it, and save it as .xlsx without a password."
-    )

@@ -1,55 +1,30 @@
-"""Lay a file's shapes over the precincts, and tell which state they are in."""
+"""Lay a file's shapes over the precincts."""
 
 import json
-from collections import Counter
-from functools import cache
 
 import numpy as np
 import shapely
 
-from localfair import storage, text
+from localfair import text
 from localfair.errors import LocalFairError
-from localfair.formats.matching import ids
-from localfair.formats.matching.by_id import place_rows, wrong_state
 from localfair.formats.matching.placement import SHAPES, NotAPlan, Placement
-from localfair.formats.readers import crs
-from localfair.formats.readers.sheet import Sheet
-from localfair.geography import coverage, overlay, places
-from localfair.geography.projection import LONLAT, project
+from localfair.formats.matching.unstated_projection import recognise
+from localfair.formats.matching.which_state import state_under, wrong_state
+from localfair.formats.readers.sheet import Sheet, has_area
+from localfair.geography import coverage, overlay
+from localfair.geography.projection import project
 from localfair.model import State
-from localfair.sources import catalogue
 
-_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON, shapely.GeometryType.GEOMETRYCOLLECTION)
 _LEAST_INSIDE = 0.05
 WITHOUT_SHAPE = "precincts_without_shape"
 
 
-def place(state: State, sheet: Sheet) -> Placement:
-    """By ids where the file has the state's own, since they are exact; otherwise by area."""
-    if sheet.shapes is None or _has_precinct_ids(state, sheet):
-        return place_rows(state, sheet)
-    with storage.decoding(sheet.where, "shapes"):
-        return _place_shapes(state, sheet, sheet.shapes)
+def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
+    """Find the share of each precinct's area that each shape covers.
 
-
-def has_area(shapes: np.ndarray) -> np.ndarray:
-    return np.isin(shapely.get_type_id(shapes), _POLYGONS) & ~shapely.is_empty(shapes)
-
-
-def _has_precinct_ids(state: State, sheet: Sheet) -> bool:
-    if sheet.size < state.size / 2 or len(sheet.columns) < 2:
-        return False
-    for position in ids.likely_columns(sheet):
-        cells = sheet.columns[position]
-        found = ids.precincts_of(state, cells)
-        once = len(np.unique(found[found >= 0])) == (found >= 0).sum() >= 0.9 * state.size
-        # Any layer's row numbers match ids that are small numbers, so those count only without shapes to go by.
-        if once and (state.shapes is None or not ids.matches(cells, r"^\d{1,5}$").all()):
-            return True
-    return False
-
-
-def _place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
+    Points, lines and shapes outside the state are left out, with a note. Raises WrongState if the
+    shapes lie in another state.
+    """
     if state.shapes is None:
         raise LocalFairError(
             f"{state.name} has no shapes, so {sheet.where} cannot be laid over it. Give the plan as a table of "
@@ -62,7 +37,7 @@ def _place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
         notes.append(f"Ignored: {text.count(len(shapes) - len(rows), 'feature')} with no area, such as label points.")
     source = sheet.crs
     if source is None:
-        source, title = crs.recognise(sheet.where, shapes[rows], state.shapes)
+        source, title = recognise(sheet.where, shapes[rows], state.shapes)
         notes.append(f"The file names no projection that localfair can read. Its coordinates were taken as {title}.")
     planar = shapes[rows] if source is state.shapes.crs else project(shapes[rows], source, state.shapes.crs)
     near = _near(planar, shapely.total_bounds(state.shapes.full))
@@ -118,24 +93,3 @@ def _listed(state: State, sheet: Sheet) -> tuple[np.ndarray, np.ndarray, np.ndar
     ]
     rows, precincts = np.array(pairs, np.intp).reshape(-1, 2).T
     return rows, precincts, np.ones(len(rows))
-
-
-@cache
-def _towns() -> tuple[shapely.STRtree, list[str]]:
-    cities = [city for city in places.gazetteer("cities15000").values() if city["countrycode"] == "US"]
-    points = shapely.points([(city["longitude"], city["latitude"]) for city in cities])
-    return shapely.STRtree(points), [city["admin1code"] for city in cities]
-
-
-def state_under(sheet: Sheet) -> str | None:
-    """The state of nearly all the US cities that the shapes cover."""
-    assert sheet.shapes is not None
-    shapes = sheet.shapes[has_area(sheet.shapes)]
-    if not len(shapes) or (sheet.crs is None and not crs.is_lonlat(shapes)):
-        return None
-    shapes = shapes if sheet.crs is None else project(shapes, sheet.crs, LONLAT)
-    shapes = coverage.repair(shapes[np.isfinite(shapely.bounds(shapes)).all(axis=1)])
-    tree, codes = _towns()
-    votes = Counter(codes[city] for city in np.unique(tree.query(shapes, predicate="intersects")[1]))
-    leaders = [code for code, cities in votes.items() if cities >= 0.8 * votes.total() and code in catalogue.listings()]
-    return leaders[0] if leaders else None

@@ -11,8 +11,9 @@ import shapely
 
 from localfair.errors import LocalFairError
 from localfair.formats import export
-from localfair.formats.custom import import_state, survey
 from localfair.formats.opening.uploads import Upload
+from localfair.formats.own_state.importing import import_state
+from localfair.formats.own_state.preview import preview
 from localfair.formats.plans import read_plan
 from localfair.model import native
 from localfair.sources import catalogue
@@ -135,7 +136,7 @@ def test_a_bare_graph_gets_everything_but_maps():
 def test_the_papers_graphs_import_with_their_own_totals(shared, name, blue, red, plan, districts):
     path = shared / f"reference/mggg/{name}_graph.json.gz"
     graph = nx.adjacency_graph(json.loads(gzip.decompress(path.read_bytes())))
-    assert (blue, red) in survey(path).votes
+    assert (blue, red) in preview(path).votes
     state = import_state(path, population="TOTPOP", votes=[(blue, red)], plans=[plan])
     assert state.population.tolist() == [round(people) for _, people in graph.nodes("TOTPOP")]
     assert state.election().blue.tolist() == [round(float(str(v).replace(",", ""))) for _, v in graph.nodes(blue)]

@@ -1,0 +1,32 @@
+"""The way into this stage: place a sheet among the precincts, by its ids or by its shapes."""
+
+import numpy as np
+
+from localfair import storage
+from localfair.formats.matching import ids
+from localfair.formats.matching.by_id import place_rows
+from localfair.formats.matching.by_shape import place_shapes
+from localfair.formats.matching.placement import Placement
+from localfair.formats.readers.sheet import Sheet
+from localfair.model import State
+
+
+def place(state: State, sheet: Sheet) -> Placement:
+    """By ids where the file has the state's own, since they are exact; otherwise by area."""
+    if sheet.shapes is None or _has_precinct_ids(state, sheet):
+        return place_rows(state, sheet)
+    with storage.decoding(sheet.where, "shapes"):
+        return place_shapes(state, sheet, sheet.shapes)
+
+
+def _has_precinct_ids(state: State, sheet: Sheet) -> bool:
+    if sheet.size < state.size / 2 or len(sheet.columns) < 2:
+        return False
+    for position in ids.likely_columns(sheet):
+        cells = sheet.columns[position]
+        found = ids.precincts_of(state, cells)
+        once = len(np.unique(found[found >= 0])) == (found >= 0).sum() >= 0.9 * state.size
+        # Any layer's row numbers match ids that are small numbers, so those count only without shapes to go by.
+        if once and (state.shapes is None or not ids.matches(cells, r"^\d{1,5}$").all()):
+            return True
+    return False

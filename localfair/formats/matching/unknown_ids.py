@@ -1,0 +1,82 @@
+"""Judge the ids that match no precinct or block: a few stray rows, or a file of another place or time."""
+
+import numpy as np
+import pyarrow as pa
+
+from localfair import text
+from localfair.errors import LocalFairError
+from localfair.formats.matching import ids
+from localfair.formats.matching.placement import BLOCKS, NotAPlan, Placement
+from localfair.formats.matching.which_state import state_named_by, wrong_state
+from localfair.notes import Note
+from localfair.sources import states
+
+_MOST_UNKNOWN_BLOCKS = 0.02
+
+
+def judge_unknown_ids(placement: Placement, strays: pa.Array) -> None:
+    """Refuse a file whose unknown ids show that it is of another place or time; otherwise note them."""
+    state, where, unit = placement.state, placement.sheet.where, placement.unit
+    reached = state.graph.mask(placement.precincts)
+    complete = reached[state.population > 0].all()
+    ruined = strays.filter(ids.matches(strays, ids.ROUNDED))
+    if len(ruined) and (unit == BLOCKS or not complete) and (reached.any() or len(ruined) * 2 > len(strays)):
+        raise LocalFairError(
+            f"In {where}, a spreadsheet has turned {text.count(len(ruined), 'id')} into rounded numbers or "
+            f"scientific notation, such as {ruined[0].as_py()}, and the lost digits cannot be recovered. "
+            "Use the original file without saving it in a spreadsheet, or import its id column as text."
+        )
+    if reached.mean() < 0.1 and (code := state_named_by(placement.sheet)) not in (None, state.code):
+        raise wrong_state(where, state, str(code))
+    if listing := states.listing_of(state):
+        elsewhere = ids.matches(strays, r"^\d{5}\S{5,10}$") & ~ids.matches(strays, f"^0?{int(listing.fips)}")
+        if complete and elsewhere.any():
+            placement.notes.append(f"Left out: {text.count(elsewhere.sum(), 'row')} with ids of other states.")
+            strays = strays.filter(~elsewhere)
+    unknown = strays.filter(ids.matches(strays, ids.LOOKS_LIKE_ID))
+    if not complete or (unit == BLOCKS and len(unknown) > _MOST_UNKNOWN_BLOCKS * len(placement.rows)):
+        _refuse_other_ids(placement, reached, unknown if listing else strays)
+    if len(strays):
+        grave = len(unknown) > len(placement.rows) / 100
+        placement.notes.append(
+            Note(
+                f"{text.count(len(strays), 'row')} named no {unit} of {state.name} and "
+                f"{'was' if len(strays) == 1 else 'were'} left out, such as {_examples(strays)}.",
+                is_warning=grave,
+            )
+        )
+
+
+def _examples(cells: pa.Array) -> str:
+    return text.listing(f"“{cell[:40]}”" for cell in cells[:3].to_pylist())
+
+
+def _refuse_other_ids(placement: Placement, reached: np.ndarray, unknown: pa.Array) -> None:
+    """Returns if the ids are right, and the file merely lacks some."""
+    state, where, known = placement.state, placement.sheet.where, len(placement.rows)
+    listed = states.listing_of(state) is not None
+    wanted = f"2020 precincts (ids such as {state.ids[0]}), by 2020 census blocks" if listed else "these precincts"
+    advice = f"Give the plan by {wanted}{'' if listed else f' (ids such as {state.ids[0]})'}, or as shapes."
+    if not known and not (listed and state_named_by(placement.sheet)):
+        raise NotAPlan(f"No column of {where} holds ids of the precincts of {state.name}. {advice}")
+    if placement.unit == BLOCKS:
+        share = state.population[reached].sum() / state.population.sum()
+        if share < 0.5 and known > len(unknown) / 10:
+            raise LocalFairError(
+                f"{where} is not a plan of the whole state: its {text.count(known + len(unknown), 'block')} reach "
+                f"only {reached.sum():,} of the {state.size:,} precincts of {state.name}. Give a statewide plan. "
+                "For a city or county, bring its own precincts (`localfair import-state`)."
+            )
+        if len(unknown) > _MOST_UNKNOWN_BLOCKS * known:
+            raise LocalFairError(
+                f"{len(unknown):,} of the {known + len(unknown):,} blocks in {where} are not 2020 census blocks, such "
+                f"as {_examples(unknown)}, so the file is probably of another vintage, such as 2010. {advice}"
+            )
+    elif len(unknown) > max(2, known / 50):
+        raise LocalFairError(
+            f"Only {reached.sum():,} of the {state.size:,} precinct ids of {state.name} match an id in {where}, and "
+            f"{len(unknown):,} of the file's ids are unknown, such as {_examples(unknown)}. It is probably of "
+            f"another vintage{', such as 2010,' if listed else ''} or uses other units. {advice}"
+        )
+    elif len(unknown):
+        placement.unknown = f" The file also has {text.count(len(unknown), 'unknown id')}: {_examples(unknown)}."

@@ -1,0 +1,74 @@
+"""Judge a plan's labels: which are real districts, which are slips, and whether their number fits a chamber."""
+
+import re
+
+import numpy as np
+
+from localfair import text
+from localfair.errors import LocalFairError
+from localfair.formats.matching.district_column import Choice
+from localfair.model import Plan, State
+from localfair.notes import warning
+from localfair.sources import states
+
+_PLACEHOLDER = re.compile(r"0|-1|9{2,}|water", re.I)
+
+
+def placeholders(choice: Choice) -> list[int]:
+    """Labels such as 0 and 99 that map tools use for "unassigned", told from real districts by their size."""
+    state, labels = choice.placement.state, choice.column.labels
+    suspects = [code for code in choice.used if _PLACEHOLDER.fullmatch(labels[code])]
+    if not suspects:
+        return []
+    people = np.bincount(choice.tally.assignment + 1, state.population)[1:]
+    seats = state.seats.values()
+    one_over = len(choice.used) - 1 in seats and len(choice.used) not in seats
+    most_people = np.median(people[choice.used]) / 2 if one_over else 0
+    return [code for code in suspects if people[code] <= most_people]
+
+
+def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
+    """A warning about the file's districts that are not among the `used` codes, because they won no precinct."""
+    codes = choice.column.codes[choice.placement.rows]
+    given = np.flatnonzero(np.bincount(codes[codes >= 0]))
+    lost = [choice.column.labels[code] for code in np.setdiff1d(given, used)]
+    if not (lost := [label for label in lost if not _PLACEHOLDER.fullmatch(label)]):
+        return []
+    return [
+        warning(
+            f"{text.count(len(lost), 'district')} of the file ({text.listing(lost)}) did not hold most of any "
+            "precinct and dropped out. Either that is a slip in the file, or precincts are too coarse for this plan."
+        )
+    ]
+
+
+def label_notes(choice: Choice, plan: Plan) -> list[str]:
+    """A mistyped label makes a district of its own, which would change the ideal size of all the others."""
+    state, where = choice.placement.state, choice.placement.sheet.where
+    people, sizes = plan.totals(state.population), np.bincount(plan.assignment)
+    tiny = np.flatnonzero((people < np.median(people) / 10) & (sizes <= np.median(sizes) / 10))
+    words = [district for district, label in enumerate(plan.labels) if not label.isdecimal()]
+    if len(words) == 1 and words[0] in tiny and sizes[words[0]] == 1 and plan.districts > 2:
+        raise LocalFairError(
+            f"In {where}, every district is a number except “{plan.labels[words[0]]}”, which is given only to "
+            f"{state.describe(int(np.argmax(plan.assignment == words[0])))}. Correct that cell."
+        )
+    notes = []
+    if len(tiny):
+        examples = [f"“{plan.labels[district]}” ({text.people(people[district])})" for district in tiny]
+        notes.append(
+            warning(
+                f"{text.listing(examples, 3)} {'is' if len(tiny) == 1 else 'are'} far smaller than the other "
+                "districts. Check the file for a mistyped label."
+            )
+        )
+    return notes + _chamber_notes(state, plan)
+
+
+def _chamber_notes(state: State, plan: Plan) -> list[str]:
+    if states.listing_of(state) is None or plan.districts in state.seats.values():
+        return []
+    chambers = [
+        f"{seats} for {'Congress' if key == 'congress' else f'the {key}'}" for key, seats in state.seats.items()
+    ]
+    return [f"The plan has {text.count(plan.districts, 'district')}. {state.name} now has {text.listing(chambers)}."]

@@ -1,0 +1,105 @@
+"""Judge the precincts that a file leaves out, covers in part, or covers twice."""
+
+import numpy as np
+
+from localfair import text
+from localfair.errors import LocalFairError
+from localfair.formats.matching.district_column import Choice
+from localfair.formats.matching.placement import SHAPES
+from localfair.formats.reporting.splits import SLIVER
+from localfair.model import State
+from localfair.notes import Note, warning
+
+
+def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
+    """The error for a plan that gives these populated precincts no district."""
+    placement = choice.placement
+    state = placement.state
+    people, districts = state.population[precincts].sum(), len(choice.used)
+    share = people / state.population.sum()
+    column = f" (column “{choice.name}”)" if placement.unit != SHAPES and len(placement.columns) > 1 else ""
+    lead = f"{placement.sheet.where}{column}"
+    if share > 0.5 and districts == 1:
+        lead += " covers one district, not the whole state: it"
+    elif share > 0.5 and districts:
+        lead += " is not a plan of the whole state: it"
+    return LocalFairError(
+        f"{lead} gives no district to {text.count(len(precincts), 'precinct')} with {text.people(people)} "
+        f"({text.percent(share)} of {state.name}): {most_populous(state, precincts)}."
+        f"{placement.unknown} Give a plan that puts everyone in a district."
+    )
+
+
+def judge_overlaps(choice: Choice, notes: list[str]) -> np.ndarray:
+    """The populated precincts that lie in two districts at once."""
+    state = choice.placement.state
+    twice = np.flatnonzero((choice.tally.covered > 1.5) & (state.population > 0))
+    people = state.population[twice].sum()
+    finding = f"{text.count(len(twice), 'precinct')} with {text.people(people)} in two districts at once"
+    if people > 0.8 * state.population.sum():
+        raise LocalFairError(
+            f"The shapes of {choice.placement.sheet.where} overlap, putting {finding}. "
+            "Give a file with only one plan, and no outline of the state."
+        )
+    if len(twice):
+        notes.append(
+            warning(
+                f"the shapes overlap, putting {finding} ({most_populous(state, twice)}). Each went to the district "
+                "that covers more of it, or else to the smaller one."
+            )
+        )
+    return twice
+
+
+def most_populous(state: State, precincts: np.ndarray) -> str:
+    """The most populous of some precincts, by name."""
+    largest = precincts[np.argsort(-state.population[precincts], kind="stable")]
+    return text.listing(map(state.describe, largest.tolist()), 3)
+
+
+def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np.ndarray:
+    """The populated precincts that the lines miss. A few on a simplified border are forgiven."""
+    state, tally = choice.placement.state, choice.tally
+    people, total = state.population, state.population.sum()
+    missed = np.flatnonzero(((assignment < 0) | (tally.covered < SLIVER / 5)) & (people > 0))
+    if people[missed].sum() > total * min(0.003, 0.1 / max(len(choice.used), 1)):
+        raise left_out(choice, missed)
+    if len(holes := _holes(choice, missed)):
+        raise left_out(choice, holes)
+    if len(missed):
+        notes.append(
+            warning(
+                f"the shapes miss {text.count(len(missed), 'precinct')} with {text.people(people[missed].sum())} "
+                f"({most_populous(state, missed)}). Each went to a district beside it."
+            )
+        )
+    return missed
+
+
+def _holes(choice: Choice, missed: np.ndarray) -> np.ndarray:
+    """Missed precincts amid wholly covered ones were left out on purpose, not by a rough tracing."""
+    state, covered = choice.placement.state, choice.tally.covered
+    clean = (covered > 1 - SLIVER / 5) | state.graph.mask(missed)
+    inland = missed if state.on_boundary is None else missed[~state.on_boundary[missed]]
+    return np.array([precinct for precinct in inland if clean[state.graph.neighbours(precinct)].all()], np.intp)
+
+
+def judge_blocks(choice: Choice, notes: list[str]) -> np.ndarray:
+    """The populated precincts that lack some blocks. Which blocks have people is not known here."""
+    placement = choice.placement
+    if placement.expected is None:
+        return np.empty(0, np.intp)
+    lacking = np.where(placement.state.population > 0, placement.expected - choice.tally.covered, 0)
+    partly, share = np.flatnonzero(lacking > 0), lacking.sum() / placement.expected.sum()
+    if len(partly):
+        grave = bool(share > 0.01 or (lacking > placement.expected / 2).any())
+        notes.append(
+            Note(
+                f"{text.count(lacking.sum(), 'census block')} in "
+                f"{text.count(len(partly), 'precinct')} had no district in the file, such as in "
+                f"{placement.state.describe(int(lacking.argmax()))}. "
+                "localfair cannot tell whether anyone lives in them; each precinct follows the blocks that are listed.",
+                is_warning=grave,
+            )
+        )
+    return partly

@@ -1,0 +1,54 @@
+"""Report the precincts that a plan cuts through."""
+
+import numpy as np
+import shapely
+
+from localfair import text
+from localfair.formats.matching.district_column import Choice
+from localfair.formats.matching.placement import SHAPES
+from localfair.notes import warning
+
+SLIVER = 0.05
+"""Less of a precinct's area than this is taken for a mismatch between two tracings of one line."""
+_MANY_SPLIT = 0.15
+_FEW_VERTICES = 100
+
+
+def split_precincts(choice: Choice) -> np.ndarray:
+    """The precincts with a block, or more than a sliver of area, outside their main district."""
+    tally = choice.tally
+    least = SLIVER * np.maximum(tally.covered, SLIVER) if choice.placement.unit == SHAPES else 0
+    return np.flatnonzero(tally.covered - tally.main > least)
+
+
+def split_notes(choice: Choice, split: np.ndarray) -> list[str]:
+    """How many people live in split precincts, with a warning if whole precincts are a poor copy of the plan."""
+    placement = choice.placement
+    population, notes = placement.state.population, []
+    share = population[split].sum() / population.sum()
+    if len(split):
+        notes.append(
+            f"The plan splits {text.count(len(split), 'precinct')}, home to {text.people(population[split].sum())} "
+            f"({text.percent(share)}). Each went whole to the district with most of its "
+            f"{'area' if placement.unit == SHAPES else 'blocks'}."
+        )
+    corners = np.inf
+    if placement.unit == SHAPES and placement.sheet.shapes is not None:
+        corners = shapely.get_num_coordinates(placement.sheet.shapes[np.unique(placement.rows)]).sum() / len(
+            choice.used
+        )
+    if corners < _FEW_VERTICES and share > 0.03:
+        notes.append(
+            warning(
+                f"these lines are too coarse to trust. A district has only {corners:.0f} corner points on "
+                "average, so many precincts may be in the wrong one. Use a block assignment file or detailed shapes."
+            )
+        )
+    elif share > _MANY_SPLIT:
+        notes.append(
+            warning(
+                f"{text.percent(share)} of people live in split precincts, so the plan on whole precincts is "
+                "only a rough copy of the real one. Treat the findings with caution."
+            )
+        )
+    return notes

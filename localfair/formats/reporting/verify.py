@@ -1,0 +1,66 @@
+"""The way into this stage: turn a chosen column into a plan, with the account of how it was read."""
+
+import numpy as np
+
+from localfair import text
+from localfair.formats.matching.district_column import Choice
+from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES
+from localfair.formats.reporting.districts import label_notes, lost_notes, placeholders
+from localfair.formats.reporting.gaps import judge_blocks, judge_overlaps, judge_shapes, left_out, most_populous
+from localfair.formats.reporting.reading import FILLED, OVERLAPPED, PARTLY_LISTED, UNCOVERED, Reading
+from localfair.formats.reporting.splits import split_notes, split_precincts
+from localfair.metrics.soundness import fill_from_neighbours
+from localfair.model import Plan
+
+
+def verify(choice: Choice, name: str) -> Reading:
+    """Make the plan that a column describes, and note whatever was filled in or approximated.
+
+    Raises LocalFairError if the column leaves people out, or puts them in two districts.
+    """
+    placement, tally = choice.placement, choice.tally
+    state = placement.state
+    placement.require_agreement(choice.column)
+    assignment, labels = tally.assignment.copy(), choice.column.labels
+    notes: list[str] = []
+    assignment[np.isin(assignment, placeholders(choice))] = -1
+    trouble = {}
+    if placement.unit == SHAPES:
+        trouble = {OVERLAPPED: judge_overlaps(choice, notes), UNCOVERED: judge_shapes(choice, assignment, notes)}
+    elif state.population[assignment < 0].any():
+        raise left_out(choice, np.flatnonzero((assignment < 0) & (state.population > 0)))
+    if placement.unit == BLOCKS:
+        trouble[PARTLY_LISTED] = judge_blocks(choice, notes)
+    matched = int((assignment >= 0).sum())
+    if len(empty := np.flatnonzero((assignment < 0) & (state.population == 0))):
+        trouble[FILLED] = empty
+        notes.append(
+            f"The file gives no district to {text.count(len(empty), 'precinct')} where nobody lives "
+            f"({most_populous(state, empty)}). Each was filled in from its neighbours."
+        )
+    used, assignment = np.unique(fill_from_neighbours(state, assignment), return_inverse=True)
+    split = None if placement.unit == PRECINCTS else split_precincts(choice)
+    if split is not None:
+        notes += split_notes(choice, split) + lost_notes(choice, used)
+    if repeats := len(placement.twins(choice.column.codes[placement.rows])[1]):
+        notes.append(f"Counted once: {text.count(repeats, 'row')} that only repeated another.")
+    if not choice.name:
+        notes.append(
+            "No column of the file labels its districts, so they are numbered in the file's order. "
+            "These may not be the official numbers."
+        )
+    plan = Plan(name, assignment, tuple(labels[code] for code in used))
+    notes = [*placement.sheet.notes, *placement.notes, *notes, *label_notes(choice, plan)]
+    return Reading(
+        state=state,
+        plan=Plan(name, plan.assignment, plan.labels, tuple(notes)),
+        file=placement.sheet.file,
+        part=placement.sheet.part,
+        format=placement.sheet.format,
+        unit=placement.unit,
+        id_column=placement.id_column,
+        district_column=choice.name,
+        matched=matched,
+        split=split,
+        spots=trouble,
+    )
