@@ -5,6 +5,7 @@ import io
 import json
 import os
 import secrets
+import time
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -19,6 +20,10 @@ from localfair.version import __version__
 VERSIONS = {"state": 1, "ensemble": 1, "checkpoint": 1, "result": 1}
 MAX_UNPACKED = 1_000_000_000
 HEADER = "localfair.json"
+REPLACE_PAUSES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 1.0)
+"""The seconds between tries to replace a file that Windows holds open."""
+WINDOWS_IN_USE = (5, 32, 33)
+"""Windows's codes for access denied, a sharing violation and a lock violation."""
 
 Arrays = dict[str, np.ndarray]
 
@@ -35,6 +40,26 @@ def write_failure(path: Path, error: OSError) -> LocalFairError:
     )
 
 
+def move(draft: Path, path: Path) -> None:
+    """Put `draft` in the place of `path`, in one step.
+
+    Windows refuses while another program, often a virus scanner, has either file open, so that is tried again.
+    """
+    for pause in (*REPLACE_PAUSES, None):
+        try:
+            draft.replace(path)
+            return
+        except OSError as error:
+            if getattr(error, "winerror", None) not in WINDOWS_IN_USE:
+                raise write_failure(path, error) from error
+            if pause is None:
+                raise LocalFairError(
+                    f"Could not replace {path}: it is open in another program, or is read-only. "
+                    "Close it and try again, or choose another name."
+                ) from error
+            time.sleep(pause)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A file that takes the place of `path` once it is whole, and never before."""
@@ -45,7 +70,7 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        move(draft, path)
     except OSError as error:
         raise write_failure(path, error) from error
     finally:

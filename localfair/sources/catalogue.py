@@ -1,9 +1,10 @@
 """The catalogue in data/: the states, their files and their enacted plans."""
 
 import tomllib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from localfair import settings
@@ -18,8 +19,14 @@ def recipe(name: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Source:
+    """A zip file on the web, and how to know it."""
+
     url: str
     git_sha1: str | None = None
+    alternates: tuple["Source", ...] = ()
+    """Other files with the same content, which are tried in turn if this one cannot be had."""
+    check: Callable[[Path], str | None] | None = field(default=None, compare=False)
+    """Says what is wrong with a whole zip that arrives, as a clause such as "it has no graph", or gives None."""
 
     @property
     def name(self) -> str:
@@ -40,8 +47,10 @@ class Listing:
     def source(self, kind: str) -> Source:
         """`precincts`, `shoreline`, `blocks`, or the key of an enacted plan."""
         sources = recipe("sources")
-        url = sources["files"].get(kind) or sources["plans"][kind]["url"]
-        return Source(url.format(code=self.code, fips=self.fips), self.sha1 if kind == "precincts" else None)
+        plan = sources["plans"].get(kind, {})
+        urls = [sources["files"].get(kind) or plan["url"], *plan.get("alternates", ())]
+        url, *others = (url.format(code=self.code, fips=self.fips) for url in urls)
+        return Source(url, self.sha1 if kind == "precincts" else None, tuple(map(Source, others)))
 
     @property
     def plans(self) -> dict[str, dict[str, str]]:

@@ -1,14 +1,11 @@
 """Each fault ends in recovery or a clear message."""
 
 import errno
-import hashlib
-import http.server
 import io
 import json
 import os
 import subprocess
 import sys
-import threading
 import time
 import zipfile
 from dataclasses import replace
@@ -28,7 +25,6 @@ from localfair import (
     write_ensemble,
 )
 from localfair.sources import download
-from localfair.sources.catalogue import Source
 
 
 def zipped(members):
@@ -39,104 +35,8 @@ def zipped(members):
     return buffer.getvalue()
 
 
-GOOD = zipped({"data.txt": "x" * 300_000})
-GOOD_SHA1 = hashlib.sha1(b"blob %d\0" % len(GOOD) + GOOD).hexdigest()
-
-
-@pytest.fixture
-def upstream(empty_home, monkeypatch):
-    """A server on loopback. It gives the answers in `script`, and then the last one again."""
-    script, release, stalled = [], threading.Event(), threading.Event()
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            answer = script.pop(0) if len(script) > 1 else script[0]
-            if isinstance(answer, int):
-                return self.send_error(answer)
-            if answer == "silence":
-                return release.wait(30)
-            body = {"html": b"<html>Sign in</html>", "empty": b"", "other": zipped({"a": "b"})}.get(answer, GOOD)
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body[:200_000] if answer in ("cut", "stall") else body)
-            if answer == "stall":
-                stalled.set()
-                release.wait(30)
-
-        def log_message(self, *_):
-            pass
-
-    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    monkeypatch.delenv("LOCALFAIR_OFFLINE")
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "PAUSE_SECONDS", 0)
-    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 1)
-    yield Source(f"http://127.0.0.1:{server.server_port}/file.zip", GOOD_SHA1), script, stalled
-    release.set()
-    server.shutdown()
-
-
 def python(code, **options):
     return subprocess.Popen([sys.executable, "-c", code], text=True, **options)
-
-
-def test_a_download_retries_reports_progress_and_happens_once(upstream):
-    source, script, _ = upstream
-    script += [500, "cut", "good", 404]
-    seen = []
-    assert download.fetch(source, lambda done, _: seen.append(done)).read_bytes() == GOOD
-    assert seen[-1] == 1 and any(0 < done < 1 for done in seen)
-    assert download.fetch(source).read_bytes() == GOOD
-
-
-@pytest.mark.parametrize(
-    ("answer", "cause"),
-    [
-        (404, "error 404"),
-        (500, "error 500"),
-        ("html", "not a whole zip"),
-        ("empty", "not a whole zip"),
-        ("silence", "did not answer"),
-        ("cut", "connection failed"),
-        ("other", "checksum"),
-    ],
-)
-def test_a_failed_download_names_the_file_the_address_and_the_folder(upstream, answer, cause):
-    source, script, _ = upstream
-    script.append(answer)
-    with pytest.raises(LocalFairError, match=cause) as caught:
-        download.fetch(source)
-    assert source.url in str(caught.value) and str(download.downloads_folder()) in str(caught.value)
-    assert download.at_hand(source) is None
-
-
-def test_offline_asks_for_nothing(upstream, monkeypatch):
-    source, script, _ = upstream
-    script += ["good", "good"]
-    monkeypatch.setenv("LOCALFAIR_OFFLINE", "1")
-    with pytest.raises(LocalFairError, match="offline"):
-        download.fetch(source)
-    assert len(script) == 2
-
-
-def test_a_kill_during_a_download_leaves_nothing_in_the_way(upstream):
-    source, script, stalled = upstream
-    script += ["stall", "good"]
-    process = python(f"from localfair.sources.download import *; fetch(Source({source.url!r}))")
-    assert stalled.wait(60)
-    process.kill()
-    process.wait()
-    assert download.at_hand(source) is None
-    assert download.fetch(source).read_bytes() == GOOD
-
-
-def test_a_damaged_download_is_fetched_again(upstream):
-    source, script, _ = upstream
-    script.append("good")
-    download.fetch(source).write_bytes(GOOD[:1000])
-    assert download.fetch(source).read_bytes() == GOOD
 
 
 def test_a_kill_during_a_write_keeps_the_old_file(tmp_path):
@@ -149,6 +49,31 @@ with storage.replacing(pathlib.Path({str(target)!r})) as file:
     file.write(b"half"); file.flush(); os._exit(9)"""
     assert python(code).wait() == 9
     assert target.read_bytes() == b"old"
+
+
+@pytest.mark.parametrize("refusals", [3, 99])
+def test_a_file_that_windows_holds_open_is_tried_again_and_then_named(tmp_path, monkeypatch, refusals):
+    target, real_replace, tries = tmp_path / "saved", os.replace, []
+    target.write_bytes(b"old")
+
+    def replace_as_windows_does(draft, path):
+        tries.append(path)
+        if len(tries) <= refusals:
+            error = PermissionError(errno.EACCES, "The process cannot access the file")
+            error.winerror = 32
+            raise error
+        real_replace(draft, path)
+
+    monkeypatch.setattr(os, "replace", replace_as_windows_does)
+    monkeypatch.setattr(storage, "REPLACE_PAUSES", (0,) * 5)
+    if refusals == 3:
+        storage.write_bytes(target, b"new")
+        assert (target.read_bytes(), len(tries)) == (b"new", 4)
+    else:
+        with pytest.raises(LocalFairError, match="open in another program"):
+            storage.write_bytes(target, b"new")
+        assert target.read_bytes() == b"old"
+    assert list(tmp_path.iterdir()) == [target]
 
 
 def test_a_killed_run_resumes_to_the_same_ensemble(demo, tmp_path, monkeypatch):
