@@ -1,0 +1,105 @@
+"""An edit to anything that a kernel uses must never leave stale machine code."""
+
+import importlib
+import sys
+
+import pytest
+
+PARTS = """
+from typing import NamedTuple
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+from localfair.compiled import inline, kernel
+
+STEP = 10
+TABLE = np.array([100, 0])
+WIDE = 10_000
+
+class Pair(NamedTuple):
+    left: int
+    right: int
+
+@inline
+def inlined():
+    return STEP
+
+@kernel
+def callee():
+    return inlined() + 1_000
+
+def _constant(context):
+    return context.get_constant(types.int64, WIDE)
+
+@intrinsic
+def built_in(typing):
+    return types.int64(), lambda context, *_: _constant(context)
+"""
+CALLER = """
+from localfair.compiled import kernel
+from toy import parts
+from toy.parts import built_in, callee
+
+@kernel
+def total(pair):
+    return pair.left + callee() + parts.TABLE[0] + built_in()
+"""
+
+
+@pytest.fixture
+def toy(tmp_path, monkeypatch):
+    """A package of two files. Gives its folder."""
+    folder = tmp_path / "toy"
+    folder.mkdir()
+    for name, source in (("__init__", ""), ("parts", PARTS), ("caller", CALLER)):
+        (folder / f"{name}.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr("numba.config.CACHE_DIR", "")
+    return folder
+
+
+def imported():
+    """The caller, as a new process would import it."""
+    for name in ("toy", "toy.parts", "toy.caller"):
+        sys.modules.pop(name, None)
+    return importlib.import_module("toy.caller")
+
+
+def run(caller=None):
+    """The kernel's answer, and whether its code came from the disk."""
+    caller = caller or imported()
+    return caller.total(caller.parts.Pair(1, 2)), bool(caller.total.stats.cache_hits)
+
+
+def edit(folder, old, new):
+    source = (folder / "parts.py").read_text()
+    assert old in source
+    (folder / "parts.py").write_text(source.replace(old, new))
+
+
+def test_an_edit_in_another_file_is_compiled_in(toy):
+    assert [run(), run()] == [(11_111, False), (11_111, True)]
+    for old, new, answer in (
+        ("1_000", "2_000", 12_111),
+        ("STEP = 10", "STEP = 20", 12_121),
+        ("[100,", "[200,", 12_221),
+        ("WIDE = 10_000", "WIDE = 20_000", 22_221),
+        ("left: int\n    right: int", "right: int\n    left: int", 22_222),
+    ):
+        edit(toy, old, new)
+        assert run() == (answer, False), new
+    assert len(list(toy.glob("__pycache__/*.callee.*"))) == 1
+
+
+def test_an_edit_after_the_import_does_not_get_the_old_code_filed_under_it(toy):
+    running = imported()
+    edit(toy, "1_000", "2_000")
+    assert [run(running), run()] == [(11_111, False), (12_111, False)]
+
+
+def test_a_damaged_file_is_compiled_again(toy):
+    run()
+    for path in toy.glob("__pycache__/*.nbc"):
+        path.write_bytes(path.read_bytes()[:100])
+    assert [run(), run()] == [(11_111, False), (11_111, True)]
