@@ -15,6 +15,7 @@ from localfair.sampling.criteria import Criteria
 from localfair.sampling.engines import CALL_BUDGET, FastEngine
 from localfair.sampling.ledger import Ledger, ledger_of, precinct_table, rules_of
 from localfair.sampling.locks import start_around
+from localfair.sampling.recipe import Purpose
 from localfair.sampling.starts import starting_plan
 from localfair.sampling.steps import walk_within
 from localfair.sampling.trees import region_for, tree_graph
@@ -73,7 +74,7 @@ class ConstrainedEngine(FastEngine):
     def _first_plan(self, seed: int, progress: Progress) -> np.ndarray:
         tried = []
         for attempt in range(ATTEMPTS):
-            for reached in self._approach(stream(seed, attempt, 4)):
+            for reached in self._approach(stream(seed, attempt, Purpose.FIRST_PLAN_WITHIN_CRITERIA)):
                 progress(0, "Looking for a plan that meets the criteria")
                 tried.append(reached)
             if not tried[-1][0]:
@@ -90,7 +91,7 @@ class ConstrainedEngine(FastEngine):
 
     def _require_movement(self, seed: int) -> None:
         ledger = ledger_of(self.table, self.fallback, self.balance.districts)
-        taken, proposed, _ = self._walk(ledger, 100, CALL_BUDGET, 0.0, stream(seed, 0, 7))
+        taken, proposed, _ = self._walk(ledger, 100, CALL_BUDGET, 0.0, stream(seed, 0, Purpose.TRIAL_OF_MOVEMENT))
         if taken <= FEWEST_KEPT * proposed:
             raise self._stuck()
 

@@ -17,18 +17,36 @@ from localfair.model import Balance, Plan, State
 
 @dataclass(frozen=True, kw_only=True)
 class Criteria:
-    """Empty criteria are false. Equal criteria lock the same precincts, whichever plan those came from."""
+    """What plans must meet besides connected districts of equal size. For `generate_ensemble`, and for drawing plans.
+
+    Empty criteria are false. Equal criteria lock the same precincts, whichever plan those came from.
+
+    Args:
+        min_compactness: The least Polsby-Popper score, from 0 to 1, of every district that is not locked.
+        county_aware: Draw spanning trees that keep counties together. A cap on splits turns this on.
+        max_county_splits: The most counties that may lie in more than one district.
+        min_majority_minority: The least number of districts in which minorities, taken together, are over half of
+            the adults.
+        locked: The labels of the districts of `locked_plan` that stay exactly as they are.
+        locked_plan: The plan that the locked districts come from.
+
+    Raises:
+        LocalFairError: A value is out of range, or a locked district is not in `locked_plan`.
+
+    Example:
+        >>> import localfair as lf
+        >>> criteria = lf.Criteria(max_county_splits=10)
+        >>> criteria.phrases()
+        ['at most 10 split counties']
+        >>> len(lf.generate_ensemble(lf.load_state("DEMO"), plans=2, burn_in=50, criteria=criteria))
+        2
+    """
 
     min_compactness: float | None = None
-    """The least Polsby-Popper score of every district that is not locked."""
     county_aware: bool = False
-    """Draw spanning trees that keep counties together. A cap on splits turns this on."""
     max_county_splits: int | None = None
-    """The most counties that may lie in more than one district."""
     min_majority_minority: int | None = None
-    """The least number of districts in which minorities, taken together, are over half of the adults."""
     locked: tuple[str, ...] = ()
-    """The labels of the districts of `locked_plan` that stay exactly as they are."""
     locked_plan: Plan | None = field(default=None, compare=False)
     _locked_precincts: str = field(default="", init=False, repr=False)
 

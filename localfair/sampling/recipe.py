@@ -1,6 +1,7 @@
 """The settings that decide an ensemble, with their defaults."""
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any
 
 from localfair.errors import LocalFairError
@@ -14,7 +15,18 @@ MAX_DISTRICTS = 2**16 - 1
 MAX_STEPS = 10**9
 
 
+class Purpose(IntEnum):
+    """The last key of each random stream of a run, after the seed and the plan's number. Changing one changes plans."""
+
+    START = 1
+    BURN_IN = 2
+    STEPS = 3
+    FIRST_PLAN_WITHIN_CRITERIA = 4
+    TRIAL_OF_MOVEMENT = 7
+
+
 def default_districts(state: State) -> int:
+    """The state's seats in Congress, or else the districts of the first plan that came with it."""
     if "congress" in state.seats:
         return state.seats["congress"]
     if state.plans:
