@@ -1,7 +1,7 @@
 """What a deviating group is. Every method's result passes through `deviating_group`."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -35,6 +35,8 @@ class Group:
     population: int
     unhappy: int
     voters: int
+    given_name: str = ""
+    """The place, where its usual name would be that of another complaint too."""
 
     def __repr__(self) -> str:
         return f"<Group around {self.place}: {self.party}, strength {self.strength:.3f}>"
@@ -56,9 +58,13 @@ class Group:
         measures = self.outcome.state.measures
         return polsby_popper(measures, self.members) if measures else None
 
+    @property
+    def _area(self) -> places.Area:
+        return self.members, self.outcome.unhappy[self.side, self.members]
+
     @cached_property
     def place(self) -> str:
-        return places.name_of(self.outcome.state, self.members, self.outcome.unhappy[self.side, self.members])
+        return self.given_name or places.name_of(self.outcome.state, *self._area)
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("party", "strength", "population", "polsby_popper", "place", "unhappy", "voters", "precincts")
@@ -113,7 +119,28 @@ def overlap(group: Group, taken: np.ndarray) -> float:
 
 
 def distinct_complaints(groups: Iterable[Group]) -> tuple[Group, ...]:
-    """Strongest first, keep each group with under a third of its unhappy voters in a kept one."""
+    """Strongest first, each group with under a third of its unhappy voters in an earlier one. No two share a place."""
+    return told_apart(_leading_groups(groups))
+
+
+def with_complaints_named(groups: Sequence[Group]) -> tuple[Group, ...]:
+    """The same groups, such that those that are complaints have the places that `distinct_complaints` gives them."""
+    leading = _leading_groups(groups)
+    renamed = dict(zip(leading, told_apart(leading)))
+    return tuple(renamed.get(group, group) for group in groups)
+
+
+def told_apart(groups: Sequence[Group]) -> tuple[Group, ...]:
+    """The groups, with a copy under a more exact name in place of each that shares its name."""
+    if len(groups) < 2 or len({group.place for group in groups}) == len(groups):
+        return tuple(groups)
+    names = places.distinct_names(groups[0].outcome.state, [group._area for group in groups])
+    return tuple(
+        group if group.place == name else replace(group, given_name=name) for group, name in zip(groups, names)
+    )
+
+
+def _leading_groups(groups: Iterable[Group]) -> tuple[Group, ...]:
     kept: list[Group] = []
     taken: dict[int, np.ndarray] = {}
     for group in strongest_first(groups):
