@@ -8,7 +8,6 @@ from localfair.compiled import as_int64, inline, kernel, random_below, random_un
 from localfair.drawing.complaints import NEUTRAL, SEARCHED, Complaints, recount, recount_pair
 from localfair.sampling.ledger import (
     CUT_EDGES,
-    PEOPLE,
     SCATTER,
     Ledger,
     PrecinctTable,
@@ -21,13 +20,20 @@ from localfair.sampling.steps import exchange, list_movers, propose
 from localfair.sampling.trees import Region, TreeGraph, list_members, split
 
 TREES_PER_PROPOSAL = 6
-STRETCH = 256
-"""Single moves between changes of the temperature and the fines."""
-REACH = 48
+MOVES_PER_TEMPERATURE = 256
+"""Single moves between changes of the temperature and the penalties."""
+SEARCH_REACH = 48
 """A move is refused if this many precincts around it do not show that its district stays connected."""
-LEAST_FINE = 0.02
-MOST_FINES = (1e5, 30.0, 30.0, 30.0)
-"""Equal population comes before the other criteria."""
+LEAST_PENALTY = 0.02
+MOST_PENALTIES = (1e5, 30.0, 30.0, 30.0)
+"""By rule, in the order of `faults`. Equal population comes before the other criteria."""
+PENALTY_RISE, PENALTY_FALL = 1.02, 0.98
+STEPS_PER_PENALTY_CHANGE = 16
+MOVES_PER_BEST_CHECK = 32
+TRIES_FOR_A_BORDER = 64
+"""Random edges drawn in search of one that lies between two districts."""
+WINNER_CHANGE_ODDS = 128
+"""A move that changes a winner costs as much to count as a hundred others, so only one in this many is tried."""
 
 
 class Weights(NamedTuple):
@@ -37,16 +43,27 @@ class Weights(NamedTuple):
     searched: float  # The same for searched groups.
     moved: float  # For each person outside their home district.
     cut_edge: float  # For each cut edge beyond `cut_aim`.
-    scatter: float
+    scatter: float  # For the ledger's measure of how finely counties are split.
     shape: float  # For each point of Polsby-Popper score below the two aims.
     cut_aim: float
-    mean_aim: float
-    least_aim: float
+    mean_aim: float  # The mean Polsby-Popper score that costs nothing.
+    least_aim: float  # The same for each district's own score.
+
+
+class Objective(NamedTuple):
+    """All that decides what a plan costs. The kernels update `complaints` and `penalties` in place."""
+
+    complaints: Complaints
+    rules: Rules
+    weights: Weights
+    home: np.ndarray  # By precinct: the district that it started in.
+    move_cost: np.ndarray  # By precinct: the people that it counts as while it is away from home.
+    penalties: np.ndarray  # By rule: the price of breaking it.
 
 
 @inline
 def cost(ledger: Ledger, loads: np.ndarray, moved: float, weights: Weights) -> float:
-    """The objective: complaints, people moved and untidy shapes."""
+    """The price of the complaints, the people moved and untidy shapes. Broken rules are priced apart."""
     mean = short = 0.0
     for district in range(len(ledger.totals)):
         score = compactness(ledger.totals, district)
@@ -65,23 +82,23 @@ def cost(ledger: Ledger, loads: np.ndarray, moved: float, weights: Weights) -> f
 
 
 @inline
-def _fined(broken: tuple[float, float, float, float], fines: np.ndarray) -> float:
-    return broken[0] * fines[0] + broken[1] * fines[1] + broken[2] * fines[2] + broken[3] * fines[3]
+def _penalty(broken: tuple[float, float, float, float], penalties: np.ndarray) -> float:
+    return broken[0] * penalties[0] + broken[1] * penalties[1] + broken[2] * penalties[2] + broken[3] * penalties[3]
 
 
 @inline
-def _adjust(fines: np.ndarray, broken: tuple[float, float, float, float]) -> None:
-    """A fine rises while its rule is broken, and falls more slowly while it is kept."""
+def _adjust(penalties: np.ndarray, broken: tuple[float, float, float, float]) -> None:
+    """The adaptive penalty method: a penalty rises while its rule is broken, and falls while it is kept."""
     for rule in range(4):
-        fines[rule] = min(max(fines[rule] * (1.02 if broken[rule] else 0.98), LEAST_FINE), MOST_FINES[rule])
+        changed = penalties[rule] * (PENALTY_RISE if broken[rule] else PENALTY_FALL)
+        penalties[rule] = min(max(changed, LEAST_PENALTY), MOST_PENALTIES[rule])
 
 
 @kernel
-def _people_moved(table: PrecinctTable, assignment: np.ndarray, home: np.ndarray) -> float:
-    """Plus one for each precinct, so that empty ones do not wander."""
+def _people_moved(move_cost: np.ndarray, assignment: np.ndarray, home: np.ndarray) -> float:
     moved = 0.0
     for precinct in range(len(home)):
-        moved += (table.values[precinct, PEOPLE] + 1) * (assignment[precinct] != home[precinct])
+        moved += move_cost[precinct] * (assignment[precinct] != home[precinct])
     return moved
 
 
@@ -91,35 +108,35 @@ def recombine(
     region: Region,
     table: PrecinctTable,
     ledger: Ledger,
-    complaints: Complaints,
-    rules: Rules,
-    weights: Weights,
-    home: np.ndarray,
-    fines: np.ndarray,
+    objective: Objective,
     budget: int,
     temperature: float,
     rng: np.ndarray,
 ) -> None:
-    """Take ReCom steps in place, until trees have covered `budget` nodes."""
+    """Anneal the ledger's plan in place by ReCom steps, until spanning trees have covered `budget` nodes.
+
+    Each step redraws two districts, and is kept or taken back by the Metropolis rule.
+    """
+    complaints, rules, weights, home, move_cost, penalties = objective
     assignment = ledger.assignment
     list_members(region, assignment)
     movers = np.empty(len(assignment) + 1, np.uint32)
     broken = faults(ledger, rules)
-    price = cost(ledger, complaints.loads, _people_moved(table, assignment, home), weights)
+    price = cost(ledger, complaints.loads, _people_moved(move_cost, assignment, home), weights)
     while budget > 0:
         names = home if weights.moved else assignment
         one, other, nodes, work = propose(graph, region, ledger, rules, names, as_int64(TREES_PER_PROPOSAL), rng)
         budget -= work
         if not nodes:
             continue
-        if not random_below(rng, 16):
-            _adjust(fines, broken)
+        if not random_below(rng, STEPS_PER_PENALTY_CHANGE):
+            _adjust(penalties, broken)
         count = as_int64(list_movers(region, nodes, assignment, one, movers))
         exchange(table, ledger, movers, count, one, other)
         recount_pair(complaints, ledger, one, other)
-        moved = _people_moved(table, assignment, home) if weights.moved else 0.0
+        moved = _people_moved(move_cost, assignment, home) if weights.moved else 0.0
         new_broken, new_price = faults(ledger, rules), cost(ledger, complaints.loads, moved, weights)
-        rise = new_price - price + _fined(new_broken, fines) - _fined(broken, fines)
+        rise = new_price - price + _penalty(new_broken, penalties) - _penalty(broken, penalties)
         if rise <= -temperature * np.log(1 - random_unit(rng)):
             split(region, nodes, assignment, one, other)
             broken, price = new_broken, new_price
@@ -138,9 +155,10 @@ def stays_whole(
     queue: np.ndarray,
     stamp: int,
 ) -> bool:
-    """Whether a district is seen to be connected, now that the precinct has left it. True is always safe.
+    """Whether a short breadth-first search shows that a district is connected, now that the precinct has left it.
 
-    `seen` is scratch space, and `stamp` is higher than in any earlier call.
+    True is always right, and False may not be. `seen` and `queue` are scratch space, and `stamp` is higher than in any
+    earlier call.
     """
     wanted = 0
     for link in range(table.starts[precinct], table.starts[precinct + 1]):
@@ -150,7 +168,7 @@ def stays_whole(
     if not wanted:
         return False
     seen[queue[0]], head, tail = stamp, 0, 1
-    while wanted > 1 and head < min(tail, REACH):
+    while wanted > 1 and head < min(tail, SEARCH_REACH):
         for link in range(table.starts[queue[head]], table.starts[queue[head] + 1]):
             near = table.neighbours[link]
             if assignment[near] == district and seen[near] != stamp and table.adjacent[link]:
@@ -162,7 +180,7 @@ def stays_whole(
 
 
 @inline
-def _overturns(
+def _changes_winner(
     complaints: Complaints, ledger: Ledger, table: PrecinctTable, precinct: int, source: int, target: int
 ) -> bool:
     """Whether the move just made changed the result in either district."""
@@ -182,36 +200,34 @@ def refine(
     edges: np.ndarray,
     table: PrecinctTable,
     ledger: Ledger,
-    complaints: Complaints,
-    rules: Rules,
-    weights: Weights,
-    home: np.ndarray,
-    fines: np.ndarray,
+    objective: Objective,
     moves: int,
     temperature: float,
     rng: np.ndarray,
 ) -> np.ndarray:
-    """Move single precincts across `edges`, cooling to half the temperature. Returns the best assignment met.
+    """Anneal by moving single precincts across `edges`, cooling to half the temperature on the way.
 
-    The rules may be broken for a fine, but the best is the nearest to them, and only then the cheapest.
-    At a temperature of 0 the fines stay as they are.
+    Returns the best assignment met. The rules may be broken for a penalty, but the best is the nearest to them, and
+    only then the cheapest. At a temperature of 0 the penalties stay as they are.
     """
+    complaints, rules, weights, home, move_cost, penalties = objective
     assignment, loads = ledger.assignment, complaints.loads
     seen, queue = np.zeros(len(assignment), np.int64), np.empty(len(assignment), np.uint32)
-    moved = _people_moved(table, assignment, home)
+    moved = _people_moved(move_cost, assignment, home)
     broken, price = faults(ledger, rules), cost(ledger, loads, moved, weights)
     best, best_key = assignment.copy(), (np.inf, np.inf, np.inf)
     for step in range(moves + 1):
-        if step % STRETCH == 0 and temperature:
-            temperature *= 0.5 ** (STRETCH / moves)
-            _adjust(fines, broken)
-        if step % 32 == 0:
+        if step % MOVES_PER_TEMPERATURE == 0 and temperature:
+            temperature *= 0.5 ** (MOVES_PER_TEMPERATURE / moves)
+            _adjust(penalties, broken)
+        if step % MOVES_PER_BEST_CHECK == 0:
+            # Faults are rounded up to millionths, so that drift in the running sums does not decide.
             key = (broken[0], np.floor(1e6 * (broken[1] + broken[2] + broken[3]) + 0.999999), price)
             if key < best_key:
                 best_key = (key[0], key[1], price - 1e-5)
                 for precinct in range(len(best)):
                     best[precinct] = assignment[precinct]
-        for _ in range(64):
+        for _ in range(TRIES_FOR_A_BORDER):
             end = random_below(rng, 2 * len(edges))
             precinct = as_int64(edges[end >> 1, end & 1])
             source, target = as_int64(assignment[precinct]), as_int64(assignment[edges[end >> 1, ~end & 1]])
@@ -220,24 +236,23 @@ def refine(
         if source == target or not (rules.free[source] and rules.free[target]):
             continue
         move(table, ledger, precinct, target)
-        overturns = _overturns(complaints, ledger, table, precinct, source, target)
-        # A changed result costs as much to count as a hundred moves, so few such moves are tried.
-        if overturns and random_below(rng, 128):
+        changes_winner = _changes_winner(complaints, ledger, table, precinct, source, target)
+        if changes_winner and random_below(rng, WINNER_CHANGE_ODDS):
             move(table, ledger, precinct, source)
             continue
-        if overturns:
+        if changes_winner:
             recount_pair(complaints, ledger, source, target)
         recount(complaints, ledger, precinct)
         away = as_int64(home[precinct] == source) - as_int64(home[precinct] == target)
-        new_moved = moved + away * (table.values[precinct, PEOPLE] + 1)
+        new_moved = moved + away * move_cost[precinct]
         new_broken, new_price = faults(ledger, rules), cost(ledger, loads, new_moved, weights)
-        rise = new_price - price + _fined(new_broken, fines) - _fined(broken, fines)
-        lucky = rise <= -temperature * np.log(1 - random_unit(rng))
-        if lucky and stays_whole(table, assignment, precinct, source, seen, queue, step + 1):
+        rise = new_price - price + _penalty(new_broken, penalties) - _penalty(broken, penalties)
+        is_accepted = rise <= -temperature * np.log(1 - random_unit(rng))
+        if is_accepted and stays_whole(table, assignment, precinct, source, seen, queue, step + 1):
             broken, price, moved = new_broken, new_price, new_moved
             continue
         move(table, ledger, precinct, source)
-        if overturns:
+        if changes_winner:
             recount_pair(complaints, ledger, source, target)
         recount(complaints, ledger, precinct)
     return best

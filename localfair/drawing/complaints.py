@@ -1,7 +1,7 @@
 """The strengths of the watched groups, kept up to date as precincts move.
 
-A *camp* is one side in one election: camp 2e is blue in election e, and 2e + 1 is red. The code treats
-all camps alike, and counts no seats. In a tied district it takes both sides to be unhappy.
+Sides are numbered across elections: side 2e is blue in election e, and 2e + 1 is red. The code treats
+all sides alike, and counts no seats. In a tied district it takes both sides to be unhappy.
 """
 
 from typing import NamedTuple
@@ -16,41 +16,41 @@ NEUTRAL, SEARCHED = 0, 1
 
 
 class Complaints(NamedTuple):
-    """A complaint is one group with one camp. Strengths are in percentage points."""
+    """The complaints that an annealer watches. Each is one group with one side. Strengths are in percentage points."""
 
-    votes: np.ndarray  # By camp and precinct.
-    lost: np.ndarray  # By camp and precinct: whether those voters are unhappy.
-    starts: np.ndarray  # By camp × precincts + precinct: where its complaints start in `holders`.
-    holders: np.ndarray
+    votes: np.ndarray  # By side and precinct.
+    lost: np.ndarray  # By side and precinct: whether those voters are unhappy.
+    starts: np.ndarray  # By side × precincts + precinct: where its complaints start in `holders`.
+    holders: np.ndarray  # The complaints that hold each precinct, side by side.
     scale: np.ndarray  # By complaint: 100 over the group's voters.
-    excess: np.ndarray  # By complaint: its strength less its family's bar.
+    excess: np.ndarray  # By complaint: its strength less its bar, above which it costs something.
     family: np.ndarray  # By complaint.
     loads: np.ndarray  # By family: the sum of `load`.
 
 
 @inline
 def load(excess: float) -> float:
-    """The fourth power lets the strongest complaint lead, while the next ones still count."""
+    """What a complaint adds to its family's cost. The fourth power lets the strongest lead, while others count."""
     square = max(excess, 0.0) * max(excess, 0.0)
     return square * square
 
 
 @inline
-def loses(totals: np.ndarray, district: int, camp: int) -> bool:
-    """The ledger's extra columns hold each election's blue votes less its red ones."""
-    return totals[district, EXTRA + (camp >> 1)] * (1 - 2 * (camp & 1)) <= 0
+def loses(totals: np.ndarray, district: int, side: int) -> bool:
+    """Whether a side loses or ties a district. The ledger's extra columns hold each election's blue lead."""
+    return totals[district, EXTRA + (side >> 1)] * (1 - 2 * (side & 1)) <= 0
 
 
 @inline
 def recount(complaints: Complaints, ledger: Ledger, precinct: int) -> None:
     """Bring one precinct's voters up to date with the result in its district."""
     votes, lost, starts, holders, scale, excess, family, loads = complaints
-    for camp in range(len(votes)):
-        unhappy = loses(ledger.totals, ledger.assignment[precinct], camp)
-        if unhappy != lost[camp, precinct]:
-            lost[camp, precinct] = unhappy
-            change = votes[camp, precinct] * (2 * unhappy - 1)
-            row = camp * votes.shape[1] + precinct
+    for side in range(len(votes)):
+        unhappy = loses(ledger.totals, ledger.assignment[precinct], side)
+        if unhappy != lost[side, precinct]:
+            lost[side, precinct] = unhappy
+            change = votes[side, precinct] * (2 * unhappy - 1)
+            row = side * votes.shape[1] + precinct
             both = searched = 0.0
             for slot in range(starts[row], starts[row + 1]):
                 holder = holders[slot]
@@ -65,6 +65,7 @@ def recount(complaints: Complaints, ledger: Ledger, precinct: int) -> None:
 
 @kernel
 def recount_pair(complaints: Complaints, ledger: Ledger, one: int, other: int) -> None:
+    """Bring the voters of two districts up to date, after either may have changed hands."""
     for precinct in range(len(ledger.assignment)):
         if ledger.assignment[precinct] == one or ledger.assignment[precinct] == other:
             recount(complaints, ledger, precinct)

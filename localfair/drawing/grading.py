@@ -18,9 +18,11 @@ from localfair.stress.runner import stress_test
 from localfair.stress.search import EFFORT
 
 PLANS, NEUTRAL_PLANS = 1000, 20
+"""The fresh neutral plans of a grade, and how many of them the stress test also searches."""
 
 
 def _measured(task: Task, point: TradeoffPoint, fresh: Ensemble) -> TradeoffPoint:
+    """The point with its strongest complaint and its groups among the fresh plans' districts."""
     candidates = candidates_of(task.state, fresh)
     strongest, count = 0.0, 0
     for election in task.elections:
@@ -41,9 +43,11 @@ def grade_drawing(
 ) -> Drawing:
     """The same drawing, audited against `plans` fresh neutral plans and stress-tested beside `neutral_plans`."""
     task, original = drawing.task, drawing.original
-    state, drawn = task.state, 0.6 / (0.6 + 0.4 * len(task.elections) / task.size)
+    state = task.state
+    # The progress bar's share for drawing the plans: about 0.6 for one election in a usual state.
+    drawn = 0.6 / (0.6 + 0.4 * len(task.elections) / task.workload)
     stage = part(progress, 0, drawn, f"Drawing {plans:,} fresh neutral plans to grade against")
-    fresh = task.grading_ensemble(plans, drawing.neutral_epsilon, stage)
+    fresh = task.grading_ensemble(plans, drawing.neutral_epsilon, drawing.proposals[0].plan.tuned_to, stage)
     subjects = [proposal.plan for proposal in drawing.proposals] + ([original] if original else [])
     # The first stress test of an election also searches the neutral plans, which the others then reuse.
     work = np.tile([1 + neutral_plans, *[1] * (len(subjects) - 1)], len(task.elections))
@@ -83,8 +87,8 @@ def grade_drawing(
     )
 
 
-def finish(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
-    """Stopping during the grading loses only the grade."""
+def grade_unless_stopped(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
+    """The drawing, graded if `grade`. Stopping during the grading loses only the grade."""
     try:
         return grade_drawing(drawing, progress=progress) if grade else drawing
     except Cancelled:

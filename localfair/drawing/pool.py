@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,18 +11,24 @@ from localfair.compiled import kernel
 from localfair.drawing.complaints import Complaints
 from localfair.model import Balance
 
+POTENTIAL_WEIGHT = 0.05
+"""Among complaints of about equal strength, those that could grow strongest are watched first."""
+COVER_SAMPLES = 16
+"""About this many of a group's precincts are looked at, to judge how well it is already covered."""
+
 
 def unhappy_voters(votes: np.ndarray, assignment: np.ndarray) -> np.ndarray:
-    """By camp and precinct, as `votes` is. Both sides are unhappy in a tied district."""
-    totals = np.array([np.bincount(assignment, camp) for camp in votes])
+    """By side and precinct, as `votes` is. Both sides are unhappy in a tied district."""
+    totals = np.array([np.bincount(assignment, side) for side in votes])
     return votes * (totals <= totals[np.arange(len(votes)) ^ 1])[:, assignment]
 
 
 @kernel
-def _sums(starts: np.ndarray, members: np.ndarray, group: np.ndarray, camp: np.ndarray, by: np.ndarray) -> np.ndarray:
+def _sums(starts: np.ndarray, members: np.ndarray, group: np.ndarray, side: np.ndarray, by: np.ndarray) -> np.ndarray:
+    """For each complaint, the sum over its group's precincts of its side's row of `by`."""
     sums = np.empty(len(group))
     for index in range(len(group)):
-        total, row = 0, by[camp[index]]
+        total, row = 0, by[side[index]]
         for slot in range(np.uint64(starts[group[index]]), np.uint64(starts[group[index] + 1])):
             total += row[members[slot]]
         sums[index] = total
@@ -29,15 +36,15 @@ def _sums(starts: np.ndarray, members: np.ndarray, group: np.ndarray, camp: np.n
 
 
 @kernel
-def _spread(
-    starts: np.ndarray, members: np.ndarray, group: np.ndarray, camp: np.ndarray, cover: np.ndarray, depth: int
+def _cover_greedily(
+    starts: np.ndarray, members: np.ndarray, group: np.ndarray, side: np.ndarray, cover: np.ndarray, depth: int
 ) -> np.ndarray:
     """In order, take each complaint unless those already taken cover its precincts `depth` deep on average."""
     taken = np.zeros(len(group), np.bool_)
     for index in range(len(group)):
-        first, last, row = starts[group[index]], starts[group[index] + 1], cover[camp[index]]
+        first, last, row = starts[group[index]], starts[group[index] + 1], cover[side[index]]
         room = 0
-        for slot in range(first, last, 1 + (last - first) // 16):
+        for slot in range(first, last, 1 + (last - first) // COVER_SAMPLES):
             room += depth - row[members[slot]]
         if room > 0:
             taken[index] = True
@@ -47,46 +54,52 @@ def _spread(
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
-    """Complaint i is group `group[i]` with camp `camp[i]`. Strengths are in percentage points.
+class ComplaintPool:
+    """Complaint i is group `group[i]` with side `side[i]`. Strengths are in percentage points.
 
-    A complaint's `potential` is its strength if the whole camp were unhappy. Those that could never
-    pass `bar` are left out.
+    A complaint's `potential` is its strength if the whole side were unhappy. `scale` is 100 over
+    its group's voters.
     """
 
     groups: Candidates
-    bar: float
     group: np.ndarray
-    camp: np.ndarray
+    side: np.ndarray
     scale: np.ndarray
     potential: np.ndarray
 
     @classmethod
-    def of(cls, groups: Candidates, votes: np.ndarray, bar: float) -> "Pool":
-        held = np.column_stack([groups.sums(camp) for camp in votes])
+    def of(cls, groups: Candidates, votes: np.ndarray, bar: float) -> "ComplaintPool":
+        """Pair every group with every side whose share of its voters is above the bar."""
+        held = np.column_stack([groups.sums(side) for side in votes])
         scale = 100 / np.maximum(held + held[:, np.arange(len(votes)) ^ 1], 1)
-        group, camp = np.nonzero(held * scale > bar)
-        return cls(groups, bar, group, camp, scale[group, camp], (held * scale)[group, camp])
+        group, side = np.nonzero(held * scale > bar)
+        return cls(groups, group, side, scale[group, side], (held * scale)[group, side])
 
-    def strengths(self, unhappy: np.ndarray) -> np.ndarray:
-        return self.scale * _sums(self.groups.starts, self.groups.members, self.group, self.camp, unhappy)
+    def strengths(self, unhappy: np.ndarray, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Each complaint's strength, given the unhappy voters by side and precinct."""
+        sums = _sums(self.groups.starts, self.groups.members, self.group[chosen], self.side[chosen], unhappy)
+        return self.scale[chosen] * sums
 
     def strongest(self, strengths: np.ndarray, size: tuple[int, ...], depth: int) -> np.ndarray:
-        """The strongest complaints of every camp in every place. Where all are quiet, those that could wake."""
-        order = np.argsort(-strengths - 0.05 * self.potential, kind="stable")
+        """Choose the complaints to watch: strongest first, until each side has about `depth` over every precinct.
+
+        `size` is (sides, precincts). Returns positions in the pool.
+        """
+        order = np.argsort(-strengths - POTENTIAL_WEIGHT * self.potential, kind="stable")
         cover = np.zeros(size, np.int32)
         return order[
-            _spread(self.groups.starts, self.groups.members, self.group[order], self.camp[order], cover, depth)
+            _cover_greedily(self.groups.starts, self.groups.members, self.group[order], self.side[order], cover, depth)
         ]
 
 
 def as_candidates(sets: Sequence[np.ndarray], balance: Balance, dtype: np.dtype) -> Candidates:
+    """Lay sets of precincts out as the audit lays out an ensemble's districts."""
     members = np.concatenate([np.zeros(0, dtype), *sets]).astype(dtype)
     return Candidates(balance, np.cumsum([0, *map(len, sets)]), members, np.zeros((0, balance.districts), int))
 
 
 @kernel
-def _file(
+def _index_by_precinct(
     starts: np.ndarray,
     members: np.ndarray,
     group: np.ndarray,
@@ -95,7 +108,7 @@ def _file(
     cursors: np.ndarray,
     holders: np.ndarray,
 ) -> None:
-    """File complaints, numbered from `first`, under their precincts. With no `holders`, only count them."""
+    """One pass of a counting sort of complaints, numbered from `first`, by precinct. With no `holders`, it counts."""
     for index in range(len(group)):
         for slot in range(starts[group[index]], starts[group[index] + 1]):
             row = rows[index] + members[slot]
@@ -104,32 +117,36 @@ def _file(
             cursors[row] += 1
 
 
-def watch(pools: Sequence[Pool], chosen: Sequence[np.ndarray], votes: np.ndarray, unhappy: np.ndarray) -> Complaints:
-    """The chosen complaints of each family, laid out for the annealer."""
+class Watched(NamedTuple):
+    """Some of a pool's complaints, and the strength above which they cost something: one for all, or one for each."""
 
-    def file_all(cursors: np.ndarray, holders: np.ndarray) -> np.ndarray:
+    pool: ComplaintPool
+    chosen: np.ndarray
+    bar: float | np.ndarray
+
+
+def watch(families: tuple[Watched, Watched], votes: np.ndarray, unhappy: np.ndarray) -> Complaints:
+    """Lay out the two families of complaints for the annealer. `votes` and `unhappy` are by side and precinct."""
+
+    def index_all(cursors: np.ndarray, holders: np.ndarray) -> np.ndarray:
         first = 0
-        for pool, some in zip(pools, chosen):
-            rows = pool.camp[some] * votes.shape[1]
-            _file(pool.groups.starts, pool.groups.members, pool.group[some], rows, first, cursors, holders)
-            first += len(some)
+        for pool, chosen, _ in families:
+            groups, rows = pool.groups, pool.side[chosen] * votes.shape[1]
+            _index_by_precinct(groups.starts, groups.members, pool.group[chosen], rows, first, cursors, holders)
+            first += len(chosen)
         return cursors
 
-    starts = np.append(0, file_all(np.zeros(votes.size, np.int64), np.zeros(0, np.uint32)).cumsum())
+    starts = np.append(0, index_all(np.zeros(votes.size, np.int64), np.zeros(0, np.uint32)).cumsum())
     holders = np.empty(starts[-1], np.uint32)
-    file_all(starts.copy(), holders)
-    scales = [pool.scale[some] for pool, some in zip(pools, chosen)]
-    excess = [
-        scale * _sums(pool.groups.starts, pool.groups.members, pool.group[some], pool.camp[some], unhappy) - pool.bar
-        for pool, some, scale in zip(pools, chosen, scales)
-    ]
+    index_all(starts.copy(), holders)
+    excess = [pool.strengths(unhappy, chosen) - bar for pool, chosen, bar in families]
     return Complaints(
-        votes.astype(np.float64),
-        unhappy > 0,
-        starts.astype(np.uint32),
-        holders,
-        np.concatenate(scales),
-        np.concatenate(excess),
-        np.repeat([0.0, 1.0], [len(some) for some in chosen]),
-        np.array([(np.maximum(points, 0) ** 4).sum() for points in excess]),
+        votes=votes.astype(np.float64),
+        lost=unhappy > 0,
+        starts=starts.astype(np.uint32),
+        holders=holders,
+        scale=np.concatenate([pool.scale[chosen] for pool, chosen, _ in families]),
+        excess=np.concatenate(excess),
+        family=np.repeat([0.0, 1.0], [len(family.chosen) for family in families]),
+        loads=np.array([(np.maximum(points, 0) ** 4).sum() for points in excess]),
     )

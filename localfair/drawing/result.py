@@ -30,6 +30,8 @@ def _grade_dicts(audits: Mapping[str, Audit], stress: Mapping[str, StressTest]) 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Proposal:
+    """One drawn or repaired plan, with its measures and its grade."""
+
     plan: Plan
     unmet: tuple[str, ...]
     """A sentence for each criterion that the plan misses."""
@@ -86,6 +88,8 @@ class TradeoffPoint:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Drawing:
+    """The result of `draw_plans` or `repair_plan`."""
+
     task: Task
     """The state, elections, balance, criteria, c, effort and seed."""
     proposals: tuple[Proposal, ...]

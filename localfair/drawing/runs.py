@@ -6,19 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from localfair.compiled import stream
-from localfair.drawing.anneal import MOST_FINES, Weights, recombine, refine
+from localfair.drawing.anneal import MOST_PENALTIES, Objective, Weights, recombine, refine
 from localfair.drawing.complaints import Complaints
-from localfair.drawing.pool import as_candidates, unhappy_voters, watch
-from localfair.drawing.workshop import Workshop
+from localfair.drawing.pool import Watched, as_candidates, unhappy_voters, watch
+from localfair.drawing.training import Training
 from localfair.model import Outcome, Plan
 from localfair.sampling.ledger import faults, ledger_of
 from localfair.sampling.trees import region_for
 from localfair.stress.search import search_groups
 
 TREE_NODES, SINGLE_MOVES, SEARCH_MOVES = 2_000_000, 200_000, 1_500_000
-"""The work of one round, in a state of size 1. Each takes a fraction of a second."""
+"""The work of one round, in a state whose `Task.workload` is 1. Each takes a fraction of a second."""
 NEUTRAL_DEPTH, SEARCHED_DEPTH = 10, 30
-"""How many watched groups of a family hold each precinct, for each camp."""
+"""How many watched groups of a family hold each precinct, for each side."""
+ANNEALING_STREAM = 6
+"""Keeps these random numbers apart from others of the same seed."""
 
 
 class Goal(NamedTuple):
@@ -39,45 +41,49 @@ class Draft:
     """How far it is from equal population, and from the other criteria."""
     neutral: float
     searched: float
+    """The strongest complaint among the training plans' districts, and the strongest that the search drew."""
     search: float
     """The effort of the search that found `searched`, where 1 is a usual round's."""
     moved: int
+    """The people outside their home district."""
 
 
 @dataclass(eq=False)
 class Run:
-    shop: Workshop
+    """One chain of simulated annealing. Its random numbers depend only on the seed, its `number` and the round."""
+
+    training: Training
     goal: Goal
     number: int
     assignment: np.ndarray
     drafts: list[Draft] = field(default_factory=list)
     found: list[np.ndarray] = field(default_factory=list)
-    """Groups that the search drew in the last round, which the workshop has yet to take in."""
+    """Groups that the search drew in the last round, which the training has yet to take in."""
 
     def __post_init__(self) -> None:
-        self._fines = np.ones(4)
+        self._penalties = np.ones(4)
         self._watched = self._watched_before = np.zeros(0, np.int64)
         self._record(self.assignment, search=0)
 
     def recombine(self, temperature: float) -> None:
         """A round of ReCom steps, which can change who wins where."""
-        shop, complaints = self.shop, self._complaints(self.shop.guards, searched=False)
-        ledger = ledger_of(shop.table, self.assignment, shop.districts)
+        training, complaints = self.training, self._complaints(self.training.usual_complaints, searched=False)
+        ledger = ledger_of(training.table, self.assignment, training.districts)
         # Trees give ragged lines whatever the price; single moves smooth them later.
         weights = self.goal.weights._replace(cut_edge=0.0)
-        region, budget = region_for(shop.graph, shop.districts), shop.task.moves(TREE_NODES)
-        ground = (shop.graph, region, shop.table, ledger, complaints, shop.tree_rules, weights, self.home)
-        recombine(*ground, self._fines, budget, float(temperature), self._rng())
+        region, budget = region_for(training.graph, training.districts), training.task.moves(TREE_NODES)
+        objective = Objective(complaints, training.tree_rules, weights, self.home, training.move_cost, self._penalties)
+        recombine(training.graph, region, training.table, ledger, objective, budget, float(temperature), self._rng())
         self._record(ledger.assignment, search=0)
 
     def refine(self, temperature: float, search: float = 1) -> None:
         """A round of single moves, then a search of the result with `search` times the usual effort."""
-        shop, complaints = self.shop, self._complaints(self.shop.guards[:0], searched=True)
-        ledger = ledger_of(shop.table, self.assignment, shop.districts)
-        fines = self._fines if temperature else np.array(MOST_FINES)
-        ground = (shop.table, ledger, complaints, shop.rules, self.goal.weights, self.home, fines)
-        moves = shop.task.moves(SINGLE_MOVES)
-        self._record(refine(shop.edges, *ground, moves, float(temperature * shop.grain), self._rng()), search)
+        training, complaints = self.training, self._complaints(self.training.usual_complaints[:0], searched=True)
+        ledger = ledger_of(training.table, self.assignment, training.districts)
+        penalties = self._penalties if temperature else np.array(MOST_PENALTIES)
+        objective = Objective(complaints, training.rules, self.goal.weights, self.home, training.move_cost, penalties)
+        moves, heat = training.task.moves(SINGLE_MOVES), float(temperature * training.precinct_share)
+        self._record(refine(training.edges, training.table, ledger, objective, moves, heat, self._rng()), search)
 
     def quench(self) -> None:
         """Take only moves that help."""
@@ -89,11 +95,11 @@ class Run:
             self._record(assignment, search=0)
 
     def rejudge(self) -> None:
-        """Measure every draft against the workshop's rules, after those were eased."""
+        """Measure every draft against the training's rules, after those were eased."""
         self.drafts = [replace(draft, faults=self._faults(draft.assignment)) for draft in self.drafts]
 
     def _faults(self, assignment: np.ndarray) -> tuple[float, float]:
-        size, *others = faults(ledger_of(self.shop.table, assignment, self.shop.districts), self.shop.rules)
+        size, *others = faults(ledger_of(self.training.table, assignment, self.training.districts), self.training.rules)
         return size, sum(others)
 
     @property
@@ -101,24 +107,29 @@ class Run:
         return (self.assignment if self.goal.home is None else self.goal.home).astype(np.uint16)
 
     def _rng(self) -> np.ndarray:
-        return stream(self.shop.task.seed, self.number, len(self.drafts), 6)
+        return stream(self.training.task.seed, self.number, len(self.drafts), ANNEALING_STREAM)
 
-    def _complaints(self, guards: np.ndarray, searched: bool) -> Complaints:
-        shop = self.shop
-        unhappy = unhappy_voters(shop.votes, self.assignment)
-        pools = (replace(shop.neutral, bar=self.goal.neutral_bar), replace(shop.searched, bar=self.goal.searched_bar))
-        neutral = np.unique(np.concatenate([self._watched, self._watched_before, guards]))
+    def _complaints(self, also: np.ndarray, searched: bool) -> Complaints:
+        """What to watch in a round: the strongest of the last two drafts, `also`, and perhaps the searched groups."""
+        training = self.training
+        unhappy = unhappy_voters(training.votes, self.assignment)
+        neutral = np.unique(np.concatenate([self._watched, self._watched_before, also]))
         depth = SEARCHED_DEPTH if searched else 0
-        drawn = shop.searched.strongest(shop.searched.strengths(unhappy), unhappy.shape, depth)
-        return watch(pools, (neutral, drawn), shop.votes, unhappy)
+        drawn = training.searched.strongest(training.searched.strengths(unhappy), unhappy.shape, depth)
+        families = (
+            Watched(training.neutral, neutral, self.goal.neutral_bar),
+            Watched(training.searched, drawn, self.goal.searched_bar),
+        )
+        return watch(families, training.votes, unhappy)
 
     def _record(self, assignment: np.ndarray, search: float) -> None:
-        shop = self.shop
+        """Carry on from this plan, and add it to the drafts, measured against every group."""
+        training = self.training
         self.assignment = assignment
-        strengths = shop.neutral.strengths(unhappy_voters(shop.votes, assignment))
+        strengths = training.neutral.strengths(unhappy_voters(training.votes, assignment))
         self._watched_before = self._watched
-        self._watched = shop.neutral.strongest(strengths, shop.votes.shape, NEUTRAL_DEPTH)
-        moved = int(shop.task.state.population[assignment != self.home].sum())
+        self._watched = training.neutral.strongest(strengths, training.votes.shape, NEUTRAL_DEPTH)
+        moved = int(training.task.state.population[assignment != self.home].sum())
         searched = self._search(search) if search else 0.0
         self.drafts.append(
             Draft(assignment, self._faults(assignment), float(strengths.max(initial=0)), searched, search, moved)
@@ -126,21 +137,21 @@ class Run:
 
     def _search(self, effort: float) -> float:
         """The strongest complaint that the targeted search draws, from the strongest groups known."""
-        shop, task, groups = self.shop, self.shop.task, self.shop.neutral.groups
+        training, task, groups = self.training, self.training.task, self.training.neutral.groups
         plan, strongest = Plan.numbered("draft", self.assignment), 0.0
-        strengths = shop.searched.strengths(unhappy_voters(shop.votes, self.assignment))
+        strengths = training.searched.strengths(unhappy_voters(training.votes, self.assignment))
         for index, election in enumerate(task.elections):
-            chosen = shop.neutral.group[self._watched[shop.neutral.camp[self._watched] // 2 == index]]
-            known = np.flatnonzero(shop.searched.camp // 2 == index)
-            known = shop.searched.group[known[np.argsort(-strengths[known], kind="stable")[:2]]]
+            chosen = training.neutral.group[self._watched[training.neutral.side[self._watched] // 2 == index]]
+            known = np.flatnonzero(training.searched.side // 2 == index)
+            known = training.searched.group[known[np.argsort(-strengths[known], kind="stable")[:2]]]
             attempts = search_groups(
                 Outcome(task.state, plan, election),
                 as_candidates([groups[group] for group in chosen], groups.balance, groups.members.dtype),
-                floor=shop.floor,
+                floor=training.floor,
                 effort=task.moves(SEARCH_MOVES * effort / len(task.elections) ** 0.5),
                 seed=int(self._rng()[0] >> np.uint64(1)),
                 workers=1,
-                extra_starts=[shop.searched.groups[group] for group in known.tolist()],
+                extra_starts=[training.searched.groups[group] for group in known.tolist()],
             )
             self.found += [attempt.members for attempt in attempts]
             strongest = max([strongest, *(100 * attempt.strength for attempt in attempts)])

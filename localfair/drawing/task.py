@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from localfair.audit.ensemble import feasibility_notes
 from localfair.audit.groups import threshold
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Election, Ensemble, Plan, State
+from localfair.model.tuning import is_among
 from localfair.progress import Progress
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.recipe import default_districts
@@ -25,11 +27,20 @@ GRADING_SEEDS, TRAINING_SEEDS = 1_000_000, 2_000_000
 TIGHTEST_NEUTRAL = 0.01
 """ReCom slows as the tolerance tightens, so neutral plans never get less than this."""
 MOST_EFFORT = 100
+USUAL_PRECINCTS = 2700
+"""About North Carolina's, on which the amounts of work were set."""
+LEAST_TRAINING_PLANS, USUAL_TRAINING_PLANS, USUAL_TRAINING_CELLS = 160, 3000, 12e6
+"""A large state trains on fewer plans, so that plans × precincts stays within the cells."""
+SECONDS = {"training": 12, "optimising": 55, "grading ensemble": 16, "grading an election": 30}
+"""Rough times in a usual state. They only pace the progress bar."""
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`known` is the caller's ensemble, whose districts are trained against and never grade."""
+    """A checked request to draw or repair plans.
+
+    `known` is the caller's ensemble, whose districts are trained against and never grade.
+    """
 
     state: State
     elections: tuple[Election, ...]
@@ -44,15 +55,17 @@ class Task:
     def of(
         cls,
         state: State,
-        elections: Elections,
-        districts: int | None,
-        epsilon: float | None,
-        criteria: Criteria | None,
-        ensemble: Ensemble | None,
-        c: float,
-        effort: float,
-        seed: int,
+        *,
+        elections: Elections = None,
+        districts: int | None = None,
+        epsilon: float | None = None,
+        criteria: Criteria | None = None,
+        ensemble: Ensemble | None = None,
+        c: float = 0.5,
+        effort: float = 1.0,
+        seed: int = 1,
     ) -> "Task":
+        """Check the arguments of `draw_plans`, and fill in their defaults."""
         threshold(c)
         require_settings(seed)
         if seed >= 2**62:
@@ -81,13 +94,13 @@ class Task:
         return cls(state, tuple(by_key.values()), balance, criteria, ensemble, c, float(effort), int(seed))
 
     @property
-    def size(self) -> float:
-        """How much work the state needs, where 1 is a state of 2,700 precincts."""
-        return float(np.clip(self.state.size / 2700, 0.05, 1.25) ** 0.75)
+    def workload(self) -> float:
+        """How much work the state needs, where 1 is a state of USUAL_PRECINCTS."""
+        return float(np.clip(self.state.size / USUAL_PRECINCTS, 0.05, 1.25) ** 0.75)
 
     def moves(self, usual: float) -> int:
         """The moves of one round. A small effort shortens rounds, since it cannot do with fewer of them."""
-        return math.ceil(usual * self.size * float(np.clip(2.5 * self.effort, 0.1, 1)))
+        return math.ceil(usual * self.workload * float(np.clip(2.5 * self.effort, 0.1, 1)))
 
     def plan(self, name: str, assignment: np.ndarray) -> Plan:
         """With the labels of the plan whose districts are locked, if there is one."""
@@ -95,34 +108,31 @@ class Task:
         return Plan.numbered(name, assignment) if source is None else Plan(name, assignment, source.labels)
 
     def rounds(self, usual: int, least: int = 2) -> int:
+        """The number of rounds at this effort."""
         return max(least, math.ceil(usual * self.effort))
 
-    def shares(self, grade: bool) -> tuple[float, float]:
+    def time_shares(self, grade: bool) -> tuple[float, float]:
         """Roughly the shares of the time by which the training plans are drawn, and the optimiser is done."""
-        precincts = self.state.size / 2700
-        training = 12 * min(precincts, 1.65) * min(self.effort, 2)
-        optimising = 55 * self.size * max(self.effort, 0.2)
-        total = training + optimising + grade * (16 * precincts + 30 * len(self.elections))
+        precincts = self.state.size / USUAL_PRECINCTS
+        training = SECONDS["training"] * min(precincts, 1.65) * min(self.effort, 2)
+        optimising = SECONDS["optimising"] * self.workload * max(self.effort, 0.2)
+        grading = SECONDS["grading ensemble"] * precincts + SECONDS["grading an election"] * len(self.elections)
+        total = training + optimising + (grading if grade else 0)
         return training / total, (training + optimising) / total
 
     def training_ensemble(self, progress: Progress) -> Ensemble:
         """Closely spaced plans: only their districts are needed, and not that they be independent."""
         districts = self.balance.districts
-        plans = int(np.clip(min(3000, 12e6 / self.state.size) * min(self.effort, 2), 160, None))
+        usual = min(USUAL_TRAINING_PLANS, USUAL_TRAINING_CELLS / self.state.size)
+        plans = max(int(usual * min(self.effort, 2)), LEAST_TRAINING_PLANS)
         settings = {"plans": plans, "steps": 3 * districts, "burn_in": 20 * districts, "progress": progress}
         return self._neutral(TRAINING_SEEDS, max(self.balance.epsilon, TIGHTEST_NEUTRAL), settings)
 
-    def grading_ensemble(self, plans: int, epsilon: float, progress: Progress) -> Ensemble:
-        """The sampler's default ensemble, from a seed that gives none of the caller's plans."""
+    def grading_ensemble(self, plans: int, epsilon: float, tuned_to: Sequence[str], progress: Progress) -> Ensemble:
+        """The sampler's default ensemble, from the first seed that gives none that the plans are `tuned_to`."""
         settings = {"plans": plans, "progress": progress}
-        fresh = self._neutral(GRADING_SEEDS, epsilon, settings)
-        # A CSV file does not record its seed, but the same seed gives the same first plan.
-        if self.known is not None and (
-            self.known.origin.get("seed") == fresh.origin["seed"]
-            or np.array_equal(self.known.assignments[0], fresh.assignments[0])
-        ):
-            return self._neutral(GRADING_SEEDS + 1, epsilon, settings)
-        return fresh
+        ensembles = (self._neutral(offset, epsilon, settings) for offset in count(GRADING_SEEDS))
+        return next(ensemble for ensemble in ensembles if not is_among(ensemble, tuned_to))
 
     def _neutral(self, offset: int, epsilon: float, settings: dict[str, Any]) -> Ensemble:
         settings = settings | {"districts": self.balance.districts, "seed": self.seed + offset}

@@ -13,13 +13,13 @@ from scipy.optimize import linear_sum_assignment
 from localfair import settings
 from localfair.compiled import stream
 from localfair.drawing import wording
-from localfair.drawing.anneal import recombine, refine, stays_whole
+from localfair.drawing.anneal import Objective, recombine, refine, stays_whole
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
-from localfair.drawing.pool import unhappy_voters, watch
+from localfair.drawing.pool import Watched, unhappy_voters, watch
 from localfair.drawing.repair import repair_plan
 from localfair.drawing.task import GRADING_SEEDS, Task
-from localfair.drawing.workshop import Workshop
+from localfair.drawing.training import Training
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan
 from localfair.progress import silent
@@ -75,24 +75,30 @@ def stop_at(share):
 
 @pytest.mark.parametrize("moves", ["trees", "single"])
 def test_the_annealer_keeps_every_strength_equal_to_a_plain_count(demo, cracked, moves):
-    shop = Workshop.of(Task.of(demo, BOTH, None, None, None, None, 0.5, 0.1, 1), silent)
-    pools = (shop.neutral, replace(shop.neutral, bar=30.0))
-    chosen = (np.arange(0, len(shop.neutral.group), 11), np.arange(3, len(shop.neutral.group), 17))
-    complaints = watch(pools, chosen, shop.votes, unhappy_voters(shop.votes, cracked.assignment))
-    books = ledger_of(shop.table, cracked.assignment, 8)
-    shared = (shop.table, books, complaints, shop.rules, shop.weights, books.assignment.copy(), np.ones(4))
+    training = Training.of(Task.of(demo, elections=BOTH, effort=0.1), silent)
+    pool = training.neutral
+    families = (
+        Watched(pool, np.arange(0, len(pool.group), 11), 46.0),
+        Watched(pool, np.arange(3, len(pool.group), 17), 30.0),
+    )
+    complaints = watch(families, training.votes, unhappy_voters(training.votes, cracked.assignment))
+    books = ledger_of(training.table, cracked.assignment, 8)
+    objective = Objective(
+        complaints, training.rules, training.weights, books.assignment.copy(), training.move_cost, np.ones(4)
+    )
+    shared = (training.table, books, objective)
     if moves == "trees":
-        recombine(shop.graph, region_for(shop.graph, 8), *shared, 200_000, 1.0, stream(1))
+        recombine(training.graph, region_for(training.graph, 8), *shared, 200_000, 1.0, stream(1))
     else:
-        refine(shop.edges, *shared, 100_000, 0.2, stream(1))
+        refine(training.edges, *shared, 100_000, 0.2, stream(1))
     assert (books.assignment != cracked.assignment).sum() > 100
     assert all(nx.is_connected(network(demo).subgraph(d.tolist())) for d in districts_of(books.assignment))
-    camps = [(side, vote.voters) for vote in shop.task.elections for side in plain_unhappy(vote, books.assignment)]
+    sides = [(side, vote.voters) for vote in training.task.elections for side in plain_unhappy(vote, books.assignment)]
     excess = [[], []]
-    for family, (pool, some) in enumerate(zip(pools, chosen)):
+    for family, (_, some, bar) in enumerate(families):
         for complaint in some:
-            (unhappy, voters), members = camps[pool.camp[complaint]], pool.groups[pool.group[complaint]]
-            excess[family].append(100 * unhappy[members].sum() / voters[members].sum() - pool.bar)
+            (unhappy, voters), members = sides[pool.side[complaint]], pool.groups[pool.group[complaint]]
+            excess[family].append(100 * unhappy[members].sum() / voters[members].sum() - bar)
     assert complaints.excess == pytest.approx(excess[0] + excess[1], abs=1e-6)
     assert complaints.loads == pytest.approx([sum(max(x, 0) ** 4 for x in each) for each in excess], abs=0.01)
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from localfair.audit.candidates import Candidates, candidates_of
 from localfair.drawing.anneal import Weights
-from localfair.drawing.pool import Pool, as_candidates, unhappy_voters
+from localfair.drawing.pool import ComplaintPool, as_candidates, unhappy_voters
 from localfair.drawing.task import Task
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble
+from localfair.model.tuning import marks_of
 from localfair.progress import Progress, part
 from localfair.sampling.ledger import (
     ADULTS,
@@ -26,8 +27,13 @@ from localfair.stress.floors import default_floor
 
 LOWEST_BAR = 46.0
 """No goal cares about a complaint weaker than this many percentage points."""
-GUARD_PLANS, GUARD_DEPTH = 16, 2
+MARGIN = 1.5
+"""Points below c that a plan must reach in training. One that is nearer is likely to meet a group in other plans."""
+USUAL_PLANS, USUAL_DEPTH = 16, 2
+"""The neutral plans whose strongest complaints are always watched, and how many of those lie over each precinct."""
 MOST_SEARCHED = 4000
+CUT_EDGE_PRICE, SCATTER_PRICE, SHAPE_PRICE = 0.02, 0.3, 0.3
+"""See `Weights`. A cut edge's price is for a state whose precincts are 1% of a district."""
 
 
 def _joined(one: Candidates, other: Candidates) -> Candidates:
@@ -35,41 +41,48 @@ def _joined(one: Candidates, other: Candidates) -> Candidates:
     return replace(one, starts=starts, members=np.append(one.members, other.members))
 
 
-class Workshop:
-    """Runs only read it. It changes between rounds, so no result depends on the order of threads."""
+class Training:
+    """The inputs that all annealing runs of one task share: the rules, the weights, and the groups to train against.
 
-    def __init__(self, task: Task, training: Ensemble) -> None:
+    It changes only between rounds, so threads may read it freely, and no result depends on their order.
+    """
+
+    def __init__(self, task: Task, ensemble: Ensemble) -> None:
         state = task.state
-        self.task, self.training, self.districts = task, training, task.balance.districts
+        self.task, self.ensemble, self.districts = task, ensemble, task.balance.districts
         self.votes = np.vstack([election.votes for election in task.elections])
         self.table = precinct_table(state, [election.blue - election.red for election in task.elections])
         self.graph = tree_graph(state, task.criteria.county_aware)
         self.rules = rules_of(state, task.balance, task.criteria)
         # Trees seldom meet a very tight tolerance, so single moves are left to do that.
-        loose = training.balance(state)
+        loose = ensemble.balance(state)
         self.tree_rules = self.rules._replace(lower=loose.lower, upper=loose.upper)
+        self.move_cost = state.population + 1.0
+        """Plus one for each precinct, so that empty ones do not wander."""
         self.edges = state.graph.edges.astype(np.uint32)
-        self.grain = 100 * self.districts / state.size
+        self.precinct_share = 100 * self.districts / state.size
         """A usual precinct as a percentage of a district: the scale of what one move can change."""
 
-        groups = candidates_of(state, training)
+        groups = candidates_of(state, ensemble)
         if task.known is not None:
             groups = _joined(groups, candidates_of(state, task.known))
-        self.neutral = Pool.of(groups, self.votes, LOWEST_BAR)
-        self.guards = np.unique(np.concatenate([self._strongest(plan) for plan in training.assignments[:GUARD_PLANS]]))
+        self.neutral = ComplaintPool.of(groups, self.votes, LOWEST_BAR)
+        self.usual_complaints = np.unique(
+            np.concatenate([self._strongest(plan) for plan in ensemble.assignments[:USUAL_PLANS]])
+        )
         """The complaints that usual plans draw, always watched while whole districts are redrawn."""
         self._sets: list[np.ndarray] = []
-        self.take_in([])
-        self.floor = default_floor(state, training)
+        self.add_searched([])
+        self.floor = default_floor(state, ensemble)
 
-        usual = plan_metrics(state, training, task.elections[0]).filter(regex="polsby|cut_edges").median()
+        usual = plan_metrics(state, ensemble, task.elections[0]).filter(regex="polsby|cut_edges").median()
         self.weights = Weights(
             neutral=1.0,
             searched=1.0,
             moved=0.0,
-            cut_edge=0.02 * self.grain,
-            scatter=0.3 * task.criteria.county_aware,
-            shape=0.3,
+            cut_edge=CUT_EDGE_PRICE * self.precinct_share,
+            scatter=SCATTER_PRICE if task.criteria.county_aware else 0.0,
+            shape=SHAPE_PRICE,
             cut_aim=float(usual["cut_edges"]),
             mean_aim=float(usual.get("mean_polsby_popper", 0)),
             least_aim=float(usual.get("min_polsby_popper", 0)),
@@ -77,22 +90,31 @@ class Workshop:
         """With aims that make a plan as tidy as the median neutral one."""
 
     @classmethod
-    def of(cls, task: Task, progress: Progress) -> "Workshop":
-        training = task.training_ensemble(part(progress, 0, 0.9, "Drawing neutral plans to train on"))
+    def of(cls, task: Task, progress: Progress) -> "Training":
+        """Draw the task's training ensemble, and collect its districts."""
+        ensemble = task.training_ensemble(part(progress, 0, 0.9, "Drawing neutral plans to train on"))
         progress(0.9, "Collecting the districts of the neutral plans")
-        return cls(task, training)
+        return cls(task, ensemble)
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        """What a plan that was trained here is tuned to."""
+        return marks_of(self.ensemble) + (() if self.task.known is None else marks_of(self.task.known))
 
     def _strongest(self, assignment: np.ndarray) -> np.ndarray:
         strengths = self.neutral.strengths(unhappy_voters(self.votes, assignment))
-        return self.neutral.strongest(strengths, self.votes.shape, GUARD_DEPTH)
+        return self.neutral.strongest(strengths, self.votes.shape, USUAL_DEPTH)
 
-    def take_in(self, sets: list[np.ndarray]) -> None:
+    def add_searched(self, sets: list[np.ndarray]) -> None:
         """Add groups that the search drew. The oldest make way."""
         self._sets = (self._sets + sets)[-MOST_SEARCHED:]
         like = self.neutral.groups
-        self.searched = Pool.of(as_candidates(self._sets, like.balance, like.members.dtype), self.votes, LOWEST_BAR)
+        self.searched = ComplaintPool.of(
+            as_candidates(self._sets, like.balance, like.members.dtype), self.votes, LOWEST_BAR
+        )
 
     def neutral_strength(self, assignment: np.ndarray) -> float:
+        """The strongest complaint among the districts of the training plans."""
         return float(self.neutral.strengths(unhappy_voters(self.votes, assignment)).max(initial=0))
 
     def searched_strength(self, assignment: np.ndarray) -> float:
