@@ -20,6 +20,7 @@ Value = TypeVar("Value")
 
 METHODS = 1
 """Raise this when a change alters any cached result, so that no stale one is shown."""
+_CACHED_FORMATS = {kind: storage.VERSIONS[kind] for kind in ("state", "ensemble", "checkpoint", "result")}
 
 
 def digest(*parts: Any) -> str:
@@ -36,7 +37,7 @@ def digest(*parts: Any) -> str:
 
 
 def entry(kind: str, *parts: Any) -> Path:
-    return settings.cache_folder() / kind / digest(METHODS, storage.VERSIONS, *parts)
+    return settings.cache_folder() / kind / digest(METHODS, _CACHED_FORMATS, *parts)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ import platformdirs
 from localfair.errors import LocalFairError
 
 LIMITS = {"PLANS": 50_000, "MEMORY_MB": 2_000, "CACHE_MB": 5_000, "JOBS": 1, "QUEUE": 12}
+LIMITS |= {"SAVED_MB": 500, "ALL_SAVED_MB": 20_000, "SAVED_DAYS": 0}
 
 
 def limit(name: str) -> int:
@@ -42,6 +43,19 @@ def mirror_folder() -> Path | None:
 
 def offline() -> bool:
     return os.environ.get("LOCALFAIR_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+
+
+def saving() -> bool:
+    """Whether visitors' work is kept on disk. A value that is not understood is refused, not guessed at."""
+    text = os.environ.get("LOCALFAIR_SAVING", "").strip().lower()
+    if text not in ("", "1", "on", "true", "yes", "0", "off", "false", "no"):
+        raise LocalFairError(f"LOCALFAIR_SAVING is {text!r}. Set it to on or off.")
+    return text not in ("0", "off", "false", "no")
+
+
+def saved_days() -> int | None:
+    """How long saved work is kept after its last use. None is for ever."""
+    return limit("SAVED_DAYS") or None
 
 
 def bundle_folder() -> Path:

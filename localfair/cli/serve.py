@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     for name in settings.LIMITS:
         settings.limit(name)
+    settings.saving()
     try:
         family = socket.AF_INET6 if ":" in arguments.host else socket.AF_INET
         socket.create_server((arguments.host, arguments.port or 0), family=family).close()

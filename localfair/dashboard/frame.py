@@ -6,13 +6,13 @@ from pathlib import Path
 
 import streamlit as st
 
-from localfair.dashboard import params, signals
+from localfair.dashboard import params, sharing, signals, visitor
 from localfair.dashboard.jobs import unexpected
 from localfair.dashboard.widgets import aside, plain, say
 from localfair.errors import LocalFairError
 from localfair.model import State
 from localfair.sampling.starts import TooTight
-from localfair.text import setting
+from localfair.text import listing, setting
 
 SECTIONS = {
     "Judge a plan": {
@@ -81,6 +81,9 @@ def page(title: str, question: str) -> Iterator[None]:
                 for name in pages.values():
                     link(name)
     with st.container(gap=None):
+        visitor.recognise()
+        with st.container():
+            sharing.watch()
         with st.container(horizontal=True, vertical_alignment="center", key="page-header"):
             st.title(title, anchor=False, width="content")
             aside(question)
@@ -94,5 +97,18 @@ def page(title: str, question: str) -> Iterator[None]:
                 st.button("Dismiss", key=f"dismiss-{name}", on_click=params.put, kwargs={name: None})
 
     st.session_state["rejected"] = reject
+    with notices:
+        _say_what_is_unsaved()
     with explained():
         yield
+
+
+def _say_what_is_unsaved() -> None:
+    """Work that should have been saved, and was not, is named on every page until it is dealt with."""
+    work = visitor.work()
+    reason = "This browser blocks cookies, which saving needs." if visitor.cookies_are_blocked() else work.refusal
+    if names := reason and [item.entry.name for item in work.unsaved.values()]:
+        advice = "Download it from My plans before you reload or close this tab."
+        st.warning(plain(f"Not saved: {listing(names, 3)}. {reason} {advice}"))
+    elif work.refusal:
+        st.warning(plain(f"Not saved. {work.refusal}"))

@@ -1,60 +1,193 @@
-"""One visitor's own plans, ensembles and states. They live in that visitor's session and nowhere else.
+"""The visitor's own plans, ensembles and states, and those shared with them, by the keys that links use.
 
-Keys are hashes of content, so a link to an upload works again once the same file is uploaded.
+Pages save and open work through this module alone. Adding something saves it; saved/ holds the machinery.
 """
 
-from dataclasses import replace
-from typing import Any
+import threading
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from localfair import text
+from localfair.dashboard import sharing, visitor, waiting
+from localfair.dashboard.jobs import Job
+from localfair.dashboard.saved import shelves
+from localfair.dashboard.saved.contents import Edit, Extra, precincts_of
+from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry
+from localfair.dashboard.saved.shelves import Change, Opener, Shelf
+from localfair.dashboard.saved.work import OWN
+from localfair.dashboard.sharing import SHARED, Found
+from localfair.errors import LocalFairError
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State
 
-OWN = "own-"
-KEPT = {"plans": 40, "readings": 40, "ensembles": 3, "states": 3}
+Value = TypeVar("Value")
 
 
-def _shelf(kind: str, state: State | None = None) -> dict[str, Any]:
-    return st.session_state.setdefault("library", {}).setdefault((kind, state and hash(state.ids)), {})
+class Holdings(Mapping[str, Value], Generic[Value]):
+    """Objects by key. Each is read from disk only when it is looked up, so use `entries` or `titles` for a list."""
+
+    def __init__(self, found: dict[str, Found], open_one: Callable[[Found], Value]) -> None:
+        self._found, self._open = found, open_one
+        self._aliases = {
+            each.entry.whole_precinct_key: each for key, each in found.items() if not key.startswith(SHARED)
+        }
+        self._aliases.pop("", None)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._found)
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._found or key in self._aliases
+
+    def __getitem__(self, key: str) -> Value:
+        found = self._found.get(key) or self._aliases[key]
+        if not key.startswith(SHARED):
+            _note_use(found.key)
+        return self._open(found)
+
+    def entries(self) -> dict[str, Entry]:
+        """The last changed first."""
+        return {key: found.entry for key, found in self._found.items()}
+
+    def titles(self, asked: str = "") -> dict[str, str]:
+        """Names for a menu. A plan that the link names by its alias, `asked`, is listed under that."""
+        alias = None if asked in self._found else self._aliases.get(asked)
+        return {
+            asked if found is alias else key: found.entry.name
+            + (" (shared with you)" if key.startswith(SHARED) else "")
+            for key, found in self._found.items()
+        }
 
 
-def _add(kind: str, state: State | None, fingerprint: str, value: object) -> str:
-    shelf, key = _shelf(kind, state), OWN + fingerprint[:16]
-    shelf[key] = value
-    while len(shelf) > KEPT[kind]:
-        del shelf[next(iter(shelf))]
-    return key
+def is_personal(key: str) -> bool:
+    """Whether a key names a visitor's work, their own or shared, and not public data."""
+    return key.startswith((OWN, SHARED))
 
 
-def plans(state: State) -> dict[str, Plan]:
-    return _shelf("plans", state)
+def _opener() -> Opener:
+    return st.session_state.setdefault("opener", Opener())
 
 
-def readings(state: State) -> dict[str, Reading]:
-    return _shelf("readings", state)
+def _own(kind: str, state: State | None = None) -> dict[str, Found]:
+    work = visitor.work()
+    entries = work.entries(kind, precincts_of(state.ids) if state else None)
+    return {key: Found(work, key, entry) for key, entry in entries.items()}
 
 
-def ensembles(state: State) -> dict[str, Ensemble]:
-    return _shelf("ensembles", state)
+def _note_use(key: str) -> None:
+    used, folder = st.session_state.setdefault("used", set()), visitor.work().folder
+    if folder and key not in used:
+        used.add(key)
+        folder.touch(key)
 
 
-def states() -> dict[str, State]:
-    return _shelf("states")
+def plans(state: State) -> Holdings[Plan]:
+    shared = {key: found for key, found in sharing.plans().items() if found.entry.precincts == precincts_of(state.ids)}
+    return Holdings(_own(PLAN, state) | shared, lambda found: _opener().plan(*found, state))
+
+
+def ensembles(state: State) -> Holdings[Ensemble]:
+    return Holdings(_own(ENSEMBLE, state), lambda found: _opener().ensemble(*found, state))
+
+
+def states() -> Holdings[State]:
+    """A state that comes with a share link leaves its own plans behind: only one plan was shared."""
+    work = visitor.work()
+    return Holdings(
+        _own(STATE) | sharing.states(), lambda found: _opener().state(*found, with_plans=found.place is work)
+    )
+
+
+def reading_of(state: State, key: str) -> Reading | None:
+    """How an upload was read. It names the owner's file, so a share link does not give it."""
+    found = _own(PLAN, state).get(key)
+    return _opener().reading(*found, state) if found and found.entry.origin == "upload" else None
+
+
+def why_missing(key: str, what: str) -> str:
+    """Why a link's personal key opens nothing here. `what` is "plan", "state" or "ensemble"."""
+    if key.startswith(SHARED):
+        if what == "plan" and (found := sharing.plans().get(key)):
+            return f"This shared plan is for other precincts: those of {found.entry.state_name}. Choose that state."
+        return sharing.GONE
+    if listed := visitor.work().listing().get(key):
+        if listed.entry is None:
+            return f"This saved {what} cannot be opened. {listed.problem} See My plans."
+        return (
+            f"{listed.entry.name} was saved for other precincts: those of {listed.entry.state_name}"
+            f"{f', data release {listed.entry.release}' if listed.entry.release else ''}. "
+            "Choose that state, or download it from My plans."
+        )
+    return (
+        f"This link shows a visitor's own {what}, and the file is needed: work stays with the browser that made it, "
+        "until it is deleted there. Its owner can share a plan from My plans."
+    )
+
+
+def _shelf(state: State) -> Shelf:
+    return Shelf(visitor.work(), state, st.query_params.get("state", state.code))
 
 
 def add_plan(state: State, plan: Plan, reading: Reading | None = None) -> str:
-    """A plan whose name is taken gets a number, so that the two can be told apart."""
-    taken = {other.name for other in plans(state).values() if other.fingerprint != plan.fingerprint}
-    names = (plan.name, *(f"{plan.name} ({number})" for number in range(2, len(taken) + 2)))
-    if reading:
-        _add("readings", state, plan.fingerprint, reading)
-    return _add("plans", state, plan.fingerprint, replace(plan, name=next(n for n in names if n not in taken)))
+    """Save an upload with its `reading`, or a plan picked from some result. Returns its key."""
+    return _shelf(state).add_plan(plan, "upload" if reading else "picked", reading)
 
 
-def add_ensemble(state: State, ensemble: Ensemble) -> str:
-    return _add("ensembles", state, ensemble.fingerprint, ensemble)
+def add_ensemble(state: State, ensemble: Ensemble, name: str = "") -> str:
+    return _shelf(state).add_ensemble(ensemble, name or text.count(len(ensemble), "uploaded plan"), "upload")
 
 
 def add_state(state: State) -> str:
-    return _add("states", None, state.identity, state)
+    return shelves.add_state(visitor.work(), state)
+
+
+def start_edit(state: State, start: Plan, plan: Plan, extra: Extra) -> str:
+    """Save a new edit of `start`, under a key that never changes. `extra` is JSON, and names precincts by id."""
+    return _shelf(state).add_edit(Edit(start, plan, extra))
+
+
+def edit_of(state: State, key: str) -> Edit | None:
+    """The newest copy of one of the visitor's own edits; None for any other key."""
+    found = _own(PLAN, state).get(key)
+    if found is None or found.entry.origin != "edit":
+        return None
+    _note_use(key)
+    return _opener().edit(*found, state)
+
+
+def update_edit(state: State, key: str, change: Change) -> Edit:
+    """Save `change(start, plan, extra)`, which returns the new plan and extra.
+
+    It is given the newest copy, and other tabs wait until it is done, so it must not call this module.
+    Raises a LocalFairError if the edit has been deleted, or the disk is full.
+    """
+    return _opener().update_edit(visitor.work(), key, state, change)
+
+
+def save_result(state: State, job_key: Hashable, save: Callable[[Shelf, Any], object]) -> None:
+    """Call `save(shelf, result)` once the job with this key ends, even if the visitor has left by then.
+
+    A tab does this once for each job, so running the page again does not bring back what was deleted.
+    """
+    job, watched = waiting.job_queue.find(job_key), st.session_state.setdefault("saving", {})
+    if job is None or watched.get(job_key) is job.finished:
+        return
+    watched[job_key] = job.finished
+    if job.finished.is_set():
+        _save_when_done(job, _shelf(state), save)
+    else:
+        threading.Thread(target=_save_when_done, args=(job, _shelf(state), save), daemon=True).start()
+
+
+def _save_when_done(job: Job, shelf: Shelf, save: Callable[[Shelf, Any], object]) -> None:
+    job.finished.wait()
+    if job.result is not None:
+        try:
+            save(shelf, job.result)
+        except LocalFairError as error:
+            shelf.work.refusal = str(error)

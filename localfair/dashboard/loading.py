@@ -3,15 +3,16 @@
 import streamlit as st
 
 from localfair.dashboard import library, waiting
+from localfair.dashboard.widgets import plain
 from localfair.model import Plan, State
 from localfair.sources import catalogue, download, states
 
 
-def needs_file(what: str, where: str) -> None:
-    st.warning(
-        f"This link shows an uploaded {what}, and the file is needed: uploads stay with the visitor who made them, "
-        f"until that browser tab is closed or reloaded. Upload the same file {where}, or choose another {what}."
-    )
+def needs_file(what: str, where: str, key: str | None = None) -> None:
+    """End the page with the reason why the link's own or shared `what` is not here, and `where` to upload it."""
+    key = key or st.query_params.get(what, "")
+    advice = f"Upload a file {where}, or choose another {what}."
+    st.warning(plain(f"{library.why_missing(key, what)} {advice}"))
     st.stop()
 
 
@@ -37,9 +38,9 @@ def load_state(code: str, population: str | None = None) -> State:
 
 def load_stored_plan(state: State, key: str) -> Plan:
     """An enacted plan, or one of the visitor's own."""
-    if key.startswith(library.OWN):
+    if library.is_personal(key):
         if key not in library.plans(state):
-            needs_file("plan", "with “Upload a plan” above")
+            needs_file("plan", "with “Upload a plan” above", key)
         return library.plans(state)[key]
     slot = f"plan-{key}"
     job_key = _stable(slot, ("plan", state.identity, key, _signature(state.code, key)))

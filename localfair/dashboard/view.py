@@ -14,7 +14,8 @@ from localfair.sampling.recipe import default_districts
 from localfair.sources import states
 
 NEUTRAL_PLAN = re.compile(r"neutral-([1-9]\d{0,7})")
-MISSING = "An uploaded file (needed)"
+MISSING = "Not in this browser"
+MAX_OWN_RIVALS = 6
 
 
 @dataclass(frozen=True)
@@ -72,22 +73,24 @@ def load_plan(state: State, key: str) -> Plan:
 
 def plan_options(state: State, name: str) -> dict[str, str]:
     """Titles by key, including the one that the URL parameter `name` asks for if it is of a kind that we know."""
-    options = states.enacted_plans(state) | {key: plan.name for key, plan in library.plans(state).items()}
     asked = st.query_params.get(name, "")
+    options = states.enacted_plans(state) | library.plans(state).titles(asked)
     if match := NEUTRAL_PLAN.fullmatch(asked):
         options[asked] = f"Neutral plan {match[1]}"
-    elif asked.startswith(library.OWN):
+    elif library.is_personal(asked):
         options.setdefault(asked, MISSING)
     return options
 
 
 def rival_keys(view: Selection) -> list[str]:
-    """The visitor's own plans, and the enacted ones that are here, with as many districts as the chosen plan."""
+    """The enacted plans that are here, and the visitor's latest finished ones, of the chosen plan's size."""
     state, districts, listing = view.state, view.plan.districts, states.listing_of(view.state)
     enacted = [key for key in states.enacted_plans(state) if states.plan_is_at_hand(state, key)]
     if listing:
         enacted = [key for key in enacted if listing.seats[listing.plans[key]["chamber"]] == districts]
-    return [key for key in (*enacted, *library.plans(state)) if load_plan(state, key).districts == districts]
+    entries = library.plans(state).entries()
+    own = [key for key, entry in entries.items() if entry.districts == districts and not entry.unfinished]
+    return [key for key in enacted if load_plan(state, key).districts == districts] + own[:MAX_OWN_RIVALS]
 
 
 def rivals(view: Selection) -> list[Plan]:

@@ -114,15 +114,20 @@ def decode_ensemble(state: State, data: bytes, name: str = "The ensemble") -> En
                 f"{name} was drawn on other data for {state.name}: the precincts, their populations or their "
                 "neighbours differ. Use the data that it was made with, or generate a new ensemble."
             )
-        return Ensemble(
-            arrays["assignments"],
-            header["districts"],
-            header["epsilon"],
-            tuple(header["names"]),
-            header["origin"],
-            tuple(header["notes"]),
-            tuple(map(tuple, header["labels"])),
-        )
+        return ensemble_from(header, arrays["assignments"])
+
+
+def ensemble_from(header: dict[str, Any], assignments: np.ndarray) -> Ensemble:
+    """The ensemble that a file's header describes, with no check of its state."""
+    return Ensemble(
+        assignments,
+        header["districts"],
+        header["epsilon"],
+        tuple(header["names"]),
+        header["origin"],
+        tuple(header["notes"]),
+        tuple(map(tuple, header["labels"])),
+    )
 
 
 def encode_plan(plan: Plan) -> bytes:

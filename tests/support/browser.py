@@ -1,5 +1,6 @@
 """Start the dashboard on loopback and drive it in Chromium. The benchmarks use this too."""
 
+import copy
 import os
 import shutil
 import socket
@@ -74,12 +75,25 @@ class Visitor:
         self.address, self.strays, self.errors = address, [], []
         self.context = browser.new_context(viewport={"width": width, "height": height})
         self.context.on("request", lambda request: self._note(request.url))
+        self._open_page()
+        _open_visitors.append(self)
+        self.context.on("close", lambda _: _open_visitors.remove(self))
+
+    def _open_page(self):
         self.page = self.context.new_page()
         self.page.set_default_timeout(120_000)
         self.page.on("websocket", lambda socket: self._note(socket.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        _open_visitors.append(self)
-        self.context.on("close", lambda _: _open_visitors.remove(self))
+
+    def new_tab(self, path=""):
+        """Another tab of the same browser. Its errors count as this visitor's."""
+        tab = copy.copy(self)
+        tab._open_page()
+        return tab.open(path)
+
+    def reload(self):
+        self.page.reload()
+        return self
 
     def close(self):
         if self in _open_visitors:

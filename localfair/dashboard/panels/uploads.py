@@ -117,7 +117,7 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
 
 
 def show_reading(state: State, plan_key: str | None) -> None:
-    reading = library.readings(state).get(plan_key or "")
+    reading = library.reading_of(state, plan_key or "")
     if reading is None:
         return
     with st.expander("How your file was read", expanded=True):

@@ -1,0 +1,92 @@
+"""One saved plan, ensemble or state, as a file (docs/formats.md, "Saved work")."""
+
+import io
+import secrets
+import time
+import zipfile
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any
+
+from localfair import storage
+from localfair.errors import LocalFairError
+
+FORMAT = "saved"
+SUFFIX = ".lfsaved"
+PLAN, ENSEMBLE, STATE = "plan", "ensemble", "state"
+MAX_NAME = 120
+_MEMBERS = ("content", "changes")
+
+
+def _new_revision() -> str:
+    return secrets.token_hex(8)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """The header of a saved item: all that a list needs, without opening the plan, ensemble or state itself."""
+
+    kind: str
+    name: str
+    first_name: str
+    """The name that it arrived with. With its content, this tells one item from another."""
+    origin: str
+    """How it came about: "upload", "edit", "drawn", "generated" or "picked"."""
+    state: str = ""
+    """The state, as a link names it: a postal code, or the key of the visitor's own."""
+    state_name: str = ""
+    release: str = ""
+    population: str = ""
+    """The population that it was made on, unless that is the state's usual one."""
+    precincts: str
+    """A hash of the precincts' ids, whatever their order. The item opens in any state that has the same."""
+    districts: int = 0
+    plans: int = 0
+    unfinished: bool = False
+    tuned_to: tuple[str, ...] = ()
+    whole_precinct_key: str = ""
+    """A plan's key without its pieces and blocks, by which some links name it."""
+    share: str = ""
+    """The secret of its share link, if it has one."""
+    changed: float = field(default_factory=time.time)
+    revision: str = field(default_factory=_new_revision)
+    """New with each change of name or content, so that a copy in memory is known to be stale."""
+
+
+@dataclass(frozen=True)
+class Item:
+    """`content` is a whole localfair file. An edit's content is its starting plan, and `changes` lead on from it."""
+
+    entry: Entry
+    content: bytes
+    changes: bytes = b""
+
+    def revised(self, **details: Any) -> "Item":
+        """The same content under a changed header."""
+        return replace(self, entry=replace(self.entry, **details, changed=time.time(), revision=_new_revision()))
+
+    def with_share(self, secret: str) -> "Item":
+        return replace(self, entry=replace(self.entry, share=secret))
+
+
+def tidy_name(name: str) -> str:
+    """A name on one line, of a length that a list can show."""
+    if not (tidy := " ".join(name.split())[:MAX_NAME]):
+        raise LocalFairError("A name cannot be empty. Type at least one letter.")
+    return tidy
+
+
+def encode_item(item: Item) -> bytes:
+    """The content is copied in as it is, with no second compression, so saving a stroke or a name is quick."""
+    file = io.BytesIO(storage.pack(FORMAT, asdict(item.entry), {}))
+    with zipfile.ZipFile(file, "a") as archive:
+        for member in _MEMBERS:
+            archive.writestr(member, getattr(item, member))
+    return file.getvalue()
+
+
+def decode_item(data: bytes, name: str = "This item") -> Item:
+    """Raises a LocalFairError if any checksum fails, or if a newer localfair wrote it."""
+    header, _ = storage.unpack(FORMAT, data, name)
+    with storage.decoding(name, "saved work"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        details = {each.name: header[each.name] for each in fields(Entry)} | {"tuned_to": tuple(header["tuned_to"])}
+        return Item(Entry(**details), *map(archive.read, _MEMBERS))

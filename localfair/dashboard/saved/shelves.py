@@ -1,0 +1,149 @@
+"""Put plans, ensembles and states into a visitor's work, and take them out again as model objects."""
+
+import secrets
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
+from threading import RLock
+from typing import Any, TypeVar
+
+from localfair.cache import digest
+from localfair.dashboard.saved.contents import Edit, Extra, StoredPlan, open_ensemble, precincts_of
+from localfair.dashboard.saved.folder import Folder
+from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry, Item
+from localfair.dashboard.saved.work import Work, key_from
+from localfair.formats.reporting.reading import Reading
+from localfair.model import Ensemble, Plan, State, native
+from localfair.sources.catalogue import DEMO
+
+Value = TypeVar("Value")
+Change = Callable[[Plan, Plan, Extra], tuple[Plan, Extra]]
+
+KEPT_OPEN = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "state": 3}
+"""How many decoded objects of each sort a tab keeps in memory. The rest are read again when they are needed."""
+
+
+class Shelf:
+    """Saves work that belongs to one state, which links call `link_name`. It may be used from any thread."""
+
+    def __init__(self, work: Work, state: State, link_name: str) -> None:
+        self.work, self.state, self.link_name = work, state, link_name
+
+    def _entry(self, kind: str, name: str, origin: str, **details: Any) -> Entry:
+        state, name = self.state, name.strip() or "Unnamed"
+        about_state = {"state": self.link_name, "state_name": state.name, "release": getattr(state, "release", "")}
+        details |= about_state | {"precincts": precincts_of(state.ids)}
+        if state.population_key != next(iter(state.populations)):
+            details["population"] = state.population_key
+        return Entry(kind=kind, name=name, first_name=name, origin=origin, **details)
+
+    def add_plan(self, plan: Plan, origin: str, reading: Reading | None = None) -> str:
+        """A drawn plan that is exported and uploaded again is still known to be tuned."""
+        whole_key = key_from(digest(plan.assignment, plan.labels))
+        twins = [e for e in self.work.entries(PLAN).values() if e.whole_precinct_key == whole_key]
+        tuned_to = tuple(dict.fromkeys([*plan.tuned_to, *(mark for twin in twins for mark in twin.tuned_to)]))
+        details = _about(plan) | {"tuned_to": tuned_to, "whole_precinct_key": whole_key}
+        entry = self._entry(PLAN, plan.name, origin, **details)
+        return self.work.add(plan.fingerprint, Item(entry, StoredPlan.encode(self.state, plan, reading)))
+
+    def add_edit(self, edit: Edit) -> str:
+        """An edit's key is random, and stays the same as the plan changes."""
+        content = StoredPlan.encode(self.state, edit.start)
+        changes = StoredPlan(content, edit.start.name).encode_changes(edit.plan, edit.extra)
+        entry = self._entry(PLAN, edit.plan.name, "edit", **_about(edit.plan))
+        return self.work.add(secrets.token_hex(8), Item(entry, content, changes))
+
+    def add_ensemble(self, ensemble: Ensemble, name: str, origin: str) -> str:
+        entry = self._entry(ENSEMBLE, name, origin, districts=ensemble.districts, plans=len(ensemble))
+        return self.work.add(ensemble.fingerprint, Item(entry, native.encode_ensemble(self.state, ensemble)))
+
+
+def add_state(work: Work, state: State) -> str:
+    entry = Entry(
+        kind=STATE, name=state.name, first_name=state.name, origin="upload", precincts=precincts_of(state.ids)
+    )
+    return work.add(state.identity, Item(entry, native.encode_state(state)))
+
+
+def _about(plan: Plan) -> dict[str, Any]:
+    return {"districts": plan.districts, "unfinished": bool(plan.unfinished), "tuned_to": plan.tuned_to}
+
+
+def _as_listed(plan: Plan, entry: Entry) -> Plan:
+    return replace(plan, name=entry.name, tuned_to=entry.tuned_to)
+
+
+class Opener:
+    """Decodes items for one tab, and keeps the last few. Each method takes the item's key, header and place."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, OrderedDict[Hashable, Any]] = {sort: OrderedDict() for sort in KEPT_OPEN}
+        self._lock = RLock()
+
+    def _remembered(self, sort: str, name: Hashable, make: Callable[[], Value]) -> Value:
+        with self._lock:
+            kept = self._kept[sort]
+            if name not in kept:
+                kept[name] = make()
+            kept.move_to_end(name)
+            if len(kept) > KEPT_OPEN[sort]:
+                kept.popitem(last=False)
+            return kept[name]
+
+    def plan(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Plan:
+        if entry.origin == "edit":
+            return self.edit(place, key, entry, state).plan
+
+        def decode() -> Plan:
+            return _as_listed(StoredPlan(place.read(key).content, entry.name).plan(state), entry)
+
+        return self._remembered("plan", (entry.revision, state.identity), decode)
+
+    def reading(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Reading | None:
+        def decode() -> Reading | None:
+            return StoredPlan(place.read(key).content, entry.name).reading(state, self.plan(place, key, entry, state))
+
+        return self._remembered("reading", (entry.revision, state.identity), decode)
+
+    def ensemble(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Ensemble:
+        name = entry.revision, state.ids
+        return self._remembered("ensemble", name, lambda: open_ensemble(state, place.read(key).content, entry.name))
+
+    def state(self, place: Work | Folder, key: str, entry: Entry, *, with_plans: bool = True) -> State:
+        def decode() -> State:
+            state = native.decode_state(place.read(key).content, entry.name)
+            return replace(state, name=entry.name, plans=state.plans if with_plans or state.code == DEMO else {})
+
+        return self._remembered("state", (entry.revision, with_plans), decode)
+
+    def edit(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Edit:
+        name = entry.revision, state.identity
+        return self._remembered("edit", name, lambda: self._decode_edit(key, place.read(key), state))
+
+    def update_edit(self, work: Work, key: str, state: State, change: Change) -> Edit:
+        """Apply `change` to the newest copy of an edit, and save the result."""
+        results = []
+
+        def apply(item: Item) -> Item:
+            old = self._remembered(
+                "edit", (item.entry.revision, state.identity), partial(self._decode_edit, key, item, state)
+            )
+            plan, extra = change(old.start, old.plan, deepcopy(old.extra))
+            if not self._start(key, item).is_in_order_of(state):
+                item = replace(item, content=StoredPlan.encode(state, old.start))
+            item = replace(item, changes=self._start(key, item).encode_changes(plan, extra)).revised(**_about(plan))
+            results.append(Edit(old.start, _as_listed(plan, item.entry), extra))
+            return item
+
+        saved = work.change(key, apply)
+        return self._remembered("edit", (saved.entry.revision, state.identity), results.pop)
+
+    def _start(self, key: str, item: Item) -> StoredPlan:
+        """An edit's starting plan can hold a third of a million blocks, so it is not unpacked at each stroke."""
+        return self._remembered("start", (key, item.content), lambda: StoredPlan(item.content, item.entry.name))
+
+    def _decode_edit(self, key: str, item: Item, state: State) -> Edit:
+        edit = self._start(key, item).edit(state, item.changes)
+        return edit._replace(plan=_as_listed(edit.plan, item.entry))
