@@ -72,9 +72,11 @@ def unfairness_curve(audit: Audit, c: float) -> go.Figure:
     thresholds, own, (low, middle, high) = curve_values(audit)
     figure = _figure("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
     band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
-    figure.add_scatter(x=thresholds, y=low, showlegend=False, **band)
     name = f"Middle 90% of {words.pool(audit.ensemble)}"
-    figure.add_scatter(x=thresholds, y=high, fill="tonexty", fillcolor=palette.GRID, name=name, **band)
+    # `meta` names a series in the chart's data.
+    figure.add_scatter(x=thresholds, y=low, showlegend=False, meta=f"{name}: lower edge", **band)
+    band |= {"fill": "tonexty", "fillcolor": palette.GRID}
+    figure.add_scatter(x=thresholds, y=high, name=name, meta=f"{name}: upper edge", **band)
     figure.add_scatter(
         x=thresholds, y=middle, name="Their median", mode="lines", line={"color": palette.MUTED, "dash": "dash"}
     )

@@ -1,7 +1,9 @@
 """What a map shows, apart from how it is drawn. The live map and the printed one both draw a Scene."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -9,23 +11,29 @@ import shapely
 from localfair import text
 from localfair.audit.groups import Group
 from localfair.figures import palette
-from localfair.model import Outcome, Plan, State
+from localfair.model import Election, Outcome, Plan, State
 from localfair.wording import words
 
 MARGIN_STEPS = (5, 15, 30)
 MARGIN_NAMES = ("under 5", "5–15", "15–30", "30+")
+SHARE_STEPS = (5, 10, 25, 50, 75)
+"""The percentages at which a map of shares changes colour."""
 MAX_LABELS = 60
+LABEL_RINGS = (0, 0.1, 0.2, 0.35, 0.5)
+"""A district's label may stand where these shares of its area lie nearer to its middle."""
 
+Point = tuple[float, float]
 Legend = Mapping[str, Sequence[tuple[str, str]]]
 """Rows of colours and their labels, by heading."""
 
 
 @dataclass(frozen=True)
 class Outline:
+    """A complaint on a map: its precincts, its letter and the name of its place."""
+
     members: np.ndarray
     label: str
     place: str
-    bold: bool
 
 
 @dataclass(frozen=True)
@@ -41,37 +49,89 @@ class Scene:
     plan: Plan | None = None
     outlines: Sequence[Outline] = ()
     marked: Sequence[int] = ()
+    """The precincts that the reader looked up."""
     source: str = ""
+    chosen: int | None = None
+    """In a close-up, the position of its outline."""
+    outcome: Outcome | None = None
+    """In a close-up, who won the districts."""
+
+    @property
+    def fills_districts(self) -> bool:
+        """Whether the zones are the plan's districts."""
+        return self.plan is not None and self.plan.assignment is self.zones
+
+    @property
+    def close_up_of(self) -> Outline | None:
+        return None if self.chosen is None else self.outlines[self.chosen]
 
     def with_groups(self, groups: Sequence[Group], chosen: int | None = None) -> "Scene":
-        """Outline and letter the groups. With one chosen, the others are drawn thin."""
-        outlines = [
-            Outline(group.members, words.letter(n), group.place, chosen in (None, n)) for n, group in enumerate(groups)
-        ]
-        return replace(self, outlines=outlines)
+        """Outline and letter the groups. With one chosen, this is its close-up: precincts by vote, under the lines."""
+        outlines = [Outline(group.members, words.letter(n), group.place) for n, group in enumerate(groups)]
+        if chosen is None:
+            return replace(self, outlines=outlines)
+        outcome, outline = groups[chosen].outcome, outlines[chosen]
+        election, names = outcome.election, [side.name for side in outcome.election.sides]
+        blue, red = election.votes
+        lead = 1 + len(MARGIN_NAMES) * (red >= blue) + _margin_step(blue, red)
+        return replace(
+            self,
+            title=f"{self.title}, complaint {outline.label} around {outline.place}",
+            zones=np.where(election.voters > 0, lead, 0),
+            fills=[palette.EMPTY, *palette.MARGINS[0], *palette.MARGINS[1]],
+            captions=["No votes", *(f"{name} lead of {step} points" for name in names for step in MARGIN_NAMES)],
+            legend=_margin_legend(election, "lead in the precinct"),
+            plan=outcome.plan,
+            outlines=outlines,
+            chosen=chosen,
+            outcome=outcome,
+        )
 
-    def district_labels(self) -> list[tuple[str, float, float]]:
-        if self.plan is None or self.plan.districts > MAX_LABELS:
-            return []
-        spots = [anchor(self.state, np.flatnonzero(self.plan.assignment == d)) for d in range(self.plan.districts)]
-        return [(label, *spot) for label, spot in zip(self.plan.labels, spots) if spot]
+    def district_labels(self) -> list[tuple[str, list[Point]]]:
+        """Each label and where it may go. A close-up names the districts that cut through it, largest part first."""
+        parts = {}
+        if self.close_up_of and self.outcome:
+            plan, members = self.outcome.plan, self.close_up_of.members
+            for district in districts_through(self.outcome, members):
+                winner = self.outcome.election.sides[self.outcome.winners[district]].code
+                parts[f"District {plan.labels[district]} ({winner})"] = members[plan.assignment[members] == district]
+        elif self.plan and self.plan.districts <= MAX_LABELS:
+            parts = {label: np.flatnonzero(self.plan.assignment == d) for d, label in enumerate(self.plan.labels)}
+        return [(label, label_spots(self.state, precincts)) for label, precincts in parts.items()]
+
+    def symbols(self) -> dict[str, str]:
+        """The legend's entries that are not fills: each one's label, by its kind."""
+        symbols = {"outline": "Complaint"} if self.outlines else {}
+        if self.plan is not None and self.close_up_of:
+            symbols["outline"] = "Complaint (faded outside)"
+            symbols["line"] = "District line (winner in brackets)"
+            if len(self.plan.split_precincts):
+                symbols["split"] = "Split precinct"
+        return symbols
 
 
-def anchor(state: State, precincts: np.ndarray) -> tuple[float, float] | None:
-    """A point inside the precincts, near their middle. None if they have no shape."""
+def districts_through(outcome: Outcome, members: np.ndarray) -> list[int]:
+    """The districts that hold some of these precincts, from the most of their people to the fewest."""
+    districts = outcome.plan.assignment[members]
+    people = np.bincount(districts, outcome.state.population[members])
+    return sorted(set(districts.tolist()), key=lambda district: -people[district])
+
+
+def label_spots(state: State, precincts: np.ndarray) -> list[Point]:
+    """A few points inside the precincts, from their middle outwards. There are none if they have no shape."""
     assert state.shapes is not None
     shapes = state.shapes.display[precincts]
     shapes = shapes[~shapely.is_empty(shapes)]
     if not len(shapes):
-        return None
-    box = shapely.bounds(shapes)
+        return []
+    box, areas = shapely.bounds(shapes), shapely.area(shapes)
     centres = (box[:, :2] + box[:, 2:]) / 2
-    middle = np.average(centres, axis=0, weights=shapely.area(shapes))
-    point = shapes[np.linalg.norm(centres - middle, axis=1).argmin()].representative_point()
-    return point.x, point.y
+    outwards = np.linalg.norm(centres - np.average(centres, axis=0, weights=areas), axis=1).argsort()
+    picked = np.unique(np.searchsorted(np.cumsum(areas[outwards]), np.array(LABEL_RINGS) * areas.sum()))
+    return [(point.x, point.y) for point in shapely.point_on_surface(shapes[outwards[picked]])]
 
 
-def summit(state: State, precincts: np.ndarray) -> tuple[float, float] | None:
+def summit(state: State, precincts: np.ndarray) -> Point | None:
     """A point at the top and near the middle, where a group's badge sits clear of the city that it is named for."""
     assert state.shapes is not None
     points = shapely.get_coordinates(state.shapes.display[precincts])
@@ -81,36 +141,61 @@ def summit(state: State, precincts: np.ndarray) -> tuple[float, float] | None:
     return tuple(points[(y - np.abs(x - (x.min() + x.max()) / 2)).argmax()])
 
 
+def _margin_step(blue: np.ndarray, red: np.ndarray) -> np.ndarray:
+    return np.searchsorted(MARGIN_STEPS, 100 * np.abs(blue - red) / np.maximum(blue + red, 1), side="right")
+
+
+def _margin_legend(election: Election, measure: str) -> Legend:
+    return {
+        f"{side.name} {measure}, in points": list(zip(colours, MARGIN_NAMES))
+        for side, colours in zip(election.sides, palette.MARGINS)
+    }
+
+
+def district_captions(outcome: Outcome) -> list[str]:
+    results = zip(outcome.plan.labels, *outcome.district_votes)
+    return [f"District {label}: {words.lean(outcome.election, blue, red)}" for label, blue, red in results]
+
+
 def plan_scene(outcome: Outcome, source: str = "") -> Scene:
     """Districts in the winner's colour, darker for a wider margin."""
-    blue, red = outcome.district_votes
-    election, plan = outcome.election, outcome.plan
-    shade = np.searchsorted(MARGIN_STEPS, 100 * np.abs(blue - red) / np.maximum(blue + red, 1), side="right")
+    steps = _margin_step(*outcome.district_votes)
     return Scene(
         outcome.state,
-        f"{outcome.state.name}: {plan.name}",
-        plan.assignment,
-        [palette.MARGINS[winner][step] for winner, step in zip(outcome.winners, shade)],
-        [f"District {label}: {words.lean(election, b, r)}" for label, b, r in zip(plan.labels, blue, red)],
-        {
-            f"{side.name} lead, in points": list(zip(colours, MARGIN_NAMES))
-            for side, colours in zip(election.sides, palette.MARGINS)
-        },
-        plan,
-        source=source or words.source_line(outcome.state, election),
+        f"{outcome.state.name}: {outcome.plan.name}",
+        outcome.plan.assignment,
+        [palette.MARGINS[winner][step] for winner, step in zip(outcome.winners, steps)],
+        district_captions(outcome),
+        _margin_legend(outcome.election, "lead"),
+        outcome.plan,
+        source=source or words.source_line(outcome.state, outcome.election),
     )
+
+
+def share_scene(state: State, shares: np.ndarray, title: str, source: str, plans: str) -> Scene:
+    """The share of some plans in which each precinct has a complaint. `plans` is their name.
+
+    The steps are the same for every state, so that a rare complaint never looks like a common one.
+    """
+    names = [f"up to {SHARE_STEPS[0]}%", *(f"{low}–{high}%" for low, high in pairwise((*SHARE_STEPS, 100)))]
+    zones = np.searchsorted(np.array([0, *SHARE_STEPS]) / 100, shares)
+    fills = [palette.EMPTY, *palette.HEAT]
+    legend = {f"Share of {plans} with a complaint here": list(zip(fills, ["none", *names]))}
+    captions = [f"A complaint in none of the {plans}", *(f"A complaint in {name} of the {plans}" for name in names)]
+    return Scene(state, title, zones, fills, captions, legend, source=source)
 
 
 def heat_scene(state: State, counts: np.ndarray, title: str, source: str, plan: Plan | None = None) -> Scene:
     """How many deviating groups hold each precinct, in up to six equal steps."""
     most = max(int(counts.max()), 1)
-    magnitude = 10 ** max(len(str(most // len(palette.HEAT))) - 2, 0)
-    step = -(-most // (len(palette.HEAT) * magnitude)) * magnitude
+    # A step has at most two significant digits.
+    unit = 10 ** max(len(str(most // len(palette.HEAT))) - 2, 0)
+    step = math.ceil(most / (len(palette.HEAT) * unit)) * unit
     names = [f"{low + 1:,}" if step == 1 else f"{low + 1:,}–{min(low + step, most):,}" for low in range(0, most, step)]
     fills = [palette.EMPTY, *palette.HEAT[: len(names)]]
     legend = {"Deviating groups that hold the precinct": list(zip(fills, ["none", *names]))}
     captions = ["In no deviating group", *(f"Deviating groups: {name}" for name in names)]
-    return Scene(state, title, -(-counts // step), fills, captions, legend, plan, source=source)
+    return Scene(state, title, np.ceil(counts / step).astype(int), fills, captions, legend, plan, source=source)
 
 
 def flag_scene(state: State, plan: Plan, flags: Mapping[str, np.ndarray], title: str, otherwise: str) -> Scene:

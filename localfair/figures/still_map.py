@@ -1,122 +1,142 @@
-"""A Scene as a PNG or SVG, with its title, legend and source line."""
+"""A Scene as a PNG or SVG, with its title, insets, legend and source line. Lengths are in inches."""
 
-import io
+import math
 import textwrap
 from collections.abc import Iterator
-from contextlib import contextmanager
-from threading import Lock
-from typing import Any
+from dataclasses import dataclass
 
-import matplotlib
-import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 
 from localfair.figures import palette
-from localfair.figures.scenes import Scene, summit
-from localfair.geography.coverage import dissolve
+from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_width
+from localfair.figures.scenes import Scene
+from localfair.figures.still_panel import DISTRICT_LINE, SPLIT_MARK, STRIPES, Panel
+from localfair.figures.windows import Inset, Window, metro_insets, with_margin
 
-WIDTH = 10
-CITIES = 10
-_drawing = Lock()
-
-
-@contextmanager
-def canvas(width: float, height: float) -> Iterator[Figure]:
-    """Matplotlib's settings are global, so one figure is drawn at a time. Users' text is never read as TeX."""
-    with _drawing, matplotlib.rc_context({"text.parse_math": False, "font.size": 10, "svg.hashsalt": "localfair"}):
-        yield Figure(figsize=(width, height))
+WIDTH, MARGIN, GAP = 8.5, 0.25, 0.15
+INNER = WIDTH - 2 * MARGIN
+TALLEST, TALLEST_WITH_INSETS = 6.2, 5.0
+TITLE_LINE, LEGEND_LINE, SOURCE_LINE, INSET_TITLE = 0.25, 0.22, 0.14, 0.3
+KEY, LEGEND_SIZE = 0.16, 9
+INSET_ASPECT, CLOSE_UP_ASPECT, SMALL_CLOSE_UP = 1.15, 1.4, 4.6
 
 
-def saved(figure: Figure, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=180, metadata={"Date": None} if kind == "svg" else None)
-    return buffer.getvalue()
+@dataclass(frozen=True)
+class _Key:
+    """One entry of the legend. `kind` is a colour, a kind of `Scene.symbols`, or empty for a heading."""
+
+    kind: str
+    label: str
+    x: float
+    row: int
 
 
-def _patch(axes: Axes, shapes: np.ndarray, **style: Any) -> None:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(dissolve(shapes))))
-    if len(rings):
-        path = Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
-        axes.add_artist(PathPatch(path, joinstyle="round", **{"facecolor": "none", "edgecolor": "none"} | style))
+def _legend_keys(scene: Scene) -> Iterator[_Key]:
+    """Each heading starts a row, and a row that is too long wraps."""
+    groups = [[("", heading), *items] if heading else list(items) for heading, items in scene.legend.items()]
+    row = -1
+    for entries in filter(None, [*groups, list(scene.symbols().items())]):
+        x, row = 0.0, row + 1
+        for kind, label in entries:
+            words = text_width(label, LEGEND_SIZE, "normal" if kind else "bold") / POINTS_PER_INCH
+            width = words + GAP + (1.3 * KEY if kind else 0)
+            if x and x + width - GAP > INNER:
+                x, row = 0.0, row + 1
+            yield _Key(kind, label, x, row)
+            x += width
 
 
-def _label(axes: Axes, scene: Scene, span: float) -> None:
-    halo, taken = [withStroke(linewidth=2.5, foreground="white")], list[shapely.Polygon]()
+def _draw_key(figure: Figure, key: _Key, top: float) -> None:
+    x, y, inches = MARGIN + key.x, top - (key.row + 0.5) * LEGEND_LINE, figure.dpi_scale_trans
+    corner = (x, y - KEY / 2)
+    if key.kind == "outline":
+        figure.add_artist(Rectangle(corner, KEY, KEY, fill=False, linewidth=2, transform=inches))
+    elif key.kind == "line":
+        figure.add_artist(Line2D([x, x + KEY], [y, y], color=palette.DISTRICT_LINE, transform=inches, **DISTRICT_LINE))
+    elif key.kind == "split":
+        figure.add_artist(Line2D([x + KEY / 2], [y], transform=inches, **SPLIT_MARK))
+    elif key.kind:
+        figure.add_artist(Rectangle(corner, KEY, KEY, fc=key.kind, ec=palette.ALL, linewidth=0.5, transform=inches))
+        if key.kind in palette.STRIPED:
+            figure.add_artist(Rectangle(corner, KEY, KEY, transform=inches, **STRIPES))
+    start, weight = (x + 1.3 * KEY, "normal") if key.kind else (x, "bold")
+    figure.text(start, y, key.label, size=LEGEND_SIZE, weight=weight, va="center_baseline", transform=inches)
 
-    def free(x: float, y: float, left: float, right: float) -> bool:
-        box = shapely.box(x - left * span, y - 0.009 * span, x + right * span, y + 0.009 * span)
-        clear = not any(box.intersects(other) for other in taken)
-        if clear:
-            taken.append(box)
-        return clear
 
-    for outline in scene.outlines:
-        if spot := summit(scene.state, outline.members):
-            free(*spot, 0.012, 0.012)
-            badge = {"boxstyle": "circle,pad=0.2", "facecolor": "black", "edgecolor": "white"}
-            axes.text(
-                *spot, outline.label, color="white", weight="bold", ha="center", va="center", bbox=badge, zorder=6
+def _axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, (top - height) / up, width / across, height / up))
+
+
+def _close_up_window(scene: Scene) -> Window | None:
+    bounds = Window.around(scene.state, scene.close_up_of.members) if scene.close_up_of else None
+    return bounds and with_margin(bounds, CLOSE_UP_ASPECT)
+
+
+def _windows(scene: Scene) -> tuple[Window, list[Inset]]:
+    """The main window, shaped for the page, and its insets."""
+    if window := _close_up_window(scene):
+        return window, []
+    bounds = Window.around(scene.state)
+    assert bounds is not None
+    bounds = bounds.grown(0.025 * bounds.span)
+    aspect = bounds.width / bounds.height
+    window = bounds.shaped(max(aspect, INNER / TALLEST))
+    insets = metro_insets(scene, window.width, INSET_ASPECT)
+    return (bounds.shaped(max(aspect, INNER / TALLEST_WITH_INSETS)) if insets else window), insets
+
+
+def map_figure(scene: Scene) -> Figure:
+    """The whole state with an inset for each metro area that has small complaints, or one complaint's close-up."""
+    window, insets = _windows(scene)
+    title = textwrap.wrap(scene.title, 72, max_lines=2, placeholder="…")
+    source, keys = textwrap.wrap(scene.source, 145), list(_legend_keys(scene))
+    columns = 2 if len(insets) in (1, 2) else 3 if len(insets) <= 9 else 4
+    inset_width = (INNER - (columns - 1) * GAP) / columns
+    inset_row = INSET_TITLE + inset_width / INSET_ASPECT
+    heights = {
+        "title": len(title) * TITLE_LINE + GAP,
+        "map": INNER * window.height / window.width,
+        "insets": math.ceil(len(insets) / columns) * inset_row + GAP,
+        "legend": (keys[-1].row + 1) * LEGEND_LINE + GAP / 2 if keys else 0,
+        "source": len(source) * SOURCE_LINE,
+    }
+    tops, top = {}, sum(heights.values()) + MARGIN
+    with canvas(WIDTH, top + MARGIN) as figure:
+        for part, height in heights.items():
+            tops[part], top = top, top - height
+        at_top = {"va": "top", "transform": figure.dpi_scale_trans}
+        figure.text(MARGIN, tops["title"], "\n".join(title), size=13, weight="bold", **at_top)
+        axes = _axes(figure, MARGIN, tops["map"], INNER, heights["map"])
+        axes.set_frame_on(scene.close_up_of is not None)
+        Panel(axes, scene, window).draw([scene.close_up_of] if scene.close_up_of else scene.outlines, insets)
+        for index, inset in enumerate(insets):
+            row, column = divmod(index, columns)
+            left, top = MARGIN + column * (inset_width + GAP), tops["insets"] - row * inset_row - INSET_TITLE
+            axes = _axes(figure, left, top, inset_width, inset_width / INSET_ASPECT)
+            axes.set_title(
+                textwrap.shorten(f"{inset.town} area", 32, placeholder="…"), size=9, weight="bold", loc="left", pad=3
             )
-    for place in scene.state.places[:CITIES]:
-        if free(place.x, place.y, 0.004, 0.0085 * len(place.name)):
-            axes.plot(
-                place.x, place.y, "o", color=palette.INK, markersize=3.5, markeredgecolor="white", markeredgewidth=0.5
-            )
-            axes.text(place.x + 0.005 * span, place.y, place.name, va="center", size=9, path_effects=halo, zorder=5)
-    for label, x, y in scene.district_labels():
-        if free(x, y, 0.004 * len(label), 0.004 * len(label)):
-            axes.text(x, y, label, ha="center", va="center", size=8, style="italic", color=palette.INK)
+            Panel(axes, scene, inset.window).draw(inset.outlines)
+        for key in keys:
+            _draw_key(figure, key, tops["legend"])
+        figure.text(MARGIN, tops["source"], "\n".join(source), size=7.5, color=palette.MUTED, **at_top)
+        return figure
 
 
 def map_image(scene: Scene, kind: str = "png") -> bytes:
-    assert scene.state.shapes is not None
-    shapes = scene.state.shapes.display
-    left, bottom, right, top = shapely.total_bounds(shapes)
-    tall = min(7.5, 0.94 * WIDTH * (top - bottom) / (right - left))
-    keys = {
-        heading: [Patch(facecolor=colour, edgecolor=palette.ALL, label=label) for colour, label in items]
-        for heading, items in scene.legend.items()
-    }
-    if scene.outlines:
-        keys[" "] = [Patch(facecolor="none", edgecolor="black", linewidth=2, label="Deviating group")]
-    height = tall + 2.0
-    with canvas(WIDTH, height) as figure:
-        axes = figure.add_axes((0.03, 1.35 / height, 0.94, tall / height), aspect="equal")
-        margin = 0.01 * (right - left)
-        axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin))
-        axes.set_axis_off()
-        fills = np.array(scene.fills)[scene.zones]
-        for fill in np.unique(fills):
-            _patch(axes, shapes[fills == fill], facecolor=fill)
-        for district in range(scene.plan.districts) if scene.plan else ():
-            assert scene.plan is not None
-            line = "white" if scene.plan.assignment is scene.zones else palette.MUTED
-            _patch(axes, shapes[scene.plan.assignment == district], edgecolor=line, linewidth=0.7)
-        _patch(axes, shapes, edgecolor="#8a939d", linewidth=0.5)
-        for outline in scene.outlines:
-            width = 2.2 if outline.bold else 1
-            halo = [withStroke(linewidth=width + 1.5, foreground="white")]
-            _patch(axes, shapes[outline.members], edgecolor="black", linewidth=width, path_effects=halo)
-        _label(axes, scene, max(right - left, (top - bottom) * 0.94 * WIDTH / tall))
-        figure.text(0.03, 1 - 0.38 / height, textwrap.shorten(scene.title, 85, placeholder="…"), size=14, weight="bold")
-        for column, (heading, handles) in enumerate(keys.items()):
-            figure.legend(
-                handles=handles,
-                title=heading,
-                loc="upper left",
-                bbox_to_anchor=(0.02 + 0.39 * column, 1.3 / height),
-                ncols=4 if heading else 2,
-                alignment="left",
-                frameon=False,
-                fontsize=9,
-                handlelength=1.3,
-                handletextpad=0.4,
-                columnspacing=0.9,
-            )
-        figure.text(0.03, 0.12 / height, textwrap.fill(scene.source, 150), size=8, color=palette.MUTED)
-        return saved(figure, kind)
+    """`map_figure` as a `png` or `svg` file."""
+    return saved(map_figure(scene), kind)
+
+
+def close_up_image(scene: Scene) -> bytes | None:
+    """A small PNG of a close-up alone, for a page that gives its title and legend. None if it has no shape."""
+    window = _close_up_window(scene)
+    if window is None or scene.close_up_of is None:
+        return None
+    with canvas(SMALL_CLOSE_UP, SMALL_CLOSE_UP / CLOSE_UP_ASPECT) as figure:
+        Panel(figure.add_axes((0.002, 0.002, 0.996, 0.996)), scene, window).draw([scene.close_up_of])
+        return saved(figure, "png")

@@ -1,37 +1,52 @@
 """Show a Scene as the live map, with its legend and downloads."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 from xstatic.pkg import leaflet
 
 from localfair import cache, storage
 from localfair.dashboard import params
+from localfair.dashboard.unofficial import serve_folder
 from localfair.dashboard.widgets import download, file_name
 from localfair.figures import live_map
+from localfair.figures.legend import legend_html
 from localfair.figures.scenes import Scene
 from localfair.model import State
 
-_VERSION = cache.digest(*(path.read_bytes() for path in sorted(live_map.ASSETS.glob("map.*"))))
-_checked: dict[Path, int] = {}
+_VERSION = cache.digest(*(path.read_bytes() for path in sorted(live_map.ASSETS.iterdir())))
+"""Changes with the scripts and styles, so that no browser keeps old ones."""
+_written: dict[Path, int] = {}
 
 
-def _served(name: str, folder: Path | str) -> str:
-    """Serve a folder as a component's files, which works from a wheel and under any URL prefix."""
-    return f"../{declare_component(name, path=folder).name}"
-
-
-def _shapes_url(state: State) -> str:
-    """The name is a hash of the whole state, so nobody can ask for another visitor's shapes."""
-    path = cache.entry("maps", _VERSION, state.identity).with_suffix(".json")
-    if not path.is_file() or _checked.get(path) != path.stat().st_mtime_ns:
+def _served_file(make: Callable[[], bytes], *identity: object) -> str:
+    """The file's name is a hash of its identity, so nobody can ask for another visitor's shapes."""
+    path = cache.entry("maps", _VERSION, *identity).with_suffix(".json")
+    if not path.is_file() or _written.get(path) != path.stat().st_mtime_ns:
         # Writing it afresh in each process is cheap, and mends a damaged copy.
-        storage.write_bytes(path, live_map.shapes_file(state))
-        _checked[path] = path.stat().st_mtime_ns
-    return f"{_served('shapes', path.parent)}/{path.name}"
+        storage.write_bytes(path, make())
+        _written[path] = path.stat().st_mtime_ns
+    return f"{serve_folder('shapes', path.parent)}/{path.name}"
+
+
+def shapes_url(state: State) -> str:
+    """Where a component's frame can fetch the state's precincts."""
+    return _served_file(lambda: live_map.shapes_file(state), state.identity)
+
+
+def _districts_url(scene: Scene) -> str | None:
+    state, plan = scene.state, scene.plan
+    if plan is None or not plan.lines:
+        return None
+    return _served_file(
+        lambda: live_map.compact_json(live_map.district_shapes(state, plan)).encode(),
+        state.identity,
+        plan.lines,
+        plan.labels,
+    )
 
 
 def has_shapes(state: State) -> bool:
@@ -41,20 +56,26 @@ def has_shapes(state: State) -> bool:
 
 
 def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = False) -> None:
-    """With `clickable`, a click puts the precinct in the URL's `find`. Panning and zooming send nothing."""
+    """With `clickable`, a click puts the precinct in the URL's `find`. Panning and zooming send nothing.
+
+    In a close-up, the map's "Whole map" button takes `group` out of the URL.
+    """
     state = scene.state
     if not has_shapes(state):
         return
-    library, ours = _served("leaflet", leaflet.BASE_DIR), _served("assets", live_map.ASSETS)
+    library, ours = serve_folder("leaflet", leaflet.BASE_DIR), serve_folder("assets", live_map.ASSETS)
     base = live_map.base_map(
-        _shapes_url(state),
-        [f"{library}/leaflet.js", f"{ours}/map.js?{_VERSION}"],
-        [f"{library}/leaflet.css", f"{ours}/map.css?{_VERSION}"],
+        shapes_url(state),
+        [f"{library}/leaflet.js", *(f"{ours}/{script}?{_VERSION}" for script in (*live_map.SCRIPTS, "live.js"))],
+        [f"{library}/leaflet.css", *(f"{ours}/{style}?{_VERSION}" for style in ("map.css", "live.css"))],
     )
     name = f"{key}-{state.identity}"
 
     def clicked() -> None:
-        if spot := st.session_state[name].get("last_clicked"):
+        spot = st.session_state[name].get("last_clicked")
+        if spot and live_map.asks_for_whole_map(spot["lat"]):
+            params.put(group=None)
+        elif spot and clickable:
             precinct = live_map.precinct_at(state, spot["lng"], spot["lat"])
             params.put(find=None if precinct is None else f"precinct:{state.ids[precinct]}")
 
@@ -63,15 +84,15 @@ def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = Fa
         key=name,
         height=height,
         use_container_width=True,
-        feature_group_to_add=live_map.scene_layer(scene),
-        returned_objects=["last_clicked"] if clickable else [],
+        feature_group_to_add=live_map.scene_layer(scene, _districts_url(scene)),
+        returned_objects=["last_clicked"] if clickable or scene.close_up_of else [],
         on_change=clicked,
     )
-    st.html(live_map.legend_html(scene))
+    st.html(legend_html(scene))
 
 
 def _image(scene: Scene, kind: str) -> bytes:
-    from localfair.figures.still_map import map_image
+    from localfair.figures.still_map import map_image  # Matplotlib is slow to import.
 
     return map_image(scene, kind)
 

@@ -1,216 +1,202 @@
-// Draws the scenes of live_map.py. Shapes are fetched once; borders and outlines are worked out here.
-window.localfair = (() => {
-  let map, data, scene, drawn, labels, tip, home, focus, lastFocus, touched;
-  const rings = [], boxes = [], segments = [];
+// Draws the scenes of live_map.py on a Leaflet map, for the dashboard (live.js) and the embedded page (embed.js).
+// `memory` keeps the reader's view between frames, `onBadge` and `onWhole` hear of the reader's choices. All are optional.
+window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
+  const VEIL = 0.6; // How far a close-up fades all that is outside its complaint.
+  const THINNEST = 1, THICKEST = 3, PIXELS_PER_THICKNESS = 40; // A small outline must be thin, or it is a blot.
+  const SPLIT_MARK_PIXELS = 12; // A split precinct is marked once it is this large on the screen.
+  const STRIPE_PIXELS = 7;
 
-  const unpack = (packed) => JSON.parse(atob(packed));
-  const spot = ([x, y]) => L.latLng(y / data.unit, x / data.unit);
-  const districtsOf = ({ districts, zones }) => (districts === "zones" ? zones : districts);
-  const element = (className, text) =>
-    Object.assign(document.createElement("span"), { className, textContent: text });
+  const container = map.getContainer(), shapes = localfairShapes(data);
+  const home = shapes.boundsOf(data.names.map((_, precinct) => precinct));
+  const shore = shapes.borders((precinct) => precinct < 0);
+  const far = home.pad(20), world = [far.getSouthWest(), far.getNorthWest(), far.getNorthEast(), far.getSouthEast()];
+  const tip = Object.assign(document.createElement("span"), { className: "tip" });
+  let scene, realDistricts, outlines = [], lastTarget, movedByHand = false, touched = false;
 
-  function readShapes() {
-    data.names.forEach(() => { rings.push([]); boxes.push(L.latLngBounds([])); });
-    const vertices = new Map();
-    let x = 0, y = 0, at = 0;
-    data.lengths.forEach((length, index) => {
-      const owner = data.owners[index], ring = [];
-      for (let step = 0; step < length; step++) {
-        x += data.steps[at++];
-        y += data.steps[at++];
-        const key = x * 262144 + y, previous = ring.at(-1);
-        let here = vertices.get(key);
-        if (!here) vertices.set(key, here = Object.assign(spot([x, y]), { segments: [] }));
-        if (here === previous) continue;
-        ring.push(here);
-        boxes[owner].extend(here);
-        if (!previous) continue;
-        // Neighbours share their vertices, so a segment that is seen twice lies between two precincts.
-        const twin = here.segments.find((s) => s.other < 0 && (s.from === previous || s.to === previous));
-        if (twin) { twin.other = owner; continue; }
-        const segment = { from: previous, to: here, owner, other: -1, pending: false };
-        for (const list of [segments, previous.segments, here.segments]) list.push(segment);
+  map.setMinZoom(-2).setMaxZoom(11).fitBounds(home, { animate: false });
+  const ground = L.layerGroup().addTo(map), scaled = L.layerGroup().addTo(map);
+  const labels = localfairLabels(map, shapes, data.cities, onBadge);
+
+  const districts = () => (scene.districts === "zones" ? scene.zones : scene.districts);
+  const districtAt = (point) => (realDistricts ? realDistricts.precinctAt(point) : districts()[shapes.precinctAt(point)]);
+  const chosen = () => outlines.find(({ position }) => position === scene.chosen);
+  const shownOutlines = () => (chosen() ? [chosen()] : outlines);
+  const line = (lines, style, layer = ground) =>
+    L.polyline(lines, { interactive: false, smoothFactor: 0, ...style }).addTo(layer);
+  const fill = (lines, fillColor, fillOpacity = 1) =>
+    line(lines, { stroke: false, fill: true, noClip: true, fillColor, fillOpacity });
+
+  function traced(members) {
+    const inside = new Set(members);
+    return { lines: shapes.borders((precinct) => inside.has(precinct)), bounds: shapes.boundsOf(members) };
+  }
+
+  function pixelSpan(bounds) {
+    const size = map.project(bounds.getNorthEast()).subtract(map.project(bounds.getSouthWest()));
+    return Math.max(Math.abs(size.x), Math.abs(size.y));
+  }
+
+  // A canvas pattern of diagonal stripes, which tells the two parties apart without colour.
+  function striped(colour) {
+    const tile = Object.assign(document.createElement("canvas"), { width: STRIPE_PIXELS, height: STRIPE_PIXELS });
+    const pen = tile.getContext("2d");
+    pen.fillStyle = colour;
+    pen.fillRect(0, 0, STRIPE_PIXELS, STRIPE_PIXELS);
+    Object.assign(pen, { fillStyle: scene.colours.stripe, globalAlpha: 0.55 });
+    for (let x = 0; x < STRIPE_PIXELS; x++) pen.fillRect(x, STRIPE_PIXELS - 1 - x, 1, 1);
+    return pen.createPattern(tile, "repeat");
+  }
+
+  function fillAll(source, colourOf) {
+    for (const colour of new Set(scene.fills)) {
+      fill(source.borders((shape) => colourOf(shape) === colour), scene.striped.includes(colour) ? striped(colour) : colour);
+    }
+  }
+
+  function drawGround() {
+    ground.clearLayers();
+    const fillsDistricts = scene.districts === "zones";
+    fillAll(shapes, (precinct) => scene.fills[scene.zones[precinct]]);
+    if (realDistricts && fillsDistricts) fillAll(realDistricts, (district) => scene.fills[district]);
+    if (chosen()) line(chosen().members.flatMap(shapes.ringsOf), { color: "#fff", weight: 0.5 });
+    if (districts()) {
+      const lines = realDistricts
+        ? realDistricts.borders((district) => district) : shapes.borders((precinct) => districts()[precinct]);
+      if (chosen()) {
+        line(lines, { color: scene.colours.ink, weight: 3.4 });
+        line(lines, { color: scene.colours.districtLine, weight: 1.8 });
+      } else {
+        line(lines, { color: fillsDistricts ? "#fff" : scene.colours.muted, weight: 1.3 });
       }
-      rings[owner].push(ring);
-    });
-  }
-
-  // The lines between precincts of different values. Those around one set of precincts are closed, so they can be
-  // filled, which is many times faster than filling each precinct.
-  function borders(valueOf) {
-    const values = data.names.map((_, v) => valueOf(v)), outside = valueOf(-1), lines = [];
-    for (const s of segments) s.pending = values[s.owner] !== (s.other < 0 ? outside : values[s.other]);
-    for (const first of segments) {
-      if (!first.pending) continue;
-      const line = [first.from];
-      for (let s = first; s; s = line.at(-1).segments.find((next) => next.pending)) {
-        s.pending = false;
-        line.push(s.from === line.at(-1) ? s.to : s.from);
-      }
-      lines.push(line);
     }
-    return lines;
+    if (chosen()) fill([world, ...chosen().lines], "#fff", VEIL);
+    if (realDistricts) fill([world, ...shore], "#fff"); // Real districts reach into the sea.
+    line(shore, { color: scene.colours.shore, weight: 0.8 });
   }
 
-  const boundsOf = (precincts) =>
-    precincts.reduce((all, v) => (boxes[v].isValid() ? all.extend(boxes[v]) : all), L.latLngBounds([]));
-
-  const paint = (lines, style) => drawn.addLayer(L.polyline(lines, { interactive: false, smoothFactor: 0, ...style }));
-
-  function outline(members, color, weight) {
-    const inside = new Set(members), lines = borders((v) => inside.has(v));
-    paint(lines, { color: "#fff", weight: weight + 2 });
-    paint(lines, { color, weight });
-  }
-
-  function draw() {
-    if (!home || !scene) return;
-    drawn.clearLayers();
-    for (const fillColor of new Set(scene.fills)) {
-      const lines = borders((v) => scene.fills[scene.zones[v]] === fillColor);
-      paint(lines, { stroke: false, fill: true, noClip: true, fillColor, fillOpacity: 1 });
-    }
-    const districts = districtsOf(scene);
-    if (districts) paint(borders((v) => districts[v]), { color: scene.districts === "zones" ? "#fff" : "#57606a", weight: 1.3 });
-    paint(borders((v) => v < 0), { color: "#8a939d", weight: 0.8 });
-    for (const bold of [false, true]) {
-      scene.outlines.filter((o) => o.bold === bold).forEach((o) => outline(o.members, "#000", bold ? 3 : 1.5));
-    }
-    if (scene.marked.length) outline(scene.marked, "#007a5e", 3);
-    bringIntoView();
-    placeLabels();
-    const box = map.getContainer();
-    box.setAttribute("aria-label", `Map. ${scene.title}`);
-    Object.assign(box.dataset, {
-      districts: districts ? new Set(districts).size : 0,
-      outlines: scene.outlines.length,
-      paints: Number(box.dataset.paints || 0) + 1,
-    });
-  }
-
-  // A new selection that is out of sight is brought to the middle, at the reader's own zoom.
-  function bringIntoView() {
-    const chosen = scene.marked.length ? scene.marked : scene.outlines.filter((o) => o.bold).flatMap((o) => o.members);
-    focus = boundsOf(chosen).isValid() ? boundsOf(chosen) : null;
-    const key = focus && focus.toBBoxString();
-    if (focus && key !== lastFocus && !map.getBounds().intersects(focus)) map.panTo(focus.getCenter(), { animate: false });
-    lastFocus = key;
-    map.getContainer().querySelector(".buttons button").hidden = !focus;
-  }
-
-  // Labels in order of importance. One that would cover another, or a small chosen outline, is left out.
-  // A district's number may step down to make room, but never out of its district.
-  function placeLabels() {
+  // All that depends on the zoom.
+  function drawScaled() {
     if (!scene) return;
-    labels.clearLayers();
-    const taken = [], size = map.getSize(), view = L.bounds([0, 0], size);
-    const place = (kind, text, at) => {
-      const point = map.latLngToContainerPoint(spot(at)), width = 7.5 * text.length + 8;
-      const offsets = {
-        group: [["group", -width / 2, -22]],
-        city: [["city", 0, -9], ["city left", -width, -9]],
-        district: [["district", -width / 2, -9], ["district lower", -width / 2, 9]],
-      };
-      for (const [name, dx, dy] of offsets[kind]) {
-        const box = L.bounds(point.add([dx, dy]), point.add([dx + width, dy + 18]));
-        if (kind !== "group" && (!view.contains(box) || taken.some((other) => other.overlaps(box)))) continue;
-        if (name === "district lower" && !sameDistrict(spot(at), map.containerPointToLatLng(box.getCenter()))) continue;
-        taken.push(box);
-        const icon = L.divIcon({ className: "label", iconSize: [0, 0], html: element(name, text) });
-        labels.addLayer(L.marker(spot(at), { icon, interactive: false, keyboard: false }));
-        return true;
-      }
-      return false;
-    };
-    const chosen = scene.outlines.filter((o) => o.bold);
-    for (const o of scene.outlines.filter((o) => o.at)) {
-      const named = chosen.length === 1 && o.bold;
-      place("group", named ? `${o.label} · ${o.place}` : o.label, o.at);
-      const bounds = boundsOf(o.members);
-      const box = L.bounds([bounds.getNorthWest(), bounds.getSouthEast()].map((p) => map.latLngToContainerPoint(p)));
-      if (named && box.getSize().x < 150) taken.push(box);
+    scaled.clearLayers();
+    const strokes = shownOutlines().map((outline) => ({ ...outline, color: "#000" }));
+    if (scene.found) strokes.push({ ...scene.found, color: scene.colours.found });
+    for (const { lines, bounds, color } of strokes) {
+      const weight = Math.min(THICKEST, Math.max(THINNEST, pixelSpan(bounds) / PIXELS_PER_THICKNESS));
+      line(lines, { color: "#fff", weight: weight + Math.min(weight, 2), smoothFactor: 1 }, scaled);
+      line(lines, { color, weight, smoothFactor: 1 }, scaled);
     }
-    let room = Math.max(4, Math.round(size.x / 90));
-    for (const [name, x, y] of data.cities) if (room && place("city", name, [x, y])) room--;
-    scene.labels.forEach(([label, at]) => place("district", label, at));
+    const isZoomed = chosen() || !map.getBounds().pad(0.5).contains(home);
+    for (const [precinct, at] of isZoomed ? scene.splits : []) {
+      if (pixelSpan(shapes.boundsOf([precinct])) < SPLIT_MARK_PIXELS) continue;
+      const style = { radius: 3, color: scene.colours.ink, weight: 1, fillColor: "#fff", fillOpacity: 1, interactive: false };
+      L.circleMarker(shapes.spot(at), style).addTo(scaled);
+    }
+    labels.place(scene, shownOutlines());
   }
 
-  function contains(v, point) {
-    let inside = false;
-    for (const ring of rings[v]) {
-      for (let i = 1; i < ring.length; i++) {
-        const a = ring[i - 1], b = ring[i];
-        if (a.lat > point.lat !== b.lat > point.lat
-          && point.lng < a.lng + ((point.lat - a.lat) * (b.lng - a.lng)) / (b.lat - a.lat)) inside = !inside;
-      }
-    }
-    return inside;
+  const fit = (bounds) =>
+    map.fitBounds(bounds, { paddingTopLeft: [12, 36], paddingBottomRight: [12, 12], animate: false });
+
+  // A view that the reader has not moved stays fitted to the chosen complaint, or to the state.
+  function refit() {
+    map.invalidateSize();
+    if (!movedByHand) fit(scene && chosen() ? chosen().bounds : home);
   }
 
-  const precinctAt = (point) => boxes.findIndex((box, v) => box.isValid() && box.contains(point) && contains(v, point));
+  // Choosing a complaint zooms to it, and letting it go zooms out. Any other change keeps the reader's view.
+  function moveView(before) {
+    const target = chosen()?.bounds.toBBoxString();
+    if (target !== lastTarget) {
+      movedByHand = touched = false;
+      memory?.set(null);
+      refit();
+    }
+    lastTarget = target;
+    const found = scene.found?.bounds;
+    if (found && !before?.found?.bounds.equals(found) && !map.getBounds().intersects(found)) {
+      map.panTo(found.getCenter(), { animate: false });
+    }
+  }
 
-  function sameDistrict(one, other) {
-    const [first, second] = [one, other].map((point) => districtsOf(scene)[precinctAt(point)]);
-    return first !== undefined && first === second;
+  // `districtFile` holds the plan's real districts, if they are known.
+  function show(values, districtFile) {
+    const before = scene, found = values.marked.length ? traced(values.marked) : null;
+    scene = { ...values, found: found?.bounds.isValid() ? found : null };
+    realDistricts = districtFile && (districtFile.shapes ??= localfairShapes(districtFile));
+    outlines = scene.outlines
+      .map((outline, position) => ({ ...outline, ...traced(outline.members), position }))
+      .filter(({ at }) => at);
+    focusButton.hidden = !scene.found && !chosen();
+    moveView(before);
+    drawGround();
+    drawScaled();
+    container.setAttribute("aria-label", `Map. ${scene.title}. Arrow keys move it; plus and minus zoom.`);
+    Object.assign(container.dataset, {
+      districts: districts() ? new Set(districts()).size : 0,
+      outlines: scene.outlines.length,
+      chosen: chosen()?.label ?? "",
+      lines: realDistricts ? "real" : "precincts",
+      paints: Number(container.dataset.paints || 0) + 1,
+    });
   }
 
   function hover({ latlng }) {
-    const v = scene ? precinctAt(latlng) : -1;
-    tip.textContent = v < 0 ? "" : `${scene.captions[scene.zones[v]]} · ${data.names[v]}`;
-  }
-
-  function addButtons() {
-    const control = L.control({ position: "topright" }), bar = L.DomUtil.create("div", "buttons");
-    const fit = (bounds) => map.fitBounds(bounds, { padding: [24, 24] });
-    for (const [text, action] of [["Zoom to outline", () => fit(focus || home)], ["Whole map", () => fit(home)]]) {
-      Object.assign(L.DomUtil.create("button", "", bar), { textContent: text, onclick: action });
-    }
-    L.DomEvent.disableClickPropagation(bar);
-    control.onAdd = () => bar;
-    control.addTo(map);
-  }
-
-  async function load(url) {
-    map = window.map;
-    tip = map.getContainer().appendChild(element("tip", "Loading the map…"));
-    try {
-      data = await (await fetch(url)).json();
-    } catch {
-      tip.textContent = "The map could not be loaded. Reload the page to try again.";
+    const precinct = scene ? shapes.precinctAt(latlng) : -1;
+    if (precinct < 0) {
+      tip.textContent = "";
       return;
     }
-    readShapes();
-    tip.textContent = "";
-    home = boundsOf(boxes.map((_, v) => v));
-    drawn = L.layerGroup().addTo(map);
-    labels = L.layerGroup().addTo(map);
-    // The view outlives the frame, which is rebuilt when the page changes. A map that was never moved stays fitted.
-    const fit = () => {
-      map.invalidateSize();
-      const saved = JSON.parse(sessionStorage.getItem(url));
-      if (saved) map.setView(saved.centre, saved.zoom, { animate: false });
-      else map.fitBounds(home, { paddingTopLeft: [12, 36], paddingBottomRight: [12, 12], animate: false });
-    };
-    map.setMinZoom(-2).setMaxZoom(11);
-    fit();
-    new ResizeObserver(fit).observe(map.getContainer());
-    map.on("moveend", () => {
-      placeLabels();
-      if (map.getBounds().contains(home)) sessionStorage.removeItem(url);
-      else if (touched) sessionStorage.setItem(url, JSON.stringify({ centre: map.getCenter(), zoom: map.getZoom() }));
-    });
-    for (const type of ["pointerdown", "keydown"]) map.getContainer().addEventListener(type, () => { touched = true; }, true);
-    // The wheel scrolls the page until the reader clicks the map.
-    map.scrollWheelZoom.disable();
-    map.on("focus", () => map.scrollWheelZoom.enable()).on("mouseout", () => { map.scrollWheelZoom.disable(); tip.textContent = ""; });
-    map.on("mousemove", hover);
-    map.zoomControl.setPosition("bottomright");
-    addButtons();
-    draw();
+    const district = districts() && districtAt(latlng);
+    const zone = scene.districts === "zones" && district >= 0 ? district : scene.zones[precinct];
+    const split = scene.splits.some(([each]) => each === precinct) && "split between districts";
+    const parts = [scene.captions[zone], data.names[precinct], split, scene.districtCaptions[district]];
+    tip.textContent = parts.filter(Boolean).join(" · ");
   }
 
-  return {
-    start: (packed) => setTimeout(load, 0, unpack(packed)),
-    show: (packed) => { scene = unpack(packed); draw(); },
-  };
-})();
+  function zoomToSelection() {
+    touched = true;
+    fit((scene.found || chosen()).bounds);
+  }
+
+  function zoomOut() {
+    touched = true;
+    fit(home);
+    onWhole?.();
+  }
+
+  const bar = L.DomUtil.create("div", "buttons");
+  const addButton = (textContent, onclick) => Object.assign(L.DomUtil.create("button", "", bar), { textContent, onclick });
+  const focusButton = Object.assign(addButton("Zoom to outline", zoomToSelection), { hidden: true });
+  addButton("Whole map", zoomOut);
+  L.DomEvent.disableClickPropagation(bar);
+  Object.assign(L.control({ position: "topright" }), { onAdd: () => bar }).addTo(map);
+  map.zoomControl.setPosition("bottomright");
+  container.setAttribute("role", "group");
+  container.append(tip);
+
+  const saved = memory?.get();
+  if (saved) {
+    movedByHand = true;
+    map.setView(saved.centre, saved.zoom, { animate: false });
+  }
+  refit();
+  new ResizeObserver(refit).observe(container);
+  for (const type of ["pointerdown", "keydown"]) container.addEventListener(type, () => { touched = true; }, true);
+  map.on("moveend", () => {
+    drawScaled();
+    if (!touched) return;
+    const isCloseUp = Boolean(scene && chosen());
+    movedByHand = isCloseUp || !map.getBounds().contains(home);
+    memory?.set(movedByHand && !isCloseUp ? { centre: map.getCenter(), zoom: map.getZoom() } : null);
+  });
+  // The wheel scrolls the page until the reader clicks the map.
+  map.scrollWheelZoom.disable();
+  map.on("focus", () => map.scrollWheelZoom.enable());
+  map.on("mouseout", () => {
+    map.scrollWheelZoom.disable();
+    tip.textContent = "";
+  });
+  map.on("mousemove", hover);
+
+  return { show, zoomToSelection };
+};

@@ -1,0 +1,106 @@
+"""A Plotly chart as an SVG file. Matplotlib redraws it, since Plotly's own export needs a browser."""
+
+import re
+import textwrap
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from localfair.figures import palette
+from localfair.figures.chart_data import is_rule, plain
+from localfair.figures.printing import canvas, saved
+
+_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
+_SYMBOLS = {"circle": "o", "diamond": "D", "x": "x", "square": "s"}
+POINTS_PER_PIXEL = 0.72
+
+
+def _colour(colour: Any, default: str = palette.INK) -> Any:
+    """Plotly's colour, or its list of them, as Matplotlib takes it."""
+    if colour is not None and not isinstance(colour, str):
+        return [_colour(each) for each in colour]
+    if match := re.fullmatch(r"rgba?\((.*)\)", colour or ""):
+        red, green, blue, *alpha = map(float, match[1].split(","))
+        return (red / 255, green / 255, blue / 255, *alpha)
+    return colour or default
+
+
+def _line(line: Any) -> dict[str, Any]:
+    width = POINTS_PER_PIXEL * (2 if line.width is None else line.width)
+    return {"color": _colour(line.color), "linewidth": width, "linestyle": _DASHES.get(line.dash, "-")}
+
+
+def _label(trace: Any) -> str:
+    # Matplotlib leaves a label that starts with an underscore out of the legend, so a user's name gets a space.
+    return f" {plain(trace.name)}" if trace.name and trace.showlegend is not False else "_"
+
+
+def _bars(axes: Axes, traces: list[Any]) -> None:
+    """Side by side, as Plotly groups them."""
+    for index, trace in enumerate(traces):
+        x = np.array(trace.x, float)
+        width = 0.88 * (np.diff(np.unique(x)).min() if len(x) > 1 else 1 if abs(x[0]) >= 1 else 0.001) / len(traces)
+        middles = x + width * (index - (len(traces) - 1) / 2)
+        axes.bar(middles, np.array(trace.y, float), width, color=_colour(trace.marker.color), label=_label(trace))
+
+
+def _scatter(axes: Axes, trace: Any, previous: Any) -> None:
+    x, y, mode = np.array(trace.x, float), np.array(trace.y, float), trace.mode or "lines+markers"
+    if is_rule(trace):
+        axes.axvline(x[0], label=_label(trace), **_line(trace.line))
+    elif trace.fill == "tonexty":
+        low = np.array(previous.y, float)
+        axes.fill_between(x, low, y, color=_colour(trace.fillcolor), linewidth=0, label=_label(trace))
+    elif "lines" in mode:
+        marker = "o" if "markers" in mode else ""
+        axes.plot(x, y, marker=marker, markersize=4, label=_label(trace), **_line(trace.line))
+    else:
+        style = {
+            "color": _colour(trace.marker.color),
+            "alpha": trace.marker.opacity,
+            "zorder": 2 + (trace.zorder or 0) / 10,
+        }
+        axes.scatter(x, y, 16, marker=_SYMBOLS.get(trace.marker.symbol, "o"), label=_label(trace), **style)
+
+
+def _axis(axis: Axis, layout: Any) -> None:
+    """The title and the ticks, from Plotly's d3 number format."""
+    form = layout.tickformat or ""
+    axis.set_label_text(plain(layout.title.text))
+    if layout.tickvals is not None:
+        axis.set_ticks(layout.tickvals, layout.ticktext and [plain(text, "\n") for text in layout.ticktext])
+    elif form.endswith("%"):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(PercentFormatter(1, decimals=None))
+    elif form.endswith("d"):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: format(round(value), form)))
+
+
+def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7, 4)) -> bytes:
+    """The chart's bars, lines, bands, points and rules, with a source line. `size` is in inches."""
+    with canvas(*size) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.add_subplot()
+        _bars(axes, [trace for trace in chart.data if trace.type == "bar"])
+        scatters = [trace for trace in chart.data if trace.type != "bar"]
+        for previous, trace in zip([None, *scatters], scatters):
+            _scatter(axes, trace, previous)
+        for shape in chart.layout.shapes:
+            if shape.x0 == shape.x1:
+                axes.axvline(shape.x0, **_line(shape.line))
+            else:
+                axes.axhline(shape.y0, **_line(shape.line))
+        _axis(axes.xaxis, chart.layout.xaxis)
+        _axis(axes.yaxis, chart.layout.yaxis)
+        axes.set(xlim=chart.layout.xaxis.range, ylim=chart.layout.yaxis.range)
+        axes.spines[["top", "right"]].set_visible(False)
+        if axes.get_legend_handles_labels()[0]:
+            figure.legend(frameon=False, fontsize=9, ncols=2, loc="outside upper left", handletextpad=0.3)
+        if source:
+            figure.supxlabel(textwrap.fill(source, round(17 * size[0])), x=0.01, ha="left", size=7, color=palette.MUTED)
+        return saved(figure, "svg")

@@ -1,0 +1,44 @@
+"""Matplotlib figures that are safe to draw on a server's threads."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import RLock
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+POINTS_PER_INCH = 72
+DOTS_PER_INCH = 200
+_SETTINGS = {"text.parse_math": False, "font.size": 10, "svg.hashsalt": "localfair", "hatch.linewidth": 0.6}
+_drawing = RLock()
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Matplotlib's settings are global, so one figure is drawn at a time. Users' text is never read as TeX."""
+    with _drawing, matplotlib.rc_context(_SETTINGS):
+        yield
+
+
+@contextmanager
+def canvas(width: float, height: float) -> Iterator[Figure]:
+    """An empty figure of this size in inches."""
+    with drawing():
+        yield Figure(figsize=(width, height))
+
+
+def saved(figure: Figure, kind: str) -> bytes:
+    """The figure as a `png` or `svg` file, the same on every run."""
+    buffer = io.BytesIO()
+    with drawing():
+        figure.savefig(buffer, format=kind, dpi=DOTS_PER_INCH, metadata={"Date": None} if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+def text_width(text: str, size: float, weight: str = "normal") -> float:
+    """In points."""
+    with drawing():
+        return text_to_path.get_text_width_height_descent(text, FontProperties(size=size, weight=weight), False)[0]
