@@ -24,7 +24,7 @@ lint: setup
 setup: .venv/installed
 
 .venv/installed: pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "localfair needs Python 3.11 or newer: make PYTHON=python3.11")'
+	@$(PYTHON) -I localfair/supported.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --disable-pip-version-check -e ".[dev]"
 	touch $@
