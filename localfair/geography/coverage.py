@@ -5,15 +5,19 @@ import shapely
 
 from localfair.model import Graph, Measures, Shapes
 
+_POLYGON, _MULTIPOLYGON = shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON
+_SMALL_QUANTILE, _DETAIL = 0.1, 8
+"""Maps keep detail down to an eighth of a small precinct's width, so that a city stays recognisable close up."""
+
 
 def repair(shapes: np.ndarray) -> np.ndarray:
     """Valid polygons. A missing shape, or one with no area, becomes an empty polygon."""
     shapes = shapely.force_2d(np.array(shapes, object))
     broken = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
-    for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (3, 6))):
+    for row in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), (_POLYGON, _MULTIPOLYGON))):
         parts = shapely.get_parts(shapely.get_parts(shapes[row]))
-        polygons = parts[shapely.get_type_id(parts) == 3]
+        polygons = parts[shapely.get_type_id(parts) == _POLYGON]
         shapes[row] = shapely.union_all(polygons) if len(polygons) else shapely.Polygon()
     return shapes
 
@@ -27,10 +31,14 @@ def clean(shapes: np.ndarray, gap_width: float = 0.0) -> np.ndarray:
 
 
 def measure(coverage: np.ndarray) -> Measures:
-    """Areas, perimeters and shared borders: in a clean coverage a shared segment appears twice."""
+    """Areas, perimeters, and the length of the border between each two precincts that share one.
+
+    In a clean coverage a shared segment appears exactly twice, so sorting the segments finds all borders.
+    """
     parts, part_owner = shapely.get_parts(coverage, return_index=True)
     rings, ring_part = shapely.get_rings(parts, return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
+    # As complex numbers, points sort and subtract in one step.
     spots, vertex = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)
     step = np.flatnonzero(ring[1:] == ring[:-1])
     start, end = vertex[step], vertex[step + 1]
@@ -51,8 +59,7 @@ def with_display(crs: str, coverage: np.ndarray, land: shapely.Geometry | None =
     """The coverage, beside a copy that is simplified and clipped to `land`."""
     display = coverage.copy()
     present = ~shapely.is_empty(coverage)
-    # The smallest tenth of precincts must stay recognisable when a reader zooms in on a city.
-    tolerance = np.sqrt(np.quantile(shapely.area(coverage[present]), 0.1)) / 8
+    tolerance = np.sqrt(np.quantile(shapely.area(coverage[present]), _SMALL_QUANTILE)) / _DETAIL
     display[present] = shapely.coverage_simplify(coverage[present], tolerance)
     display = repair(display)
     if land is not None:

@@ -10,6 +10,7 @@ LONLAT = "EPSG:4326"
 
 
 def equal_area(lon: float, lat: float) -> str:
+    """The Lambert azimuthal equal-area projection around a point, in metres."""
     return f"+proj=laea +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m"
 
 
@@ -22,5 +23,11 @@ def local_crs(lonlat_shapes: np.ndarray) -> str:
 
 
 def project(shapes: Any, source: Any, target: Any) -> Any:
+    """A shape or an array of shapes, moved from the projection `source` to `target`."""
+    return shapely.transform(shapes, lambda points: project_xy(points, source, target))
+
+
+def project_xy(points: np.ndarray, source: Any, target: Any) -> np.ndarray:
+    """Rows of x and y (or longitude and latitude), moved from the projection `source` to `target`."""
     transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    return shapely.transform(shapes, transformer.transform, interleaved=False)
+    return np.column_stack(transformer.transform(*points.T))
