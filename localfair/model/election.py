@@ -34,6 +34,8 @@ class Election:
     sides: tuple[Side, Side] = US_SIDES
     basis: str = "votes"
     notes: tuple[str, ...] = ()
+    caution: str = ""
+    """Why the race misleads as a contest of two sides, in a few words for a list; empty if it does not."""
 
     def __post_init__(self) -> None:
         for side in ("blue", "red"):
@@ -51,6 +53,11 @@ class Election:
     @cached_property
     def voters(self) -> np.ndarray:
         return counts(self.blue + self.red, f"The vote in {self.title}")
+
+    @property
+    def marked_title(self) -> str:
+        """The title, followed by the caution if there is one."""
+        return f"{self.title} (caution: {self.caution})" if self.caution else self.title
 
     @property
     def noun(self) -> str:

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 
 from localfair import storage
-from localfair.errors import LocalFairError
+from localfair.errors import LocalFairError, OtherRelease
 from localfair.model import plan_parts
 from localfair.model.election import Election, Side
 from localfair.model.graph import Graph
 from localfair.model.plan import Ensemble, Plan
 from localfair.model.shapes import Measures, Place, Shapes
+from localfair.model.source_file import SourceFile
 from localfair.model.state import State
 
 STATE_SUFFIX, ENSEMBLE_SUFFIX = ".lfstate", ".lfens"
+FIRST_RELEASE = "v06"
+"""The data of an ensemble of a US state whose file does not name a release."""
 _OPTIONAL = ("voting_age", "minority_voting_age", "on_boundary")
 _TEXT = ("code", "name", "population_key", "credits")
 _LISTS = ("ids", "names", "counties", "notes")
@@ -25,13 +28,16 @@ def encode_state(state: State) -> bytes:
     header = {name: getattr(state, name) for name in (*_TEXT, *_LISTS)} | {
         "populations": list(state.populations),
         "elections": [
-            {"key": e.key, "title": e.title, "sides": [astuple(s) for s in e.sides], "notes": e.notes}
+            {name: getattr(e, name) for name in ("key", "title", "notes", "caution")}
+            | {"sides": [astuple(side) for side in e.sides]}
             for e in elections
         ],
         "places": [astuple(place) for place in state.places],
         "seats": dict(state.seats),
         "plans": dict(state.plans),
         "crs": state.shapes.crs if state.shapes else None,
+        "release": state.release,
+        "sources": [astuple(file) for file in state.sources],
     }
     arrays = {name: getattr(state, name) for name in _OPTIONAL if getattr(state, name) is not None} | {
         "edges": state.graph.edges,
@@ -63,6 +69,7 @@ def decode_state(data: bytes, name: str = "The state file") -> State:
                 red,
                 (Side(*e["sides"][0]), Side(*e["sides"][1])),
                 notes=tuple(e["notes"]),
+                caution=e.get("caution", ""),
             )
             for e, (blue, red) in zip(header["elections"], arrays["votes"], strict=True)
         ]
@@ -78,13 +85,15 @@ def decode_state(data: bytes, name: str = "The state file") -> State:
             places=tuple(Place(*place) for place in header["places"]),
             seats=header["seats"],
             plans={key: tuple(labels) for key, labels in header["plans"].items()},
+            release=header.get("release", ""),
+            sources=tuple(SourceFile(*file) for file in header.get("sources", ())),
         )
 
 
 def encode_ensemble(state: State, ensemble: Ensemble) -> bytes:
     ensemble.balance(state)
     header = {
-        "state": {"code": state.code, "name": state.name, "fingerprint": state.fingerprint},
+        "state": {"code": state.code, "name": state.name, "fingerprint": state.fingerprint, "release": state.release},
         "population": state.population_key,
         "ids": state.ids,
         "districts": ensemble.districts,
@@ -98,23 +107,14 @@ def encode_ensemble(state: State, ensemble: Ensemble) -> bytes:
 
 
 def decode_ensemble(state: State, data: bytes, name: str = "The ensemble") -> Ensemble:
-    """Refuses an ensemble that was drawn on other data, whose districts would not be feasible here."""
+    """The stored plans, with their precincts in the state's order. See `columns_for` for what is refused."""
     header, arrays = storage.unpack("ensemble", data, name)
     with storage.decoding(name, "a localfair ensemble"):
-        drawn_on = header["state"]
-        if drawn_on["fingerprint"] != state.fingerprint:
-            if drawn_on["name"] != state.name:
-                raise LocalFairError(f"{name} is an ensemble of {drawn_on['name']}, not {state.name}. Switch state.")
-            if header["population"] != state.population_key:
-                raise LocalFairError(
-                    f"{name} was drawn on the {header['population']} population, not {state.population_key}. "
-                    f"Choose that population (--population {header['population']})."
-                )
-            raise LocalFairError(
-                f"{name} was drawn on other data for {state.name}: the precincts, their populations or their "
-                "neighbours differ. Use the data that it was made with, or generate a new ensemble."
-            )
-        return ensemble_from(header, arrays["assignments"])
+        if (columns := columns_for(state, header, name)) is None:
+            return ensemble_from(header, arrays["assignments"])
+        if header["origin"] and state.release:  # A seed gives these plans only on precincts in their first order.
+            header["origin"].setdefault("release", _release_in(header))
+        return ensemble_from(header, arrays["assignments"][:, columns])
 
 
 def ensemble_from(header: dict[str, Any], assignments: np.ndarray) -> Ensemble:
@@ -128,6 +128,44 @@ def ensemble_from(header: dict[str, Any], assignments: np.ndarray) -> Ensemble:
         tuple(header["notes"]),
         tuple(map(tuple, header["labels"])),
     )
+
+
+def columns_for(state: State, header: dict[str, Any], name: str) -> np.ndarray | None:
+    """Where each of the state's precincts is in a stored ensemble; None if the order is the same.
+
+    Refuses an ensemble that was drawn on other precincts, populations or neighbours, as its districts might not
+    be feasible here. The error is `OtherRelease` if another release of the state's data is the cause.
+    """
+    drawn_on, ids = header["state"], header["ids"]
+    if drawn_on["fingerprint"] == state.fingerprint:
+        return None
+    if sorted(ids) == sorted(state.ids):
+        order = np.array([state.index[precinct] for precinct in ids])
+        if state.fingerprint_in_order(order) == drawn_on["fingerprint"]:
+            return np.argsort(order)
+    if drawn_on["name"] != state.name:
+        raise LocalFairError(f"{name} is an ensemble of {drawn_on['name']}, not {state.name}. Switch state.")
+    if header["population"] != state.population_key:
+        raise LocalFairError(
+            f"{name} was drawn on the {header['population']} population, not {state.population_key}. "
+            f"Choose that population (--population {header['population']})."
+        )
+    differences = "the precincts, their populations or their neighbours differ"
+    release = _release_in(header)
+    if state.release and drawn_on["code"] == state.code and release not in ("", state.release):
+        raise OtherRelease(
+            f"{name} was drawn on release {release} of the data for {state.name}, and in {state.release} "
+            f"{differences}. Choose that release (--release {release}), or generate a new ensemble.",
+            release,
+        )
+    raise LocalFairError(
+        f"{name} was drawn on other data for {state.name}: {differences}. "
+        "Use the data that it was made with, or generate a new ensemble."
+    )
+
+
+def _release_in(header: dict[str, Any]) -> str:
+    return str(header["state"].get("release", FIRST_RELEASE))
 
 
 def encode_plan(plan: Plan) -> bytes:

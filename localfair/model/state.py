@@ -1,5 +1,6 @@
 """A territory to divide: its precincts, their people and votes, and how they touch."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +15,14 @@ from localfair.model.arrays import counts, frozen
 from localfair.model.election import BASES, Election
 from localfair.model.graph import Graph
 from localfair.model.shapes import Measures, Place, Shapes
+from localfair.model.source_file import SourceFile
+
+DEFAULT_ELECTION = "2020-president"
+CONGRESS_EPSILON, LEGISLATURE_EPSILON = 0.02, 0.05
+_MOST_CONGRESS_SEATS = 53
+"""California's before 2022. It stands in for the seats of a state that does not give its own."""
+_SEATS_LOST_OR_GAINED = 2
+"""A plan with up to this many more districts than a state has seats is taken to be for another decade's Congress."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,6 +49,10 @@ class State:
     """The plans that come with the state's own data: each precinct's label, by the plan's name."""
     notes: tuple[str, ...] = ()
     credits: str = ""
+    release: str = ""
+    """Of the precinct data from Dave's Redistricting, such as "v08". Empty for the demo and for users' own states."""
+    sources: tuple[SourceFile, ...] = ()
+    """The public files that the state was made from."""
 
     def __post_init__(self) -> None:
         if not self.populations or not self.elections:
@@ -107,6 +120,11 @@ class State:
         """Names all that decides which districts are feasible."""
         return digest(self.ids, self.graph.edges, self.population)
 
+    def fingerprint_in_order(self, order: np.ndarray) -> str:
+        """The fingerprint that the state would have if its precincts were listed as `order`, a permutation."""
+        graph = Graph.from_pairs(self.size, np.argsort(order)[self.graph.edges])
+        return digest([self.ids[precinct] for precinct in order], graph.edges, self.population[order])
+
     @cached_property
     def identity(self) -> str:
         """Names the whole state, its words included."""
@@ -114,27 +132,42 @@ class State:
         votes = [(e.key, e.title, e.sides, e.notes, e.fingerprint) for e in self.elections.values()]
         geometry = [part and part.fingerprint for part in (self.shapes, self.measures)]
         rest = (self.voting_age, self.minority_voting_age, self.on_boundary, self.places, dict(self.seats))
-        return digest(self.fingerprint, words, votes, geometry, dict(self.plans), *rest)
+        # Links name a user's own state by this digest, so it must not change for a state that has no release.
+        origin = [(self.release, self.sources)] if self.release else []
+        return digest(self.fingerprint, words, votes, geometry, dict(self.plans), *rest, *origin)
 
     @property
     def default_election(self) -> str:
-        return "2020-president" if "2020-president" in self.elections else next(iter(self.elections))
+        """The key of the election that the command line and the API use unless told otherwise."""
+        return DEFAULT_ELECTION if DEFAULT_ELECTION in self.elections else next(iter(self.elections))
+
+    @property
+    def newest_presidential(self) -> str:
+        """The key of the election that the dashboard opens on. Without a presidential one, it is the default."""
+        keys = [key for key in self.elections if re.fullmatch(r"\d{4}-president", key)]
+        return max(keys, default=self.default_election)
 
     def with_population(self, key: str | None) -> "State":
+        """The same state, with districts to be equal in the population `key`."""
         return self if key in (None, self.population_key) else replace(self, population_key=str(key))
 
     def election(self, key: Election | str | None = None, *, basis: str = "votes") -> Election:
-        """An election by key. Other bases scale each precinct's vote shares up, to whole people."""
+        """An election by key. Other bases scale each precinct's vote shares up, to whole people.
+
+        Without a key it is the default election, with a note if there is a newer presidential one.
+        """
         if isinstance(key, Election):
             if len(key.blue) != self.size:
                 raise LocalFairError(f"{key.title} is not an election of {self.name}. Use one of its own.")
             return key
-        key = key or self.default_election
-        if key not in self.elections:
-            raise LocalFairError(f"{self.name} has no election “{key}”. Choose from: {', '.join(self.elections)}.")
+        if key and key not in self.elections:
+            where = f" in release {self.release} of its data" if self.release else ""
+            raise LocalFairError(
+                f"{self.name} has no election “{key}”{where}. Choose from: {', '.join(self.elections)}."
+            )
         if basis not in BASES:
             raise LocalFairError(f"There is no voter basis “{basis}”. Choose from: {', '.join(BASES)}.")
-        election = self.elections[key]
+        election = self.elections[key] if key else self._unchosen_election
         if basis == "votes":
             return election
         total = self.population if basis == "population" else self.voting_age
@@ -145,6 +178,14 @@ class State:
         note = f"Each precinct's vote shares are scaled up to its {BASES[basis]}, as if all had voted alike."
         return replace(election, blue=blue, red=total - blue, basis=basis, notes=(*election.notes, note))
 
+    @cached_property
+    def _unchosen_election(self) -> Election:
+        election, newest = self.elections[self.default_election], self.elections[self.newest_presidential]
+        if election.key != DEFAULT_ELECTION or newest is election:
+            return election
+        note = f"This uses the default election, {election.key}. There is a newer one to choose: {newest.key}."
+        return replace(election, notes=(*election.notes, note))
+
     def describe(self, precinct: int) -> str:
         """A precinct as a reader would look it up."""
         name, code = self.names[precinct], self.ids[precinct]
@@ -153,6 +194,6 @@ class State:
 
     def default_epsilon(self, districts: int) -> float:
         """2% for a plan the size of a congressional one, and 5% for a legislature."""
-        congress = self.seats.get("congress", 53)
-        chamber = districts != congress and districts in self.seats.values()
-        return 0.05 if chamber or districts > congress + 2 else 0.02
+        congress = self.seats.get("congress", _MOST_CONGRESS_SEATS)
+        is_chamber = districts != congress and districts in self.seats.values()
+        return LEGISLATURE_EPSILON if is_chamber or districts > congress + _SEATS_LOST_OR_GAINED else CONGRESS_EPSILON

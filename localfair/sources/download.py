@@ -30,8 +30,9 @@ class DownloadFailed(LocalFairError):
     """A source file cannot be had. The dashboard offers to take `source` by upload."""
 
     def __init__(self, source: Source, reason: str) -> None:
+        others = "".join(f" (or, failing that, {each.url})" for each in source.alternates)
         super().__init__(
-            f"Could not get {source.name}: {reason}. Download it yourself from {source.url} "
+            f"Could not get {source.name}: {reason}. Download it yourself from {source.url}{others} "
             f"and put it in the folder {downloads_folder()}"
         )
         self.source, self.reason = source, reason
@@ -59,14 +60,14 @@ def fetch(source: Source, progress: Progress = silent, *, refresh: bool = False)
     With `refresh`, an earlier download is fetched again. It stays in place until the new copy has passed its checks.
     """
     found = at_hand(source)
-    if found and (is_mirrored(found) or (not refresh and _is_whole_zip(found))):
+    if found and (is_mirrored(found) or (not refresh and is_whole_zip(found))):
         return found
     if settings.offline():
         damaged = "the copy here is damaged, and " if found and not refresh else ""
         raise DownloadFailed(source, f"{damaged}localfair is set to work offline (LOCALFAIR_OFFLINE)")
     with cache.locked(downloads_folder() / source.name, progress):
         if not refresh and (found := at_hand(source)):
-            if _is_whole_zip(found):  # Whoever held the lock has fetched it.
+            if is_whole_zip(found):  # Whoever held the lock has fetched it.
                 return found
             found.unlink(missing_ok=True)  # It would hide an alternate.
         reasons = []
@@ -83,7 +84,7 @@ def fetch(source: Source, progress: Progress = silent, *, refresh: bool = False)
 
 def fault_in(source: Source, path: Path) -> str | None:
     """Why the file at `path` cannot be `source`, as a clause; None if it passes every check."""
-    if not _is_whole_zip(path):
+    if not is_whole_zip(path):
         return "it is not a whole zip file"
     if source.git_sha1 and source.git_sha1 != _git_sha1(path):
         return "it does not match the published checksum"
@@ -150,7 +151,8 @@ def _pointer(source: Source) -> Path:
     return cache.entry("latest", source.name)
 
 
-def _is_whole_zip(path: Path) -> bool:
+def is_whole_zip(path: Path) -> bool:
+    """Whether every member unpacks to its recorded checksum."""
     try:
         with zipfile.ZipFile(path) as archive:
             return bool(archive.namelist()) and archive.testzip() is None
@@ -183,7 +185,7 @@ def _download(source: Source, progress: Progress) -> Path:
             transfer.receive(source.url, draft, progress, doing)
             if fault := fault_in(source, draft.path):
                 # A whole file that fails a check would only fail again, unless it was joined from two versions.
-                worth_retrying = resumed or not _is_whole_zip(draft.path)
+                worth_retrying = resumed or not is_whole_zip(draft.path)
                 draft.discard()
                 raise transfer.Setback(f"a file arrived, but {fault}", worth_retrying)
         except transfer.Setback as setback:

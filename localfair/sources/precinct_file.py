@@ -1,0 +1,140 @@
+"""Parse and check a state's precinct file from Dave's Redistricting."""
+
+import zipfile
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+import shapely
+
+from localfair import text
+
+OUTSIDE = "OUT_OF_STATE"
+"""The graph's node for all that lies beyond the border."""
+CENSUS_2020 = "T_20_CENS"
+MEMBERS = {".geojson": "precincts (.geojson)", "graph.json": "graph (graph.json)", "LICENSE": "LICENSE"}
+"""What the zip must hold, by the ending of the member's name."""
+
+
+# Only the fields that are named here are parsed, which is several times faster than parsing the whole GeoJSON.
+class _Counts(msgspec.Struct, rename="pascal", gc=False):
+    total: float | None = None
+    dem: float | None = None
+    rep: float | None = None
+    white: float | None = None
+
+
+class _Properties(msgspec.Struct, gc=False):
+    id: str | int
+    datasets: dict[str, _Counts]
+    name: Any = None
+
+
+class _Feature(msgspec.Struct, gc=False):
+    properties: _Properties
+    geometry: msgspec.Raw
+
+
+class _Collection(msgspec.Struct):
+    features: list[_Feature]
+    datasets: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class PrecinctFile:
+    """Precincts keep the file's order, so that one file and one seed give the same plans on any machine."""
+
+    _collection: _Collection
+    neighbours: dict[str, list[str]]
+    licence: str
+    readme: str
+
+    @classmethod
+    def read(cls, path: Path) -> "PrecinctFile":
+        """Raises whatever the zip and JSON parsers do."""
+        with zipfile.ZipFile(path) as archive:
+            collection = msgspec.json.decode(_member(archive, ".geojson"), type=_Collection, strict=False)
+            neighbours = msgspec.json.decode(_member(archive, "graph.json"))
+            return cls(collection, neighbours, _member(archive, "LICENSE"), _member(archive, "README"))
+
+    @cached_property
+    def _rows(self) -> list[_Properties]:
+        return [feature.properties for feature in self._collection.features]
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        return tuple(str(row.id) for row in self._rows)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(str(row.name or row.id) for row in self._rows)
+
+    @cached_property
+    def datasets(self) -> Counter[str]:
+        """For each dataset, such as E_20_PRES, the number of precincts that have it."""
+        return Counter(dataset for row in self._rows for dataset in row.datasets)
+
+    def title_of(self, dataset: str) -> str:
+        """The file's own name for a dataset, where it gives one."""
+        try:
+            return str(self._collection.datasets[dataset]["title"])
+        except (KeyError, TypeError):
+            return ""
+
+    def counts(self, dataset: str, *fields: str) -> list[np.ndarray]:
+        """Whole people in each precinct, for each field. Prison adjustments can go below zero, which becomes zero."""
+        nobody = _Counts()
+        rows = [row.datasets.get(dataset, nobody) for row in self._rows]
+        columns = (np.array([value or 0 for value in map(attrgetter(field), rows)], float) for field in fields)
+        return [np.maximum(np.rint(column), 0).astype(np.int64) for column in columns]
+
+    def shapes(self) -> np.ndarray:
+        """In longitude and latitude. A precinct without a shape has None."""
+        texts = np.array([bytes(feature.geometry) for feature in self._collection.features], object)
+        texts[texts == b"null"] = None
+        shapes = shapely.from_geojson(texts, on_invalid="ignore")
+        # GEOS refuses a ring that is left open, which shapely's slower reader closes.
+        for row in np.flatnonzero(shapely.is_missing(shapes) & texts.astype(bool)):
+            geometry = msgspec.json.decode(texts[row])
+            shapes[row] = shapely.geometry.shape(geometry) if geometry else None
+        return shapes
+
+
+def fault_in(path: Path, census_population: int) -> str | None:
+    """Why a zip cannot be the precinct file of a state with this population, as a clause; None if it can.
+
+    These checks stand in for a checksum, for a release that has none.
+    """
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if missing := [what for ending, what in MEMBERS.items() if not _name_ending(archive, ending)]:
+                return f"it has no {' and no '.join(missing)}"
+        file = PrecinctFile.read(path)
+        linked = {precinct for others in file.neighbours.values() for precinct in others}
+    except Exception:  # Damage shows as any of a dozen errors from the parsers.
+        return "its precincts or its graph cannot be read"
+    people = int(file.counts(CENSUS_2020, "total")[0].sum())
+    if people != census_population:
+        return f"its precincts hold {text.people(people)}, where the 2020 census counted {census_population:,}"
+    ids = set(file.ids)
+    if len(ids) < len(file.ids):
+        return "it lists some precincts twice"
+    if unmatched := ((ids ^ set(file.neighbours)) | (linked - ids)) - {OUTSIDE}:
+        return f"its graph and its precincts disagree on {text.count(len(unmatched), 'id')}"
+    if not any(dataset.startswith("E_") for dataset in file.datasets):
+        return "it has no elections"
+    return None
+
+
+def _name_ending(archive: zipfile.ZipFile, ending: str) -> str | None:
+    return next((name for name in archive.namelist() if name.endswith(ending) and "__MACOSX" not in name), None)
+
+
+def _member(archive: zipfile.ZipFile, ending: str) -> str:
+    name = _name_ending(archive, ending)
+    return archive.read(name).decode("utf-8-sig", "replace") if name else ""
