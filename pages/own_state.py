@@ -17,7 +17,8 @@ UPLOAD = "state-upload"
 with frame.page(
     "Bring your own state", "A city council, another country, or other data: any precincts, any two sides."
 ):
-    if state := library.states().get(key := st.query_params.get("state", "")):
+    key = st.query_params.get("state", "")
+    if key.startswith(library.OWN) and (state := library.states().get(key)):
         widgets.verdict(
             f"{state.name} is ready.",
             f"It has {text.count(state.size, 'precinct')} and {text.people(state.population.sum())}.",
@@ -28,8 +29,8 @@ with frame.page(
         with st.container(horizontal=True, vertical_alignment="center"):
             frame.link(*(("Check a plan",) * 2 if state.plans else ("Generate and explore", "Draw plans for it")))
             name = widgets.file_name(state.name, suffix=native.STATE_SUFFIX)
-            widgets.download("Save this state", partial(native.encode_state, state), name)
-        widgets.aside("It stays in this browser tab only. Save it, and upload that file next time.")
+            widgets.download("Download this state", partial(native.encode_state, state), name)
+        frame.link("My plans", "It is listed in My plans")
         st.divider()
 
     about = "A precinct shapefile (zipped or loose), GeoPackage, GeoJSON, GerryChain graph, or saved .lfstate file."

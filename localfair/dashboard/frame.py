@@ -25,6 +25,7 @@ SECTIONS = {
     "Make your own": {
         "pages/draw.py": "Draw a fair plan",
         "pages/own_state.py": "Bring your own state",
+        "pages/my_plans.py": "My plans",
     },
     "The wider picture": {
         "pages/hot_spots.py": "Hot spots",

@@ -1,5 +1,7 @@
 """The ensemble that plans are compared with: drawn from the URL's settings, or uploaded."""
 
+from collections.abc import Hashable
+
 import streamlit as st
 
 from localfair import settings
@@ -43,6 +45,11 @@ def recipe_in_link(state: State, districts: int) -> Recipe:
     )
 
 
+def drawing_key(state: State, districts: int) -> Hashable:
+    """Names the job that draws the link's neutral plans."""
+    return "ensemble", state.identity, recipe_in_link(state, districts), plans_in_link()
+
+
 def poll_drawn(state: State, districts: int, slot: str = "ensemble") -> Ensemble | None:
     recipe, plans = recipe_in_link(state, districts), plans_in_link()
     steps, most = (
@@ -53,7 +60,7 @@ def poll_drawn(state: State, districts: int, slot: str = "ensemble") -> Ensemble
         raise LocalFairError(
             f"That run would take {steps:,} steps, over the limit of {most:,}. Use fewer plans or steps."
         )
-    key = ("ensemble", state.identity, recipe, plans)
+    key = drawing_key(state, districts)
     heavy = job.heavy if (job := waiting.job_queue.find(key)) else not is_drawn(state, recipe, plans)
     return waiting.poll(slot, key, lambda progress: run_recipe(state, recipe, plans, progress=progress), heavy=heavy)
 
@@ -73,8 +80,8 @@ def uploaded(state: State) -> Ensemble | None:
     key = st.query_params.get("ensemble")
     if key is not None and key not in library.ensembles(state):
         raise LocalFairError(
-            "This link compares with an uploaded ensemble, and the file is needed. Upload it on the Generate and "
-            "explore page, or press “Use the standard neutral plans”."
+            f"{library.why_missing(key, 'ensemble')} Upload a file on the Generate and explore page, "
+            "or press “Use the standard neutral plans”."
         )
     return library.ensembles(state).get(key or "")
 

@@ -24,7 +24,8 @@ class Found(NamedTuple):
 def link_parameters(entry: Entry) -> dict[str, str]:
     """The URL parameters of a plan's share link. For an own state, the one secret stands for the state too."""
     key = SHARED + entry.share
-    return {"state": key if entry.state.startswith((OWN, SHARED)) else entry.state, "plan": key}
+    parameters = {"state": key if entry.state.startswith((OWN, SHARED)) else entry.state, "plan": key}
+    return parameters | ({"population": entry.population} if entry.population else {})
 
 
 def plans() -> dict[str, Found]:

@@ -84,9 +84,12 @@ class StoredPlan:
         return Edit(self.plan(state), self._fitted(plan, state), extra)
 
     def csv(self, changes: bytes) -> bytes:
-        """The plan by precinct, from the file alone: its state need not be here."""
+        """The plan by census block if it has them, else by precinct. Its state need not be here."""
         plan = self._changed(changes)[0] if changes else from_parts(self.header, self.arrays)
         rows = zip(map(guard, self.header["ids"]), map(written, plan.precinct_labels))
+        if blocks := plan.blocks:
+            labels = [written(label) for label in blocks.labels]
+            rows = zip(map("{:015d}".format, blocks.ids.tolist()), map(labels.__getitem__, blocks.codes.tolist()))
         return "".join(map(csv_line, [(ID_COLUMN, "District"), *rows])).encode()
 
     def _changed(self, changes: bytes) -> tuple[Plan, Extra]:

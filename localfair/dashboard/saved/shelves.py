@@ -9,11 +9,13 @@ from functools import partial
 from threading import RLock
 from typing import Any, TypeVar
 
+from localfair import text
 from localfair.cache import digest
 from localfair.dashboard.saved.contents import Edit, Extra, StoredPlan, open_ensemble, precincts_of
 from localfair.dashboard.saved.folder import Folder
 from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry, Item
 from localfair.dashboard.saved.work import Work, key_from
+from localfair.drawing.result import Drawing
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State, native
 from localfair.sources.catalogue import DEMO
@@ -58,6 +60,13 @@ class Shelf:
     def add_ensemble(self, ensemble: Ensemble, name: str, origin: str) -> str:
         entry = self._entry(ENSEMBLE, name, origin, districts=ensemble.districts, plans=len(ensemble))
         return self.work.add(ensemble.fingerprint, Item(entry, native.encode_ensemble(self.state, ensemble)))
+
+    def add_generated(self, ensemble: Ensemble) -> str:
+        name = f"{text.count(len(ensemble), 'plan')} from seed {ensemble.origin['seed']}"
+        return self.add_ensemble(ensemble, name, "generated")
+
+    def add_drawn(self, drawing: Drawing) -> list[str]:
+        return [self.add_plan(proposal.plan, "drawn") for proposal in drawing.proposals]
 
 
 def add_state(work: Work, state: State) -> str:
