@@ -10,7 +10,7 @@ endif
 run: setup
 	$(BIN)/localfair $(ARGS)
 
-test: setup
+test: setup node_modules/axe-core
 	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 quick: setup
@@ -20,6 +20,10 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Only the accessibility tests use it, and they skip without it, except in CI.
+node_modules/axe-core:
+	-npm install --prefix . --no-save --no-package-lock --no-audit --no-fund --ignore-scripts axe-core@4.14.1
 
 setup: .venv/installed
 

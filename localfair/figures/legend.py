@@ -12,6 +12,7 @@ _SYMBOLS = {
     "outline": "border:3px solid #000",
     "line": f"height:5px;border:solid {palette.INK};border-width:1px 0;background:{palette.DISTRICT_LINE};"
     "vertical-align:2px;print-color-adjust:exact",
+    "border": f"height:0;border-top:2px solid {palette.MUTED};vertical-align:4px",
     "split": f"width:8px;height:8px;border:1px solid {palette.INK};border-radius:50%;vertical-align:1px",
 }
 

@@ -12,7 +12,9 @@ from matplotlib.textpath import text_to_path
 
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
-_SETTINGS = {"text.parse_math": False, "font.size": 10, "svg.hashsalt": "localfair", "hatch.linewidth": 0.6}
+_SETTINGS = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.6}
+# Text in an SVG file stays text, which a graphics desk can edit.
+_SETTINGS |= {"svg.fonttype": "none", "svg.hashsalt": "localfair"}
 _drawing = RLock()
 
 

@@ -107,6 +107,8 @@ class Scene:
             symbols["line"] = "District line (winner in brackets)"
             if len(self.plan.split_precincts):
                 symbols["split"] = "Split precinct"
+        elif self.plan is not None and not self.fills_districts:
+            symbols["border"] = f"District line ({self.plan.name})"
         return symbols
 
 
@@ -115,6 +117,20 @@ def districts_through(outcome: Outcome, members: np.ndarray) -> list[int]:
     districts = outcome.plan.assignment[members]
     people = np.bincount(districts, outcome.state.population[members])
     return sorted(set(districts.tolist()), key=lambda district: -people[district])
+
+
+def districts_sentence(group: Group) -> str:
+    """What a close-up's lines show, in words."""
+    outcome = group.outcome
+    by_winner: dict[str, list[str]] = {}
+    for district in sorted(districts_through(outcome, group.members)):
+        winner = outcome.election.sides[outcome.winners[district]].name
+        by_winner.setdefault(winner, []).append(outcome.plan.labels[district])
+    parts = []
+    for winner, labels in by_winner.items():
+        noun = "district" if len(labels) == 1 else "districts"
+        parts.append(f"{noun} {text.listing(labels, len(labels))} (won by the {winner} side)")
+    return f"Its precincts lie in {', and in '.join(parts)}."
 
 
 def label_spots(state: State, precincts: np.ndarray) -> list[Point]:

@@ -56,6 +56,8 @@ def _draw_key(figure: Figure, key: _Key, top: float) -> None:
         figure.add_artist(Rectangle(corner, KEY, KEY, fill=False, linewidth=2, transform=inches))
     elif key.kind == "line":
         figure.add_artist(Line2D([x, x + KEY], [y, y], color=palette.DISTRICT_LINE, transform=inches, **DISTRICT_LINE))
+    elif key.kind == "border":
+        figure.add_artist(Line2D([x, x + KEY], [y, y], color=palette.MUTED, linewidth=1, transform=inches))
     elif key.kind == "split":
         figure.add_artist(Line2D([x + KEY / 2], [y], transform=inches, **SPLIT_MARK))
     elif key.kind:

@@ -5,6 +5,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const THINNEST = 1, THICKEST = 3, PIXELS_PER_THICKNESS = 40; // A small outline must be thin, or it is a blot.
   const SPLIT_MARK_PIXELS = 12; // A split precinct is marked once it is this large on the screen.
   const STRIPE_PIXELS = 7;
+  const SURROUNDINGS = 0.5; // How much is shown on each side of a place that was looked up, as a share of its size.
 
   const container = map.getContainer(), shapes = localfairShapes(data);
   const home = shapes.boundsOf(data.names.map((_, precinct) => precinct));
@@ -155,7 +156,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
 
   function zoomToSelection() {
     touched = true;
-    fit((scene.found || chosen()).bounds);
+    fit(scene.found ? scene.found.bounds.pad(SURROUNDINGS) : chosen().bounds);
   }
 
   function zoomOut() {
