@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from accessibility import AXE
 from browser import FLAGS, Visitor, chromium_path, server
 from hypothesis import settings
 
@@ -55,6 +56,12 @@ def shared():
     if not (SHARED / "mirror").is_dir():
         absent("needs the mirror and reference data in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def axe():
+    if not AXE.is_file():
+        absent("needs axe-core, which `make test` installs with npm")
 
 
 @pytest.fixture(scope="session")
