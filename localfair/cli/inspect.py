@@ -3,6 +3,7 @@
 import os
 import re
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from localfair import text
@@ -11,54 +12,89 @@ from localfair.errors import AmbiguousColumn, LocalFairError
 from localfair.notes import warning
 
 if TYPE_CHECKING:
+    from localfair.formats.readers.dispatch import Content
+    from localfair.formats.reporting.reading import Reading
     from localfair.model import Ensemble, State
 
 _MANY_COLUMNS = 10
+_ONE_OF_THEM = "Each column was read as a plan. To inspect one of them, name it with --district-column."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_plan(parser)
     parser.add_argument("--state", help="a postal code, DEMO, or a file from import-state; by default, from the file")
     parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
-    parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL ensemble")
+    parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL or BEN ensemble")
     parser.add_argument("--epsilon", type=float, help="the population tolerance of an ensemble")
 
 
 def run(arguments: Namespace) -> options.Output:
     from localfair.cli import inputs
-    from localfair.formats import ensembles, plans
+    from localfair.formats import plans
+    from localfair.formats.readers.dispatch import decode
 
-    arguments.state = arguments.state or _detected(arguments)
+    found = None
+    if not arguments.state:
+        if not os.path.exists(arguments.plan):  # noqa: PTH110 (Path.exists raises on a long name)
+            raise LocalFairError(f"There is no file “{arguments.plan}”. For an enacted plan, give its state (--state).")
+        found = list(decode(arguments.plan))
+        arguments.state = _detected(arguments, found)
     state = inputs.state_of(arguments)
     if inputs.is_enacted(state, arguments.plan):
         with inputs.progress_bar() as progress:
-            reading = plans.inspect_enacted(state, arguments.plan, progress=progress)
-    else:
-        try:
-            reading = plans.inspect_plan(state, arguments.plan, district_column=arguments.district_column)
-        except (plans.SeveralPlans, AmbiguousColumn) as error:
-            if isinstance(error, AmbiguousColumn) and not _is_wide(error.choices):
-                raise
-            ensemble = ensembles.read_ensemble(state, arguments.plan, graph=arguments.graph, epsilon=arguments.epsilon)
-            return _describe(state, ensemble)
-    spots = [(kind, text.listing(map(state.describe, precincts), 3)) for kind, precincts in reading.trouble.items()]
-    return reading.to_dict(), [*_aligned(reading.summary() + spots), *inputs.note_lines(reading.notes)]
+            return _describe_plan(plans.inspect_enacted(state, arguments.plan, progress=progress))
+    return _inspect_file(state, found or list(decode(arguments.plan)), arguments)
 
 
-def _is_wide(columns: list[str]) -> bool:
-    """Whether the columns are an ensemble's, rather than a few to choose a plan from."""
-    return len(columns) >= _MANY_COLUMNS or all(re.fullmatch(r"plan_\d{4,}", name) for name in columns)
+def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) -> options.Output:
+    """As one plan if it is that, and otherwise as the ensemble that `rank` would read."""
+    from localfair.formats import ensembles, plans
+
+    def ensemble() -> "Ensemble":
+        return ensembles.read_ensemble(state, found, graph=arguments.graph, epsilon=arguments.epsilon)
+
+    try:
+        reading = plans.inspect_plan(state, found, district_column=arguments.district_column)
+    except plans.SeveralPlans:
+        return _describe_ensemble(state, ensemble())
+    except AmbiguousColumn as question:
+        if len(question.choices) >= _MANY_COLUMNS:
+            return _describe_ensemble(state, ensemble())
+        if len(question.choices) > 2 or _is_series(question.choices):
+            with suppress(LocalFairError):  # Plans of different chambers make no ensemble, so the question stands.
+                if len(several := ensemble()) > 1:
+                    return _describe_ensemble(state, several, _ONE_OF_THEM)
+        raise
+    # One plan repeated in many columns raises no question, yet `rank` counts every copy.
+    widest = max(len(getattr(content, "columns", ())) for content in found)
+    if widest > _MANY_COLUMNS and reading.id_column and not arguments.district_column:
+        with suppress(LocalFairError):
+            if len(several := ensemble()) >= _MANY_COLUMNS:
+                return _describe_ensemble(state, several, _ONE_OF_THEM)
+    return _describe_plan(reading)
 
 
-def _detected(arguments: Namespace) -> str:
+def _describe_plan(reading: "Reading") -> options.Output:
+    from localfair.cli.inputs import note_lines
+
+    describe = reading.state.describe
+    spots = [(kind, text.listing(map(describe, precincts), 3)) for kind, precincts in reading.trouble.items()]
+    return reading.to_dict(), [*_aligned(reading.summary() + spots), *note_lines(reading.notes)]
+
+
+def _is_series(columns: list[str]) -> bool:
+    """Whether two columns are numbered as an ensemble's are (plan_1 and plan_2), unlike "before" and "after"."""
+    stems = {re.sub(r"\d+$", "", name) for name in columns}
+    return len(stems) == 1 and re.search(r"(?<!\d)0*[01]$", columns[0]) is not None
+
+
+def _detected(arguments: Namespace, found: list["Content"]) -> str:
     from localfair.formats.plans import detect_state
 
-    if not os.path.exists(arguments.plan):  # noqa: PTH110 (Path.exists raises on a long name)
-        raise LocalFairError(f"There is no file “{arguments.plan}”. For an enacted plan, give its state (--state).")
-    if code := detect_state(arguments.graph or arguments.plan):
+    if code := detect_state(arguments.graph or found):
         return code
     raise LocalFairError(
-        f"{arguments.plan} does not show which state it is of. Give --state, and for a JSONL ensemble, --graph."
+        f"{arguments.plan} does not show which state it is of. Give --state, and for a JSONL or BEN ensemble, --graph."
     )
 
 
@@ -67,14 +103,14 @@ def _aligned(rows: list[tuple[str, str]]) -> list[str]:
     return [f"{label:<{width}}  {value}" for label, value in rows]
 
 
-def _describe(state: "State", ensemble: "Ensemble") -> options.Output:
+def _describe_ensemble(state: "State", ensemble: "Ensemble", *remarks: str) -> options.Output:
     from localfair.audit.candidates import candidates_of
     from localfair.audit.ensemble import feasibility_notes
     from localfair.cli.inputs import note_lines
 
     candidates = candidates_of(state, ensemble)
     feasible = int((candidates.of_plans >= 0).all(axis=1).sum())
-    notes = list(ensemble.notes)
+    notes = [*ensemble.notes, *remarks]
     try:
         notes += feasibility_notes(state, ensemble)
     except LocalFairError as error:

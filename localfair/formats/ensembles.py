@@ -4,6 +4,7 @@ import gzip
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +12,15 @@ import numpy as np
 from localfair import limits, storage, text
 from localfair.errors import LocalFairError
 from localfair.formats.export import ID_COLUMN, csv_line
-from localfair.formats.matching import by_node
-from localfair.formats.matching.district_column import (
-    EXACT,
-    choose,
-    name_rank,
-)
+from localfair.formats.matching import by_node, long_table
+from localfair.formats.matching.district_column import EXACT, Choice, choose, name_rank
+from localfair.formats.matching.district_files import joined_plans
 from localfair.formats.matching.labels import guard, written
 from localfair.formats.matching.place import place
 from localfair.formats.matching.placement import SHAPES, NotAPlan
 from localfair.formats.matching.plan_columns import plan_columns
-from localfair.formats.opening.uploads import Source, Upload, title_of
-from localfair.formats.readers.dispatch import Content, decode
+from localfair.formats.opening.uploads import Upload, title_of
+from localfair.formats.readers.dispatch import Content, Readable, decode
 from localfair.formats.readers.plan_lists import PlanList
 from localfair.formats.readers.sheet import Sheet, unique_names
 from localfair.formats.reporting.reading import Reading
@@ -36,15 +34,17 @@ _NOTES_SHOWN = 8
 
 
 def read_ensemble(
-    state: State, source: Source, *, graph: Source | None = None, epsilon: float | None = None
+    state: State, source: Readable, *, graph: Readable | None = None, epsilon: float | None = None
 ) -> Ensemble:
     """Read many plans of a state, all with the same number of districts.
 
     Args:
         state: The state that the plans divide.
-        source: A path, or a list of paths: a file that `write_ensemble` made, a table with a column for each plan,
-            GerryChain JSON Lines, or a plan in each file. docs/formats.md lists every format.
-        graph: The GerryChain graph that gives the node order of JSON Lines. It may be part of `source` instead.
+        source: A path, or a list of paths: a file that `write_ensemble` made, a wide or long table, a BEN file,
+            GerryChain JSON Lines, or a plan in each file. docs/formats.md lists every format. A DataFrame with
+            such a table will do, as will a list or chain of GerryChain Partitions.
+        graph: The GerryChain graph, or its file, that gives the node order of JSON Lines or BEN.
+            It may be part of `source` instead.
         epsilon: How far a district may be from equal population, as a share. By default, the file's own
             if it has one, and otherwise the usual one for that many districts.
 
@@ -86,31 +86,32 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
     """A file that looks like a plan must be readable; only prose and spare sheets beside plans are skipped."""
     singles: dict[str, list[Reading]] = {}
     skipped: list[LocalFairError] = []
-    others = 0
-    for content in found:
+    has_lists = False
+    for content in _with_districts_joined(state, found):
         if isinstance(content, LocalFairError):
             raise content
         if isinstance(content, PlanList):
-            others += 1
-            yield from (verify(choice, name).plan for name, choice in by_node.match_plans(state, content, graph, notes))
-            continue
-        assert isinstance(content, Sheet)
-        try:
-            placement = place(state, content)
-        except NotAPlan as error:
-            skipped.append(error)
-            continue
-        choices = [choose(placement, None)] if placement.unit == SHAPES else plan_columns(placement, notes)
-        if len(choices) == 1:
-            name = title_of(content.file) + (f" ({content.part})" if content.part else "")
-            column = choices[0].name
-            generic = name_rank(column) == EXACT or column.startswith("column ")
-            reading = verify(choices[0], name if generic or len(found) > 1 or placement.unit == SHAPES else column)
-            singles.setdefault(f"{content.file.rpartition('/')[0]}/{name}", []).append(reading)
+            plans = by_node.match_plans(state, content, graph, notes)
         else:
-            others += 1
-            yield from (verify(choice, choice.name).plan for choice in choices)
-    if not singles and not others:
+            assert isinstance(content, Sheet)
+            try:
+                placement = place(state, content)
+            except NotAPlan as error:
+                skipped.append(error)
+                continue
+            if key := long_table.plan_key(placement):
+                plans = long_table.split_plans(placement, key)
+            else:
+                choices = [choose(placement, None)] if placement.unit == SHAPES else plan_columns(placement, notes)
+                if len(choices) == 1:
+                    title = title_of(content.file) + (f" ({content.part})" if content.part else "")
+                    reading = verify(choices[0], title if len(found) > 1 else _own_name(choices[0]) or title)
+                    singles.setdefault(f"{_folder(content)}/{title}", []).append(reading)
+                    continue
+                plans = ((choice.name, choice) for choice in choices)
+        has_lists = True
+        yield from (verify(choice, name).plan for name, choice in plans)
+    if not singles and not has_lists:
         raise most_telling(skipped)
     notes += [f"Not used: {error}" for error in skipped[:3]]
     for readings in singles.values():
@@ -118,6 +119,27 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
         best, *rest = most_exact_first(readings)
         yield best.plan
         yield from (other.plan for other in rest if other.unit == best.unit or not same_plan(best, other))
+
+
+def _own_name(choice: Choice) -> str:
+    """The name of a table's column, if it is a plan's name and not just "District"."""
+    generic = name_rank(choice.name) == EXACT or choice.name.startswith("column ")
+    return "" if generic or choice.placement.unit == SHAPES else choice.name
+
+
+def _folder(sheet: Sheet) -> str:
+    return sheet.file.rpartition("/")[0]
+
+
+def _with_districts_joined(state: State, found: list[Content]) -> Iterator[Content]:
+    """Where a zip or folder holds a file for each district, one sheet in place of those files."""
+    for folder, group in groupby(found, lambda content: _folder(content) if isinstance(content, Sheet) else ""):
+        contents = list(group)
+        sheets = [content for content in contents if isinstance(content, Sheet)]
+        joined = list(joined_plans(state, sheets)) if folder and len(sheets) > 1 else []
+        yield from (replace(sheet, file=folder) for sheet in joined)
+        used = {sheet.format for sheet in joined}
+        yield from (content for content in contents if not (isinstance(content, Sheet) and content.format in used))
 
 
 def ensemble_of_plans(state: State, plans: Iterable[Plan], epsilon: float | None = None) -> Ensemble:

@@ -8,14 +8,16 @@ import numpy as np
 
 from localfair import storage, text
 from localfair.errors import LocalFairError
-from localfair.formats.matching.district_column import (
-    choose,
-)
+from localfair.formats.matching.by_node import match_plans
+from localfair.formats.matching.district_column import choose
+from localfair.formats.matching.district_files import joined_plans
+from localfair.formats.matching.header import require_rows
+from localfair.formats.matching.long_table import plan_key
 from localfair.formats.matching.place import place
-from localfair.formats.matching.placement import SHAPES
-from localfair.formats.matching.which_state import state_named_by, state_under
-from localfair.formats.opening.uploads import Source, Upload, title_of
-from localfair.formats.readers.dispatch import Content, decode
+from localfair.formats.matching.placement import SHAPES, NotAPlan
+from localfair.formats.matching.which_state import state_named_by, state_stated_by, state_under
+from localfair.formats.opening.uploads import Upload, title_of
+from localfair.formats.readers.dispatch import Content, Readable, decode
 from localfair.formats.readers.jsonfiles import assignment_sheet
 from localfair.formats.readers.plan_lists import PlanList
 from localfair.formats.readers.sheet import Sheet
@@ -28,13 +30,14 @@ from localfair.progress import Progress, silent
 from localfair.sources import catalogue, download, states
 
 
-def read_plan(state: State, source: Source, *, district_column: str | None = None) -> Plan:
+def read_plan(state: State, source: Readable, *, district_column: str | None = None) -> Plan:
     """Read a plan of a state, working out the format, the id column and the district column.
 
     Args:
         state: The state that the plan divides.
-        source: A path, or a list of paths that belong together. It may be a table by precinct or census block,
-            shapes, or a Districtr file, and may be zipped. docs/formats.md lists every format.
+        source: A path, or a list of paths that belong together. It may be a table by precinct, census block, tract
+            or county, shapes, or a Districtr file, and may be zipped. docs/formats.md lists every format.
+            A DataFrame, Series or GeoDataFrame with the same content will do, as will a GerryChain Partition.
         district_column: The column that holds the district, where several could.
 
     Returns:
@@ -54,22 +57,20 @@ def read_plan(state: State, source: Source, *, district_column: str | None = Non
     return inspect_plan(state, source, district_column=district_column).plan
 
 
-def inspect_plan(state: State, source: Source, *, district_column: str | None = None) -> Reading:
+def inspect_plan(state: State, source: Readable, *, district_column: str | None = None) -> Reading:
     """Read a plan as `read_plan` does, with the account of how. Of several files of one plan, use the most exact."""
     readings: list[Reading] = []
     failures: list[LocalFairError] = []
-    for content in decode(source):
-        try:
-            reading = read_sheet(state, _as_sheet(content), district_column)
-        except LocalFairError as error:
-            failures.append(error)
+    for outcome in _outcomes(state, decode(source), district_column):
+        if isinstance(outcome, LocalFairError):
+            failures.append(outcome)
             continue
-        if different := [other for other in readings if not same_plan(other, reading)]:
-            raise LocalFairError(
-                f"There is more than one plan here: {_where(different[0])} and {_where(reading)} differ. "
+        if different := [other for other in readings if not same_plan(other, outcome)]:
+            raise SeveralPlans(
+                f"There is more than one plan here: {_where(different[0])} and {_where(outcome)} differ. "
                 "Give one of them on its own, or use them all as an ensemble."
             )
-        readings.append(reading)
+        readings.append(outcome)
     if not readings or any(isinstance(error, SeveralPlans) for error in failures):
         raise most_telling(failures)
     best, *others = most_exact_first(readings)
@@ -83,15 +84,52 @@ def inspect_plan(state: State, source: Source, *, district_column: str | None = 
     return replace(best, plan=replace(best.plan, notes=(*notes, *best.plan.notes)))
 
 
-def read_sheet(state: State, sheet: Sheet, district_column: str | None) -> Reading:
-    return verify(choose(place(state, sheet), district_column), title_of(sheet.file))
+def _outcomes(state: State, found: Iterable[Content], column: str | None) -> Iterator[Reading | LocalFairError]:
+    """Each file's plan, or why it has none. If no file divides the state, they may do so together."""
+    leftovers: list[tuple[Content, Reading | LocalFairError]] = []
+    divided = False
+    for content in found:
+        outcome = _attempt(state, content, column)
+        if isinstance(outcome, Reading) and outcome.plan.districts > 1:
+            divided = True
+            yield outcome
+        else:
+            leftovers.append((content, outcome))
+    sheets = [content for content, _ in leftovers if isinstance(content, Sheet)]
+    if not divided and (joined := list(joined_plans(state, sheets))):
+        yield from (_attempt(state, sheet, None) for sheet in joined)
+        leftovers = [(content, outcome) for content, outcome in leftovers if not isinstance(content, Sheet)]
+    yield from (outcome for _, outcome in leftovers)
+
+
+def _attempt(state: State, content: Content, column: str | None) -> Reading | LocalFairError:
+    try:
+        if isinstance(content, PlanList) and content.is_one_plan:
+            _, choice = next(match_plans(state, content, None, []))
+            return verify(choice, content.file)
+        return _read_sheet(state, _as_sheet(content), column)
+    except LocalFairError as error:
+        return error
+
+
+def _read_sheet(state: State, sheet: Sheet, column: str | None) -> Reading:
+    placement = place(state, sheet)
+    try:
+        return verify(choose(placement, column), title_of(sheet.file))
+    except LocalFairError:
+        if key := plan_key(placement):
+            raise SeveralPlans(
+                f"{sheet.where} lists several plans, told apart by “{key[0]}”. Use it as an ensemble, or keep the "
+                "rows of one plan."
+            ) from None
+        raise
 
 
 def _as_sheet(content: Content) -> Sheet:
     if isinstance(content, Sheet):
         return content
     if isinstance(content, PlanList):
-        raise SeveralPlans(f"{content.file} is a list of plans, not one plan. Use it as an ensemble, with its graph.")
+        raise SeveralPlans(f"{content.file} is a list of plans, not one plan. Use it as an ensemble.")
     if isinstance(content, Upload):
         raise SeveralPlans(f"{content.name} is a localfair ensemble or state, not one plan. Use it as that.")
     raise content
@@ -101,7 +139,7 @@ def _where(reading: Reading) -> str:
     return reading.member or reading.file
 
 
-def detect_state(source: Source) -> str | None:
+def detect_state(source: Readable) -> str | None:
     """The code of the state that a file's ids or shapes belong to, if they leave no doubt."""
     failures: list[LocalFairError] = []
     found = list(dict.fromkeys(_states_in(decode(source), failures)))
@@ -120,15 +158,23 @@ def _states_in(found: Iterable[Content], failures: list[LocalFairError]) -> Iter
             with storage.decoding(content.name, "a localfair ensemble"):
                 code = header["state"]["code"]
             yield code if code in catalogue.names() else None
+        elif isinstance(content, PlanList) and content.graph:
+            yield state_named_by(content.graph)
         elif isinstance(content, PlanList):
             _, first = next(content.plans(), ("", None))
             yield state_named_by(assignment_sheet("", "", first)) if isinstance(first, dict) else None
-        elif content.shapes is not None:
-            with storage.decoding(content.where, "shapes"):
-                code = state_under(content)
-            yield code or state_named_by(content)
         else:
-            yield state_named_by(content)
+            try:
+                yield _state_of(content)
+            except NotAPlan as error:
+                failures.append(error)
+
+
+def _state_of(sheet: Sheet) -> str | None:
+    require_rows(sheet)
+    with storage.decoding(sheet.where, "shapes"):
+        code = None if sheet.shapes is None else state_under(sheet)
+    return code or state_named_by(sheet) or state_stated_by(sheet)
 
 
 def inspect_enacted(state: State, key: str, *, progress: Progress = silent) -> Reading:

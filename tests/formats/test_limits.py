@@ -120,7 +120,7 @@ def test_a_geopackage_view_is_not_run(tmp_path):
     [
         (Upload("map.pdf", b"%PDF-1.7"), "a PDF"),
         (Upload("plan.csv", b"<!DOCTYPE html><html>Sign in</html>"), "a web page"),
-        (Upload("plan.xls", b"\xd0\xcf\x11\xe0"), r"save it as \.xlsx"),
+        (Upload("plan.xls", b"\xd0\xcf\x11\xe0"), "cannot be read as a workbook"),
         (Upload("plan.csv", b" \n"), "is empty"),
         (Upload("plan.prj", b"GEOGCS"), "only one part of a shapefile"),
         (files.zipped(Upload("map.pdf", b"%PDF")), "holds no table"),

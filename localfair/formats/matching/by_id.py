@@ -7,7 +7,8 @@ import numpy as np
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
-from localfair.formats.matching.header import find_header
+from localfair.formats.matching.by_area import place_areas
+from localfair.formats.matching.header import find_header, require_rows
 from localfair.formats.matching.placement import BLOCKS, PRECINCTS, NotAPlan, Placement
 from localfair.formats.matching.unknown_ids import judge_unknown_ids
 from localfair.formats.readers.sheet import Sheet
@@ -27,10 +28,11 @@ class _Match:
 
 
 def place_rows(state: State, sheet: Sheet) -> Placement:
-    """Find the column that holds block or precinct ids, and the precinct of each row.
+    """Find the column that holds block, precinct, tract or county ids, and the precinct of each row.
 
     Raises NotAPlan if no column does, and LocalFairError if the ids are of another place or time.
     """
+    require_rows(sheet)
     if len(sheet.columns) < 2 or sheet.size < 2:
         raise NotAPlan(
             f"{sheet.where} is not a table of districts. It needs a row for each precinct or census block, "
@@ -40,6 +42,9 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
     likely = ids.likely_columns(sheet)
     match = _match_blocks(state, sheet, likely) or _match_precincts(state, sheet, likely)
     rows = np.flatnonzero(match.precincts >= 0).astype(np.int32)
+    few = match.unit == PRECINCTS and state.graph.mask(match.precincts[rows]).mean() < 0.5
+    if few and (by_area := place_areas(state, sheet)):
+        return by_area
     cells = sheet.columns[match.position]
     names, start = find_header(sheet, match.position, int(rows[0]) if len(rows) else 0)
     strays = ids.tidy(cells[start:].filter(match.precincts[start:] < 0))
@@ -85,7 +90,7 @@ def _match_precincts(state: State, sheet: Sheet, likely: list[int]) -> _Match:
         # Nothing matches, so the messages quote the column that looks most like ids.
         best = [max(likely, key=lambda position: ids.matches(sheet.columns[position], ids.LOOKS_LIKE_ID).sum())]
     # Where ids are small numbers, a column of row numbers matches them too.
-    named = [p for p in best if ids.ID_NAME.search(sheet.names[p] if sheet.names else sheet.columns[p][0].as_py())]
+    named = [p for p in best if ids.ID_NAME.search(ids.title_of_column(sheet, p))]
     best = named or best
     if any(not np.array_equal(found[position], found[best[0]]) for position in best):
         raise LocalFairError(

@@ -13,7 +13,7 @@ from localfair.formats.matching import ids
 from localfair.formats.matching.by_id import place_rows
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.labels import labelled
-from localfair.formats.matching.placement import Placement
+from localfair.formats.matching.placement import NotAPlan, Placement
 from localfair.formats.opening import uploads
 from localfair.formats.readers.dispatch import Content
 from localfair.formats.readers.jsonfiles import assignment_sheet
@@ -35,10 +35,11 @@ def find_graph(found: Sequence[Content], required: bool) -> Sheet | None:
 
 def match_plans(state: State, listed: PlanList, graph: Sheet | None, notes: list[str]) -> Iterator[tuple[str, Choice]]:
     """Each plan's name and districts. A plan that names its precincts by id needs no graph."""
+    graph = listed.graph or graph
     nodes: Placement | None = None
     order: np.ndarray | None = None
     for number, (name, assignment) in enumerate(listed.plans(), 1):
-        where = f"{listed.file} (plan {number:,})"
+        where = listed.file if listed.is_one_plan else f"{listed.file} (plan {number:,})"
         if isinstance(assignment, dict) and not _is_by_node(assignment, graph):
             placement = place_rows(state, assignment_sheet(where, "JSON Lines", assignment))
             cells = placement.columns["assignment"]
@@ -63,7 +64,13 @@ def match_plans(state: State, listed: PlanList, graph: Sheet | None, notes: list
 def _place_nodes(state: State, graph: Sheet, notes: list[str]) -> Placement:
     # A graph may hold nothing but ids, and a table needs a second column.
     table = replace(graph, columns=[*graph.columns, pa.repeat("", graph.size)], names=[*graph.named, ""])
-    placement = place_rows(state, table)
+    try:
+        placement = place_rows(state, table)
+    except NotAPlan as error:
+        raise LocalFairError(
+            f"No node attribute of {graph.file} holds the precinct ids of {state.name} (such as {state.ids[0]}). "
+            "Add one, such as GEOID20, so that each node can be matched to its precinct."
+        ) from error
     notes += placement.notes
     return replace(placement, columns={}, notes=[])
 

@@ -5,7 +5,10 @@ import numpy as np
 from localfair.formats.matching import ids
 from localfair.formats.matching.district_column import EXACT, name_rank, names_a_district
 from localfair.formats.matching.labels import unguard
+from localfair.formats.matching.placement import NotAPlan
 from localfair.formats.readers.sheet import Sheet, unique_names
+
+_MOST_TITLE_LINES = 10
 
 
 def find_header(sheet: Sheet, id_position: int, first_match: int) -> tuple[list[str], int]:
@@ -40,3 +43,25 @@ def find_header(sheet: Sheet, id_position: int, first_match: int) -> tuple[list[
 
 def _names_ids(header: list[str], position: int) -> bool:
     return bool(ids.ID_NAME.search(header[position])) and not names_a_district(header[position])
+
+
+def require_rows(sheet: Sheet) -> None:
+    """Raise NotAPlan for a file that has column names and nothing below them, as a failed export does."""
+    if sheet.shapes is not None and not sheet.size:
+        raise NotAPlan(f"{sheet.where} has no features: its layer is empty. Export it again, with every district.")
+    if not sheet.size or (sheet.names is None and _ends_with_header(sheet)):
+        found = "only a header, and no rows below it" if sheet.columns else "no rows"
+        raise NotAPlan(f"{sheet.where} has {found}. Export it again, with a row for each precinct or census block.")
+
+
+def _ends_with_header(sheet: Sheet) -> bool:
+    if any(len(ids.sample(cells).unique()) > _MOST_TITLE_LINES for cells in sheet.columns):
+        return False
+    filled = np.flatnonzero(np.any([ids.matches(cells, r"\S") for cells in sheet.columns], axis=0))
+    if not len(filled):
+        return True
+    last = [cell for cells in sheet.columns if (cell := cells[filled[-1]].as_py().strip())]
+    if len(last) < 2 or last[0][0].isdecimal() or len(filled) > _MOST_TITLE_LINES:
+        return False
+    familiar = any(map(ids.ID_NAME.search, last)) and any(map(names_a_district, last))
+    return familiar or (len(filled) == 1 and not any(cell[0].isdecimal() for cell in last))

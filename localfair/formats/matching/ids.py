@@ -1,6 +1,7 @@
 """Recognise precinct and block ids, in whatever condition a spreadsheet has left them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from weakref import WeakKeyDictionary
@@ -20,6 +21,7 @@ ID_NAME = re.compile(r"geo_?id|(^|[^a-z])(id|key|code)([^a-z]|$)|block|vtd|preci
 _WRAPPING = r"""^(="|['"]|\d{7}US|(vtd|block):)|['"]$"""
 _GROUPED = r"^\d{1,3}([,. '’]\d{3}){2,}$"
 _PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
+AREA_PARTS = ({"state": 2, "county": 3, "tract": 6}, {"state": 2, "county": 3})
 _SAMPLE = 2000
 _lookups: WeakKeyDictionary[State, tuple[pa.Array, np.ndarray]] = WeakKeyDictionary()
 
@@ -30,8 +32,10 @@ def matches(cells: pa.Array, pattern: str) -> np.ndarray:
 
 
 def sample(cells: pa.Array) -> pa.Array:
-    """A few thousand cells, evenly spread, to judge a long column by."""
-    return cells.take(np.arange(0, len(cells), max(1, len(cells) // _SAMPLE)))
+    """A few thousand cells to judge a long column by. Even steps could fall in with a long table's repeats."""
+    if len(cells) <= 2 * _SAMPLE:
+        return cells
+    return cells.take(np.sort(np.random.default_rng(0).choice(len(cells), _SAMPLE, replace=False)))
 
 
 def likely_columns(sheet: Sheet) -> list[int]:
@@ -39,14 +43,21 @@ def likely_columns(sheet: Sheet) -> list[int]:
     variety = [len(pc.unique(sample(column))) for column in sheet.columns]
     ranked = sorted(range(len(variety)), key=lambda position: -variety[position])
     rounded = {p for p in ranked[:60] if sheet.size and matches(sample(sheet.columns[p]), ROUNDED).mean() > 0.5}
-    return sorted(p for p in ranked[:60] if variety[p] * 20 >= variety[ranked[0]] or p in rounded)
+    # A long table may have far more plans than precincts, which only the column's name then shows.
+    named = {p for p in ranked[:3] if variety[p] > 1 and ID_NAME.search(title_of_column(sheet, p))}
+    return sorted(p for p in ranked[:60] if variety[p] * 20 >= variety[ranked[0]] or p in rounded | named)
 
 
-def joined(sheet: Sheet) -> Sheet:
+def title_of_column(sheet: Sheet, position: int) -> str:
+    """The column's name, or its top cell where the header has not been found yet."""
+    return sheet.names[position] if sheet.names else sheet.columns[position][0].as_py()
+
+
+def joined(sheet: Sheet, layouts: Sequence[dict[str, int]] = _PARTS) -> Sheet:
     """The sheet with a column of whole ids, if it gives them in the Census Bureau's separate parts."""
     header = sheet.names or [column[0].as_py() for column in sheet.columns[:60] if len(column)]
     named = {re.sub(r"(fp|ce|st)?(20)?$", "", name.strip().lower()): position for position, name in enumerate(header)}
-    for widths in _PARTS:
+    for widths in layouts:
         if widths.keys() <= named.keys() and not any(name.startswith("geoid") for name in named):
             parts = [pc.utf8_lpad(tidy(sheet.columns[named[name]]), width, "0") for name, width in widths.items()]
             whole, title = pc.binary_join_element_wise(*parts, ""), "+".join(header[named[name]] for name in widths)

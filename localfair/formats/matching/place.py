@@ -13,7 +13,7 @@ from localfair.model import State
 
 def place(state: State, sheet: Sheet) -> Placement:
     """By ids where the file has the state's own, since they are exact; otherwise by area."""
-    if sheet.shapes is None or _has_precinct_ids(state, sheet):
+    if sheet.shapes is None or not sheet.size or _has_precinct_ids(state, sheet):
         return place_rows(state, sheet)
     with storage.decoding(sheet.where, "shapes"):
         return place_shapes(state, sheet, sheet.shapes)

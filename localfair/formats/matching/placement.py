@@ -14,6 +14,8 @@ from localfair.formats.readers.sheet import Sheet
 from localfair.model import State
 
 PRECINCTS, BLOCKS, SHAPES = "precinct", "census block", "shape"
+COUNTIES, TRACTS, BLOCK_GROUPS = "county", "census tract", "block group"
+_PLURALS = {COUNTIES: "counties"}
 
 
 class NotAPlan(LocalFairError):
@@ -46,6 +48,8 @@ class Placement:
     weights: np.ndarray | None = None
     keys: np.ndarray | None = None
     expected: np.ndarray | None = None
+    area: str = ""
+    """The kind of area that the file lists, if its rows were spread over the precincts or blocks of those."""
     id_column: str = ""
     ids: pa.Array | None = None
     notes: list[str] = field(default_factory=list)
@@ -76,14 +80,18 @@ class Placement:
             return
         assert self.ids is not None and self.keys is not None
         first, second = first[clash], second[clash]
+        if self.area:  # One clash for each area, and not for each of its members.
+            once = np.unique(self.rows[first], return_index=True)[1]
+            first, second = first[once], second[once]
+        units = text.count(len(np.unique(self.keys[first])), self.area or self.unit, _PLURALS.get(self.area))
         examples = [
             f"{self.ids[self.rows[one]].as_py().strip()} in {column.labels[codes[one]]} and {column.labels[codes[two]]}"
             for one, two in zip(first[:3], second[:3])
         ]
         raise LocalFairError(
-            f"{self.sheet.where} puts {text.count(len(np.unique(self.keys[first])), self.unit)} in more than one "
+            f"{self.sheet.where} puts {units} in more than one "
             f"district, such as {'; '.join(examples)}. Keep one row for each"
-            f"{', or give the plan by census block if it splits precincts' if self.unit == PRECINCTS else ''}."
+            f"{', or give the plan by census block if it splits one' if self.area or self.unit == PRECINCTS else ''}."
         )
 
     def tally(self, column: Labelled) -> Tally:

@@ -7,7 +7,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
 from localfair.formats.matching.placement import BLOCKS, NotAPlan, Placement
-from localfair.formats.matching.which_state import state_named_by, wrong_state
+from localfair.formats.matching.which_state import state_named_by, state_stated_by, wrong_state
 from localfair.notes import Note
 from localfair.sources import states
 
@@ -29,6 +29,8 @@ def judge_unknown_ids(placement: Placement, strays: pa.Array) -> None:
     if reached.mean() < 0.1 and (code := state_named_by(placement.sheet)) not in (None, state.code):
         raise wrong_state(where, state, str(code))
     if listing := states.listing_of(state):
+        if reached.mean() < 0.1 and (code := state_stated_by(placement.sheet)) not in (None, state.code):
+            raise wrong_state(where, state, str(code))
         elsewhere = ids.matches(strays, r"^\d{5}\S{5,10}$") & ~ids.matches(strays, f"^0?{int(listing.fips)}")
         if complete and elsewhere.any():
             placement.notes.append(f"Left out: {text.count(elsewhere.sum(), 'row')} with ids of other states.")
@@ -57,6 +59,12 @@ def _refuse_other_ids(placement: Placement, reached: np.ndarray, unknown: pa.Arr
     listed = states.listing_of(state) is not None
     wanted = f"2020 precincts (ids such as {state.ids[0]}), by 2020 census blocks" if listed else "these precincts"
     advice = f"Give the plan by {wanted}{'' if listed else f' (ids such as {state.ids[0]})'}, or as shapes."
+    if placement.sheet.stated_units and not known and not (listed and state_named_by(placement.sheet)):
+        ours = "2020 Census precincts" if listed else f"the precincts of {state.name}"
+        raise LocalFairError(
+            f"{where} was drawn in Districtr on other units: they are “{placement.sheet.stated_units[:60]}”, not "
+            f"{ours}, and none of its ids match. {advice}"
+        )
     if not known and not (listed and state_named_by(placement.sheet)):
         raise NotAPlan(f"No column of {where} holds ids of the precincts of {state.name}. {advice}")
     if placement.unit == BLOCKS:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from localfair.errors import WrongState
-from localfair.formats.matching.ids import ROUNDED, joined, likely_columns, sample, tidy
+from localfair.formats.matching.ids import AREA_PARTS, ROUNDED, joined, likely_columns, sample, tidy
 from localfair.formats.readers import projections
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.geography import coverage, places
@@ -58,7 +58,7 @@ def state_named_by(sheet: Sheet) -> str | None:
     Each id scores up to 10 for a state, and less if it has an unusual length or has lost digits.
     A state needs an average of 5.
     """
-    sheet, counties, best = joined(sheet), _county_states(), Counter[str]()
+    sheet, counties, best = joined(joined(sheet), AREA_PARTS), _county_states(), Counter[str]()
     by_fips = {county[:2]: code for county, code in counties.items()}
     for position in likely_columns(sheet):
         cells = [cell for cell in tidy(sample(sheet.columns[position])).to_pylist() if re.search(r"\d", cell)]
@@ -71,6 +71,8 @@ def state_named_by(sheet: Sheet) -> str | None:
                 votes[catalogue.DEMO] += 10
             if len(cell) > 6 and cell[:5] in counties:
                 votes[counties[cell[:5]]] += 10 if len(cell) in (11, 12, 15) else 6
+            if len(cell) in (4, 5) and cell.zfill(5) in counties:
+                votes[counties[cell.zfill(5)]] += 6
             if len(cell) in (10, 11, 14) and f"0{cell[:4]}" in counties:
                 votes[counties[f"0{cell[:4]}"]] += 9
         best |= Counter({code: score for code, score in votes.items() if score >= 5 * len(cells)})
@@ -80,3 +82,9 @@ def state_named_by(sheet: Sheet) -> str | None:
 def wrong_state(where: str, state: State, code: str) -> WrongState:
     name = catalogue.names()[code]
     return WrongState(f"{where} is a file of {name}, not {state.name}. Switch to {name} (--state {code}).", code)
+
+
+def state_stated_by(sheet: Sheet) -> str | None:
+    """The state that a file names in words, as Districtr's do."""
+    place = sheet.stated_place.replace("_", " ").casefold()
+    return next((code for code, name in catalogue.names().items() if place in (code.casefold(), name.casefold())), None)

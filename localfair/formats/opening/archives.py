@@ -13,8 +13,10 @@ from localfair.formats.opening.uploads import Upload
 
 _WANTED = {
     *uploads.SHAPEFILE_PARTS,
-    *("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".psv", ".baf", ".bef", ".xlsx", ".xlsm", ".xls"),
-    *(".json", ".geojson", ".jsonl", ".ndjson", ".gpkg", ".kml", ".kmz", ".zip", ".gz", ".lfens", ".lfstate"),
+    *("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".psv", ".baf", ".bef"),
+    *uploads.PLAN_LISTS,
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    *(".json", ".geojson", ".topojson", ".esrijson", ".gpkg", ".kml", ".kmz", ".zip", ".gz", ".lfens", ".lfstate"),
 }
 
 
@@ -22,7 +24,11 @@ def is_workbook(data: bytes) -> bool:
     if data[:2] != b"PK":
         return False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return "xl/workbook.xml" in archive.namelist()
+        names = set(archive.namelist())
+        if {"mimetype", "content.xml"} <= names:
+            with archive.open("mimetype") as member:
+                return b"spreadsheet" in member.read(100)
+        return not names.isdisjoint(("xl/workbook.xml", "xl/workbook.bin"))
 
 
 def unpack(files: Iterable[Upload]) -> list[Upload]:

@@ -38,8 +38,8 @@ def to_utf8(name: str, data: bytes) -> tuple[bytes, list[str]]:
 
 def unknown_format(name: str, what: str = "not in a format that localfair reads") -> LocalFairError:
     return LocalFairError(
-        f"{name} is {what}. Give a table (CSV, text, xlsx or dbf), a shapefile, GeoJSON, GeoPackage, KML, "
-        "or a Districtr or GerryChain JSON file."
+        f"{name} is {what}. Give a table (CSV, text, a workbook or dbf), a shapefile, GeoJSON, TopoJSON, Esri JSON, "
+        "GeoPackage, KML, or a Districtr or GerryChain JSON file."
     )
 
 

@@ -10,6 +10,7 @@ from localfair.errors import LocalFairError
 
 MAX_UPLOAD = 200_000_000
 MAX_UNPACKED = 1_000_000_000
+MAX_WORKBOOK_MEMORY = 2_000_000_000
 MAX_DEPTH = 2
 MAX_MEMBERS = 10_000
 MAX_ROWS = 20_000_000
@@ -19,6 +20,7 @@ MAX_DISTRICTS = 1_000
 
 SHAPEFILE_PARTS = (".shp", ".dbf", ".prj", ".cpg", ".shx")
 SHAPEFILE_EXTRAS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml")
+PLAN_LISTS = (".jsonl", ".ndjson", ".ben", ".xben", ".bendl")
 _PACKING = (".gz", ".zip")
 
 
@@ -53,8 +55,6 @@ def title_of(name: str) -> str:
 def gather(source: Source) -> list[Upload]:
     """The files of a source, in memory. The path of a shapefile brings its other parts."""
     items = [source] if isinstance(source, str | os.PathLike | Upload) else list(source)
-    if not items:
-        raise LocalFairError("No file was given. Choose one.")
     uploads = [item for item in items if isinstance(item, Upload)]
     for upload in uploads:
         _require_size(upload.name, len(upload.data))
@@ -73,16 +73,16 @@ def _told_apart(uploads: list[Upload]) -> list[Upload]:
 
 
 def split_uploads(uploads: Sequence[Upload]) -> list[list[Upload]]:
-    """One list for each plan or ensemble: a shapefile's parts stay together, and a JSONL with its graph."""
+    """One list for each plan or ensemble: a shapefile's parts stay together, and a list of plans with its graph."""
     shapefiles = {upload.family for upload in uploads if upload.suffix == ".shp"}
-    chains = [upload for upload in uploads if upload.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson"))]
-    graphs = [upload for upload in uploads if chains and upload not in chains and _is_graph(upload)]
+    lists = [upload for upload in uploads if upload.name.lower().removesuffix(".gz").endswith(PLAN_LISTS)]
+    graphs = [upload for upload in uploads if lists and upload not in lists and _is_graph(upload)]
     groups: dict[object, list[Upload]] = {}
     for position, upload in enumerate(uploads):
         if upload.family in shapefiles and upload.suffix in SHAPEFILE_PARTS + SHAPEFILE_EXTRAS:
             groups.setdefault(upload.family, []).append(upload)
         elif upload not in graphs:
-            groups[position] = [upload, *(graphs if upload in chains else ())]
+            groups[position] = [upload, *(graphs if upload in lists else ())]
     return list(groups.values())
 
 

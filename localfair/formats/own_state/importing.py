@@ -13,9 +13,10 @@ from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import named_choice
 from localfair.formats.matching.placement import PRECINCTS, Placement
-from localfair.formats.opening.uploads import Source, title_of
+from localfair.formats.opening.uploads import title_of
 from localfair.formats.own_state import counts, geography
 from localfair.formats.own_state.preview import likely_id, numeric_columns, open_precincts
+from localfair.formats.readers.dispatch import Readable
 from localfair.formats.readers.sheet import Sheet, find_column, has_area
 from localfair.formats.reporting.verify import verify
 from localfair.model import US_SIDES, Election, Side, State
@@ -26,7 +27,7 @@ US_NAMES = (US_SIDES[0].name, US_SIDES[1].name)
 
 
 def import_state(
-    source: Source,
+    source: Readable,
     *,
     name: str = "",
     population: str = "",
@@ -42,6 +43,7 @@ def import_state(
 
     Args:
         source: A shapefile, GeoPackage, GeoJSON, KML or GerryChain graph, as a path or a list of paths.
+            A GeoDataFrame, or a GerryChain or NetworkX graph, will do too.
             A state that localfair saved opens as it is, and needs no other argument.
         name: What to call the state. By default, the file's name.
         population: The column of people, on which districts are balanced.

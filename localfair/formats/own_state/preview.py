@@ -8,9 +8,9 @@ import numpy as np
 
 from localfair import text
 from localfair.errors import LocalFairError
-from localfair.formats.opening.uploads import Source, Upload, title_of
+from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.own_state import counts
-from localfair.formats.readers.dispatch import decode
+from localfair.formats.readers.dispatch import Readable, decode
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.formats.reporting.several_files import most_telling
 from localfair.model import State, native
@@ -48,7 +48,7 @@ class Preview:
     """Whether the file is a saved state, which needs no choices."""
 
 
-def preview(source: Source) -> Preview:
+def preview(source: Readable) -> Preview:
     found = open_precincts(source)
     if isinstance(found, State):
         return Preview(found.name, "localfair state", found.size, found.shapes is not None, ready=True)
@@ -89,7 +89,7 @@ def likely_id(sheet: Sheet) -> str | None:
     return _first(_ID_NAMES, [name for name, seen in values.items() if len(seen - {""}) == rows.sum()])
 
 
-def open_precincts(source: Source) -> Sheet | State:
+def open_precincts(source: Readable) -> Sheet | State:
     """The source's one layer of polygons or graph, or the state itself if localfair saved the file."""
     found = list(decode(source))
     if len(found) == 1 and isinstance(found[0], Upload):

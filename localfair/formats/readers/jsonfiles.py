@@ -2,16 +2,18 @@
 
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from localfair import storage
 from localfair.errors import LocalFairError
 from localfair.formats.opening.charsets import unknown_format
+from localfair.formats.readers.esri_json import is_esri_json, read_esri_json
 from localfair.formats.readers.geojson import read_geojson
 from localfair.formats.readers.graphs import read_graph
 from localfair.formats.readers.plan_lists import PlanList, assignment_in, plans_in_records
 from localfair.formats.readers.sheet import Sheet, cell, column, from_records
+from localfair.formats.readers.topojson import read_topojson
 
 
 class _Repeats(dict[str, Any]):
@@ -49,32 +51,37 @@ def _has_a_value_a_line(data: bytes) -> bool:
     return first[0] + first[-1] in ("{}", "[]") and next(lines, (0, ""))[1].lstrip()[:1] in ("{", "[")
 
 
-def read_json(name: str, data: bytes) -> Sheet | PlanList:
+def read_json(name: str, data: bytes) -> Sequence[Sheet | PlanList]:
     """Recognise a JSON format by its keys, and hand the document to its reader. `data` is UTF-8."""
     with storage.decoding(name, "JSON"):
         if _has_a_value_a_line(data):
-            return PlanList(
-                name, lambda: plans_in_records(name, (_parse(name, line, number) for number, line in _lines(data)))
-            )
+            return [PlanList(name, lambda: plans_in_records(name, (_parse(name, line, n) for n, line in _lines(data))))]
         document = _parse(name, data)
-        if isinstance(document, list):
-            if all(isinstance(item, dict) and assignment_in(item) is None for item in document):
-                return from_records(name, "JSON table", document)
-            return PlanList(name, lambda: plans_in_records(name, iter(document)))
-        kind = document.get("type")
-        if kind in ("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "GeometryCollection"):
-            return read_geojson(name, document)
-        if kind == "Topology" or "spatialReference" in document:
-            raise unknown_format(name, "TopoJSON or Esri JSON, which mapshaper.org or QGIS can save as GeoJSON")
-        if isinstance(document.get("nodes"), list):
-            return read_graph(name, document)
-        assignment = assignment_in(document)
-        if isinstance(assignment, list):
-            return PlanList(name, lambda: plans_in_records(name, iter([document])))
-        if assignment is not None:
-            return _districtr(name, document, assignment)
-        if len(document) > 1 and not any(isinstance(value, dict | list) for value in document.values()):
-            return assignment_sheet(name, "JSON of ids and districts", document)
+        if isinstance(document, dict) and document.get("type") == "Topology":
+            return read_topojson(name, document)
+        return [_read_list(name, document) if isinstance(document, list) else _read_object(name, document)]
+
+
+def _read_list(name: str, document: list[Any]) -> Sheet | PlanList:
+    if all(isinstance(item, dict) and assignment_in(item) is None for item in document):
+        return from_records(name, "JSON table", document)
+    return PlanList(name, lambda: plans_in_records(name, iter(document)))
+
+
+def _read_object(name: str, document: dict[str, Any]) -> Sheet | PlanList:
+    if document.get("type") in ("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "GeometryCollection"):
+        return read_geojson(name, document)
+    if is_esri_json(document):
+        return read_esri_json(name, document)
+    if isinstance(document.get("nodes"), list):
+        return read_graph(name, document)
+    assignment = assignment_in(document)
+    if isinstance(assignment, list):
+        return PlanList(name, lambda: plans_in_records(name, iter([document])))
+    if assignment is not None:
+        return _districtr(name, document, assignment)
+    if len(document) > 1 and not any(isinstance(value, dict | list) for value in document.values()):
+        return assignment_sheet(name, "JSON of ids and districts", document)
     raise unknown_format(name, "JSON, but not a plan, shapes or a graph")
 
 
@@ -88,6 +95,8 @@ def assignment_sheet(name: str, format: str, assignment: dict[str, Any]) -> Shee
 
 def _districtr(name: str, document: dict[str, Any], assignment: dict[str, Any]) -> Sheet:
     sheet = assignment_sheet(name, "Districtr JSON", assignment)
+    sheet.stated_place = _field(document, "place", "state") or cell(document.get("placeId"))
+    sheet.stated_units = _field(document, "units", "name") or _field(document, "units", "id")
     parts = [part for part in document.get("parts") or () if isinstance(part, dict)]
     shown = {cell(part.get("id")).strip(): cell(part.get("displayNumber")).strip() for part in parts}
     stored = [value.strip() for value in sheet.columns[1].to_pylist()]
@@ -100,3 +109,8 @@ def _districtr(name: str, document: dict[str, Any], assignment: dict[str, Any]) 
         shown = {}
     sheet.columns[1] = column("" if value == "-1" else shown.get(value, value) for value in stored)
     return sheet
+
+
+def _field(document: dict[str, Any], outer: str, inner: str) -> str:
+    holder = document.get(outer)
+    return cell(holder.get(inner)) if isinstance(holder, dict) else ""

@@ -6,15 +6,22 @@ from typing import Any
 
 from localfair import storage
 from localfair.errors import LocalFairError
-from localfair.formats.readers.sheet import cell
+from localfair.formats.readers.sheet import Sheet, cell
 
 
 @dataclass(frozen=True)
 class PlanList:
-    """A file of many plans. `plans()` yields each one's name and assignment, parsing as it goes."""
+    """A file of many plans. `plans()` yields each one's name and assignment, parsing as it goes.
+
+    An assignment is a list of districts in a graph's node order, or a mapping from node or precinct ids.
+    """
 
     file: str
     plans: Callable[[], Iterator[tuple[str, Any]]]
+    graph: Sheet | None = None
+    """The graph that came with the plans, if one did."""
+    is_one_plan: bool = False
+    """Whether it is a lone GerryChain Partition, which may stand for a plan as well as for an ensemble."""
 
 
 def assignment_in(record: Any) -> Any:

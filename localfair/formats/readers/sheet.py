@@ -22,6 +22,7 @@ class Sheet:
 
     `names` is None while titles and a header may still be among the rows. `crs` is None where the
     file does not say. `edges` pairs row numbers, and `shared` is each pair's length of border.
+    `stated_place` and `stated_units` are what a Districtr file says it is of, such as Wisconsin and wards.
     """
 
     file: str
@@ -33,6 +34,8 @@ class Sheet:
     crs: Any = None
     edges: np.ndarray | None = None
     shared: np.ndarray | None = None
+    stated_place: str = ""
+    stated_units: str = ""
     notes: list[str] = field(default_factory=list)
 
     @property

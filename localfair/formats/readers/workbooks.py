@@ -1,45 +1,66 @@
-"""Read spreadsheet workbooks into rows of text."""
+"""Read Excel (.xlsx, .xlsm, .xlsb, .xls) and OpenDocument (.ods) workbooks into rows of text.
+
+python-calamine parses them. It holds every cell between a sheet's corners, so one stray cell far from the
+table makes a small file ask for gigabytes, and it aborts when it cannot have them. It therefore runs in a
+child process with a limit on memory, where a failure cannot take the dashboard with it.
+"""
 
 import io
-import warnings
+import json
+import signal
+import subprocess
+import sys
 from collections.abc import Iterator
-from typing import Any
 
 from localfair import storage
 from localfair.errors import LocalFairError
 from localfair.formats.opening import uploads
 from localfair.formats.opening.uploads import Upload
-from localfair.formats.readers.sheet import Sheet, cell, from_rows, require_shape
+from localfair.formats.readers import workbook_process
+from localfair.formats.readers.sheet import Sheet, cell, from_rows
+
+OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
+_OPEN_DOCUMENT = b"opendocument.spreadsheet"
 
 
 def read_workbook(file: Upload) -> list[Sheet]:
-    """Each worksheet, with formulas as the values that Excel last saved."""
-    import openpyxl
-
-    with storage.decoding(file.name, "an Excel workbook"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        book = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
-        sheets = []
-        for page in book.worksheets:
-            page.reset_dimensions()  # Some programs declare a smaller range than they fill.
-            columns = from_rows(file.name, _filled_rows(file.name, page))
-            part = f"sheet {page.title}" if len(book.worksheets) > 1 else ""
-            sheets.append(Sheet(file=file.name, format="Excel workbook", columns=columns, part=part))
-    return sheets
-
-
-def _filled_rows(name: str, page: Any) -> Iterator[list[str]]:
-    for number, row in enumerate(page.iter_rows(values_only=True)):
-        if number > uploads.MAX_ROWS:
-            require_shape(name, number, 1)
-        cells = [cell(value) for value in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield cells
+    """A sheet for each worksheet, with formulas as the values that were last saved."""
+    format = "OpenDocument spreadsheet" if _OPEN_DOCUMENT in file.data[:200] else "Excel workbook"
+    pages: dict[str, list[bytes]] = {}
+    with storage.decoding(file.name, "a workbook"):
+        for line in io.BytesIO(_parsed(file)):
+            if line.startswith(b'"'):
+                batches = pages[json.loads(line)] = []
+            else:
+                batches.append(line)
+        return [
+            Sheet(
+                file=file.name,
+                format=format,
+                columns=from_rows(file.name, _rows(batches)),
+                part=f"sheet {title}" if len(pages) > 1 else "",
+            )
+            for title, batches in pages.items()
+        ]
 
 
-def old_workbook(name: str) -> LocalFairError:
-    return LocalFairError(
-        f"{name} is an old Excel (.xls) file or a locked workbook. Open it, and save it as .xlsx without a password."
-    )
+def _parsed(file: Upload) -> bytes:
+    command = [sys.executable, "-P", workbook_process.__file__, str(uploads.MAX_WORKBOOK_MEMORY)]
+    child = subprocess.run(command, input=file.data, capture_output=True)
+    if child.returncode == workbook_process.LOCKED:
+        raise LocalFairError(f"{file.name} is locked with a password. Open it, and save it without one.")
+    if child.returncode in (workbook_process.TOO_LARGE, -signal.SIGABRT):
+        raise LocalFairError(
+            f"{file.name} needs more than the limit of {uploads.MAX_WORKBOOK_MEMORY / 1e9:g} GB of memory for a "
+            "workbook. Delete any stray cells far from the table, or save the table as CSV."
+        )
+    child.check_returncode()
+    return child.stdout
+
+
+def _rows(batches: list[bytes]) -> Iterator[list[str]]:
+    for batch in batches:
+        for row in json.loads(batch):
+            while row[-1] == "":
+                row.pop()
+            yield [cell(value) for value in row]

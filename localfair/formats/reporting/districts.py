@@ -31,7 +31,7 @@ def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
     """A warning about the file's districts that are not among the `used` codes, because they won no precinct."""
     codes = choice.column.codes[choice.placement.rows]
     given = np.flatnonzero(np.bincount(codes[codes >= 0]))
-    lost = [choice.column.labels[code] for code in np.setdiff1d(given, used)]
+    lost = [choice.column.labels[code] for code in np.setdiff1d(given, [*used, *unpeopled(choice)])]
     if not (lost := [label for label in lost if not _PLACEHOLDER.fullmatch(label)]):
         return []
     return [
@@ -72,3 +72,22 @@ def _chamber_notes(state: State, plan: Plan) -> list[str]:
         f"{seats} for {'Congress' if key == 'congress' else f'the {key}'}" for key, seats in state.seats.items()
     ]
     return [f"The plan has {text.count(plan.districts, 'district')}. {state.name} now has {text.listing(chambers)}."]
+
+
+def unpeopled(choice: Choice) -> list[int]:
+    """The districts in which nobody lives, such as a lake with a number of its own. They elect no one.
+
+    These hold most of some precincts, all of them empty.
+    """
+    people = np.bincount(choice.tally.assignment + 1, choice.placement.state.population)[1:]
+    return [code for code in choice.used if not people[code]]
+
+
+def unpeopled_notes(choice: Choice) -> list[str]:
+    given = (choice.column.labels[code] for code in unpeopled(choice))
+    labels = [f"“{label}”" for label in given if not _PLACEHOLDER.fullmatch(label)]
+    if not labels:
+        return []
+    if len(labels) == 1:
+        return [f"District {labels[0]} is empty: nobody lives in it, so it is not counted as a seat."]
+    return [f"Districts {text.listing(labels)} are empty: nobody lives in them, so they are not counted as seats."]

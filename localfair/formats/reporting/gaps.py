@@ -19,14 +19,16 @@ def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
     share = people / state.population.sum()
     column = f" (column “{choice.name}”)" if placement.unit != SHAPES and len(placement.columns) > 1 else ""
     lead = f"{placement.sheet.where}{column}"
+    advice = "Give a plan that puts everyone in a district."
     if share > 0.5 and districts == 1:
+        advice += " If each district has a file of its own, zip them together."
         lead += " covers one district, not the whole state: it"
     elif share > 0.5 and districts:
         lead += " is not a plan of the whole state: it"
     return LocalFairError(
         f"{lead} gives no district to {text.count(len(precincts), 'precinct')} with {text.people(people)} "
         f"({text.percent(share)} of {state.name}): {most_populous(state, precincts)}."
-        f"{placement.unknown} Give a plan that puts everyone in a district."
+        f"{placement.unknown} {advice}"
     )
 
 

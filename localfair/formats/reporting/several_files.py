@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from localfair.errors import AmbiguousColumn, LocalFairError, WrongState
-from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES, NotAPlan
+from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, PRECINCTS, SHAPES, TRACTS, NotAPlan
 from localfair.formats.reporting.reading import Reading
 
-_MOST_EXACT_FIRST = (PRECINCTS, BLOCKS, SHAPES)
+_MOST_EXACT_FIRST = (PRECINCTS, BLOCKS, BLOCK_GROUPS, TRACTS, COUNTIES, SHAPES)
 _SAME_PLAN = 0.95
 
 

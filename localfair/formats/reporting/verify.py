@@ -5,7 +5,7 @@ import numpy as np
 from localfair import text
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES
-from localfair.formats.reporting.districts import label_notes, lost_notes, placeholders
+from localfair.formats.reporting.districts import label_notes, lost_notes, placeholders, unpeopled, unpeopled_notes
 from localfair.formats.reporting.gaps import judge_blocks, judge_overlaps, judge_shapes, left_out, most_populous
 from localfair.formats.reporting.reading import FILLED, OVERLAPPED, PARTLY_LISTED, UNCOVERED, Reading
 from localfair.formats.reporting.splits import split_notes, split_precincts
@@ -22,8 +22,8 @@ def verify(choice: Choice, name: str) -> Reading:
     state = placement.state
     placement.require_agreement(choice.column)
     assignment, labels = tally.assignment.copy(), choice.column.labels
-    notes: list[str] = []
-    assignment[np.isin(assignment, placeholders(choice))] = -1
+    notes = unpeopled_notes(choice)
+    assignment[np.isin(assignment, placeholders(choice) + unpeopled(choice))] = -1
     trouble = {}
     if placement.unit == SHAPES:
         trouble = {OVERLAPPED: judge_overlaps(choice, notes), UNCOVERED: judge_shapes(choice, assignment, notes)}
@@ -42,7 +42,7 @@ def verify(choice: Choice, name: str) -> Reading:
     split = None if placement.unit == PRECINCTS else split_precincts(choice)
     if split is not None:
         notes += split_notes(choice, split) + lost_notes(choice, used)
-    if repeats := len(placement.twins(choice.column.codes[placement.rows])[1]):
+    if repeats := len(np.unique(placement.rows[placement.twins(choice.column.codes[placement.rows])[1]])):
         notes.append(f"Counted once: {text.count(repeats, 'row')} that only repeated another.")
     if not choice.name:
         notes.append(
@@ -57,7 +57,7 @@ def verify(choice: Choice, name: str) -> Reading:
         file=placement.sheet.file,
         part=placement.sheet.part,
         format=placement.sheet.format,
-        unit=placement.unit,
+        unit=placement.area or placement.unit,
         id_column=placement.id_column,
         district_column=choice.name,
         matched=matched,

@@ -1,0 +1,46 @@
+"""Read TopoJSON, whose polygons are lists of shared arcs, into a sheet of shapes for each layer."""
+
+from typing import Any
+
+import numpy as np
+
+from localfair.formats.readers.geojson import read_geojson
+from localfair.formats.readers.sheet import Sheet
+
+
+def read_topojson(name: str, document: dict[str, Any]) -> list[Sheet]:
+    """Spell each layer out as GeoJSON, and read that."""
+    arcs = [_arc_points(arc, document.get("transform")) for arc in document["arcs"]]
+    sheets = []
+    for title, layer in document["objects"].items():
+        features = [{**item, "geometry": _geometry(item, arcs)} for item in layer.get("geometries", [layer])]
+        sheet = read_geojson(name, {"type": "FeatureCollection", "features": features, "crs": document.get("crs")})
+        sheet.format, sheet.part = "TopoJSON", f"layer {title}" if len(document["objects"]) > 1 else ""
+        sheets.append(sheet)
+    return sheets
+
+
+def _arc_points(arc: list[list[float]], transform: dict[str, Any] | None) -> np.ndarray:
+    """With a transform, an arc is a series of steps on a grid. Without one, it holds the points themselves."""
+    points = np.array([point[:2] for point in arc], float).reshape(-1, 2)
+    return points.cumsum(axis=0) * transform["scale"][:2] + transform["translate"][:2] if transform else points
+
+
+def _geometry(item: dict[str, Any], arcs: list[np.ndarray]) -> dict[str, Any] | None:
+    """The GeoJSON of a polygon or several. None for points and lines."""
+    kind = item.get("type")
+    if kind == "GeometryCollection":
+        return {
+            "type": kind,
+            "geometries": [found for inner in item["geometries"] if (found := _geometry(inner, arcs))],
+        }
+    if kind not in ("Polygon", "MultiPolygon"):
+        return None
+    polygons = [item["arcs"]] if kind == "Polygon" else item["arcs"]
+    return {"type": "MultiPolygon", "coordinates": [[_ring(ring, arcs) for ring in rings] for rings in polygons]}
+
+
+def _ring(numbers: list[int], arcs: list[np.ndarray]) -> list[list[float]]:
+    """Arc -1 is arc 0 backwards, and so on. Each arc starts where the last one ended, so its end is dropped."""
+    walked = (arcs[number] if number >= 0 else arcs[-number - 1][::-1] for number in numbers)
+    return [point for arc in walked for point in arc[:-1].tolist()]
