@@ -1,12 +1,21 @@
-"""How far a plan on whole precincts is from equal, connected districts."""
+"""How far a plan is from equal, connected districts."""
 
 import numpy as np
+from scipy import sparse
 
 from localfair import text
-from localfair.model import Plan, State
+from localfair.metrics.equality import why_far_from_equal
+from localfair.model import Graph, Plan, State
+from localfair.model.pieces import CENSUS
 from localfair.notes import warning
 
 TOO_UNEQUAL = 0.15
+"""A district further than this from equal size earns a warning."""
+POPULATION_NAMES = {
+    "adjusted": "the population adjusted for people in prison",
+    "2020": "the 2020 census population",
+    "2010": "the 2010 census population",
+}
 
 
 def fill_from_neighbours(state: State, assignment: np.ndarray) -> np.ndarray:
@@ -26,28 +35,59 @@ def deviations(state: State, plan: Plan) -> np.ndarray:
     return population / population.mean() - 1
 
 
+def exact_populations(state: State, plan: Plan) -> dict[str, np.ndarray]:
+    """Each district's people, on the populations that a plan with exact counts is judged by. Otherwise empty.
+
+    The adjusted population is first, where the source has one. The census follows, since some states adjust for
+    only some chambers.
+    """
+    keys = dict.fromkeys(["adjusted", CENSUS, state.population_key])
+    counted = plan.pieces.people if plan.pieces else {}
+    return {key: plan.populations(state, key) for key in keys if key in counted and key in state.populations}
+
+
+def largest_deviation(people: np.ndarray) -> float:
+    return float(np.abs(people / people.mean() - 1).max())
+
+
 def detached(state: State, plan: Plan) -> np.ndarray:
-    """The precincts outside their district's most populous connected piece."""
-    piece = state.graph.pieces(plan.assignment)
-    weight = np.bincount(piece, state.population + 1e-6)
-    order = np.lexsort((piece, weight[piece], plan.assignment))
-    main = piece[order[np.cumsum(np.bincount(plan.assignment)) - 1]]
-    return np.flatnonzero(piece != main[plan.assignment])
+    """The precincts outside their district's most populous connected part.
+
+    A district that is known to hold some of a split precinct may pass through it.
+    """
+    graph, precincts, districts = _graph_of_parts(state, plan)
+    component = graph.pieces(districts)
+    # Only a precinct's main part has weight, and an empty one has a little.
+    weight = np.bincount(component[: state.size], state.population + 1e-6, len(precincts))
+    order = np.lexsort((component, weight[component], districts))
+    main = component[order[np.cumsum(np.bincount(districts)) - 1]]
+    return np.flatnonzero(component[: state.size] != main[plan.assignment])
+
+
+def _graph_of_parts(state: State, plan: Plan) -> tuple[Graph, np.ndarray, np.ndarray]:
+    """The state's graph, with one more node for each lesser part of a split precinct.
+
+    Returns the graph, and each node's precinct and district. Parts touch if their precincts do.
+    """
+    precincts, districts = np.arange(state.size), plan.assignment
+    if plan.splits is None:
+        return state.graph, precincts, districts
+    lesser = plan.splits.districts != plan.assignment[plan.splits.precincts]
+    precincts = np.append(precincts, plan.splits.precincts[lesser])
+    districts = np.append(districts, plan.splits.districts[lesser])
+    part_of = sparse.csr_array((np.ones(len(precincts), np.int8), (np.arange(len(precincts)), precincts)))
+    touching = (part_of @ state.graph.matrix() @ part_of.T).tocoo()
+    return Graph.from_pairs(len(precincts), np.column_stack([touching.row, touching.col])), precincts, districts
 
 
 def soundness_notes(state: State, plan: Plan) -> list[str]:
-    """Imbalance and detached pieces in words. Neither stops an audit."""
+    """How the plan was counted, its imbalance and its detached precincts, in words. None stops an audit."""
     plan.require_state(state)
-    notes = []
     off = np.abs(deviations(state, plan))
-    if off.max() > 0:
-        counted = f" and the {state.population_key} population" if len(state.populations) > 1 else ""
-        notes.append(
-            f"On whole precincts{counted}, districts are up to "
-            f"{text.percent(off.max())} from equal size (district {plan.labels[off.argmax()]}). Real lines can "
-            "split precincts, so this is not the plan's legal deviation."
-        )
-    if off.max() > TOO_UNEQUAL:
+    notes = _exact_notes(state, plan) if plan.exact_counts else _whole_precinct_notes(state, plan, off)
+    if reason := why_far_from_equal(state, plan):
+        notes.append(warning(reason[0].lower() + reason[1:]))
+    elif off.max() > TOO_UNEQUAL:
         notes.append(
             warning(
                 "districts this unequal are a poor match for the equal ones that the audit draws. "
@@ -56,10 +96,55 @@ def soundness_notes(state: State, plan: Plan) -> list[str]:
         )
     if len(strays := detached(state, plan)):
         districts = [plan.labels[district] for district in np.unique(plan.assignment[strays])]
+        how = "Judged by which precincts touch" if plan.exact_counts else "On whole precincts"
         notes.append(
-            f"On whole precincts, {text.count(len(strays), 'precinct')} with "
+            f"{how}, {text.count(len(strays), 'precinct')} with "
             f"{text.people(state.population[strays].sum())} {'is' if len(strays) == 1 else 'are'} detached from "
             f"the rest of {'district' if len(districts) == 1 else 'districts'} {text.listing(districts)}: "
             f"{text.listing(map(state.describe, strays), 3)}. The real lines may well be connected."
         )
     return notes
+
+
+def exact_deviation_sentences(state: State, plan: Plan) -> list[str]:
+    """The population deviation as a fact, once for each of `exact_populations`."""
+    sentences = []
+    for key, people in exact_populations(state, plan).items():
+        lead = f"On {POPULATION_NAMES.get(key, key)},"
+        if people.min() == people.max():
+            sentences.append(f"{lead} every district has exactly {text.people(people[0])}.")
+        else:
+            sentences.append(
+                f"{lead} districts have from {people.min():,} to {text.people(people.max())}, "
+                f"up to {text.percent(largest_deviation(people))} from equal size."
+            )
+    return sentences
+
+
+def _exact_notes(state: State, plan: Plan) -> list[str]:
+    notes = [" ".join(["People are counted exactly, by census block.", *exact_deviation_sentences(state, plan)])]
+    assert plan.pieces is not None
+    if len(split := plan.split_precincts):
+        people = state.population[split].sum()
+        divided = (np.bincount(plan.pieces.precincts, plan.pieces.people[CENSUS] > 0) > 1).sum()
+        lead = f"The plan splits {text.count(len(split), 'precinct')}"
+        notes.append(
+            f"{lead}, home to {text.people(people)} ({text.percent(people / state.population.sum())}). Votes are not "
+            "recorded by block, so each one's votes are shared among its districts in proportion to people."
+            if divided
+            else f"{lead}, but cuts off only blocks where nobody lives."
+        )
+        if state.population_key not in exact_populations(state, plan):
+            notes.append(f"The blocks have no {state.population_key} population, so it is shared out in the same way.")
+    return notes
+
+
+def _whole_precinct_notes(state: State, plan: Plan, off: np.ndarray) -> list[str]:
+    if not off.any():
+        return []
+    counted = f" and the {state.population_key} population" if len(state.populations) > 1 else ""
+    return [
+        f"On whole precincts{counted}, districts are up to "
+        f"{text.percent(off.max())} from equal size (district {plan.labels[off.argmax()]}). Real lines can "
+        "split precincts, so this is not the plan's legal deviation."
+    ]

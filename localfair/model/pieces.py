@@ -1,7 +1,7 @@
 """What a plan knows about the precincts that its lines cut through."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from localfair.cache import digest
 from localfair.errors import LocalFairError
-from localfair.model.arrays import counts, freeze
+from localfair.model.arrays import counts, freeze, frozen
 
 CENSUS = "2020"
 """The population that every piece has, and by which votes are shared out."""
@@ -52,12 +52,22 @@ class Splits:
         keep = ~np.isin(self.precincts, precincts)
         return Splits(self.precincts[keep], self.districts[keep])
 
+    def among(self, districts: np.ndarray) -> "Splits":
+        """Only the parts in these districts (sorted), which are numbered afresh from 0."""
+        keep = np.isin(self.districts, districts)
+        return Splits(self.precincts[keep], np.searchsorted(districts, self.districts[keep]))
+
 
 @dataclass(frozen=True, eq=False)
 class Pieces(Splits):
     """Splits whose people have been counted: piece i has `people[key][i]` on the population called `key`."""
 
     people: Mapping[str, np.ndarray]
+    corrections: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """By population, then by district: the people of its blocks, less those of its precincts and pieces.
+
+    Nearly always none. An adjusted count can be below zero in a block, but not in a precinct.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -65,6 +75,8 @@ class Pieces(Splits):
         if CENSUS not in people or any(len(values) != len(self.precincts) for values in people.values()):
             raise LocalFairError(f"Each piece of a split precinct needs its {CENSUS} population.")
         object.__setattr__(self, "people", MappingProxyType(people))
+        corrections = {key: frozen(values, np.int64) for key, values in self.corrections.items() if np.any(values)}
+        object.__setattr__(self, "corrections", MappingProxyType(corrections))
 
     def share(self, values: np.ndarray, population: str = CENSUS) -> np.ndarray:
         """Each piece's part of a count given by precinct, in proportion to its people, in whole numbers that add up."""
@@ -73,11 +85,12 @@ class Pieces(Splits):
     def without(self, precincts: np.ndarray) -> "Pieces":
         keep = ~np.isin(self.precincts, precincts)
         people = {key: values[keep] for key, values in self.people.items()}
-        return Pieces(self.precincts[keep], self.districts[keep], people)
+        return Pieces(self.precincts[keep], self.districts[keep], people, self.corrections)
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.precincts, self.districts, list(self.people), *self.people.values())
+        counted = [part for table in (self.people, self.corrections) for pair in table.items() for part in pair]
+        return digest(self.precincts, self.districts, *counted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +105,8 @@ class Blocks:
     precincts: np.ndarray
     codes: np.ndarray
     labels: tuple[str, ...]
+    provisional_notes: tuple[str, ...] = ()
+    """Those of the plan's notes that hold only until the people in its blocks are counted."""
 
     def __post_init__(self) -> None:
         freeze(self, ids=np.int64, precincts=np.int32, codes=np.int16)

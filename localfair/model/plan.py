@@ -14,6 +14,7 @@ from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import exact, freeze
 from localfair.model.pieces import CENSUS, Blocks, Pieces, Splits
+from localfair.model.source_file import SourceFile
 from localfair.model.state import State
 
 
@@ -74,6 +75,10 @@ class Plan:
     splits: Splits | None = None
     blocks: Blocks | None = None
     lines: bytes = b""
+    multi_member: bool = False
+    """Whether its districts are known to elect different numbers of members, and so are unequal by design."""
+    sources: tuple[SourceFile, ...] = ()
+    """The public files that it was made from."""
     tuned_to: tuple[str, ...] = ()
     """Marks of the ensembles that it was drawn or edited against, which therefore flatter it."""
     unfinished: bool = False
@@ -158,9 +163,11 @@ class Plan:
         """Each district's sum of a count given by precinct. For people, use `populations`."""
         return np.bincount(self.parts[1], self.share(values, population), self.districts).astype(np.int64)
 
-    def populations(self, state: State) -> np.ndarray:
-        """Each district's people, on the state's chosen population."""
-        return self.totals(state.population, state.population_key)
+    def populations(self, state: State, key: str | None = None) -> np.ndarray:
+        """Each district's people, on the population called `key`, or else the state's chosen one."""
+        key = key or state.population_key
+        correction = self.pieces.corrections.get(key, 0) if self.pieces else 0
+        return self.totals(state.populations[key], key) + correction
 
     def reassigned(self, precincts: np.ndarray, districts: np.ndarray | int, name: str | None = None) -> "Plan":
         """The plan with these precincts given whole to these districts. All others keep their pieces and blocks.
@@ -176,7 +183,8 @@ class Plan:
             moved = np.isin(blocks.precincts, precincts)
             blocks = replace(blocks, codes=np.where(moved, code_of[assignment[blocks.precincts]], blocks.codes))
         splits = self.splits and self.splits.without(precincts)
-        return Plan(name or self.name, assignment, self.labels, splits=splits, blocks=blocks, tuned_to=self.tuned_to)
+        changed = replace(self, name=name or self.name, assignment=assignment, splits=splits, blocks=blocks)
+        return replace(changed, notes=(), lines=b"", unfinished=False)
 
     def on_whole_precincts(self) -> "Plan":
         """The plan with nothing finer than precincts. A district that is made of pieces alone drops out."""

@@ -52,6 +52,10 @@ class Listing:
         url, *others = (url.format(code=self.code, fips=self.fips) for url in urls)
         return Source(url, self.sha1 if kind == "precincts" else None, tuple(map(Source, others)))
 
+    def equivalency(self, key: str) -> Source:
+        """The national list of each block's district in an enacted plan."""
+        return Source(self.plans[key]["equivalency"])
+
     @property
     def plans(self) -> dict[str, dict[str, str]]:
         return {key: plan for key, plan in recipe("sources")["plans"].items() if plan["chamber"] in self.seats}

@@ -8,7 +8,7 @@ from localfair import storage, text
 from localfair.errors import LocalFairError
 from localfair.model import Plan, State, native
 from localfair.progress import Progress, part, silent
-from localfair.sources import catalogue, download
+from localfair.sources import catalogue, download, enacted, exact
 from localfair.sources.catalogue import DEMO, Listing
 
 
@@ -66,11 +66,30 @@ def enacted_plans(state: State) -> dict[str, str]:
 
 def plan_is_at_hand(state: State, key: str) -> bool:
     listing = listing_of(state)
-    return listing is None or download.available(listing.source(key))
+    return listing is None or download.available(listing.source(key)) or exact.is_at_hand(state, key)
 
 
-def enacted_plan(state: State, key: str, *, progress: Progress = silent) -> Plan:
-    """A plan that comes with the state, such as `congress-2024`, on whole precincts."""
+def enacted_plan(state: State, key: str, *, exact_counts: bool | None = None, progress: Progress = silent) -> Plan:
+    """Load a plan that comes with the state, downloading it if need be.
+
+    Args:
+        state: The state, from `load_state`.
+        key: The plan's name, such as `congress-2024`. `localfair states ST` lists them.
+        exact_counts: Whether to count split precincts by census block. By default that is done if the block files
+            are already here. True downloads them, and False keeps to whole precincts, from the plan's shapes.
+        progress: Called with the share done and a description.
+
+    Returns:
+        The plan. Its `exact_counts` says how it was counted, and its `notes` where it came from.
+
+    Raises:
+        LocalFairError: If the state has no such plan, or a file that it needs cannot be had.
+
+    Example:
+        >>> import localfair as lf
+        >>> lf.enacted_plan(lf.load_state("DEMO"), "cracked").districts
+        8
+    """
     titles = enacted_plans(state)
     if key not in titles:
         choices = f"It has {text.listing(titles, 20)}." if titles else "Give a plan file."
@@ -80,15 +99,7 @@ def enacted_plan(state: State, key: str, *, progress: Progress = silent) -> Plan
         return Plan.from_labels(titles[key], state.plans[key])
     if listing.seats[listing.plans[key]["chamber"]] == 1:
         return Plan.from_labels(titles[key], ["At large"] * state.size)
-
-    def make(path: Path) -> Plan:
-        from localfair.sources import census
-
-        progress(0.5, "Matching precincts to districts")
-        return census.read_enacted(state, listing, key, path)
-
-    depends_on = (key, state.fingerprint, state.shapes and state.shapes.fingerprint)
-    return download.prepared(listing.source(key), depends_on, make, native.encode_plan, native.decode_plan, progress)
+    return enacted.read_enacted(state, listing, key, exact_counts, progress)
 
 
 def _load_listed(listing: Listing, progress: Progress) -> State:

@@ -1,0 +1,84 @@
+"""Enacted plans: from the Census Bureau's block equivalency files where they can be had, or else from its shapes."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from localfair import cache
+from localfair.errors import LocalFairError
+from localfair.model import Plan, State, native
+from localfair.progress import Progress, part
+from localfair.sources import download, exact
+from localfair.sources.catalogue import Listing
+
+
+class NotInFile(LocalFairError):
+    """A block equivalency file has no rows for the state."""
+
+
+def read_enacted(state: State, listing: Listing, key: str, exact_counts: bool | None, progress: Progress) -> Plan:
+    """The plan `key` of a chamber with several seats. `exact_counts` is as in `sources.exact`."""
+    if exact_counts:
+        plan = _from_blocks(state, listing, key, progress)
+    elif exact_counts is None and exact.is_at_hand(state, key):
+        try:
+            plan = _from_blocks(state, listing, key, progress)
+        except NotInFile:
+            plan = _from_shapes(state, listing, key, progress)
+        except LocalFairError as error:
+            plan = exact.with_failure_note(_from_shapes(state, listing, key, progress), error)
+    else:
+        plan = _from_shapes(state, listing, key, progress)
+    return replace(plan, multi_member=listing.plans[key]["chamber"] in listing.uneven)
+
+
+def _from_shapes(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
+    def make(path: Path) -> Plan:
+        from localfair.sources import census
+
+        progress(0.5, "Matching precincts to districts")
+        return replace(census.plan_from_shapes(state, listing, key, path), sources=(download.describe(path),))
+
+    depends_on = ("traced", key, state.fingerprint, state.shapes and state.shapes.fingerprint)
+    return download.prepared(listing.source(key), depends_on, make, native.encode_plan, native.decode_plan, progress)
+
+
+def _from_blocks(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
+    """The cache entry is named by the files' sizes and times, so that a national file is not read at every start."""
+    sources, shapes = exact.sources_for(state, key), listing.source(key)
+    for number, source in enumerate(sources):
+        if not download.available(source):
+            download.fetch(source, part(progress, 0.7 * number / len(sources), 0.7 * (number + 1) / len(sources)))
+
+    def make() -> Plan:
+        from localfair.sources import census
+
+        plan = replace(_count(state, listing, key, part(progress, 0.7, 1)), sources=exact.copies_used(sources))
+        if path := download.at_hand(shapes):
+            with suppress(LocalFairError):  # The shapes are only for the map.
+                plan = census.with_lines(state, plan, listing.plans[key]["column"], path)
+        return plan
+
+    copies = [download.signature(source) or download.last_used(source) for source in (*sources, shapes)]
+    entry = cache.entry("counted", key, state.identity, copies)
+    return cache.cached(entry, make, native.encode_plan, native.decode_plan, progress)
+
+
+def _count(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
+    from localfair.sources import block_tables, blocks, census, counting
+
+    name = listing.equivalency(key).name
+    progress(0, f"Reading the blocks of {state.name}")
+    rows = block_tables.equivalency(listing, key, part(progress, 0, 0.6))
+    if not len(rows["ids"]):
+        raise NotInFile(f"{name} has no blocks of {state.name}. Download it again, or do without exact counts.")
+    progress(0.6, "Counting the people in split precincts")
+    crosswalk = blocks.crosswalk(state, listing, part(progress, 0.6, 0.7))
+    table = block_tables.block_people(listing, part(progress, 0.7, 0.9))
+    labels = [census.label_of(code) for code in rows["labels"].tolist()]
+    listed = blocks.labelled_blocks(crosswalk, rows["ids"], rows["codes"], labels)
+    if counting.missing_people(listed, table) > census.MOST_LEFT_OUT * state.population.sum():
+        raise LocalFairError(f"The districts in {name} do not cover {state.name}. Download the file again.")
+    plan = counting.count_blocks(state, listing.plans[key]["title"], listed, table, crosswalk, sure=listed.labels)
+    origin = f"The districts are from the Census Bureau's block equivalency file {name}."
+    return replace(plan, notes=(origin, *plan.notes))

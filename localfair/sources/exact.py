@@ -1,0 +1,76 @@
+"""When a plan is counted exactly, and the files that this takes.
+
+Every front passes `exact_counts`: None counts by block if the files are here, True downloads them or raises
+LocalFairError, and False keeps to whole precincts.
+"""
+
+from dataclasses import replace
+
+from localfair.errors import LocalFairError
+from localfair.model import Plan, State
+from localfair.model.source_file import SourceFile
+from localfair.notes import warning
+from localfair.progress import Progress, part, silent
+from localfair.sources import catalogue, download
+from localfair.sources.catalogue import Source
+
+BLOCK_GROUP_DIGITS = 12
+
+
+def uses_block_groups(state: State) -> bool:
+    """Whether the state's precincts are block groups, whose ids begin those of their blocks."""
+    return all(len(precinct) == BLOCK_GROUP_DIGITS and precinct.isdecimal() for precinct in state.ids)
+
+
+def sources_for(state: State, key: str | None = None) -> list[Source]:
+    """The files that exact counts need, for an uploaded block file or for the enacted plan `key`."""
+    listing = catalogue.listings().get(state.code)
+    if listing is None or (key and listing.seats[listing.plans[key]["chamber"]] == 1):
+        return []
+    kinds = ["block-people"] if uses_block_groups(state) else ["blocks", "block-people"]
+    return [*([listing.equivalency(key)] if key else []), *map(listing.source, kinds)]
+
+
+def is_at_hand(state: State, key: str | None = None) -> bool:
+    sources = sources_for(state, key)
+    return bool(sources) and all(map(download.available, sources))
+
+
+def copies_used(sources: list[Source]) -> tuple[SourceFile, ...]:
+    return tuple(filter(None, map(download.last_used, sources)))
+
+
+def with_failure_note(plan: Plan, error: LocalFairError) -> Plan:
+    """The plan on whole precincts, saying why files that are here did not give exact counts."""
+    return replace(plan, notes=(*plan.notes, warning(f"exact counts could not be used. {error}")))
+
+
+def counted(state: State, plan: Plan, exact_counts: bool | None = None, progress: Progress = silent) -> Plan:
+    """A user's plan with exact counts, if it was read from blocks. A plan by precinct has nothing more to count."""
+    if exact_counts and plan.splits and not plan.blocks and not plan.exact_counts:
+        raise LocalFairError(
+            f"{plan.name} is given as shapes, which do not say who lives on each side of a line. "
+            "For exact counts, give its block assignment file."
+        )
+    wanted = is_at_hand(state) if exact_counts is None else exact_counts
+    if plan.blocks is None or plan.exact_counts or not wanted:
+        return plan
+    from localfair.sources import block_tables, blocks, counting
+
+    listing = catalogue.listings()[state.code]
+    try:
+        crosswalk = blocks.crosswalk(state, listing, part(progress, 0, 0.2))
+        table = block_tables.block_people(listing, part(progress, 0.2, 1))
+        exact = counting.count_blocks(state, plan.name, plan.blocks, table, crosswalk, sure=plan.labels)
+    except LocalFairError as error:
+        if exact_counts:
+            raise
+        return with_failure_note(plan, error)
+    notes = [note for note in plan.notes if note not in plan.blocks.provisional_notes]
+    return replace(
+        exact,
+        notes=tuple(dict.fromkeys([*notes, *exact.notes])),
+        sources=copies_used(sources_for(state)),
+        tuned_to=plan.tuned_to,
+        unfinished=plan.unfinished,
+    )
