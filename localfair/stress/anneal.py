@@ -1,155 +1,173 @@
 """Simulated annealing of one group, a cell at a time.
 
-`inside` marks the group's cells.
+A *move* offers the other side to one cell on the group's edge, and the Metropolis rule takes it or not. About six
+in seven are refused, so the edge is swept in batches with delayed acceptance: a loop without branches screens each
+move by the cost's gradient, and only those that pass are costed exactly and tested for connectivity.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline, kernel, random_bits
-from localfair.stress.cells import CellGraph
+from localfair.compiled import inline, kernel
+from localfair.stress.cells import CONTACT_BLOCK, CellGraph
+from localfair.stress.connectivity import joined_directly, joined_far, joined_near
+from localfair.stress.penalties import (
+    FIRST_WEIGHT,
+    Rules,
+    Totals,
+    Weights,
+    adapted,
+    cost_of,
+    gradient_of,
+    lawful_strength,
+    score_of,
+)
+
+BATCH = 32
+"""Moves screened with one gradient."""
 
 STRETCH = 128
-"""Moves between changes of the temperature and the fines."""
+"""Moves between changes of the temperature and of the penalties' weights."""
 
-LUCK = -np.log((np.arange(1024) + 0.5) / 1024)
+LUCK_BITS = 10
+LUCK = -np.log((np.arange(2**LUCK_BITS) + 0.5) / 2**LUCK_BITS)
 """Quantiles of the exponential distribution: a table is quicker than a logarithm for each move."""
 
+MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+"""Knuth's 64-bit linear congruential generator, whose top bits choose from LUCK."""
 
-@kernel
-def flood(graph: CellGraph, inside: np.ndarray, source: int, barred: int) -> np.ndarray:
-    """The nodes that `source` reaches on its own side of the group's edge, without passing `barred`."""
-    reached, stack = np.zeros(len(inside), np.bool_), np.empty(len(inside), np.int32)
-    reached[source], stack[0], top = True, source, 1
-    while top:
-        top -= 1
-        node = stack[top]
-        for slot in range(graph.starts[node], graph.starts[node + 1]):
-            other = graph.neighbours[slot]
-            if inside[other] == inside[source] and other != barred and not reached[other]:
-                reached[other], stack[top] = True, other
-                top += 1
-    return reached
+CELL = np.dtype([(name, "f8") for name in Totals._fields] + [("sign", "f8"), ("unlike", "i8"), ("listed", "i8")])
+"""All that a run knows of one cell, in 64 bytes.
+
+Moving the cell adds `sign` times each of its totals to the group's: `sign` is 1 outside the group and -1 inside.
+`unlike` is `sign` times the bits of its neighbours on the other side, so it is 0 unless the cell is on the edge.
+`listed` is 1 while it is in the list of the edge.
+"""
 
 
-@kernel
-def joined_far(graph: CellGraph, inside: np.ndarray, cell: int) -> bool:
-    """Whether the cell's side stays connected without it, by a walk over the whole state."""
-    source = -1
-    for slot in range(graph.starts[cell], graph.starts[cell + 1]):
-        if inside[graph.neighbours[slot]] == inside[cell]:
-            source = graph.neighbours[slot]
-    if source < 0:
-        return False
-    reached = flood(graph, inside, source, cell)
-    for slot in range(graph.starts[cell], graph.starts[cell + 1]):
-        if inside[graph.neighbours[slot]] == inside[cell] and not reached[graph.neighbours[slot]]:
-            return False
-    return True
+class Cooling(NamedTuple):
+    """A run of `moves` moves, in which the temperature falls geometrically from `hot` to `cold`."""
+
+    moves: int
+    hot: float
+    cold: float
+
+
+def cell_table(graph: CellGraph, people: np.ndarray, unhappy: np.ndarray, voters: np.ndarray) -> np.ndarray:
+    """A `CELL` for each node while the group is empty, from each precinct's counts. `unhappy` is of one side."""
+    table = np.zeros(len(graph.area), CELL)
+    table["people"], table["unhappy"], table["voters"] = map(graph.totals, (people, unhappy, voters))
+    table["area"], table["perimeter"], table["sign"] = graph.area, graph.perimeter, 1
+    return table
 
 
 @inline
-def joined_near(nodes: np.ndarray, links: np.ndarray, inside: np.ndarray, cell: int, span: tuple, degree: int) -> bool:
-    """Whether the neighbours on the cell's side are joined within its ring. True is always safe."""
-    first, last = span
-    alike = np.int64(0)
-    for place in range(last - first):
-        alike |= np.int64(inside[nodes[first + place]] == inside[cell]) << place
-    needed = alike & ((1 << degree) - 1)
-    reached, before = needed & -needed, np.int64(0)
-    while reached != before and needed & ~reached:
-        before = reached
-        for place in range(last - first):
-            reached |= links[first + place] & alike & -((reached >> place) & 1)
-    return bool(needed != 0 and needed & ~reached == 0)
+def _after_move(group: Totals, cell: np.void) -> Totals:
+    sign = cell["sign"]
+    return Totals(
+        group.people + sign * cell["people"],
+        group.unhappy + sign * cell["unhappy"],
+        group.voters + sign * cell["voters"],
+        group.area + sign * cell["area"],
+        group.perimeter + sign * cell["perimeter"],
+    )
 
 
 @inline
-def _faults(people: float, area: float, length: float, rules: tuple) -> tuple[float, float]:
-    """How far the group is from the right size and from the floor, both in about a cell's worth."""
-    lower, upper, floor, cells = rules
-    size = max(lower - people, people - upper, 0.0) * (cells / upper)
-    shape = max(floor * length * length / (4 * np.pi * max(area, 1e-300)) - (1 + 1e-9), 0.0) * (cells / 8)
-    return size, shape
+def _estimated_loss(gradient: Totals, cell: np.void) -> float:
+    votes = gradient.unhappy * cell["unhappy"] + gradient.voters * cell["voters"]
+    shape = gradient.area * cell["area"] + gradient.perimeter * cell["perimeter"]
+    return cell["sign"] * (votes + shape + gradient.people * cell["people"])
 
 
 @inline
-def _fine(fault: float) -> float:
-    """The square keeps a group from running away while a fine is too low."""
-    return fault * (1 + 0.01 * fault)
+def _list(cell: np.void, node: int, edge: np.ndarray, length: int) -> int:
+    """Append the node to `edge[:length]` unless it is listed, without a branch. Returns the new length."""
+    edge[np.uint64(length)] = node
+    length += 1 - cell["listed"]
+    cell["listed"] = 1
+    return length
+
+
+@inline
+def _move(graph: CellGraph, table: np.ndarray, node: int, edge: np.ndarray, length: int) -> int:
+    """Put a cell on its other side in `table`, and list the cells that it touches. Returns the list's new length."""
+    cell = table[node]
+    sign, twice = np.int64(cell["sign"]), 2 * cell["sign"]
+    cell["sign"] = -cell["sign"]
+    cell["unlike"] -= sign * graph.all_bits[node]
+    block, end = graph.contact_starts[node], graph.contact_starts[node + 1]
+    while block < end:
+        for slot in range(CONTACT_BLOCK):
+            contact = graph.contacts[np.uint64(block + slot)]
+            other = table[contact["node"]]
+            other["unlike"] += sign * contact["bit"]
+            other["perimeter"] -= twice * contact["length"]
+            length = _list(other, contact["node"], edge, length)
+        block += CONTACT_BLOCK
+    return length
 
 
 @kernel
 def anneal(
-    graph: CellGraph,
-    counts: np.ndarray,
-    rules: tuple[float, float, float, float],
-    start: np.ndarray,
-    moves: int,
-    heat: tuple[float, float],
-    rng: np.ndarray,
+    graph: CellGraph, blank: np.ndarray, rules: Rules, start: np.ndarray, cooling: Cooling, luck: np.uint64
 ) -> tuple[np.ndarray, float]:
-    """The strongest group met that keeps the rules, and its strength; or the last one met, and -1.
+    """Anneal the group that `start` marks, which must be connected and free of holes, as it then stays.
 
-    `counts` has each cell's people, unhappy voters and voters. `rules` is the least and most people,
-    the compactness floor, and the cells in a usual district. The group is always connected and free of
-    holes. It may break the rules for a fine, which rises while it does and falls while it does not.
+    `blank` is from `cell_table`, and `luck` seeds the run. Returns the marks of the strongest group met that
+    keeps the rules, and its strength; or, if none did, the marks of the last group, and -1.
     """
-    _, starts, neighbours, ring_starts, ring_nodes, ring_links, areas, perimeters = graph[:8]
-    border_starts, border_cells, border_lengths = graph[8:]
-    exterior, cells = len(start) - 1, rules[3]
-    inside, best, best_strength = np.zeros(len(start), np.bool_), np.zeros(len(start), np.bool_), -1.0
-    # For each node: its neighbours in the group, its border with the group, and its place in `edge`.
-    friends, contact, place = np.zeros(len(start), np.int32), np.zeros(len(start)), np.full(len(start), -1, np.int32)
-    edge, edge_size = np.zeros(len(start), np.int32), 0
-    people = unhappy = voters = area = length = strength = size_fault = shape_fault = 0.0
-    size_fine = shape_fine = 0.5
-    temperature, cooling = heat[0], (heat[1] / heat[0]) ** (STRETCH / max(moves, STRETCH))
-    # The first steps lay down the start, so that one piece of code keeps all the sums.
-    for step in range(-len(start), moves):
-        bits = np.int64(random_bits(rng) >> np.uint64(1))
-        cell = ~step if step < 0 else edge[((bits >> 32) * edge_size) >> 31]
-        if step < 0 and not start[cell]:
-            continue
-        if step >= 0 and step % STRETCH == 0:
-            temperature *= cooling
-            size_fine = min(max(size_fine * (1.05 if size_fault else 0.85), 0.01), 20.0)
-            shape_fine = min(max(shape_fine * (1.05 if shape_fault else 0.85), 0.01), 20.0)
-        sign = -1 if inside[cell] else 1
-        new_people, new_area = people + sign * counts[cell, 0], area + sign * areas[cell]
-        new_length = length + sign * (perimeters[cell] - 2 * contact[cell])
-        new_strength = (unhappy + sign * counts[cell, 1]) / max(voters + sign * counts[cell, 2], 1.0)
-        new_size, new_shape = _faults(new_people, new_area, new_length, rules)
-        if step >= 0:
-            loss = cells * (strength - new_strength) + size_fine * (_fine(new_size) - _fine(size_fault))
-            if loss + shape_fine * (_fine(new_shape) - _fine(shape_fault)) > temperature * LUCK[bits & 1023]:
+    table, inside, best = blank.copy(), start.copy(), start.copy()
+    # In one sweep each cell moves at most once, so it appends no more cells than there are contacts.
+    edge, length = np.empty(len(start) + len(graph.contacts) + 1, np.uint32), 0
+    passed, allowances = np.empty(BATCH, np.uint32), np.empty(BATCH)
+    group = Totals(0.0, 0.0, 0.0, 0.0, 0.0)
+    for first in range(len(start)):
+        if start[first]:
+            group = _after_move(group, table[first])
+            length = _move(graph, table, first, edge, _list(table[first], first, edge, length))
+    score, weights = score_of(group, rules), Weights(FIRST_WEIGHT, FIRST_WEIGHT)
+    best_strength = lawful_strength(score)
+    temperature, chill = cooling.hot, (cooling.cold / cooling.hot) ** (STRETCH / max(cooling.moves, STRETCH))
+    # A sweep reads the list at `read`, and packs the cells that are still on the edge at `kept`.
+    read = kept = tried = next_stretch = 0
+    while tried < cooling.moves and length:
+        if tried >= next_stretch:
+            temperature, weights, next_stretch = temperature * chill, adapted(weights, score), next_stretch + STRETCH
+        gradient, cost, passes = gradient_of(group, score, rules, weights), cost_of(score, rules, weights), 0
+        batch_end = min(read + min(BATCH, cooling.moves - tried), length)
+        while read < batch_end:
+            node = edge[np.uint64(read)]
+            cell = table[node]
+            on_edge = cell["unlike"] != 0
+            edge[np.uint64(kept)], cell["listed"] = node, on_edge
+            read, kept, tried = read + 1, kept + on_edge, tried + on_edge
+            luck = luck * MULTIPLIER + INCREMENT
+            allowance = temperature * LUCK[luck >> np.uint64(64 - LUCK_BITS)]
+            passed[np.uint64(passes)], allowances[np.uint64(passes)] = node, allowance
+            passes += on_edge & (_estimated_loss(gradient, cell) <= allowance)
+        for turn in range(passes):
+            node = passed[turn]
+            cell = table[node]
+            new_group = _after_move(group, cell)
+            new_score = score_of(new_group, rules)
+            new_cost = cost_of(new_score, rules, weights)
+            if new_cost > cost + allowances[turn] or cell["unlike"] == 0:
                 continue
-            span = ring_starts[cell], ring_starts[cell + 1]
-            if span[0] == span[1]:
-                if not joined_far(graph, inside, cell):
+            if not joined_directly(graph.joined_sets, node, graph.all_bits[node] - abs(cell["unlike"])):
+                if graph.ring_starts[node] == graph.ring_starts[node + 1]:
+                    if not joined_far(graph.starts, graph.neighbours, inside, np.int64(node)):
+                        continue
+                elif not joined_near(graph, inside, node):
                     continue
-            elif not joined_near(ring_nodes, ring_links, inside, cell, span, starts[cell + 1] - starts[cell]):
-                continue
-        inside[cell] = sign > 0
-        people, area, length, strength = new_people, new_area, new_length, new_strength
-        unhappy, voters = unhappy + sign * counts[cell, 1], voters + sign * counts[cell, 2]
-        size_fault, shape_fault = new_size, new_shape
-        for slot in range(border_starts[cell], border_starts[cell + 1]):
-            contact[border_cells[slot]] += sign * border_lengths[slot]
-        for slot in range(starts[cell], starts[cell + 1] + 1):
-            node = cell
-            if slot < starts[cell + 1]:
-                node = neighbours[slot]
-                friends[node] += sign
-            on_edge = friends[node] != inside[node] * (starts[node + 1] - starts[node]) and node != exterior
-            if on_edge and place[node] < 0:
-                edge[edge_size], place[node] = node, edge_size
-                edge_size += 1
-            elif not on_edge and place[node] >= 0:
-                edge_size -= 1
-                edge[place[node]], place[edge[edge_size]] = edge[edge_size], place[node]
-                place[node] = -1
-        if step < 0 or (strength > best_strength and not size_fault and not shape_fault):
-            best_strength = -1.0 if size_fault or shape_fault else strength
-            for node in range(len(inside)):
-                best[node] = inside[node]
+            inside[node] = not inside[node]
+            group, score, cost = new_group, new_score, new_cost
+            length = _move(graph, table, node, edge, length)
+            if lawful_strength(score) > best_strength:
+                best_strength = score.strength
+                for each in range(len(inside)):
+                    best[each] = inside[each]
+        if read == length:
+            read, length, kept = 0, kept, 0
     return (best if best_strength >= 0 else inside), best_strength

@@ -10,6 +10,9 @@ from localfair.errors import LocalFairError
 from localfair.metrics.compactness import district_scores
 from localfair.model import Ensemble, State
 
+FLOOR_STEPS, MARGIN = 1e6, 1e-3
+"""A floor that we choose is a whole number of millionths, and at least this part of one below its score."""
+
 
 class Compactness(NamedTuple):
     """Polsby-Popper scores over all the districts of an ensemble."""
@@ -23,7 +26,7 @@ _known: WeakKeyDictionary[Ensemble, tuple[str, Compactness]] = WeakKeyDictionary
 
 
 def ensemble_compactness(state: State, ensemble: Ensemble) -> Compactness | None:
-    """None for a state without shapes."""
+    """The least, mean and median score of the ensemble's districts, or None for a state without shapes."""
     ensemble.require_state(state)
     if state.measures is None:
         return None
@@ -49,7 +52,7 @@ def checked_floor(state: State, floor: float | None) -> float:
 
 def just_below(score: float) -> float:
     """A floor that a district with this very score clears, in whatever order its lengths are added."""
-    return max(math.floor(score * 1e6 - 1e-3), 0) / 1e6
+    return max(math.floor(score * FLOOR_STEPS - MARGIN), 0) / FLOOR_STEPS
 
 
 def default_floor(state: State, ensemble: Ensemble) -> float | None:

@@ -1,13 +1,37 @@
-"""The heaviest subtree of each size: a knapsack on a tree whose nodes are numbered parents first."""
+"""The heaviest subtree of each size, by dynamic programming: the tree knapsack. Nodes are numbered parents first."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from localfair.compiled import kernel
 
 
+class Tables(NamedTuple):
+    """Table t is `weights[starts[t]:starts[t + 1]]`, as `table_starts` lays them out.
+
+    Entry s of a node's table is the greatest weight of a subtree of size s with that node on top, or −∞.
+    """
+
+    weights: np.ndarray
+    starts: np.ndarray
+    last: np.ndarray
+    """For each node, its table once all its children are merged in."""
+    before: np.ndarray
+    """For each child, its parent's table from before it was merged in."""
+
+
+class Window(NamedTuple):
+    """A subtree needs from `lower` to `upper` people. Rounded sizes below `least_size` are not looked at."""
+
+    least_size: int
+    lower: int
+    upper: int
+
+
 @kernel
 def _merge(one: np.ndarray, other: np.ndarray, merged: np.ndarray) -> None:
-    """Raise merged[i + j] to one[i] + other[j]. It is quickest with the shorter table first."""
+    """A (max, +) convolution: raise merged[i + j] to one[i] + other[j]. Give the shorter table first."""
     for i in range(min(len(one), len(merged))):
         weight, target = one[i], merged[i:]
         if weight > -np.inf:
@@ -31,11 +55,8 @@ def table_starts(parent: np.ndarray, sizes: np.ndarray, most: int) -> np.ndarray
 
 
 @kernel
-def fill_tables(parent: np.ndarray, sizes: np.ndarray, weights: np.ndarray, starts: np.ndarray) -> tuple:
-    """The tables; each node's last table; and for each child, its parent's table from before it.
-
-    Entry s of a node's table is the greatest weight of a subtree of size s with that node on top, or −∞.
-    """
+def fill_tables(parent: np.ndarray, sizes: np.ndarray, weights: np.ndarray, starts: np.ndarray) -> Tables:
+    """Merge each node's table into its parent's, leaves first, from each node's rounded size and weight."""
     tables = np.full(starts[-1], -np.inf)
     last, before = np.zeros(len(parent), np.int64), np.zeros(len(parent), np.int64)
     for node in range(len(parent)):
@@ -53,13 +74,13 @@ def fill_tables(parent: np.ndarray, sizes: np.ndarray, weights: np.ndarray, star
             _merge(old, child, merged)
         else:
             _merge(child, old, merged)
-    return tables, last, before
+    return Tables(tables, starts, last, before)
 
 
 @kernel
-def _recover(filled: tuple, starts: np.ndarray, top: int, size: int, members: np.ndarray, shares: np.ndarray) -> int:
-    """Write the best subtree of this top and size into `members`, and count it. `shares` is scratch space."""
-    tables, last, before = filled
+def _recover(filled: Tables, top: int, size: int, members: np.ndarray, shares: np.ndarray) -> int:
+    """Trace the best subtree of this top and size back into `members`, and count it. `shares` is scratch space."""
+    tables, starts, last, before = filled
     members[0], shares[0], done, count = top, size, 0, 1
     while done < count:
         table, size = last[members[done]], shares[done]
@@ -77,13 +98,13 @@ def _recover(filled: tuple, starts: np.ndarray, top: int, size: int, members: np
 
 
 @kernel
-def best_subtrees(filled: tuple, starts: np.ndarray, people: np.ndarray, limits: tuple, above: float) -> list:
+def best_subtrees(filled: Tables, people: np.ndarray, limits: Window, above: float) -> list:
     """For each top node, the heaviest subtree `above` a weight, of those in its table with the right population.
 
-    `limits` is the least size to look at, and the least and most people.
+    Returns an array of nodes for each top that has one. `people` are true counts, not rounded sizes.
     """
     least, lower, upper = limits
-    tables, last, _ = filled
+    tables, starts, last, _ = filled
     members, shares = np.zeros(len(people), np.int64), np.zeros(len(people), np.int64)
     found = []
     for top in range(len(people)):
@@ -95,7 +116,7 @@ def best_subtrees(filled: tuple, starts: np.ndarray, people: np.ndarray, limits:
             if window[best] <= above:
                 break
             window[best], population = -np.inf, 0
-            count = _recover(filled, starts, top, least + best, members, shares)
+            count = _recover(filled, top, least + best, members, shares)
             for at in range(count):
                 population += people[members[at]]
             if lower <= population <= upper:

@@ -17,14 +17,30 @@ from localfair.model import BLUE, RED, Balance, Outcome
 from localfair.progress import Progress, silent
 
 SCALE = 10**9
+"""Weights are whole numbers of billionths of a voter."""
+
 STEPS = 1000
-PASSES = 6
+"""The bound is a whole number of thousandths."""
+
 PRICES = np.geomspace(0.01, 0.8, 8)
-"""In voters for each voter's worth of people."""
+"""The prices of a person that each sweep tries, as shares of the state's voters per person."""
+
+PRICE_RATIO, GOLDEN_SECTION = 1.87, 0.618
+"""The ratio of neighbouring PRICES. Each sweep shifts them by a golden section of it, into the widest gaps left."""
+
+ABOVE_CRITICAL = 1.2
+"""Connectedness favours a price a little above that of the fractional bound, so that is tried too."""
+
+MOST_SWEEPS, STALLED = 6, 0.99
+"""Sweeps over the prices stop when one leaves more than this share of the precincts standing."""
+
+LARGEST_PRICED_TOTAL = 2**61
+"""Counts add up to less than 2³¹, so while price × people stays below this, no sum passes 2⁶³."""
 
 
 @inline
 def _push(keys: np.ndarray, nodes: np.ndarray, size: int, key: int, node: int) -> None:
+    """Add to a binary heap that holds `size` entries."""
     while size and keys[(size - 1) // 2] > key:
         keys[size], nodes[size] = keys[(size - 1) // 2], nodes[(size - 1) // 2]
         size = (size - 1) // 2
@@ -45,57 +61,67 @@ def _pop(keys: np.ndarray, nodes: np.ndarray, size: int) -> None:
 
 
 @kernel
-def _patches(starts: np.ndarray, neighbours: np.ndarray, within: np.ndarray, values: np.ndarray) -> tuple:
-    """For each node `within`, the first node of its connected patch; and at that node, the patch's sum."""
-    patch, sums = np.full(len(within), -1, np.int64), np.zeros(len(within), np.int64)
+def _components(starts: np.ndarray, neighbours: np.ndarray, within: np.ndarray, values: np.ndarray) -> tuple:
+    """The connected components of the nodes `within`, by depth-first search.
+
+    Returns each node's root, which is its component's first node (-1 if it is not within), and at each root the
+    component's sum of `values`.
+    """
+    root, sums = np.full(len(within), -1, np.int64), np.zeros(len(within), np.int64)
     stack = np.zeros(len(within), np.int64)
     for first in range(len(within)):
-        if within[first] and patch[first] < 0:
-            patch[first], stack[0], top = first, first, 1
+        if within[first] and root[first] < 0:
+            root[first], stack[0], top = first, first, 1
             while top:
                 top -= 1
                 node = stack[top]
                 sums[first] += values[node]
                 for slot in range(starts[node], starts[node + 1]):
-                    if within[neighbours[slot]] and patch[neighbours[slot]] < 0:
-                        patch[neighbours[slot]], stack[top] = first, neighbours[slot]
+                    if within[neighbours[slot]] and root[neighbours[slot]] < 0:
+                        root[neighbours[slot]], stack[top] = first, neighbours[slot]
                         top += 1
-    return patch, sums
+    return root, sums
 
 
 @kernel
-def _spend(
+def _ascend(
     starts: np.ndarray,
     neighbours: np.ndarray,
     alive: np.ndarray,
     cost: np.ndarray,
-    patch: np.ndarray,
-    purse: np.ndarray,
+    root: np.ndarray,
+    prize: np.ndarray,
 ) -> np.ndarray:
-    """Each patch, poorest first, spends its purse on moats. Gives the moats' total width around each node.
+    """Dual ascent, as for the prize-collecting Steiner tree: prizes pay for the costly nodes around them.
 
-    A moat is a set of paid-off nodes around the patch. Its width is taken off the `cost` of every node
-    beside it. On meeting a patch that has yet to spend, what is left goes to that one.
+    `root` names the components of positive weight, and `prize` holds each one's weight at its root. `cost` is what
+    each negative node takes away. Smallest first, a component grows outward through the `alive` nodes by Dijkstra's
+    algorithm, as far as its prize reaches, and pays down the cost of the nodes that it meets. If it meets a
+    component that has yet to grow, it stops, and hands over what is left.
+
+    Returns, for each node, the total paid by regions that already held it: the sum of the dual variables of the
+    sets around it. `prize` is used up, and `cost` is left holding the reduced costs.
     """
     size = len(alive)
     around, seen = np.zeros(size, np.int64), np.full(size, -1, np.int64)
     keys, nodes, met = np.zeros(size + 1, np.int64), np.zeros(size + 1, np.int64), np.zeros(size, np.int64)
-    distance, waiting = np.zeros(size, np.int64), np.flatnonzero(purse)
+    distance, waiting = np.zeros(size, np.int64), np.flatnonzero(prize)
     for left in range(len(waiting), 0, -1):
-        poorest = 0
+        smallest = 0
         for at in range(left):
-            if purse[waiting[at]] + around[waiting[at]] < purse[waiting[poorest]] + around[waiting[poorest]]:
-                poorest = at
-        source, waiting[poorest] = waiting[poorest], waiting[left - 1]
-        width, purse[source] = purse[source], 0
-        keys[0], nodes[0], met[0], seen[source], distance[source], queued, count = 0, source, source, source, 0, 1, 1
-        while queued and keys[0] < width:
+            if prize[waiting[at]] + around[waiting[at]] < prize[waiting[smallest]] + around[waiting[smallest]]:
+                smallest = at
+        source, waiting[smallest] = waiting[smallest], waiting[left - 1]
+        radius, prize[source] = prize[source], 0
+        keys[0], nodes[0], queued = 0, source, 1
+        met[0], seen[source], distance[source], count = source, source, 0, 1
+        while queued and keys[0] < radius:
             reach, node = keys[0], nodes[0]
             queued -= 1
             _pop(keys, nodes, queued)
-            if patch[node] >= 0 and purse[patch[node]]:
-                purse[patch[node]] += width - reach
-                width = reach
+            if root[node] >= 0 and prize[root[node]]:
+                prize[root[node]] += radius - reach
+                radius = reach
                 break
             for slot in range(starts[node], starts[node + 1]):
                 other = neighbours[slot]
@@ -105,25 +131,26 @@ def _spend(
                     queued, count = queued + 1, count + 1
         for at in range(count):
             node = met[at]
-            around[node] += max(width - distance[node], 0)
-            cost[node] = min(cost[node], max(distance[node] - width, 0))
+            around[node] += max(radius - distance[node], 0)
+            cost[node] = min(cost[node], max(distance[node] - radius, 0))
     return around
 
 
 def heaviest_through(starts: np.ndarray, neighbours: np.ndarray, alive: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """For each living node, no less than the weight of any connected set of living nodes that holds it.
 
-    This is dual ascent. All positive weight is spent on moats. A set gains a moat's width only if it
-    holds a node inside, and then it either pays the width back at a node beside the moat, or lies
-    wholly inside, and so does the given node.
+    This is the dual bound of the maximum-weight connected subgraph problem. `_ascend` shares all the positive
+    weight out among regions. A connected set collects a region's share only if it holds a node inside. Then
+    either it leaves the region, through a node whose cost takes that share back, or it lies wholly inside, and
+    so does the given node. So it weighs at most the shares around that node, less the node's own reduced cost.
     """
-    patch, purse = _patches(starts, neighbours, alive & (weights > 0), weights)
+    root, prize = _components(starts, neighbours, alive & (weights > 0), weights)
     cost = np.maximum(-weights, 0)
-    return _spend(starts, neighbours, alive, cost, patch, purse) - cost
+    return _ascend(starts, neighbours, alive, cost, root, prize) - cost
 
 
 def _fractional_price(gain: np.ndarray, people: np.ndarray, lower: int) -> float:
-    """The price at which the bound is no worse than the best fractional choice of precincts."""
+    """The gain per person at the margin of the fractional knapsack. At this price our bound is no worse than its."""
     gain, people = gain[people > 0], people[people > 0]
     order = np.argsort(-gain / people)
     last = order[np.searchsorted(np.cumsum(people[order]), lower)]
@@ -135,21 +162,21 @@ def _survivors(outcome: Outcome, side: int, balance: Balance, bar: Fraction, ali
     people, voters = np.array(outcome.state.population), outcome.election.voters
     starts, neighbours, _ = outcome.state.graph.lists
     gain = outcome.unhappy[side] * SCALE - voters * int(bar * SCALE)
-    # Counts add up to less than 2³¹, so with this cap no sum passes 2⁶³.
-    turnout, dearest = voters.sum() / balance.total, 2**61 // balance.total
-    for sweep in range(PASSES):
-        patch, sums = _patches(starts, neighbours, alive, people)
-        alive = alive & (sums[patch] >= balance.lower)
+    turnout, dearest = voters.sum() / balance.total, LARGEST_PRICED_TOTAL // balance.total
+    for sweep in range(MOST_SWEEPS):
+        root, sums = _components(starts, neighbours, alive, people)
+        alive = alive & (sums[root] >= balance.lower)
         before = alive.sum()
         if not before:
             break
         critical = _fractional_price(gain[alive], people[alive], balance.lower)
-        for price in (critical, 1.2 * critical, *(PRICES * SCALE * turnout * 1.87 ** (sweep * 0.618 % 1))):
+        shift = PRICE_RATIO ** (sweep * GOLDEN_SECTION % 1)
+        for price in (critical, ABOVE_CRITICAL * critical, *(PRICES * SCALE * turnout * shift)):
             whole = min(int(price), dearest)
             alive = alive & (heaviest_through(starts, neighbours, alive, gain + whole * people) > whole * balance.lower)
             if not alive.any():
                 return alive
-        if alive.sum() > 0.99 * before:
+        if alive.sum() > STALLED * before:
             break
     return alive
 
@@ -161,12 +188,13 @@ def proves_fair(outcome: Outcome, balance: Balance, c: float = 0.5) -> bool:
 
 
 def upper_bound(outcome: Outcome, balance: Balance, progress: Progress = silent) -> float:
-    """A strength, in thousandths, that no feasible group of either side exceeds."""
+    """A strength, in thousandths, that no feasible group of either side exceeds. It is found by bisection."""
     bound = 0
     for side in (BLUE, RED):
         alive, unproved, proved = outcome.state.population <= balance.upper, bound - 1, STEPS
         while proved - unproved > 1:
-            progress((side + 1 - np.log2(proved - unproved) / 10) / 2, "Working out how strong a complaint could be")
+            to_do = np.log2(proved - unproved) / np.log2(STEPS + 1)
+            progress((side + 1 - to_do) / 2, "Working out how strong a complaint could be")
             trial = (unproved + proved + 1) // 2
             left = _survivors(outcome, side, balance, Fraction(trial, STEPS), alive)
             if left.any():

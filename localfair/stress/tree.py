@@ -1,5 +1,6 @@
 """The paper's tree audit: the best groups that are subtrees of random spanning trees."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,12 +16,15 @@ from localfair.audit.ranking import rank_plans
 from localfair.errors import LocalFairError
 from localfair.model import BLUE, RED, Balance, Election, Ensemble, Graph, Outcome, Plan, State
 from localfair.progress import Progress, in_parallel, part, silent
-from localfair.stress.knapsack import best_subtrees, fill_tables, table_starts
+from localfair.stress.knapsack import Window, best_subtrees, fill_tables, table_starts
 from localfair.stress.search import Attempt, groups_among, require_settings
 
 TREES = 5
 PAPER_ROUNDING = 750
-MOST_STEPS = 4 * 10**9
+CONGRESSIONAL = (600_000, 1_500_000)
+"""The sizes of district for which the paper's rounding is the default."""
+STEPS_IN_A_DISTRICT = 1000
+MOST_ADDITIONS = 4 * 10**9
 """Additions for one table, which take a second or two."""
 
 
@@ -43,15 +47,18 @@ def random_tree(graph: Graph, seed: int, number: int = 0) -> Tree:
 
 def default_rounding(balance: Balance) -> int:
     """The paper's 750 people for a congressional district, and a thousandth of a smaller one."""
-    return max(PAPER_ROUNDING if 600_000 <= balance.ideal <= 1_500_000 else round(balance.ideal / 1000), 1)
+    if CONGRESSIONAL[0] <= balance.ideal <= CONGRESSIONAL[1]:
+        return PAPER_ROUNDING
+    return max(round(balance.ideal / STEPS_IN_A_DISTRICT), 1)
 
 
 def checked_rounding(state: State, balance: Balance, rounding: int | None) -> int:
+    """The rounding, or its default. One so fine that the tables would not fit, or too coarse to use, is refused."""
     if rounding is None:
         return default_rounding(balance)
     require_settings(0, rounding=rounding)
-    by_time = (balance.total * balance.upper / MOST_STEPS) ** 0.5
-    by_memory = 8 * state.size * balance.upper / (settings.limit("MEMORY_MB") * 1e6)
+    by_time = (balance.total * balance.upper / MOST_ADDITIONS) ** 0.5
+    by_memory = np.float64().itemsize * state.size * balance.upper / (settings.limit("MEMORY_MB") * 1e6)
     finest = min(int(np.ceil(max(by_time, by_memory))), default_rounding(balance))
     if not finest <= rounding <= max(balance.upper // 2, 1):
         raise LocalFairError(
@@ -66,13 +73,14 @@ def audit_tree(outcome: Outcome, balance: Balance, tree: Tree, rounding: int, c:
     """For each side and each top node, the feasible subtree with the most unhappy − c × voters.
 
     The heaviest subtree need not be the strongest, so while there is one above c, the audit is run again
-    with c raised to the best strength so far. With a rounding of 1 this ends on the tree's strongest group.
+    with c raised to the best strength so far (Dinkelbach's method). With a rounding of 1 this ends on
+    the tree's strongest group.
     """
     people, voters = outcome.state.population[tree.order], outcome.election.voters[tree.order]
     sizes = (people + rounding // 2) // rounding
     # Rounding errors add up like a random walk. Look that far beyond the window; true counts decide.
     slack = round(2 * np.sqrt(np.square(people / rounding - sizes).sum() / balance.districts))
-    least, most = max(balance.lower // rounding - slack, 0), -(-balance.upper // rounding) + slack
+    least, most = max(balance.lower // rounding - slack, 0), math.ceil(balance.upper / rounding) + slack
     starts = table_starts(tree.parent, sizes, most)
     attempts = []
     for side in (BLUE, RED):
@@ -81,7 +89,7 @@ def audit_tree(outcome: Outcome, balance: Balance, tree: Tree, rounding: int, c:
             weights = (unhappy * bar.denominator - voters * bar.numerator).astype(np.float64)
             filled = fill_tables(tree.parent, sizes, weights, starts)
             best = bar
-            for nodes in best_subtrees(filled, starts, people, (least, balance.lower, balance.upper), above):
+            for nodes in best_subtrees(filled, people, Window(least, balance.lower, balance.upper), above):
                 share, total = int(unhappy[nodes].sum()), max(int(voters[nodes].sum()), 1)
                 attempts.append(Attempt(side, np.sort(tree.order[nodes]), share / total))
                 if share * best.denominator > best.numerator * total:

@@ -14,9 +14,10 @@ from localfair.audit.groups import distinct_complaints
 from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Balance, Election, Graph, Outcome, Plan, State
-from localfair.stress.anneal import joined_far, joined_near
 from localfair.stress.cells import cell_graph_of, has_hole
+from localfair.stress.connectivity import joined_directly, joined_far, joined_near
 from localfair.stress.floors import default_floor
+from localfair.stress.penalties import Rules, Totals, Weights, cost_of, gradient_of, score_of
 from localfair.stress.search import groups_among, search_groups
 
 TARGETS = {
@@ -86,12 +87,39 @@ def test_the_quick_test_of_a_move_agrees_with_networkx():
             continue
         rest = whole.subgraph(node for node in whole if node != cell and inside[node] == inside[cell])
         plain = len(rest) > 0 and nx.is_connected(rest)
-        span = graph.ring_starts[cell], graph.ring_starts[cell + 1]
-        assert joined_near(graph.ring_nodes, graph.ring_links, inside, cell, span, len(whole[cell])) == plain
-        assert joined_far(graph, inside, cell) == plain
+        assert joined_near(graph, inside, cell) == plain
+        assert joined_far(graph.starts, graph.neighbours, inside, cell) == plain
         inside[cell] ^= plain
         answers.add(plain)
     assert answers == {True, False}
+
+
+def test_the_table_of_joined_neighbours_agrees_with_networkx():
+    whole = nx.gnp_random_graph(14, 0.5, seed=1)
+    graph, degrees = cell_graph_of(graph_state(whole, [1] * 14, [1] * 14, range(14))), set()
+    whole.add_edges_from((14, node) for node in range(14))
+    for cell in range(14):
+        around = graph.neighbours[graph.starts[cell] : graph.starts[cell + 1]].tolist()
+        degrees.add(len(around))
+        for bits in range(0, 2 ** len(around), 3):
+            alike = [node for place, node in enumerate(around) if bits >> place & 1]
+            plain = len(around) <= 8 and bool(alike) and nx.is_connected(whole.subgraph(alike))
+            assert joined_directly(graph.joined_sets, cell, bits) == plain
+    assert {8, 9} <= degrees
+
+
+@pytest.mark.parametrize("people", [80.0, 100.0, 130.0])
+@pytest.mark.parametrize("perimeter", [30.0, 70.0])
+def test_the_gradient_that_screens_moves_is_the_slope_of_the_cost(people, perimeter):
+    rules, weights = Rules(98.0, 102.0, 0.3, 50.0), Weights(0.2, 1.5)
+    group = np.array([people, 33.0, 60.0, 40.0, perimeter])
+
+    def cost(totals):
+        return cost_of(score_of(Totals(*totals), rules), rules, weights)
+
+    slopes = [(cost(group + step) - cost(group - step)) / 2e-4 for step in 1e-4 * np.eye(5)]
+    gradient = gradient_of(Totals(*group), score_of(Totals(*group), rules), rules, weights)
+    assert list(gradient) == pytest.approx(slopes, rel=1e-5, abs=1e-8)
 
 
 def test_a_ring_of_losers_counts_only_where_holes_cannot_be_told():

@@ -41,7 +41,7 @@ def test_the_tables_hold_the_heaviest_subtree_of_each_top_and_size(seed):
                 key = nodes[0], sizes[nodes].sum()
                 plain[key] = max(plain.get(key, -np.inf), weights[nodes].sum())
     starts = table_starts(parent, sizes, most)
-    tables, last, _ = fill_tables(parent, sizes, weights, starts)
+    tables, _, last, _ = fill_tables(parent, sizes, weights, starts)
     rows = (tables[starts[table] : starts[table + 1]] for table in last)
     assert plain == {(top, size): w for top, row in enumerate(rows) for size, w in enumerate(row) if w > -np.inf}
 
