@@ -9,6 +9,7 @@ from localfair import text
 from localfair.compiled import as_int64, kernel, random_below, stream
 from localfair.errors import LocalFairError
 from localfair.model import Balance, State
+from localfair.sampling.obstacles import adjacency_obstacle
 from localfair.sampling.recom import random_pair
 from localfair.sampling.trees import (
     Region,
@@ -123,7 +124,7 @@ def _could_fit(population: np.ndarray, balance: Balance) -> bool:
 
 
 class TooTight(LocalFairError):
-    """The precincts are too big for the tolerance. `suggestion` is one that worked in trials, if any did."""
+    """No balanced plan was found. `suggestion` is a tolerance that worked in trials, if any did."""
 
     def __init__(self, message: str, suggestion: float | None) -> None:
         super().__init__(message)
@@ -140,15 +141,21 @@ def too_tight(state: State, balance: Balance) -> TooTight:
         if promising and all(_attempt(graph, looser, 0.25, stream(trial)) is not None for trial in range(3)):
             suggestion = epsilon
             break
+    failure = (
+        f"No plan of {balance.districts:,} districts within {text.setting(balance.epsilon)} of equal size was found "
+        f"for {state.name}"
+    )
+    works = f"A tolerance of {text.setting(suggestion)} works (--epsilon {suggestion:g})." if suggestion else ""
+    if obstacle := adjacency_obstacle(state, balance, suggestion):
+        advice = f"Check that every pair of precincts that touch is joined. {works}".strip()
+        return TooTight(f"{failure}, because of its adjacency (which precincts touch). {obstacle} {advice}", suggestion)
     most = min(state.size, math.floor(balance.total / state.population[largest]))
     fix = (
-        f"A tolerance of {text.setting(suggestion)} works (--epsilon {suggestion:g})."
-        if suggestion
-        else f"No tolerance helps. Use at most {min(most, balance.districts - 1):,} districts, or smaller precincts."
+        works
+        or f"No tolerance helps. Use at most {min(most, balance.districts - 1):,} districts, or smaller precincts."
     )
     return TooTight(
-        f"No plan of {balance.districts:,} districts within {text.setting(balance.epsilon)} of equal size was found "
-        f"for {state.name}: its {state.size:,} precincts are too big for that. A district should have "
+        f"{failure}: its {state.size:,} precincts are too big for that. A district should have "
         f"{text.people(balance.ideal)}, and {state.describe(largest)} alone has {state.population[largest]:,}. {fix}",
         suggestion,
     )
