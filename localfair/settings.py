@@ -41,8 +41,17 @@ def mirror_folder() -> Path | None:
     return _folder("LOCALFAIR_MIRROR")
 
 
+def _is_on(variable: str) -> bool:
+    return os.environ.get(variable, "").strip().lower() not in ("", "0", "false", "no")
+
+
 def offline() -> bool:
-    return os.environ.get("LOCALFAIR_OFFLINE", "").strip().lower() not in ("", "0", "false", "no")
+    return _is_on("LOCALFAIR_OFFLINE")
+
+
+def hosted() -> bool:
+    """Whether the dashboard is known to serve other people."""
+    return _is_on("LOCALFAIR_HOSTED")
 
 
 def saving() -> bool:

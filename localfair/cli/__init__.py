@@ -15,6 +15,7 @@ COMMANDS = {
     "serve": "start the dashboard (the default)",
     "states": "list the states, or one state's elections and plans",
     "fetch": "download and prepare states, for use without a network",
+    "doctor": "check the install, the folders and the sources, and say what to do",
     "import-state": "make a state from your own precinct shapes or graph",
     "inspect": "show how a plan file is read",
     "export": "write a plan as CSV or GeoJSON, or a state as a GerryChain graph",
@@ -40,7 +41,7 @@ def command_parser(name: str) -> argparse.ArgumentParser:
     module.add_arguments(parser)
     if name != "serve":
         parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=module.run, json=False)
+    parser.set_defaults(run=module.run, json=False, loaded=None)
     return parser
 
 
@@ -62,6 +63,10 @@ def _run(words: list[str]) -> str:
         raise LocalFairError(f"There is no command “{name}”. Choose from: {', '.join(COMMANDS)}.")
     arguments = command_parser(name).parse_args(words)
     data, lines = arguments.run(arguments)
+    if arguments.loaded:
+        from localfair.cli import inputs
+
+        data, lines = inputs.with_release(arguments.loaded, (data, lines))
     return json.dumps(data, allow_nan=False) if arguments.json else "\n".join(lines)
 
 

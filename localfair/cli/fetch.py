@@ -1,45 +1,94 @@
 """`localfair fetch`"""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from localfair.cli import options
 from localfair.errors import LocalFairError
+from localfair.progress import Progress
+
+if TYPE_CHECKING:
+    from localfair.model import State
+    from localfair.sources.catalogue import Listing, Source
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("states", nargs="+", metavar="ST", help="postal codes")
     parser.add_argument("--ensemble", action="store_true", help="also draw the default neutral plans for Congress")
+    parser.add_argument("--exact-counts", action="store_true", help="also get the block files (over 100 MB, once)")
+    parser.add_argument(
+        "--refresh", action="store_true", help="get the newest release of the data, and the Census files again"
+    )
+    options.add_release(parser)
 
 
 def run(arguments: Namespace) -> options.Output:
     from localfair.cli import inputs
     from localfair.sampling.runner import generate_ensemble
-    from localfair.sources import blocks, catalogue, download, states
+    from localfair.sources import catalogue, download, releases, states
 
-    rows, lines, missing = [], [], list[str]()
-
-    def got(step: Callable[..., object], *given: object) -> bool:
-        """A state is of use without any one of its other files, so a failure is only noted."""
-        try:
-            step(*given, progress=progress)
-        except LocalFairError as error:
-            missing.append(str(error))
-            return False
-        return True
-
+    rows, lines, refreshed = [], [], set["Source"]()
     for code in arguments.states:
-        missing = []
+        notes: list[str] = []
         with inputs.progress_bar() as progress:
             if listing := catalogue.find(code):
-                got(download.fetch, listing.source("shoreline"))
-            state = states.load_state(code, progress=progress)
-            plans = [key for key in states.enacted_plans(state) if got(states.enacted_plan, state, key)]
-            if listing and not blocks.uses_block_groups(state):
-                got(download.fetch, listing.source("blocks"))
+                if arguments.refresh:
+                    _refresh(listing, not arguments.release, refreshed, notes, progress)
+                with _noting(notes):
+                    download.fetch(listing.source("shoreline"), progress)
+            state = states.load_state(code, release=arguments.release, progress=progress)
+            plans = _fetch_plans(state, arguments.exact_counts, notes, progress)
             if arguments.ensemble and state.seats.get("congress", 1) > 1:
                 generate_ensemble(state, progress=progress)
-        rows.append({"code": state.code, "precincts": state.size, "plans": plans, "notes": missing})
-        lines.append(f"{state.name} is ready: {state.size:,} precincts. Plans: {', '.join(plans) or 'none'}.")
-        lines += inputs.note_lines(missing)
+        notes += filter(None, [listing and releases.fallback_note(listing)])
+        notes += filter(None, [not arguments.refresh and releases.advice(state)])
+        release = state.release or None
+        rows.append({"code": state.code, "release": release, "precincts": state.size, "plans": plans, "notes": notes})
+        data = f", release {release}" if release else ""
+        lines.append(f"{state.name} is ready: {state.size:,} precincts{data}. Plans: {', '.join(plans) or 'none'}.")
+        lines += inputs.note_lines(notes)
     return {"states": rows}, lines
+
+
+@contextmanager
+def _noting(notes: list[str]) -> Iterator[None]:
+    """A state is of use without any one of its other files, so a failure is only noted."""
+    try:
+        yield
+    except LocalFairError as error:
+        if str(error) not in notes:
+            notes.append(str(error))
+
+
+def _refresh(listing: "Listing", newest: bool, done: set["Source"], notes: list[str], progress: Progress) -> None:
+    """Fetch the state's files that are here again, as the Census Bureau replaces them, and the `newest` release."""
+    from localfair.sources import download, releases
+
+    for source in listing.other_sources():
+        if source not in done and download.at_hand(source):
+            done.add(source)  # National files serve every state.
+            with _noting(notes):
+                download.fetch(source, progress, refresh=True)
+    if newest and releases.at_hand(listing):
+        with _noting(notes):
+            releases.update(listing, progress)
+
+
+def _fetch_plans(state: "State", exact_counts: bool, notes: list[str], progress: Progress) -> list[str]:
+    """Get the enacted plans, and what reading a block file takes. Returns the keys of the plans that are ready."""
+    from localfair.sources import download, exact, states
+
+    listing, ready = states.listing_of(state), []
+    if listing and not exact.uses_block_groups(state):
+        with _noting(notes):
+            download.fetch(listing.source("blocks"), progress)
+    for key in states.enacted_plans(state):
+        if listing and exact_counts:
+            with _noting(notes):
+                states.enacted_plan(state, key, exact_counts=True, progress=progress)
+        with _noting(notes):
+            states.enacted_plan(state, key, progress=progress)
+            ready.append(key)
+    return ready

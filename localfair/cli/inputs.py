@@ -9,11 +9,12 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from localfair.cli.options import Output
 from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.notes import Note
 from localfair.progress import Clock, Progress
-from localfair.sources import states
+from localfair.sources import releases, states
 
 QUIET_SECONDS = 1.0
 
@@ -39,8 +40,25 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def state_of(arguments: Namespace) -> State:
+    """The state, in the release that a saved ensemble needs unless --release names one.
+
+    It is also kept in `arguments.loaded`, from which every command's output gets its release.
+    """
     with progress_bar() as progress:
-        return states.load_state(arguments.state, population=arguments.population, progress=progress)
+        population, ensemble = getattr(arguments, "population", None), getattr(arguments, "ensemble", None)
+        state = states.load_state(arguments.state, population=population, release=arguments.release, progress=progress)
+        if ensemble and not arguments.release and (listing := states.listing_of(state)):
+            state = releases.suited_to(ensemble, state, listing, progress)
+    arguments.loaded = state
+    return state
+
+
+def with_release(state: State, output: Output) -> Output:
+    """A command's output, with the release of the data that it used, and word of a newer one."""
+    data, lines = output
+    if state.release:
+        lines = [*lines, " ".join(filter(None, [f"Data: release {state.release}.", releases.advice(state)]))]
+    return data | {"release": state.release or None}, lines
 
 
 def election_of(state: State, arguments: Namespace) -> Election:

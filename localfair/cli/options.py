@@ -10,6 +10,11 @@ Output = tuple[dict[str, Any], list[str]]
 def add_state(parser: ArgumentParser) -> None:
     parser.add_argument("--state", required=True, help="a postal code, DEMO, or a file from import-state")
     parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
+    add_release(parser)
+
+
+def add_release(parser: ArgumentParser) -> None:
+    parser.add_argument("--release", help="of the precinct data, v08 or v06; by default the newest that is here")
 
 
 def add_plan(parser: ArgumentParser, required: bool = True) -> None:

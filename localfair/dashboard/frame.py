@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from localfair.dashboard import params, sharing, signals, visitor
+from localfair.dashboard import params, remedies, sharing, signals, visitor
 from localfair.dashboard.jobs import unexpected
 from localfair.dashboard.widgets import aside, plain, say
 from localfair.errors import LocalFairError
@@ -68,6 +68,7 @@ def explained() -> Iterator[None]:
         if isinstance(error, TooTight) and error.suggestion:
             label = f"Use a tolerance of {setting(error.suggestion)}"
             st.button(label, on_click=params.put, kwargs={"epsilon": error.suggestion}, type="primary")
+        remedies.offer(error)
 
 
 @contextmanager

@@ -111,6 +111,11 @@ class JobQueue:
             self._start_next()
             return job
 
+    def forget_errors(self) -> None:
+        """Let jobs that have just failed run again at once."""
+        with self._lock:
+            self._jobs = {key: job for key, job in self._jobs.items() if not job.error}
+
     def leave(self, key: Hashable, visitor: str) -> Job | None:
         """Stop waiting. If nobody else is, the job is cancelled, and returned for whatever it had so far."""
         with self._lock:

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from localfair.dashboard import library, waiting
+from localfair.dashboard import library, params, updates, waiting
 from localfair.dashboard.widgets import plain
-from localfair.model import Plan, State
-from localfair.sources import catalogue, download, states
+from localfair.model import Plan, State, native
+from localfair.sources import catalogue, download, exact, releases, states
+from localfair.sources.catalogue import Listing, Source
 
 
 def needs_file(what: str, where: str, key: str | None = None) -> None:
@@ -16,12 +17,6 @@ def needs_file(what: str, where: str, key: str | None = None) -> None:
     st.stop()
 
 
-def _signature(code: str, *kinds: str) -> tuple[object, ...]:
-    """Changes when a source file does, so that a result in memory is never stale."""
-    listing = catalogue.listings().get(code)
-    return tuple(download.signature(listing.source(kind)) for kind in kinds) if listing else ()
-
-
 def _stable(slot: str, key: tuple[object, ...]) -> tuple[object, ...]:
     """A running job keeps its key, although its own download changes the signature at the key's end."""
     earlier = waiting.running_in(slot)
@@ -29,11 +24,40 @@ def _stable(slot: str, key: tuple[object, ...]) -> tuple[object, ...]:
 
 
 def load_state(code: str, population: str | None = None) -> State:
+    """The state, in the release that the link names. The release in use is written back into the link."""
+    listing = catalogue.listings().get(code)
     if code in library.states():
-        return library.states()[code].with_population(population)
+        state = library.states()[code].with_population(population)
+    elif listing is None:
+        state = _load(code, population, None, [])
+    elif _link_predates_releases() and native.FIRST_RELEASE in releases.at_hand(listing):
+        state = _load_release(listing, population, native.FIRST_RELEASE)
+        if st.query_params["election"] not in state.elections:
+            state = _load_release(listing, population, None)
+    else:
+        state = _load_release(listing, population, updates.release_in_link(listing))
+    params.put(release=state.release or None)
+    return state
+
+
+def _link_predates_releases() -> bool:
+    """A link that a page wrote always names its election and plan. If it names no release, it meant the first."""
+    return "release" not in st.query_params and "election" in st.query_params and "plan" in st.query_params
+
+
+def _load_release(listing: Listing, population: str | None, release: str | None) -> State:
+    is_default = [release] == releases.at_hand(listing)[:1]  # Naming the default must not load it a second time.
+    sources = [*map(listing.precincts, catalogue.releases()), listing.source("shoreline")]
+    return _load(listing.code, population, None if is_default else release, sources)
+
+
+def _load(code: str, population: str | None, release: str | None, sources: list[Source]) -> State:
+    """The job's key ends with the signatures of the source files, so that a state in memory is never stale."""
     slot = f"state-{population}"
-    key = _stable(slot, ("state", code, population, _signature(code, "precincts", "shoreline")))
-    return waiting.need(slot, key, lambda progress: states.load_state(code, population=population, progress=progress))
+    key = _stable(slot, ("state", code, population, release, tuple(map(download.signature, sources))))
+    return waiting.need(
+        slot, key, lambda progress: states.load_state(code, population=population, release=release, progress=progress)
+    )
 
 
 def load_stored_plan(state: State, key: str) -> Plan:
@@ -42,6 +66,7 @@ def load_stored_plan(state: State, key: str) -> Plan:
         if key not in library.plans(state):
             needs_file("plan", "with “Upload a plan” above", key)
         return library.plans(state)[key]
-    slot = f"plan-{key}"
-    job_key = _stable(slot, ("plan", state.identity, key, _signature(state.code, key)))
+    slot, listing = f"plan-{key}", states.listing_of(state)
+    sources = [listing.source(key), *exact.sources_for(state, key)] if listing else []
+    job_key = _stable(slot, ("plan", state.identity, key, tuple(map(download.signature, sources))))
     return waiting.need(slot, job_key, lambda progress: states.enacted_plan(state, key, progress=progress))

@@ -14,6 +14,7 @@ DEMO = "DEMO"
 
 @cache
 def recipe(name: str) -> dict[str, Any]:
+    """The content of data/<name>.toml."""
     return tomllib.loads((settings.bundle_folder() / "data" / f"{name}.toml").read_text("utf-8"))
 
 
@@ -40,21 +41,33 @@ class Listing:
     code: str
     name: str
     fips: str
+    population: int
+    """The 2020 census's count."""
     seats: Mapping[str, int]
     sha1: str
+    """The git hash of the precinct file, in the release that has hashes."""
     uneven: Sequence[str] = ()
 
+    def precincts(self, release: str) -> Source:
+        about = recipe("sources")["releases"][release]
+        return Source(about["url"].format(code=self.code), self.sha1 if about.get("hashed") else None)
+
     def source(self, kind: str) -> Source:
-        """`precincts`, `shoreline`, `blocks`, or the key of an enacted plan."""
+        """One of the `[files]` in data/sources.toml, or the shapes of the enacted plan with this key."""
         sources = recipe("sources")
         plan = sources["plans"].get(kind, {})
         urls = [sources["files"].get(kind) or plan["url"], *plan.get("alternates", ())]
         url, *others = (url.format(code=self.code, fips=self.fips) for url in urls)
-        return Source(url, self.sha1 if kind == "precincts" else None, tuple(map(Source, others)))
+        return Source(url, alternates=tuple(map(Source, others)))
 
     def equivalency(self, key: str) -> Source:
         """The national list of each block's district in an enacted plan."""
         return Source(self.plans[key]["equivalency"])
+
+    def other_sources(self) -> list[Source]:
+        """Every file that the state can need, besides its precincts."""
+        plans = [key for key, plan in self.plans.items() if self.seats[plan["chamber"]] > 1]
+        return [*map(self.source, [*recipe("sources")["files"], *plans]), *map(self.equivalency, plans)]
 
     @property
     def plans(self) -> dict[str, dict[str, str]]:
@@ -64,6 +77,15 @@ class Listing:
 @cache
 def listings() -> dict[str, Listing]:
     return {code: Listing(code, **row) for code, row in recipe("states").items()}
+
+
+def releases() -> list[str]:
+    """The releases of the precinct data, newest first."""
+    return list(recipe("sources")["releases"])
+
+
+def release_summary(release: str) -> str:
+    return recipe("sources")["releases"][release]["summary"]
 
 
 def names() -> dict[str, str]:

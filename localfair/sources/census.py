@@ -1,4 +1,4 @@
-"""Read the Census Bureau's district lines and shoreline."""
+"""Read the Census Bureau's district lines."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -19,12 +19,6 @@ from localfair.sources.catalogue import Listing
 
 MOST_LEFT_OUT = 0.01
 """A Census file that misses more than this share of a state's people is the wrong file."""
-
-
-def read_shoreline(listing: Listing, path: Path) -> shapely.Geometry:
-    """The state's land, in longitude and latitude."""
-    with storage.decoding(str(path), "the Census shoreline"):
-        return geopandas.read_file(path, where=f"STUSPS = '{listing.code}'").geometry.iloc[0]
 
 
 def label_of(code: str) -> str:

@@ -113,7 +113,7 @@ def _cautions(title: str, blue: int, red: int, total: int) -> dict[str, str]:
         )
     if (share := min(blue, red) / two_party) < MIN_PARTY_SHARE:
         race = "it" if found else f"the {title} race"
-        found[f"{weaker} share only {text.percent(share, 0)}"] = (
+        found[f"{weaker} share under {text.setting(MIN_PARTY_SHARE)}"] = (
             f"The {weaker} side has only {text.percent(share, 0)} of the two parties' votes in {race}, so it was "
             "hardly a contest between them."
         )

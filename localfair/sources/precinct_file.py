@@ -60,7 +60,8 @@ class PrecinctFile:
         with zipfile.ZipFile(path) as archive:
             collection = msgspec.json.decode(_member(archive, ".geojson"), type=_Collection, strict=False)
             neighbours = msgspec.json.decode(_member(archive, "graph.json"))
-            return cls(collection, neighbours, _member(archive, "LICENSE"), _member(archive, "README"))
+            licence, readme = (_member(archive, name).decode() for name in ("LICENSE", "README"))
+            return cls(collection, neighbours, licence, readme)
 
     @cached_property
     def _rows(self) -> list[_Properties]:
@@ -135,6 +136,8 @@ def _name_ending(archive: zipfile.ZipFile, ending: str) -> str | None:
     return next((name for name in archive.namelist() if name.endswith(ending) and "__MACOSX" not in name), None)
 
 
-def _member(archive: zipfile.ZipFile, ending: str) -> str:
+def _member(archive: zipfile.ZipFile, ending: str) -> bytes:
+    """The member as valid UTF-8, or nothing if there is none."""
     name = _name_ending(archive, ending)
-    return archive.read(name).decode("utf-8-sig", "replace") if name else ""
+    data = archive.read(name) if name else b""
+    return data if data.isascii() else data.decode("utf-8-sig", "replace").encode()

@@ -1,44 +1,73 @@
 """Load any state, and the plans that belong to it."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 
 from localfair import storage, text
 from localfair.errors import LocalFairError
 from localfair.model import Plan, State, native
-from localfair.progress import Progress, part, silent
-from localfair.sources import catalogue, download, enacted, exact
+from localfair.progress import Progress, silent
+from localfair.sources import catalogue, download, enacted, exact, releases
 from localfair.sources.catalogue import DEMO, Listing
 
 
-def load_state(name: str | os.PathLike[str], *, population: str | None = None, progress: Progress = silent) -> State:
-    """A US state by postal code or name, `DEMO`, or a file saved by `localfair import-state`.
+def load_state(
+    name: str | os.PathLike[str],
+    *,
+    population: str | None = None,
+    release: str | None = None,
+    progress: Progress = silent,
+) -> State:
+    """Load a state. A US state is downloaded and prepared on first use, and comes from the cache after that.
 
-    `population` is `2020` (the default), `2010` or `adjusted` (for people in prison).
+    Args:
+        name: A postal code or name, `DEMO`, or a file saved by `localfair import-state`.
+        population: What districts are equal in: `2020` (the default), `2010` or `adjusted` (for people in prison).
+        release: The release of a US state's data, `v08` or `v06`. By default it is the newest that is already
+            here. If none is, the newest is downloaded, or failing that the older one, with a warning in the notes.
+        progress: Called with the share done and a description.
+
+    Returns:
+        The state. Its `release` says which data it has, and its `elections` what can be audited.
+
+    Raises:
+        LocalFairError: If there is no such state, population or release, or the data cannot be had or read.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> state.size, list(state.elections)
+        (1000, ['2024-president', '2020-president', '2016-president'])
     """
     if listing := catalogue.find(str(name)):
-        state = _load_listed(listing, progress)
-    elif str(name).strip().upper() == DEMO:
+        return releases.load(listing, release or None, progress).with_population(population)
+    if str(name).strip().upper() == DEMO:
         from localfair.sources.demo import demo_state
 
         state = demo_state()
-    elif os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-        with storage.decoding(str(name), "a localfair state"):
-            data = Path(name).read_bytes()
-        if not storage.is_container(data):
-            raise LocalFairError(f"{name} is not a localfair state file. Make one with `localfair import-state`.")
-        state = native.decode_state(data, str(name))
     else:
+        state = _read_state_file(name)
+    if release and release != state.release:
+        raise LocalFairError(f"{state.name} has no releases to choose from: only the 50 states do. Leave it out.")
+    return state.with_population(population)
+
+
+def _read_state_file(name: str | os.PathLike[str]) -> State:
+    if not os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         raise LocalFairError(
             f"There is no state “{name}”. Give a postal code such as NC (`localfair states` lists them), "
             "DEMO, or a file made by `localfair import-state`."
         )
-    return state.with_population(population)
+    with storage.decoding(str(name), "a localfair state"):
+        data = Path(name).read_bytes()
+    if not storage.is_container(data):
+        raise LocalFairError(f"{name} is not a localfair state file. Make one with `localfair import-state`.")
+    return native.decode_state(data, str(name))
 
 
 def is_at_hand(code: str) -> bool:
-    return code == DEMO or download.available(catalogue.listings()[code].source("precincts"))
+    """Whether the state loads without a download."""
+    return code == DEMO or bool(releases.at_hand(catalogue.listings()[code]))
 
 
 def default_state() -> str:
@@ -100,32 +129,3 @@ def enacted_plan(state: State, key: str, *, exact_counts: bool | None = None, pr
     if listing.seats[listing.plans[key]["chamber"]] == 1:
         return Plan.from_labels(titles[key], ["At large"] * state.size)
     return enacted.read_enacted(state, listing, key, exact_counts, progress)
-
-
-def _load_listed(listing: Listing, progress: Progress) -> State:
-    precincts, shoreline = listing.source("precincts"), listing.source("shoreline")
-    if not download.available(precincts):
-        download.fetch(precincts, part(progress, 0, 0.4))
-        # The shoreline only trims the map, so a state loads without it.
-        with suppress(LocalFairError):
-            download.fetch(shoreline, part(progress, 0.4, 0.6))
-
-    def make(path: Path) -> State:
-        from localfair.sources import census, daves
-
-        progress(0.6, f"Reading the precincts of {listing.name}")
-        land = None
-        with suppress(LocalFairError):
-            if shore := download.at_hand(shoreline):
-                land = census.read_shoreline(listing, shore)
-        return daves.read_state(listing, path, land, part(progress, 0.6, 1))
-
-    # A state whose file has gone keeps the shoreline that it was prepared with.
-    clipped = download.at_hand(shoreline) is not None
-    if download.at_hand(precincts) is None:
-        for earlier in (True, False):
-            if state := download.remembered(precincts, (listing.code, earlier), native.decode_state):
-                return state
-    return download.prepared(
-        precincts, (listing.code, clipped), make, native.encode_state, native.decode_state, progress
-    )

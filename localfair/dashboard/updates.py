@@ -1,0 +1,105 @@
+"""Which release of a state's data a page shows, and the offer of a newer one. Nobody is switched unasked."""
+
+import time
+from dataclasses import dataclass
+
+import streamlit as st
+
+from localfair.dashboard import params, remedies, waiting
+from localfair.dashboard.hosted import is_hosted
+from localfair.dashboard.widgets import aside, plain, say
+from localfair.errors import LocalFairError
+from localfair.model import State
+from localfair.sources import catalogue, releases, states
+from localfair.sources.catalogue import Listing
+
+
+@dataclass
+class _Update:
+    """A visitor's request for the newest release of a state. It is kept in the session."""
+
+    code: str
+    asked_at: float
+    failure: LocalFairError | None = None
+    """Kept, so that the download is not tried again at every click."""
+
+
+def release_in_link(listing: Listing) -> str | None:
+    """The release that the link asks for. The page ends here if fetching it would change the user's default."""
+    release = params.choice("release", catalogue.releases(), None)
+    if release and releases.needs_consent(listing, release):
+        here = releases.at_hand(listing)[0]
+        st.info(f"This link uses release {release} of the data for {listing.name}, and only {here} is here.")
+        with st.container(horizontal=True):
+            _update_button(listing)
+            st.button(f"Use release {here}", on_click=params.put, kwargs={"release": here})
+        _run_update(listing)
+        st.stop()
+    return release
+
+
+def offer(state: State) -> None:
+    """A button for the row of controls, where there is another release to choose or to fetch."""
+    listing = states.listing_of(state)
+    if listing is None or not state.release:
+        return
+    here, newer = releases.at_hand(listing), releases.newer_than(state.release)
+    if len(here) > 1:
+        with st.popover("Newer data" if newer else f"Data {state.release}"):
+            titles = {release: f"{release}: {catalogue.release_summary(release)}" for release in here}
+            params.pick("release", "Release of the data", titles, state.release, st.radio, ["group"])
+    elif newer and not is_hosted():
+        with st.popover("Newer data"):
+            say(f"You have release {state.release} of the data for {listing.name}.")
+            say(f"Release {newer} is from {catalogue.release_summary(newer)}.")
+            _update_button(listing)
+            aside(f"{state.release} stays here, so your links and saved work keep their meaning.")
+
+
+def show_status(state: State) -> None:
+    """Below the controls: the progress of an update, or why an older release is in use."""
+    listing = states.listing_of(state)
+    if listing is None or not releases.newer_than(state.release):
+        _forget_update()
+        return
+    # Someone on the newest presidential election wants the newest one of the new release.
+    _run_update(listing, reset_election=st.query_params.get("election") == state.newest_presidential)
+    note, dismissed = releases.fallback_note(listing), st.session_state.setdefault("dismissed-fallbacks", set())
+    if note and note not in dismissed and "update" not in st.session_state:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(note))
+            st.button("Dismiss", key="dismiss-fallback", on_click=dismissed.add, args=(note,))
+
+
+def _update_button(listing: Listing) -> None:
+    if not is_hosted():
+        st.button(f"Get release {catalogue.releases()[0]}", type="primary", on_click=_ask_for_update, args=(listing,))
+
+
+def _ask_for_update(listing: Listing) -> None:
+    st.session_state["update"] = _Update(listing.code, time.monotonic())
+
+
+def _forget_update() -> None:
+    st.session_state.pop("update", None)
+
+
+def _run_update(listing: Listing, reset_election: bool = False) -> None:
+    """Fetch the newest release if the visitor has asked for it, and then show it. The page works meanwhile."""
+    update: _Update | None = st.session_state.get("update")
+    if update is None or update.code != listing.code:
+        return
+    if update.failure is None:
+        key = ("update", update.code, update.asked_at)
+        try:
+            if release := waiting.poll("update", key, lambda progress: releases.update(listing, progress).release):
+                _forget_update()
+                params.put(release=release, group=None, **({"election": None} if reset_election else {}))
+                st.rerun()
+        except LocalFairError as error:
+            update.failure = error
+    if update.failure:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.error(plain(f"Your data is unchanged. {update.failure}"))
+            st.button("Dismiss", key="dismiss-update", on_click=_forget_update)
+        remedies.offer(update.failure, retry=lambda: _ask_for_update(listing))

@@ -1,0 +1,67 @@
+"""Stand-ins for the releases of Rhode Island's precinct file, made by code: a grid with the state's population."""
+
+import json
+import random
+
+import shapely
+from upstream import zipped
+
+from localfair.sources import catalogue
+
+CODE, SIDE = "RI", 8
+V06, V08 = "Geojson_RI.v06.zip", "Geojson_RI.v08.zip"
+
+
+def precinct_id(number):
+    return f"44007{number:06d}"
+
+
+def grid(newer=False):
+    """The features and the graph. The newer release adds the 2024 vote, and lists the precincts in another order."""
+    count, people = SIDE * SIDE, catalogue.listings()[CODE].population
+    features, graph = [], {"OUT_OF_STATE": [precinct_id(0)]}
+    for number in range(count):
+        row, column = divmod(number, SIDE)
+        steps = [(row + up, column + right) for up, right in ((0, 1), (0, -1), (1, 0), (-1, 0))]
+        graph[precinct_id(number)] = [precinct_id(r * SIDE + c) for r, c in steps if 0 <= min(r, c) <= max(r, c) < SIDE]
+        blue = 7000 - 700 * column + 37 * row
+        datasets = {
+            "T_20_CENS": {"Total": people // count + (number < people % count)},
+            "E_20_PRES": {"Dem": blue, "Rep": 10_000 - blue, "Total": 10_100},
+            "E_18_SEN": {"Dem": 1000, "Rep": 3500, "Total": 10_000},
+        }
+        if newer:
+            datasets["E_24_PRES"] = {"Dem": blue - 300, "Rep": 10_300 - blue, "Total": 10_100}
+        corners = (-71.8 + column / 20, 41.5 + row / 20, -71.8 + (column + 1) / 20, 41.5 + (row + 1) / 20)
+        properties = {"id": precinct_id(number), "name": f"Ward {number}", "datasets": datasets}
+        features.append({"properties": properties, "geometry": shapely.geometry.mapping(shapely.box(*corners))})
+    if newer:
+        random.Random(8).shuffle(features)
+    return features, graph
+
+
+def precinct_zip(features, graph, without=None):
+    members = {
+        "RI_2020.geojson": json.dumps({"type": "FeatureCollection", "features": features}),
+        "RI_2020_graph.json": json.dumps(graph),
+        "LICENSE": "A stand-in for Dave's Redistricting's file.",
+    }
+    return zipped({name: content for name, content in members.items() if name != without})
+
+
+def v06():
+    return precinct_zip(*grid())
+
+
+def v08(other_graph=False):
+    """With `other_graph`, two precincts that touch in v06 do not."""
+    features, graph = grid(newer=True)
+    if other_graph:
+        graph[precinct_id(0)].remove(precinct_id(1))
+        graph[precinct_id(1)].remove(precinct_id(0))
+    return precinct_zip(features, graph)
+
+
+def plan_csv():
+    """Two districts, the southern and the northern half."""
+    return "GEOID20,District\n" + "".join(f"{precinct_id(n)},{1 + 2 * n // SIDE**2}\n" for n in range(SIDE**2))
