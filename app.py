@@ -4,25 +4,27 @@ from dataclasses import replace
 
 import streamlit as st
 
-from localfair import text
 from localfair.dashboard import frame, results, widgets
-from localfair.dashboard.panels import downloads, lookup, maps, selection
+from localfair.dashboard.panels import comparison, downloads, lookup, maps, selection
 from localfair.figures import charts, scenes, tables
 from localfair.model import Outcome
-from localfair.wording import words
+from localfair.wording import baseline, finding, words
 from localfair.wording.words import TERMS
 
+MAP_HEIGHT = 360
+"""The finding and the whole map then fit a 1366 × 768 screen."""
+
 with frame.page("Check a plan", "Who has a justified complaint about a redistricting plan, and where?"):
-    view = selection.choose(reading=True)
+    view = selection.choose(threshold=False, reading=True)
     state, election, plan = view.state, view.election, view.plan
-    top = st.container()
+    top = st.container(key="finding", gap="xsmall")
     map_box, side = st.columns([8, 4], gap="medium")
     scene, whole = scenes.plan_scene(Outcome(state, plan, election)), None
     with top, frame.explained():
         whole = results.poll_audit(view, plan)
     if whole is None:
         with map_box:
-            maps.show(scene, clickable=True)
+            maps.show(scene, height=MAP_HEIGHT, clickable=True)
         with side:
             widgets.say("These are the plan's districts. Deviating groups are outlined once the audit is done.")
             widgets.aside(TERMS["group"], TERMS["neutral"])
@@ -30,34 +32,29 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
 
     audit = whole.at(view.c)
     with top:
-        widgets.verdict(words.verdict(audit), words.meaning(audit), bad=bool(audit.groups))
-        widgets.warnings(audit.notes)
+        comparison.show_finding(view, audit)
+        widgets.warnings(finding.notes_beside(audit))
     with side:
-        st.subheader("Complaints" if audit.groups else "No complaints found", anchor=False, help=TERMS["complaint"])
-        chosen = widgets.pick_complaint(audit.complaints) if audit.groups else None
-        widgets.aside(TERMS["group"])
+        title = "Complaints" if audit.groups else "No complaints found"
+        st.subheader(title, anchor=False, help=f"{TERMS['group']} {TERMS['complaint']}")
+        chosen = widgets.pick_complaint(audit.complaints, words.complaints(audit)) if audit.groups else None
         found = lookup.look_up(audit)
+        if audit.all_groups:
+            selection.threshold_slider(view.c)
     scene = replace(scene, source=words.source_line(state, election, audit.ensemble))
     with map_box:
-        maps.show(replace(scene.with_groups(audit.complaints, chosen), marked=found), clickable=True)
+        maps.show(replace(scene.with_groups(audit.complaints, chosen), marked=found), height=MAP_HEIGHT, clickable=True)
 
-    st.subheader(f"How it compares with {words.pool(audit.ensemble)}", anchor=False)
+    st.subheader(f"How it compares with {baseline.name(audit.ensemble)}", anchor=False, help=TERMS["neutral"])
     left, right = st.columns(2, gap="large")
     with left:
-        with st.container(horizontal=True):
-            strength = text.percent(audit.strength) if audit.strength else "None"
-            st.metric("Strongest complaint", strength, help=TERMS["strength"])
-            st.metric("Unfairness", text.percent(audit.unfairness), help=TERMS["unfairness"])
-        widgets.say(words.effort(audit))
-        widgets.say(words.standing(audit))
-        widgets.aside(TERMS["unfairness"], TERMS["neutral"] if audit.ensemble.origin else "", words.NOT_LEGAL)
-        results.warn_if_weak(state, audit.ensemble, election)
-        frame.link("Stress test", "Look harder with the stress test")
+        comparison.show_detail(audit)
 
     st.subheader("Take it away", anchor=False)
     with st.container(horizontal=True):
         downloads.report(audit)
         maps.downloads(scene.with_groups(audit.complaints))
+        downloads.rank_chart(audit)
         downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
         downloads.plan(state, plan)
     widgets.aside("The address of this page reproduces this view: copy it to share it.")
@@ -65,7 +62,7 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
     frame.wait_for_map(state)
     with right:
         widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
-        widgets.aside("A line that stays high towards the right means complaints that are strong, not just many.")
+        widgets.aside("Severity is the area under this plan's line. One that stays high means lopsided complaints.")
     st.subheader("Districts", anchor=False)
     widgets.table(tables.district_table(audit), f"{state.name} {plan.name} districts")
     widgets.notes(audit.notes)

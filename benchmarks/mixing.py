@@ -3,6 +3,7 @@
 import numpy as np
 from common import empty_home, report
 
+from localfair.audit.ranking import rank_plans
 from localfair.audit.trust import diagnose, traces
 from localfair.sampling.diagnostics import by_chain, mixing
 from localfair.sampling.runner import generate_ensemble
@@ -20,7 +21,7 @@ def main() -> None:
                 state, plans=CHAINS * LENGTH, districts=districts, chains=CHAINS, steps=SPACING * districts, burn_in=0
             )
             figures = []
-            for name, trace in traces(state, close, state.election()).items():
+            for name, trace in traces(state, close, rank_plans(state, close).scores).items():
                 draws = by_chain(trace, CHAINS)
                 late = draws[:, LENGTH // 4 :]
                 memory = SPACING * late.size / mixing(late)[1]

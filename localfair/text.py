@@ -1,7 +1,8 @@
 """Small pieces of English that messages share."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 
 def count(number: float, noun: str, plural: str | None = None) -> str:
@@ -19,11 +20,16 @@ def listing(items: Iterable[object], most: int = 5) -> str:
     return " and ".join(names) if len(names) < 3 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
+def percent_digits(share: float, digits: int = 1) -> int:
+    """The decimals that keep a percentage from rounding onto 0%, 50% or 100% unless it is exactly that."""
+    while digits < 8 and round(100 * share, digits) in (0, 50, 100) and share not in (0, 0.5, 1):
+        digits += 1
+    return digits
+
+
 def percent(share: float, digits: int = 1) -> str:
     """A percentage that never rounds onto 0%, 50% or 100% unless it is exactly that."""
-    while digits < 6 and round(100 * share, digits) in (0, 50, 100) and share not in (0, 0.5, 1):
-        digits += 1
-    return f"{100 * share:.{digits}f}%"
+    return f"{100 * share:.{percent_digits(share, digits)}f}%"
 
 
 def strength(share: float, c: float) -> str:
@@ -40,3 +46,29 @@ def natural(label: str) -> list[tuple[int, int, str]]:
     """A sort key that puts district 9 before district 10."""
     pieces = re.findall(r"\d{1,18}|\D+", label)
     return [(0, int(piece), piece) if piece.isdecimal() else (1, 0, piece) for piece in pieces]
+
+
+def in_hundred(share: float) -> str:
+    """A share that was estimated from random plans, as a round number: "about 7 in 100".
+
+    From 20 to 80 it goes to the nearest five. It never rounds onto none or all.
+    """
+    if not 0.005 <= share <= 0.995:
+        return "fewer than 1 in 100" if share < 0.5 else "more than 99 in 100"
+    return f"about {_round_hundredths(share)} in 100"
+
+
+def hundredths_range(low: float, high: float) -> str:
+    """The range of such a share, rounded outwards: "3 to 13"."""
+    return f"{_round_hundredths(low, math.floor)} to {_round_hundredths(high, math.ceil)}"
+
+
+def _round_hundredths(share: float, rounding: Callable[[float], int] | None = None) -> int:
+    step = 5 if 0.2 < share < 0.8 else 1
+    steps = round(100 * share / step, 6)
+    return step * (rounding(steps) if rounding else min(math.floor(steps + 0.5), 99))
+
+
+def severity(value: float) -> str:
+    """Severity is tiny, so it is written in thousandths, and never as 0 unless it is."""
+    return "under 0.01" if 0 < value < 0.00001 else f"{1000 * value:.2f}"

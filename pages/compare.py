@@ -10,7 +10,7 @@ from localfair.dashboard.panels import maps, selection
 from localfair.dashboard.view import load_plan, plan_options, rival_keys
 from localfair.errors import LocalFairError
 from localfair.figures import scenes, tables
-from localfair.wording import words
+from localfair.wording import finding, words
 
 with frame.page("Compare", "What changes from one plan to another, and for whom?"):
     view = selection.choose()
@@ -34,23 +34,27 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
         )
     before, after = results.audit(view, other, "other-audit"), results.audit(view)
 
-    for box, audit, name in zip(st.columns(2), (before, after), ("Before", "After")):
+    sides = {"Before": before, "After": after}
+    for box, (name, audit) in zip(st.columns(2), sides.items()):
         with box:
             st.subheader(f"{name}: {widgets.plain(audit.outcome.plan.name)}", anchor=False)
-            widgets.verdict(words.verdict(audit), words.strongest(audit), bad=bool(audit.groups))
+            widgets.finding(audit)
+    if any(audit.doubts or finding.close_call(audit.placing) for audit in sides.values()):
+        results.offer_more_plans(after.ensemble, type="tertiary")
+    for box, (name, audit) in zip(st.columns(2), sides.items()):
+        with box:
             source = words.source_line(state, election, audit.ensemble)
             scene = scenes.plan_scene(audit.outcome, source).with_groups(audit.complaints)
             maps.show(scene, name, height=330)
-            widgets.warnings(audit.notes)
+            widgets.warnings(finding.notes_beside(audit))
             with st.container(horizontal=True):
                 maps.downloads(scene, f"{name} map")
 
-    st.subheader("Which complaints appear or vanish", anchor=False)
+    st.subheader("Which complaints appear or vanish", anchor=False, help=words.TERMS["strength"])
     changes = comparison.complaint_changes(before, after)
     widgets.lines(words.change(old, new) for old, new in changes)
     if not changes:
         widgets.say("No deviating group was found in either plan. The stress test looks harder.")
-    widgets.aside(words.TERMS["group"], words.TERMS["strength"])
     widgets.aside(words.effort(after, found=False), "A complaint vanishes if none of them makes it any more.")
 
     left, right = st.columns([7, 5], gap="large")
@@ -70,7 +74,5 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
             maps.downloads(scene, "Moves map")
     with right:
         st.subheader("Measures", anchor=False)
-        widgets.table(
-            tables.audit_table({"Before": before, "After": after}), f"{state.name} comparison", height="content"
-        )
+        widgets.table(tables.audit_table(sides), f"{state.name} comparison", height="content")
         frame.link("Trade-offs", "What each measure means")

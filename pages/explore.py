@@ -5,12 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
-from localfair.audit.ensemble import feasibility_notes
 from localfair.audit.ranking import PAPER_THRESHOLDS
 from localfair.dashboard import frame, neutral, results, widgets
 from localfair.dashboard.panels import downloads, ensembles, selection
 from localfair.figures import charts, tables
-from localfair.wording import words
+from localfair.wording import baseline
 
 with frame.page("Generate and explore", "Draw plans at random, blind to votes, and see which are locally fair."):
     view = selection.choose()
@@ -28,23 +27,18 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
             st.stop()
         pool = neutral.need_drawn(state, own.districts if own else districts or 2, slot="explore")
     plans = own or pool
-    problems = [
-        *plans.notes,
-        *feasibility_notes(state, pool),
-        *(feasibility_notes(state, own, required=False) if own else ()),
-    ]
-    widgets.warnings(dict.fromkeys(problems))
     ranking = replace(results.ranking(state, plans, election, pool if own else None), c=view.c)
+    widgets.warnings(ranking.notes)
 
     fair, share = int((ranking.group_counts() == 0).sum()), text.percent(ranking.fair_share())
     widgets.verdict(
-        f"{fair:,} of {text.count(len(plans), 'plan')} ({share}) passed, with no group found.",
-        f"Each was tested against {ranking.candidates:,} districts from {len(pool):,} {words.pool(pool)}, "
+        f"No group was found in {fair:,} of {text.count(len(plans), 'plan')} ({share}).",
+        f"Each was tested against {ranking.candidates:,} districts from {baseline.described(state, pool)}, "
         f"for deviating groups stronger than {text.setting(view.c)}.",
         bad=False,
     )
     st.subheader("Ranking", anchor=False)
-    widgets.aside("Tick a row to open it on the map; click a heading to sort.", words.TERMS["unfairness"])
+    widgets.aside("Least severe first. Tick a row to open it on the map; click a heading to sort.")
     table = tables.ranking_table(ranking, view.c, results.metrics(state, plans, election), election)
     ensembles.ranking_with_map(view, table, plans, pool)
     downloads.ensemble(state, plans)
@@ -58,4 +52,4 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     with right:
         st.subheader("Are there enough plans?", anchor=False)
         ensembles.trust(state, pool, election)
-    widgets.notes(problems)
+    widgets.notes(ranking.notes)

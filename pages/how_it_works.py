@@ -7,7 +7,7 @@ import streamlit as st
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.panels import selection
 from localfair.figures import example
-from localfair.wording import words
+from localfair.wording import finding, words
 
 with frame.page("How it works", "Local fairness in three minutes."):
     st.subheader("A deviating group, in a small picture", anchor=False)
@@ -18,18 +18,26 @@ with frame.page("How it works", "Local fairness in three minutes."):
 
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("What a verdict means", anchor=False)
+        st.subheader("What the finding means", anchor=False)
         st.markdown(
             """
-- **Locally unfair.** We found a deviating group. Anyone can check it: download its precincts and add up the votes.
-- **No group found.** None of the districts that we tried is one. A harder search often finds some, so do not write
-  "fair".
-- **Proved fair.** The stress test showed that no group above the chosen majority can exist, for this election, on
-  whole precincts. This is rare.
+In a divided state nearly every plan has some deviating group, so having one is not news. We draw 1,000 neutral plans,
+give each a **severity**, and ask how many do as badly as yours.
 
-There are two searches, and their results are never mixed. **The audit** tries the districts of many plans drawn at
-random; every score and rank comes from it. **The stress test** draws the strongest compact group on purpose, and does
-the same to neutral plans.
+- **Worse than nearly all:** at most 5 in 100 do as badly.
+- **Worse than most:** at most 25 in 100 do.
+- **Typical:** it is in the middle half.
+- **Better than most:** at least 75 in 100 do worse.
+- **No complaint found:** none of the districts that we tried is a deviating group. A harder search often finds one,
+  so do not write "fair".
+- **No finding:** the plan is unfinished, or its districts are far from equal.
+
+Another random set of neutral plans gives a somewhat different number, so each comes with the range in which it should
+fall nine times in ten.
+
+There are two searches, and their results are never mixed. **The audit** tries the districts of the neutral plans;
+every score and rank comes from it. **The stress test** draws the strongest compact group on purpose, does the same to
+neutral plans, and now and then proves that no group exists.
 """
         )
     with right:
@@ -37,10 +45,12 @@ the same to neutral plans.
         st.markdown(
             f"""
 - {words.NOT_LEGAL}
-- In a closely divided state, most neutral plans have some group too. The news is how this plan compares with them.
+- {finding.BLIND_SPOT}
+  A plan can do well here and still be a gerrymander, so read its seats beside the neutral range.
 - It uses one past election. People vote differently for other candidates; see Robustness.
-- Districts are rebuilt from whole precincts, so populations and margins differ a little from the official ones.
+- Votes are known only by precinct, so margins differ a little from the official ones where a plan splits precincts.
 - Standard neutral plans follow only population and contiguity: not the Voting Rights Act, nor a state's own rules.
+  County-aware ones also prefer whole counties. A finding that holds under both is firmer.
 """
         )
 
@@ -53,7 +63,8 @@ the same to neutral plans.
     )
     st.subheader("Words", anchor=False)
     widgets.lines(
-        words.TERMS[term] for term in ("group", "complaint", "strength", "unfairness", "neutral", "compactness")
+        words.TERMS[term]
+        for term in ("group", "complaint", "strength", "severity", "unfairness", "neutral", "compactness")
     )
 
     st.subheader("Sources, credits and licences", anchor=False)
@@ -61,6 +72,6 @@ the same to neutral plans.
         "The method is from Ko, Taylor, Agarwal and Munagala, *All Politics is Local: Redistricting via Local "
         "Fairness*. localfair's code is under the MIT licence. The data has its own terms, given here for this state."
     )
-    state = selection.choose(threshold=False).state
+    state = selection.choose_state()
     st.html(f'<div class="credits">{escape(state.credits)}</div>')
     widgets.notes(state.notes)

@@ -1,13 +1,15 @@
 """Robustness: other elections, a swing, and uncertain turnout."""
 
+from functools import partial
+
 import streamlit as st
 
-from localfair import text
 from localfair.audit import robustness
 from localfair.dashboard import frame, neutral, params, results, waiting, widgets
 from localfair.dashboard.panels import selection
 from localfair.figures import charts, histograms, tables
-from localfair.wording import words
+from localfair.wording import baseline, words
+from localfair.wording import robustness as wording
 
 SWINGS = range(-10, 11)
 
@@ -17,15 +19,14 @@ with frame.page("Robustness", "Would the finding survive a different election?")
     elections = {key: state.election(key, basis=election.basis) for key in state.elections}
 
     st.subheader("This plan in every election", anchor=False)
-    findings = waiting.need(
-        "elections", results.key_of("elections", audit), lambda p: robustness.under_each(audit, elections, p)
+    rows = waiting.need("elections", results.key_of("elections", audit), partial(robustness.in_every_election, audit))
+    widgets.say(wording.across_elections([row.placing for row in rows]))
+    widgets.table(tables.election_table(rows), f"{state.name} elections", height="content")
+    widgets.aside(
+        f"In each election the plan is ranked by severity among the same {len(audit.ensemble):,} "
+        f"{baseline.name(audit.ensemble)}. A close call is one whose range reaches another finding."
     )
-    unfair = sum(bool(finding.complaints) for finding in findings.values())
-    widgets.say(
-        f"A deviating group is found in {unfair} of {text.count(len(findings), 'election')}.",
-        words.effort(audit, found=False),
-    )
-    widgets.table(tables.finding_table(findings.values()), f"{state.name} elections")
+    results.warn_if_weak(state, audit.ensemble, election)
 
     left, right = st.columns(2, gap="large")
     with left:
@@ -38,8 +39,8 @@ with frame.page("Robustness", "Would the finding survive a different election?")
             results.key_of("swings", audit),
             lambda p: robustness.under_each(audit, {each: robustness.swung(election, each) for each in SWINGS}, p),
         )
-        widgets.say(words.swing(swings[points], points))
-        unfairness = [finding.unfairness for finding in swings.values()]
+        widgets.say(wording.swing(swings[points], points))
+        unfairness = [recount.unfairness for recount in swings.values()]
         widgets.chart(charts.line_chart(SWINGS, unfairness, ("Swing, in points", "Unfairness"), "+d", points), "swing")
         widgets.aside(words.TERMS["unfairness"], "It jumps where a district changes hands.")
     with right:
@@ -54,11 +55,11 @@ with frame.page("Robustness", "Would the finding survive a different election?")
             table = tables.group_table(audit.complaints)[["Around", "Party", "Strength"]].assign(
                 **{"Holds in": chances}
             )
-            widgets.say(f"The strongest complaint holds in {text.percent(chances[0], 0)} of simulated elections.")
+            widgets.say(wording.holds(chances[0]))
             widgets.table(table, f"{state.name} turnout")
         else:
             widgets.say("No complaint was found, so there is none to test. Try a lower majority or another election.")
-        widgets.aside(words.turnout_model(seed))
+        widgets.aside(wording.turnout_model(robustness.TURNOUT_DRAWS, robustness.TURNOUT_SPREAD, seed))
 
     st.subheader("Do plans that are fair in one election stay fair in another?", anchor=False)
     others = {key: each.title for key, each in elections.items() if key != election.key}

@@ -8,7 +8,7 @@ from localfair.dashboard.panels import selection
 from localfair.dashboard.view import rivals
 from localfair.figures import charts, histograms
 from localfair.metrics.table import plan_metrics
-from localfair.wording import words
+from localfair.wording import baseline
 
 with frame.page("Trade-offs", "Do the locally fairest plans cost anything in seats, competition or shape?"):
     view = selection.choose()
@@ -16,10 +16,11 @@ with frame.page("Trade-offs", "Do the locally fairest plans cost anything in sea
     ranking, metrics = results.ranking(state, ensemble, election), results.metrics(state, ensemble, election)
     marked = pd.concat([plan_metrics(state, plan, election) for plan in rivals(view)])
     widgets.say(
-        f"Grey bars are all {len(ensemble):,} {words.pool(ensemble)}, and green bars the fairest 5% of them. "
+        f"Grey bars are all {len(ensemble):,} {baseline.name(ensemble)}, and green bars the fairest 5% of them. "
         "Each line is a named plan."
     )
-    widgets.aside(histograms.tie_rule(ranking, view.c, seed), words.TERMS["unfairness"])
+    widgets.aside(histograms.tie_rule(ranking, view.c, seed))
+    results.warn_if_weak(state, ensemble, election)
     found = histograms.trade_offs(metrics, ranking, view.c, marked, election, ensemble.districts, seed)
     for index, (key, histogram) in enumerate(found.items()):
         if index % 2 == 0:
@@ -33,4 +34,3 @@ with frame.page("Trade-offs", "Do the locally fairest plans cost anything in sea
     widgets.download_table(
         pd.concat([marked, metrics]).reset_index(), f"{state.name} measures", "Every plan's measures (CSV)"
     )
-    results.warn_if_weak(state, ensemble, election)

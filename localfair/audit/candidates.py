@@ -1,14 +1,18 @@
 """The distinct, feasible districts of an ensemble: the groups that the audit tries."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from localfair import limits
 from localfair.audit.groups import is_connected
+from localfair.audit.memo import remembered
 from localfair.compiled import kernel
 from localfair.model import Balance, Ensemble, State
+from localfair.progress import in_parallel
+
+CHECKED_TOGETHER = 5000
+"""The number of districts whose contiguity one thread checks at a time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,8 @@ class Candidates:
     starts: np.ndarray
     members: np.ndarray
     of_plans: np.ndarray
+    distinct_plans: int = 0
+    """Plans are the same if their districts are, however those are numbered."""
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -47,6 +53,7 @@ def _sums(starts: np.ndarray, members: np.ndarray, values: np.ndarray) -> np.nda
 
 @kernel
 def _summarise(assignments: np.ndarray, values: np.ndarray, summary: np.ndarray) -> None:
+    """Add up four columns of precinct values, by plan and district."""
     for plan in range(assignments.shape[0]):
         for precinct in range(assignments.shape[1]):
             for column in range(4):
@@ -64,14 +71,8 @@ def _gather(assignments: np.ndarray, cursors: np.ndarray, members: np.ndarray) -
                 cursors[plan, district] += 1
 
 
-_known: WeakKeyDictionary[Ensemble, tuple[str, Candidates]] = WeakKeyDictionary()
-
-
 def candidates_of(state: State, ensemble: Ensemble) -> Candidates:
-    known = _known.get(ensemble)
-    if known is None or known[0] != state.fingerprint:
-        known = _known[ensemble] = state.fingerprint, _collect(state, ensemble)
-    return known[1]
+    return remembered(ensemble, "candidates", state.fingerprint, lambda: _collect(state, ensemble))
 
 
 def _collect(state: State, ensemble: Ensemble) -> Candidates:
@@ -97,13 +98,16 @@ def _collect(state: State, ensemble: Ensemble) -> Candidates:
         return starts, members
 
     starts, members = lay_out(chosen)
-    connected = _connected(*state.graph.lists[:2], starts, members)
+    shares = [starts[at : at + CHECKED_TOGETHER + 1] for at in range(0, max(len(chosen), 1), CHECKED_TOGETHER)]
+    connected = np.concatenate([*in_parallel(lambda some: _connected(*state.graph.lists[:2], some, members), shares)])
     if not connected.all():
         chosen = chosen[connected]
         starts, members = lay_out(chosen)
     position = np.full(len(summary), -1)
     position[chosen] = np.arange(len(chosen))
-    return Candidates(balance, starts, members, position[first[twin]].reshape(len(ensemble), -1))
+    identities = first[twin].reshape(len(ensemble), -1)
+    distinct_plans = len(np.unique(np.sort(identities, axis=1), axis=0))
+    return Candidates(balance, starts, members, position[identities], distinct_plans)
 
 
 @kernel

@@ -1,97 +1,85 @@
-"""The paper's audit of one plan: which districts of an ensemble are deviating groups?"""
+"""The audit of one plan: which districts of an ensemble are deviating groups, and how does that compare?"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from localfair import text
-from localfair.audit.candidates import Candidates, candidates_of
-from localfair.audit.groups import (
-    NONE_FOUND,
-    UNFAIR,
-    Group,
-    deviating_group,
-    distinct_complaints,
-    strongest_first,
-    threshold,
-)
-from localfair.audit.ranking import THRESHOLDS, Ranking, Standing, rank_plans
-from localfair.errors import LocalFairError
+from localfair.audit.candidates import candidates_of
+from localfair.audit.found import aggrieved_voters, group_counts, groups_by_candidate
+from localfair.audit.found import find_groups as find_groups
+from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
+from localfair.audit.placing import avoidable_share, place
+from localfair.audit.ranking import Ranking, rank_plans
+from localfair.audit.scores import THRESHOLDS
+from localfair.audit.trust import comparison_notes
+from localfair.audit.trust import feasibility_notes as feasibility_notes
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
-from localfair.notes import Note
+from localfair.model.placing import Placing, Standing
+from localfair.model.tuning import tuning_notes
+from localfair.notes import warnings_among
 from localfair.progress import Progress, silent
+from localfair.wording import baseline, finding, words
 
 LISTED_GROUPS = 100
 
 
-def find_groups(outcome: Outcome, candidates: Candidates, c: float = 0.5) -> tuple[Group, ...]:
-    """Every candidate that is a deviating group, strongest first."""
-    bar = threshold(c)
-    unhappy = np.maximum(*(candidates.sums(side) for side in outcome.unhappy))
-    strong = unhappy * bar.denominator > bar.numerator * candidates.sums(outcome.election.voters)
-    return strongest_first(
-        deviating_group(outcome, candidates[index], candidates.balance, c) for index in np.flatnonzero(strong).tolist()
-    )
-
-
-def _group_counts(outcome: Outcome, groups: tuple[Group, ...]) -> np.ndarray:
-    counts = np.zeros((2, outcome.state.size), np.int64)
-    for group in groups:
-        counts[group.side, group.members] += 1
-    return counts
-
-
-def aggrieved_voters(outcome: Outcome, groups: tuple[Group, ...]) -> int:
-    """The unhappy voters who are in at least one deviating group of their side."""
-    return int(outcome.unhappy[_group_counts(outcome, groups) > 0].sum())
-
-
-def feasibility_notes(state: State, ensemble: Ensemble, required: bool = True) -> list[str]:
-    """What a reader must know about districts that the audit leaves out. If `required`, some must be left."""
-    candidates = candidates_of(state, ensemble)
-    tolerance = f"{text.setting(ensemble.epsilon)} of equal size on the {state.population_key} population"
-    if required and not len(candidates):
-        raise LocalFairError(
-            f"No district of the ensemble is connected and within {tolerance}, so there is nothing to try. "
-            "Check the population, or allow a larger tolerance (--epsilon)."
-        )
-    left_out = candidates.of_plans < 0
-    if not left_out.any():
-        return []
-    names = [ensemble.names[plan] for plan in np.flatnonzero(left_out.any(axis=1))]
-    return [
-        Note(
-            f"{left_out.sum():,} of the ensemble's {left_out.size:,} districts "
-            f"are in pieces or not within {tolerance}, and never count as deviating groups "
-            f"(in {text.listing(names, 3)}).",
-            is_warning=left_out.mean() > 0.1,
-        )
-    ]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Audit:
-    """The deviating groups of one plan at threshold `c`, strongest first."""
+    """One plan against one ensemble.
+
+    The finding and severity count every deviating group. The paper's verdict, unfairness, and the lists of groups
+    and complaints count those stronger than `c`.
+    """
 
     outcome: Outcome
     ensemble: Ensemble
     ranking: Ranking
     c: float
-    groups: tuple[Group, ...]
+    all_groups: tuple[Group, ...]
+    """Every group stronger than a half, strongest first."""
+    placing: Placing
 
     def __repr__(self) -> str:
-        return f"<Audit of {self.outcome.plan.name}: {self.verdict}, {self.group_count} groups>"
+        return f"<Audit of {self.outcome.plan.name}: {self.finding}, {self.group_count} groups>"
 
     def at(self, c: float) -> "Audit":
-        """The same audit at a higher whole percent, which needs no new search."""
-        bar = threshold(c)
-        if c < self.c:
-            raise LocalFairError(f"This audit holds only groups above {self.c}. Audit again with c = {c}.")
-        groups = tuple(g for g in self.groups if g.unhappy * bar.denominator > bar.numerator * g.voters)
-        return Audit(self.outcome, self.ensemble, self.ranking, c, groups)
+        """The same audit at another threshold. A whole percent needs no new ranking."""
+        threshold(c)
+        if c == self.c:
+            return self
+        if c in self.ranking.thresholds:
+            return replace(self, c=c)
+        return replace(self, c=c, ranking=rank_plans(self.outcome.state, self.ensemble, self.outcome.election, c=c))
+
+    @property
+    def finding(self) -> str:
+        return self.placing.finding
+
+    @property
+    def severity(self) -> float:
+        return self.placing.severity
+
+    @property
+    def severity_by_party(self) -> dict[str, float]:
+        return {side.code: value for side, value in zip(self.outcome.election.sides, self.placing.severity_by_side)}
+
+    @property
+    def severity_rank(self) -> float | None:
+        """The share of the ensemble's plans with strictly lower severity. None if they cannot be compared."""
+        return None if self.placing.obstacle else self.placing.rank.share
+
+    @property
+    def severity_rank_range(self) -> tuple[float, float] | None:
+        """Where nine other seeds in ten should put that share."""
+        return None if self.placing.obstacle else (self.placing.rank.low, self.placing.rank.high)
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        bar = threshold(self.c)
+        return tuple(g for g in self.all_groups if g.unhappy * bar.denominator > bar.numerator * g.voters)
 
     @property
     def verdict(self) -> str:
@@ -102,17 +90,31 @@ class Audit:
         return len(self.groups)
 
     @property
+    def tried(self) -> int:
+        return self.ranking.candidates
+
+    @property
     def strength(self) -> float | None:
         return self.groups[0].strength if self.groups else None
 
     @cached_property
+    def all_complaints(self) -> tuple[Group, ...]:
+        return distinct_complaints(self.all_groups)
+
+    @cached_property
     def complaints(self) -> tuple[Group, ...]:
-        return distinct_complaints(self.groups)
+        bar = threshold(self.c)
+        return tuple(g for g in self.all_complaints if g.unhappy * bar.denominator > bar.numerator * g.voters)
+
+    @cached_property
+    def avoidable(self) -> tuple[float, ...]:
+        """For each complaint, the share of the ensemble's plans in which most of its losing voters win."""
+        return tuple(avoidable_share(group, self.ensemble, self.ranking) for group in self.complaints)
 
     @cached_property
     def precinct_counts(self) -> np.ndarray:
         """By side, then by precinct: how many groups hold it."""
-        return _group_counts(self.outcome, self.groups)
+        return group_counts(self.outcome, self.groups)
 
     @cached_property
     def aggrieved(self) -> int:
@@ -124,6 +126,7 @@ class Audit:
 
     @property
     def standing(self) -> Standing:
+        """By unfairness, as in the paper."""
         return self.ranking.standing(self.aggrieved, self.c)
 
     @cached_property
@@ -136,16 +139,45 @@ class Audit:
         return {c: float(self.outcome.unhappy[best > c].sum() / self.ranking.voters) for c in THRESHOLDS if c >= self.c}
 
     @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings about the ensemble, which qualify the finding."""
+        notes = comparison_notes(self.outcome.state, self.ensemble, self.outcome.election, self.ranking.scores)
+        return tuple(note.body for note in warnings_among([*tuning_notes(self.outcome.plan, self.ensemble), *notes]))
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         state, plan, election = self.outcome.state, self.outcome.plan, self.outcome.election
-        notes = [
-            *plan.notes,
-            *soundness_notes(state, plan),
-            *election.notes,
-            *state.notes,
-            *self.ensemble.notes,
-        ]
-        return tuple(dict.fromkeys([*notes, *feasibility_notes(state, self.ensemble)]))
+        notes = [*plan.notes, *soundness_notes(state, plan), *election.notes, *state.notes, *self.ranking.notes]
+        return tuple(dict.fromkeys([*notes, *tuning_notes(plan, self.ensemble)]))
+
+    def paper_verdict(self) -> str:
+        return words.paper_verdict(self, 1 - self.ranking.fair_share(self.c))
+
+    def sentences(self) -> list[str]:
+        """The audit in plain English: the finding, each complaint, the seats, then the paper's verdict."""
+        lines = [str(finding.headline(self))]
+        lines += [f"{words.letter(n)}. {sentence}" for n, sentence in enumerate(words.complaints(self))]
+        if not self.placing.obstacle:
+            plans = baseline.name(self.ensemble)
+            lines.append(finding.seats_beside_neutral(self.placing.seats, self.outcome.election, plans))
+        return [*lines, finding.BLIND_SPOT, words.effort(self), self.paper_verdict(), words.NOT_LEGAL]
+
+    def headline_keys(self) -> dict[str, Any]:
+        """The first keys of `to_dict`, which are all that a table of many audits needs."""
+        seats, limits = self.placing.seats, self.severity_rank_range
+        return {
+            "finding": self.finding,
+            "headline": str(finding.headline(self)),
+            "severity": self.severity,
+            "severity_by_party": self.severity_by_party,
+            "severity_rank": self.severity_rank,
+            "severity_rank_range": limits and list(limits),
+            "seats": {"plan": seats.own, "neutral_range": list(seats.usual_range), "unusual": seats.is_unusual},
+            "verdict": self.verdict,
+            "unfairness": self.unfairness,
+            "strength": self.strength,
+            "group_count": self.group_count,
+        }
 
     def to_dict(self) -> dict[str, Any]:
         election = self.outcome.election
@@ -155,20 +187,18 @@ class Audit:
             "election": election.key,
             "basis": election.basis,
             "c": self.c,
-            "verdict": self.verdict,
-            "unfairness": self.unfairness,
-            "strength": self.strength,
-            "group_count": self.group_count,
+            **self.headline_keys(),
             "groups_by_party": {
                 side.code: sum(group.side == index for group in self.groups)
                 for index, side in enumerate(election.sides)
             },
             "groups": [group.to_dict() for group in self.groups[:LISTED_GROUPS]],
-            "complaints": [group.to_dict() for group in self.complaints],
+            "complaints": [g.to_dict() | {"avoidable": share} for g, share in zip(self.complaints, self.avoidable)],
             "standing": asdict(self.standing),
             "ensemble": {
+                "description": baseline.described(self.outcome.state, self.ensemble),
                 "plans": len(self.ensemble),
-                "distinct_districts": self.ranking.candidates,
+                "distinct_districts": self.tried,
                 "epsilon": self.ensemble.epsilon,
             },
             "notes": list(self.notes),
@@ -185,10 +215,34 @@ def audit_plan(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Audit:
-    """Try every district of the ensemble as a deviating group, and rank the plan among the ensemble's."""
+    """Try every district of an ensemble as a deviating group, and rank the plan among the ensemble's plans.
+
+    Args:
+        state: The state that the plan is of.
+        plan: The plan to audit.
+        ensemble: Plans with as many districts, usually from `generate_ensemble`.
+        election: A key or an `Election`; by default the state's usual one.
+        c: List only groups stronger than this, from 0.5 to 1. The finding always counts every group.
+        scheduler: The address of a Dask scheduler to run on. It does not change the result.
+        progress: Called with the share done and some words. It may raise `Cancelled`.
+
+    Returns:
+        An Audit: the finding, the rank with its range, and the complaints. `sentences()` puts them in words.
+
+    Raises:
+        LocalFairError: If the state, plan and ensemble do not belong together, or no district to try is feasible.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> audit = lf.audit_plan(state, lf.enacted_plan(state, "cracked"), lf.generate_ensemble(state, plans=30))
+        >>> audit.verdict, audit.complaints[0].place
+        ('unfair', 'Port Ember')
+    """
     threshold(c)
     ensemble.balance(state, plan)
-    feasibility_notes(state, ensemble)
     outcome = Outcome(state, plan, state.election(election))
     ranking = rank_plans(state, ensemble, outcome.election, c=c, scheduler=scheduler, progress=progress)
-    return Audit(outcome, ensemble, ranking, c, find_groups(outcome, candidates_of(state, ensemble), c))
+    groups = groups_by_candidate(outcome, candidates_of(state, ensemble))
+    placing = place(outcome, groups, ensemble, ranking)
+    return Audit(outcome, ensemble, ranking, c, with_complaints_named([*groups.values()]), placing)

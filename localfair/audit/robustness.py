@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from localfair.audit.candidates import candidates_of
-from localfair.audit.ensemble import Audit, aggrieved_voters, find_groups
+from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.found import aggrieved_voters, find_groups
 from localfair.audit.groups import Group, deviating_group, distinct_complaints
 from localfair.model import BLUE, Election, Outcome
-from localfair.progress import Progress, silent
+from localfair.model.placing import Placing
+from localfair.progress import Progress, part, silent
 
 Key = TypeVar("Key")
 
@@ -20,8 +22,8 @@ TURNOUT_SPREAD = {"state": 0.05, "county": 0.05, "precinct": 0.10}
 
 
 @dataclass(frozen=True)
-class Finding:
-    """The audit of a plan under one set of votes."""
+class Recount:
+    """A plan's groups under another set of votes, without ranking the neutral plans again."""
 
     election: Election
     seats: int
@@ -34,20 +36,41 @@ class Finding:
         return self.complaints[0].strength if self.complaints else None
 
 
-def under(audit: Audit, election: Election) -> Finding:
+class Summary(NamedTuple):
+    """The part of an audit that one row of a table needs."""
+
+    election: Election
+    placing: Placing
+    strongest: tuple[Group, ...]
+    """The strongest complaint, if there is one."""
+    unfairness: float
+
+
+def under(audit: Audit, election: Election) -> Recount:
     """The same plan, candidates and threshold, with other votes."""
     outcome = replace(audit.outcome, election=election)
     groups = find_groups(outcome, candidates_of(outcome.state, audit.ensemble), audit.c)
     unfairness = aggrieved_voters(outcome, groups) / int(election.voters.sum())
-    return Finding(election, int((outcome.winners == BLUE).sum()), len(groups), unfairness, distinct_complaints(groups))
+    return Recount(election, int((outcome.winners == BLUE).sum()), len(groups), unfairness, distinct_complaints(groups))
 
 
-def under_each(audit: Audit, elections: Mapping[Key, Election], progress: Progress = silent) -> dict[Key, Finding]:
-    findings: dict[Key, Finding] = {}
+def under_each(audit: Audit, elections: Mapping[Key, Election], progress: Progress = silent) -> dict[Key, Recount]:
+    recounts: dict[Key, Recount] = {}
     for key, election in elections.items():
-        progress(len(findings) / len(elections), "Auditing the plan with other votes")
-        findings[key] = under(audit, election)
-    return findings
+        progress(len(recounts) / len(elections), "Auditing the plan with other votes")
+        recounts[key] = under(audit, election)
+    return recounts
+
+
+def in_every_election(audit: Audit, progress: Progress = silent) -> list[Summary]:
+    """The whole finding, with the neutral plans ranked again, in each of the state's elections."""
+    state, plan, basis = audit.outcome.state, audit.outcome.plan, audit.outcome.election.basis
+    summaries = []
+    for done, key in enumerate(state.elections):
+        stage = part(progress, done / len(state.elections), (done + 1) / len(state.elections), "Auditing each election")
+        each = audit_plan(state, plan, audit.ensemble, state.election(key, basis=basis), c=audit.c, progress=stage)
+        summaries.append(Summary(each.outcome.election, each.placing, each.all_complaints[:1], each.unfairness))
+    return summaries
 
 
 def swung(election: Election, points: float) -> Election:

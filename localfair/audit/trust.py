@@ -1,25 +1,41 @@
-"""Whether an ensemble is large and mixed enough to lean on."""
+"""Whether an ensemble can be leaned on: its districts feasible, and its plans many, different and well mixed."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from localfair import notes, text
-from localfair.audit.ranking import rank_plans
-from localfair.metrics.table import plan_metrics
+from localfair.audit.candidates import candidates_of
+from localfair.audit.memo import remembered
+from localfair.audit.resampling import known_chains
+from localfair.audit.scores import Question, Scores, scores_of
+from localfair.errors import LocalFairError
+from localfair.metrics.compactness import district_scores
+from localfair.metrics.tallies import tally_cut
 from localfair.model import Election, Ensemble, State
-from localfair.progress import Progress, part, silent
+from localfair.notes import Note, warning
+from localfair.progress import Progress, in_parallel, part, silent
 from localfair.sampling.diagnostics import MIN_DRAWS, by_chain, mixing
+from localfair.wording import baseline
+from localfair.wording import trust as wording
 
 MAX_R_HAT = 1.05
 MIN_EFFECTIVE = 200
 MIN_DISTINCT = 0.1
+"""The least share of an ensemble's districts that should be distinct and feasible."""
+MAX_LEFT_OUT = 0.1
+"""Leaving out a larger share of its districts is a warning."""
+MOST_HIDDEN_CHAINS = 64
+CLEAR_CORRELATION = 0.3
+MEASURED_TOGETHER = 500
 
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """`r_hat` and `effective_size` are by statistic, and empty when chains are too short to tell."""
+    """`r_hat` and `effective_size` are by statistic, and empty when chains are too short to tell.
+
+    Unless `chains_known`, they can reveal a fault but never show that there is none.
+    """
 
     plans: int
     chains: int
@@ -27,67 +43,121 @@ class Diagnostics:
     effective_size: dict[str, float]
     distinct_share: float
     fair_share_by_size: dict[int, float]
+    chains_known: bool
+    distinct_plans: int
+
+    @property
+    def worth(self) -> float:
+        """The number of independent plans that these stand for, by the worst statistic."""
+        return min(self.effective_size.values(), default=self.distinct_plans)
+
+    @property
+    def too_few(self) -> bool:
+        return self.plans < MIN_EFFECTIVE
+
+    @property
+    def repeats(self) -> bool:
+        return 2 * self.distinct_plans <= self.plans
 
     @property
     def unmixed(self) -> bool:
-        return max(self.r_hat.values(), default=1) > MAX_R_HAT or self.distinct_share < MIN_DISTINCT
+        return max(self.r_hat.values(), default=1) > MAX_R_HAT or self.distinct_share < MIN_DISTINCT or self.repeats
 
     @property
     def too_small(self) -> bool:
-        return min(self.effective_size.values(), default=self.plans) < MIN_EFFECTIVE
+        return self.worth < MIN_EFFECTIVE
 
     def warning(self) -> str | None:
-        worth = min(self.effective_size.values(), default=self.plans)
-        if self.plans < MIN_EFFECTIVE:
-            return (
-                f"{text.count(self.plans, 'neutral plan')} are too few to rank a plan reliably, and will miss many "
-                "deviating groups. Any group that is found is still real."
-            )
-        if self.unmixed:
-            return (
-                "The neutral plans are not well mixed: they repeat themselves or drift, so ranks are "
-                "rough. Any group that is found is still real."
-            )
-        if self.too_small:
-            return (
-                f"The {self.plans:,} neutral plans resemble each other, and are worth only about {worth:,.0f} "
-                "independent ones, so ranks are rough. Any group that is found is still real."
-            )
-        return None
+        return wording.doubt(self)
 
     def sentences(self) -> list[str]:
-        first: str
-        if doubt := self.warning():
-            first = notes.warning(doubt)
-        elif self.r_hat:
-            first = (
-                f"The checks show no sign of poor mixing: the {self.plans:,} plans are worth at least "
-                f"{min(self.effective_size.values()):,.0f} independent ones."
-            )
-        else:
-            first = "Each run of the sampler gave too few plans to check how well they are mixed."
-        lines = [first, f"{text.percent(self.distinct_share)} of their districts are distinct and feasible."]
-        if len(self.fair_share_by_size) > 1:
-            (few, early), *_, (many, late) = self.fair_share_by_size.items()
-            lines.append(
-                f"No group is found in {text.percent(early)} of the first {few:,} plans when only their districts "
-                f"are tried, and in {text.percent(late)} of all {many:,}."
-            )
-        return lines
+        """The checks in plain English, any warning first."""
+        return wording.sentences(self)
 
     def to_dict(self) -> dict[str, Any]:
         sizes = {str(size): share for size, share in self.fair_share_by_size.items()}
         return vars(self) | {"fair_share_by_size": sizes, "unmixed": self.unmixed, "too_small": self.too_small}
 
 
-def traces(state: State, ensemble: Ensemble, election: Election, progress: Progress = silent) -> dict[str, np.ndarray]:
+def feasibility_notes(state: State, ensemble: Ensemble, required: bool = True) -> list[str]:
+    """What a reader must know about districts that the audit leaves out. If `required`, some must be left."""
+    candidates = candidates_of(state, ensemble)
+    tolerance = wording.tolerance(ensemble.epsilon, state.population_key)
+    if required and not len(candidates):
+        raise LocalFairError(
+            f"No district of the ensemble is connected and within {tolerance}, so there is nothing to try. "
+            "Check the population, or allow a larger tolerance (--epsilon)."
+        )
+    left_out = candidates.of_plans < 0
+    if not left_out.any():
+        return []
+    names = [ensemble.names[plan] for plan in np.flatnonzero(left_out.any(axis=1))]
+    return [wording.left_out(int(left_out.sum()), left_out.size, tolerance, names, left_out.mean() > MAX_LEFT_OUT)]
+
+
+def comparison_notes(state: State, ensemble: Ensemble, election: Election, scores: Scores | None) -> list[Note]:
+    """All that a reader must know about an ensemble whose districts are tried. `scores` are its own, if at hand."""
+    doubt = _check(state, ensemble, election, scores).warning()
+    notes = [
+        baseline.lock_warning(ensemble),
+        baseline.population_warning(state, ensemble),
+        *feasibility_notes(state, ensemble),
+        doubt and warning(doubt),
+    ]
+    return [Note.of(note) for note in notes if note]
+
+
+def traces(state: State, ensemble: Ensemble, scores: Scores | None) -> dict[str, np.ndarray]:
     """The statistics whose mixing is watched. Cut edges stand for compactness in a state without shapes."""
-    metrics = plan_metrics(state, ensemble, election)
-    return {
-        "seats": metrics["seats"].to_numpy(),
-        "compactness": metrics["mean_polsby_popper" if state.measures else "cut_edges"].to_numpy(),
-        "unfairness": rank_plans(state, ensemble, election, progress=progress).unfairness(),
-    }
+
+    def measure(first: int) -> np.ndarray:
+        rows, edges = ensemble.assignments[first : first + MEASURED_TOGETHER], state.graph.edges
+        if state.measures:
+            return district_scores(state.measures, rows, ensemble.districts).mean(axis=1)
+        return tally_cut(rows, ensemble.districts, edges, np.ones(len(edges))).sum(axis=1)
+
+    def measure_all() -> np.ndarray:
+        return np.concatenate([*in_parallel(measure, range(0, len(ensemble), MEASURED_TOGETHER))])
+
+    compactness = remembered(ensemble, "compactness", state.identity, measure_all)
+    if scores is None:
+        return {"compactness": compactness}
+    return {"seats": scores.blue_won.sum(axis=1), "compactness": compactness, "unfairness": scores.aggrieved[:, 0]}
+
+
+def _likely_chains(trace: np.ndarray) -> int:
+    """For a file that does not say: if plans n apart are the most alike, n chains probably take turns in it."""
+    centred = trace - trace.mean()
+    lags = range(1, min(MOST_HIDDEN_CHAINS, len(trace) // MIN_DRAWS) + 1)
+    covariances = [float(centred[lag:] @ centred[:-lag]) for lag in lags]
+    if not covariances or max(covariances) <= CLEAR_CORRELATION * float(centred @ centred):
+        return 1
+    return lags[int(np.argmax(covariances))]
+
+
+def _check(state: State, ensemble: Ensemble, election: Election, scores: Scores | None) -> Diagnostics:
+    def check() -> Diagnostics:
+        values, known = traces(state, ensemble, scores), known_chains(ensemble)
+        chains, distinct = known or _likely_chains(values["compactness"]), candidates_of(state, ensemble).distinct_plans
+        long_enough = len(ensemble) // chains >= MIN_DRAWS
+        results = {name: mixing(by_chain(trace, chains)) for name, trace in values.items() if long_enough}
+        return Diagnostics(
+            len(ensemble),
+            chains,
+            # With one plan nothing varies, and R-hat would look perfect.
+            {name: r_hat for name, (r_hat, _) in results.items() if distinct > 1},
+            {name: min(size, float(distinct)) for name, (_, size) in results.items()},
+            len(candidates_of(state, ensemble)) / (len(ensemble) * ensemble.districts),
+            {len(ensemble): _fair_share(scores)} if scores else {},
+            known is not None,
+            distinct,
+        )
+
+    return remembered(ensemble, "checks", (state.identity, election.fingerprint, scores is None), check)
+
+
+def _fair_share(scores: Scores) -> float:
+    return float((scores.strongest == 0).mean())
 
 
 def diagnose(
@@ -98,22 +168,37 @@ def diagnose(
     growth: bool = True,
     progress: Progress = silent,
 ) -> Diagnostics:
-    """Someone else's ensemble is read as one chain, in the order of its file. `growth` audits its first parts too."""
-    vote, chains = state.election(election), int(ensemble.origin.get("chains", 1))
-    values = traces(state, ensemble, vote, part(progress, 0, 0.6))
-    long_enough = len(ensemble) // chains >= MIN_DRAWS
-    results = {name: mixing(by_chain(trace, chains)) for name, trace in values.items() if long_enough}
-    whole, shares = rank_plans(state, ensemble, vote), {}
-    for halvings in range(4 * growth, 0, -1):
+    """Check whether an ensemble is large and mixed enough to rank plans by.
+
+    A file that does not record its chains can be shown to be poorly mixed, but is never called well mixed.
+
+    Args:
+        state: The state that the plans are of.
+        ensemble: The plans to check.
+        election: A key or an `Election`; by default the state's usual one.
+        growth: Also audit the first half, quarter and so on, to show how the share of fair plans falls.
+        progress: Called with the share done and some words. It may raise `Cancelled`.
+
+    Returns:
+        Diagnostics: split R-hat and effective sample sizes, the share of distinct districts, and `sentences()`.
+
+    Raises:
+        LocalFairError: If the ensemble is of another state, or none of its districts is feasible.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> lf.diagnose(state, lf.generate_ensemble(state, plans=30)).too_small
+        True
+    """
+    vote = state.election(election)
+    feasibility_notes(state, ensemble)
+    scores = scores_of(Question(state, ensemble, ensemble, vote), progress=part(progress, 0, 0.6))
+    checks, shares = _check(state, ensemble, vote, scores), {}
+    for halvings in (4, 3, 2, 1) if growth else ():
         if (size := len(ensemble) >> halvings) >= 10:
             progress(1 - 0.1 * halvings, "Auditing smaller ensembles")
             first = replace(ensemble, assignments=ensemble.assignments[:size], names=(), labels=())
-            shares[size] = rank_plans(state, first, vote).fair_share()
-    return Diagnostics(
-        len(ensemble),
-        min(chains, len(ensemble)),
-        {name: r_hat for name, (r_hat, _) in results.items()},
-        {name: size for name, (_, size) in results.items()},
-        whole.candidates / (len(ensemble) * ensemble.districts),
-        shares | {len(ensemble): whole.fair_share()},
-    )
+            if len(candidates_of(state, first)):
+                shares[size] = _fair_share(scores_of(Question(state, first, first, vote)))
+    return replace(checks, fair_share_by_size=shares | checks.fair_share_by_size)

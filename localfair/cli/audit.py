@@ -4,7 +4,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from localfair.cli import options
-from localfair.notes import Note
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,10 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     from localfair.audit.ensemble import audit_plan
     from localfair.audit.groups import threshold
-    from localfair.audit.trust import diagnose
     from localfair.cli import inputs
     from localfair.metrics.table import plan_metrics
-    from localfair.wording import words
+    from localfair.wording import finding
 
     threshold(arguments.c)
     state = inputs.state_of(arguments)
@@ -34,23 +32,22 @@ def run(arguments: Namespace) -> options.Output:
         audit = audit_plan(
             state, plan, ensemble, election, c=arguments.c, scheduler=arguments.scheduler, progress=progress
         )
-        warning = diagnose(state, ensemble, election, growth=False, progress=progress).warning()
         stress = None
         if arguments.stress:
             from localfair.stress.runner import stress_test
 
             stress = stress_test(state, plan, ensemble, election, c=arguments.c, seed=arguments.seed, progress=progress)
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
-    data["notes"] += [Note(warning, is_warning=True)] if warning else []
-    lines = [f"{state.name}, {plan.name}, {election.title}", words.headline(audit)]
-    lines += [f"  {words.letter(n)}. {words.complaint(group)}" for n, group in enumerate(audit.complaints)]
-    lines += [words.effort(audit), words.standing(audit), words.NOT_LEGAL]
+    lines = [finding.subject(audit.outcome), *audit.sentences()]
+    if finding.close_call(audit.placing) and not arguments.ensemble:
+        lines.append(f"For more plans, add --plans {2 * len(ensemble)}.")
     if stress:
         data["stress"] = stress.to_dict()
         lines += ["Stress test:", *stress.sentences()]
     if arguments.report:
         from localfair.figures.report import write_report
 
-        write_report(audit, Path(arguments.report), stress=stress)
+        with inputs.progress_bar() as progress:
+            write_report(audit, Path(arguments.report), stress=stress, progress=progress)
         lines.append(f"Wrote the report to {arguments.report}.")
-    return data, lines + inputs.note_lines(data["notes"])
+    return data, lines + inputs.note_lines(finding.notes_beside(audit))

@@ -18,10 +18,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> options.Output:
     from localfair import text
-    from localfair.audit.ensemble import feasibility_notes
     from localfair.audit.groups import threshold
     from localfair.audit.ranking import rank_plans
     from localfair.cli import inputs
+    from localfair.wording import baseline
 
     threshold(arguments.c)
     state = inputs.state_of(arguments)
@@ -29,23 +29,22 @@ def run(arguments: Namespace) -> options.Output:
     pool = ensemble
     if arguments.against:
         pool = inputs.ensemble_of(state, Namespace(**vars(arguments) | {"ensemble": arguments.against}))
-    notes = [*ensemble.notes, *election.notes, *feasibility_notes(state, pool)]
     with inputs.progress_bar() as progress:
         ranking = rank_plans(
             state, ensemble, election, c=arguments.c, against=pool, scheduler=arguments.scheduler, progress=progress
         )
     data = ranking.to_dict()
-    data["notes"] = notes
     shares = (f"{text.percent(share)} at c = {c}" for c, share in data["fair_share"].items())
     lines = [
         f"{text.count(len(ensemble), 'plan')} of {state.name}, {election.title}, "
-        f"against {ranking.candidates:,} distinct districts.",
+        f"against {ranking.candidates:,} distinct districts of {baseline.described(state, pool)}.",
         f"Plans with no deviating group found: {', '.join(shares)}.",
-        f"{'Fairest first':<24}{'Unfairness':>11}{'Strongest':>11}{'Groups':>8}",
+        f"{'Least severe first':<24}{'Severity × 1,000':>17}{'Unfairness':>12}{'Strongest':>11}{'Groups':>8}",
     ]
-    for row in sorted(data["plans"], key=lambda row: row["unfairness"])[:SHOWN]:
+    for row in sorted(data["plans"], key=lambda row: row["severity"])[:SHOWN]:
         strength = text.percent(row["strength"]) if row["strength"] else "-"
-        lines.append(f"{row['name']:<24}{text.percent(row['unfairness']):>11}{strength:>11}{row['group_count']:>8,}")
+        severity, unfairness = text.severity(row["severity"]), text.percent(row["unfairness"])
+        lines.append(f"{row['name']:<24}{severity:>17}{unfairness:>12}{strength:>11}{row['group_count']:>8,}")
     if len(ensemble) > SHOWN:
         lines.append(f"… and {len(ensemble) - SHOWN:,} more; --json lists them all.")
-    return data, lines + inputs.note_lines(notes)
+    return data, lines + inputs.note_lines(ranking.notes)

@@ -1,6 +1,7 @@
 """The analyses that pages ask for, as shared jobs."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -8,13 +9,16 @@ import streamlit as st
 from localfair import settings
 from localfair.audit.ensemble import Audit, audit_plan
 from localfair.audit.ranking import Ranking, rank_plans
+from localfair.audit.second_baseline import Baseline, audit_against, second_baseline
 from localfair.audit.trust import Diagnostics, diagnose
 from localfair.cache import digest
-from localfair.dashboard import neutral, params, waiting
+from localfair.dashboard import neutral, params, waiting, widgets
 from localfair.dashboard.view import Selection
-from localfair.dashboard.widgets import plain
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State
+from localfair.progress import Progress
+from localfair.sampling.runner import is_drawn
+from localfair.wording import baseline
 
 HEAVY_CELLS = 30_000_000
 """Ranking more plans × precincts than this waits its turn in the queue."""
@@ -29,7 +33,7 @@ def key_of(kind: str, *things: object) -> Hashable:
         if isinstance(thing, Election):
             return thing.key, thing.basis, thing.fingerprint
         if isinstance(thing, Plan):
-            return thing.fingerprint, thing.name, thing.notes
+            return thing.fingerprint, thing.name, thing.notes, thing.tuned_to, thing.unfinished
         if isinstance(thing, Ensemble):
             return thing.fingerprint, digest(dict(thing.origin), thing.notes), hash((thing.names, thing.labels))
         if isinstance(thing, Audit):
@@ -94,15 +98,44 @@ def diagnostics(state: State, plans: Ensemble, election: Election, growth: bool 
     )
 
 
+def _second_audit_job(first: Audit, other: Baseline) -> tuple[Hashable, Callable[[Progress], Audit], bool]:
+    """The job's key, its work, and whether it has plans to draw."""
+    key = key_of("second audit", first.at(0.5), other)
+    job = waiting.job_queue.find(key)
+    heavy = job.heavy if job else not is_drawn(first.outcome.state, other.recipe, other.plans)
+    return key, lambda progress: audit_against(first.at(0.5), other, progress), heavy
+
+
+def second_audit_at_hand(first: Audit) -> Audit | None:
+    """The audit against the second baseline, if its plans have been drawn already."""
+    if (other := second_baseline(first)) is None:
+        return None
+    key, work, heavy = _second_audit_job(first, other)
+    job = waiting.job_queue.find(key)
+    if job and job.finished.is_set():
+        return job.result
+    return None if heavy else waiting.poll("second-audit", key, work)
+
+
+def second_audit_for_download(first: Audit) -> Callable[[], Audit] | None:
+    """A function that gives the same, and waits its turn to draw the plans if need be."""
+    if (other := second_baseline(first)) is None:
+        return None
+    key, work, heavy = _second_audit_job(first, other)
+    return waiting.for_download(key, work, heavy=heavy)
+
+
 def warn_if_weak(state: State, plans: Ensemble, election: Election) -> None:
-    """Say when the ensemble is too small or unmixed, and offer to extend it."""
+    """For a page without a finding: say what qualifies the comparison, and offer more plans where they would help."""
+    if caution := baseline.caution(state, plans):
+        widgets.say(caution)
+    widgets.warnings(ranking(state, plans, election).notes)
     checks = diagnostics(state, plans, election)
-    if checks and (warning := checks.warning()):
-        st.warning(plain(warning))
-        offer_extension(plans)
+    if checks and checks.warning():
+        offer_more_plans(plans)
 
 
-def offer_extension(plans: Ensemble) -> None:
+def offer_more_plans(plans: Ensemble, **style: Any) -> None:
     more = min(max(1000, 2 * len(plans)), settings.limit("PLANS"))
     if "ensemble" not in st.query_params and more > len(plans):
-        st.button(f"Extend to {more:,} plans", on_click=params.put, kwargs={"plans": more, "group": None})
+        st.button(f"Extend to {more:,} plans", on_click=params.put, kwargs={"plans": more, "group": None}, **style)

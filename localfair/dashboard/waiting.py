@@ -4,11 +4,11 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from localfair.dashboard import unofficial
 from localfair.dashboard.jobs import Job, JobQueue
 from localfair.dashboard.widgets import plain
+from localfair.errors import LocalFairError
 from localfair.progress import Progress
 
 Result = TypeVar("Result")
@@ -17,12 +17,7 @@ PATIENCE_SECONDS = 1.5
 """A light job that ends this soon shows no progress bar, so the page does not flicker."""
 ASKED_FOR = ("explore", "draw", "grade")
 
-job_queue = JobQueue(lambda visitor: runtime.exists() and runtime.get_instance().is_active_session(visitor))
-
-
-def _visitor() -> str:
-    context = get_script_run_ctx()
-    return context.session_id if context else ""
+job_queue = JobQueue(unofficial.is_connected)
 
 
 def poll(
@@ -43,14 +38,28 @@ def poll(
         holder = "unasked" if heavy and not background and slot not in ASKED_FOR else slot
         last, awaited[holder] = awaited.get(holder, key), key
         if last not in awaited.values():
-            job_queue.leave(last, _visitor())
-    job = job_queue.request(key, work, _visitor(), heavy, background)
+            job_queue.leave(last, unofficial.session_id())
+    job = job_queue.request(key, work, unofficial.session_id(), heavy, background)
     if not job.finished.wait(0.1 if job.heavy else PATIENCE_SECONDS):
         _show_progress(slot, key, job)
         return None
     if job.error:
         raise job.error.with_traceback(None)
     return job.result
+
+
+def for_download(key: Hashable, work: Callable[[Progress], Result], *, heavy: bool) -> Callable[[], Result]:
+    """A function for a download button, which runs outside the page: it queues the job, and waits for its result."""
+    visitor = unofficial.session_id()
+
+    def result() -> Result:
+        job = job_queue.request(key, work, visitor, heavy)
+        job.finished.wait()
+        if job.error or job.cancelled:
+            raise job.error or LocalFairError("The work was cancelled. Press the button again.")
+        return job.result
+
+    return result
 
 
 def running_in(slot: str) -> Any:
@@ -95,5 +104,5 @@ def _show_progress(slot: str, key: Hashable, job: Job) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.done, plain(words))
         if st.button("Cancel", key=f"cancel-{slot}"):
-            st.session_state["stopped"][key] = job_queue.leave(key, _visitor())
+            st.session_state["stopped"][key] = job_queue.leave(key, unofficial.session_id())
             st.rerun()

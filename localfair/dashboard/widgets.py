@@ -9,14 +9,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from localfair import text
 from localfair.audit.groups import Group
 from localfair.dashboard import params
 from localfair.figures import tables
 from localfair.formats.export import table_csv
 from localfair.notes import remarks_among, warnings_among
+from localfair.wording import finding as wording
 from localfair.wording import words
+from localfair.wording.facts import Found
+from localfair.wording.finding import Headline
 
 COLUMN_HELP = {
+    tables.SEVERITY: words.TERMS["severity"],
     "Strength": words.TERMS["strength"],
     "Strongest": f"The strength of the strongest group. {words.TERMS['strength']}",
     "Unfairness": words.TERMS["unfairness"],
@@ -28,9 +33,9 @@ COLUMN_HELP = {
 }
 
 
-def plain(text: object) -> str:
+def plain(words: object) -> str:
     """Text that Markdown shows as it is."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(text).split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(words).split()))
 
 
 def say(*sentences: str, style: str = "") -> None:
@@ -49,8 +54,26 @@ def aside(*sentences: str) -> None:
     say(*sentences, style="aside")
 
 
+def labelled(label: str, *sentences: str) -> None:
+    st.html(f"<p><b>{escape(label)}</b> {escape(' '.join(sentences))}</p>")
+
+
+def banner(headline: Headline, subject: str = "") -> None:
+    """A result in a box whose colour follows its tone, with its cautions inside."""
+    parts = [f'<p class="subject">{escape(subject)}</p>'] if subject else []
+    parts.append(f'<p><b class="lead">{escape(headline.lead)}</b> {escape(" ".join(headline.details))}</p>')
+    parts += [f'<p class="caution">{escape(caution)}</p>' for caution in headline.cautions]
+    st.html(f'<div class="verdict {headline.tone}" role="status">{"".join(parts)}</div>')
+
+
+def finding(audit: Found, subject: bool = False) -> None:
+    """An audit's finding. With `subject`, the box also names the state, plan and election."""
+    banner(wording.headline(audit), wording.subject(audit.outcome) if subject else "")
+
+
 def verdict(lead: str, rest: str, bad: bool) -> None:
-    st.html(f'<p class="verdict {"bad" * bad}" role="status"><b>{escape(lead)}</b> {escape(rest)}</p>')
+    """A result that is not a finding, such as the stress test's."""
+    banner(Headline(lead, (rest,), (), "bad" if bad else "plain"))
 
 
 def warnings(notes: Iterable[str]) -> None:
@@ -78,13 +101,18 @@ def download(label: str, make: Callable[[], bytes | str], name: str, **extra: An
     st.download_button(label, make, file_name=name, on_click="ignore", key=f"download-{label}-{name}", **extra)
 
 
+def _digits(shares: pd.Series) -> int:
+    """A column has one format, so it takes the decimals that its closest value needs: 50.04% is not 50.0%."""
+    return max(map(text.percent_digits, shares.dropna().unique().tolist()), default=1)
+
+
 def table(frame: pd.DataFrame, name: str, **extra: Any) -> Any:
     """A sortable table, with a CSV download in which no cell can run as a formula."""
     shown, columns = frame.copy(), {}
     for heading, kind in frame.dtypes.items():
         form = None
         if heading in tables.SHARES:
-            shown[heading], form = 100 * frame[heading], "%.1f%%"
+            shown[heading], form = 100 * frame[heading], f"%.{_digits(frame[heading])}f%%"
         elif kind.kind in "if":
             form = "%.3f" if kind.kind == "f" else "localized"
         if form:
@@ -98,9 +126,10 @@ def download_table(frame: pd.DataFrame, name: str, label: str, **extra: Any) -> 
     download(label, lambda: table_csv(frame), file_name(name, suffix=".csv"), **extra)
 
 
-def pick_complaint(groups: Sequence[Group]) -> int:
-    options = {words.letter(n): f"**{words.letter(n)}.** {plain(words.complaint(g))}" for n, g in enumerate(groups)}
-    long = len(groups) > 4
+def pick_complaint(groups: Sequence[Group], sentences: Sequence[str] = ()) -> int:
+    sentences = sentences or [words.complaint(group) for group in groups]
+    options = {words.letter(n): f"**{words.letter(n)}.** {plain(line)}" for n, line in enumerate(sentences)}
+    long = len(groups) > 3
     with st.container(height=330 if long else "content", border=False):
         chosen = params.pick("group", "Complaints", options, "A", st.radio, ["find"], label_visibility="collapsed")
     if long:

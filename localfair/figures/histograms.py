@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from localfair import text
-from localfair.audit.ranking import Ranking
+from localfair.audit.ranking import Ranking, lowest
 from localfair.model import Election
+from localfair.wording import spread
 from localfair.wording.words import TERMS
 
 MAX_BARS = 16
+FAIREST_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ METRICS = {
     "seats": Metric("{blue} seats", "count", "Districts in which the {blue} side has more votes in this election."),
     "competitive": Metric("Competitive districts", "count", "Districts won with at most 53.5% of the two-party vote."),
     "min_polsby_popper": Metric("Least compact district", "score", TERMS["compactness"]),
-    "mean_polsby_popper": Metric("Average compactness", "score", TERMS["compactness"]),
+    "mean_polsby_popper": Metric("Average compactness", "score", "The same score, averaged over districts."),
     "partisanship": Metric("Average partisanship", "share", "The winner's share of the vote, averaged over districts."),
     "efficiency_gap": Metric(
         "Efficiency gap",
@@ -86,23 +88,16 @@ class Histogram:
         return self.metric.write(value) + share
 
     def sentences(self) -> list[str]:
-        (_, everything), *others = self.series.items()
-        low, middle, high = np.quantile(everything, (0.05, 0.5, 0.95), method="inverted_cdf")
-        spread = f", and 90% or more lie from {self.metric.write(low)} to {self.metric.write(high)}"
-        lines = [f"The median of all plans is {self.write(middle)}{spread if low < high else ''}."]
-        for name, values in others:
-            if len(values):
-                typical = np.quantile(values, 0.5, method="inverted_cdf")
-                lines[0] += f" For the {name[0].lower()}{name[1:]}, the median is {self.write(typical)}."
-        for name, value in self.markers.items():
-            sides = {"above": everything < value, "level with": everything == value, "below": everything > value}
-            place = [
-                f"{verb} {'all' if hits.all() else text.percent(float(hits.mean()))}"
-                for verb, hits in sides.items()
-                if hits.any()
-            ]
-            lines.append(f"{name}: {self.write(value)}, which is {text.listing(place)} of the plans.")
-        return lines
+        everything = next(iter(self.series.values()))
+        marked = [spread.position(name, value, everything, self.write) for name, value in self.markers.items()]
+        return [spread.middle(self.series, self.metric.write), *marked]
+
+
+def _fairness(ranking: Ranking, c: float) -> tuple[str, np.ndarray]:
+    """What the fairest plans are chosen by: severity, which has no threshold, unless the reader has set one."""
+    if c == 0.5:
+        return "severity", ranking.severity()
+    return f"unfairness at over {text.setting(c)}", ranking.unfairness(c)
 
 
 def trade_offs(
@@ -115,7 +110,7 @@ def trade_offs(
     seed: int,
 ) -> dict[str, Histogram]:
     """For each metric: all plans, the fairest 5%, and the plans in `marked`."""
-    fairest = ranking.fairest(c, seed=seed)
+    fairest = lowest(_fairness(ranking, c)[1], FAIREST_SHARE, seed)
     return {
         key: Histogram(
             metric.of(election),
@@ -129,14 +124,10 @@ def trade_offs(
 
 
 def tie_rule(ranking: Ranking, c: float, seed: int) -> str:
-    fairest, unfairness = ranking.fairest(c, seed=seed), ranking.unfairness(c)
-    edge = unfairness[fairest].max()
-    tied, taken = int((unfairness == edge).sum()), int((unfairness[fairest] == edge).sum())
-    lottery = f" Here it picks {taken:,} of {tied:,} tied plans." if tied > taken else ""
-    return (
-        f"The fairest 5% are the {text.count(len(fairest), 'plan')} with the lowest unfairness. "
-        f"A lottery with seed {seed} breaks ties.{lottery}"
-    )
+    measure, values = _fairness(ranking, c)
+    fairest = lowest(values, FAIREST_SHARE, seed)
+    at_edge = values == values[fairest].max()
+    return spread.fairest_rule(len(fairest), measure, seed, int(at_edge[fairest].sum()), int(at_edge.sum()))
 
 
 def cross_election(chosen_by: Ranking, scored_by: Ranking, c: float, chooser: str) -> Histogram:

@@ -2,28 +2,30 @@
 
 import base64
 import os
-import shlex
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 import pandas as pd
+from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from localfair import storage, text
 from localfair.audit.ensemble import Audit
-from localfair.audit.trust import diagnose
-from localfair.figures import charts, histograms, palette, scenes, tables
+from localfair.audit.second_baseline import audit_against, second_baseline
+from localfair.errors import LocalFairError
+from localfair.figures import charts, histograms, palette, rank_strip, repeating, scenes, tables
 from localfair.figures.histograms import Histogram
 from localfair.figures.still_map import canvas, map_image, saved
-from localfair.metrics.table import plan_metrics
-from localfair.notes import Note, remarks_among, warnings_among
-from localfair.sources.states import enacted_plans, listing_of
+from localfair.metrics.table import county_splits, plan_metrics
+from localfair.notes import remarks_among, warnings_among
+from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
-from localfair.version import __version__
-from localfair.wording import words
+from localfair.wording import baseline, finding, spread, words
 
 _LINES = ("-", "--", ":", "-.")
 
@@ -66,7 +68,7 @@ def _curve(audit: Audit) -> str:
         figure.set_layout_engine("constrained")
         axes = figure.add_subplot()
         axes.fill_between(
-            thresholds, low, high, color=palette.GRID, label=f"Middle 90% of {words.pool(audit.ensemble)}"
+            thresholds, low, high, color=palette.GRID, label=f"Middle 90% of {baseline.name(audit.ensemble)}"
         )
         axes.plot(thresholds, middle, "--", color=palette.MUTED, label="Their median")
         axes.plot(thresholds, own, "o-", color=palette.INK, label="This plan")
@@ -89,57 +91,42 @@ def _cells(table: pd.DataFrame) -> dict[str, Any]:
     return {"headings": list(table), "rows": rows}
 
 
-def _commands(audit: Audit, stress: StressTest | None) -> list[str]:
-    """The commands that repeat the audit. Words in capitals stand for the reader's own files."""
-    state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
-    known = listing_of(state) or state.code == "DEMO"
-    where = ["--state", state.code if known else "STATE_FILE", "--population", state.population_key]
-    origin, lines = audit.ensemble.origin, []
-    flags = ("districts", "epsilon", "seed", "steps", "burn_in", "chains", "engine")
-    drawn = all(flag in origin for flag in flags) and not origin.get("criteria")
-    if drawn:
-        settings = [word for flag in flags for word in (f"--{flag.replace('_', '-')}", str(origin[flag]))]
-        lines.append(["generate", *where, "--plans", str(len(audit.ensemble)), *settings, "--out", "neutral.lfens"])
-    name = next((key for key, title in enacted_plans(state).items() if title == plan.name), "PLAN_FILE")
-    pool = ["neutral.lfens"] if drawn else ["ENSEMBLE_FILE", "--epsilon", str(audit.ensemble.epsilon)]
-    common = [
-        name,
-        *where,
-        "--election",
-        election.key,
-        "--basis",
-        election.basis,
-        "--c",
-        str(audit.c),
-        "--ensemble",
-        *pool,
-    ]
-    lines.append(["audit", *common, "--report", "report.html"])
-    if stress:
-        floor = [] if stress.min_compactness is None else ["--min-compactness", repr(stress.min_compactness)]
-        how = {"method": stress.method.name, "seed": stress.method.seed, "neutral-plans": len(stress.neutral_strengths)}
-        how |= {name: value for name in ("effort", "trees", "rounding") if (value := getattr(stress.method, name))}
-        lines.append(["stress", *common, *floor, *(f"--{flag}={value}" for flag, value in how.items())])
-    return [shlex.join(["localfair", *line]) for line in lines]
-
-
-def _settings(audit: Audit) -> dict[str, str]:
-    state, election, ensemble = audit.outcome.state, audit.outcome.election, audit.ensemble
-    # Criteria are told in words among the notes.
-    drawn = ", ".join(f"{key.replace('_', '-')} {value}" for key, value in ensemble.origin.items() if key != "criteria")
-    return {
-        "Version": f"localfair {__version__}",
-        "State": f"{state.name}, {state.size:,} precincts, {state.population_key} population",
-        "Votes": f"{election.title}, counting {election.noun} of the two sides",
-        "Threshold c": text.setting(audit.c),
-        "Population tolerance": text.setting(ensemble.epsilon),
-        words.pool(ensemble).capitalize(): f"{len(ensemble):,} ({drawn or 'read from a file'})",
-        "Data fingerprints": f"state {state.fingerprint[:12]}, votes {election.fingerprint[:12]}, "
-        f"plan {audit.outcome.plan.fingerprint[:12]}, ensemble {ensemble.fingerprint[:12]}",
+def _require_same_subject(audit: Audit, stress: StressTest) -> None:
+    ours, theirs = audit.outcome, stress.outcome
+    differences = {
+        "state or population": ours.state.fingerprint != theirs.state.fingerprint,
+        "plan": ours.plan.fingerprint != theirs.plan.fingerprint,
+        "election or voter basis": ours.election.fingerprint != theirs.election.fingerprint,
+        "population tolerance": audit.ensemble.epsilon != stress.balance.epsilon,
     }
+    if differing := [what for what, differs in differences.items() if differs]:
+        raise LocalFairError(
+            f"The stress test is of another {differing[0]} than the audit ({finding.subject(theirs)}). "
+            "Run it on the audit's plan, election and ensemble, or leave it out."
+        )
 
 
-def report_html(audit: Audit, *, stress: StressTest | None = None) -> str:
+def _second_comparison(audit: Audit, second: Callable[[], Audit] | None) -> tuple[Audit | None, list[str]]:
+    """The second audit, and the sentences about it. Plans that cannot be drawn do not stop the report."""
+    if second is None:
+        return None, []
+    try:
+        other = second()
+    except LocalFairError as error:
+        return None, [f"The finding was not checked against a second set of neutral plans. {error}"]
+    sentences, state = [finding.under_both(audit, other), *other.doubts], audit.outcome.state
+    if state.counties:
+        own = plan_metrics(state, audit.outcome.plan, audit.outcome.election)["county_splits"].iloc[0]
+        splits = {baseline.name(e): county_splits(state, e.assignments) for e in (audit.ensemble, other.ensemble)}
+        medians = {name: int(spread.median(each)) for name, each in splits.items()}
+        sentences.append(finding.split_counties(int(own), medians))
+    return other, sentences
+
+
+def report_html(audit: Audit, *, stress: StressTest | None = None, second: Callable[[], Audit] | None = None) -> str:
+    """`second` gives the same plan's audit against the second baseline."""
+    if stress:
+        _require_same_subject(audit, stress)
     state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
     source, seed = words.source_line(state, election, audit.ensemble), int(audit.ensemble.origin.get("seed", 1)) % 2**32
     maps = {}
@@ -156,26 +143,58 @@ def report_html(audit: Audit, *, stress: StressTest | None = None) -> str:
     own = plan_metrics(state, plan, election).set_axis(["This plan"])
     metrics = plan_metrics(state, audit.ensemble, election)
     bars = histograms.trade_offs(metrics, audit.ranking, audit.c, own, election, plan.districts, seed)
-    warning = diagnose(state, audit.ensemble, election, growth=False).warning()
-    notes = [*audit.notes, *([Note(warning, is_warning=True)] if warning else []), *(stress.notes if stress else ())]
+    other, second_sentences = _second_comparison(audit, second)
+    notes = [*finding.notes_beside(audit), *(stress.notes if stress else ())]
     environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
     return environment.get_template("report.html").render(
         audit=audit,
         stress=stress,
         words=words,
-        percent=text.percent,
+        finding=finding,
+        plans=baseline.name(audit.ensemble),
+        source=source,
+        severity=text.severity,
+        headline=finding.headline(audit),
+        holds=other and finding.holds_under_both(audit.placing, other.placing),
+        second=second_sentences,
+        strips=[Markup(rank_strip.strip_img(each)) for each in (audit, other) if each],
         maps=maps,
-        curve=_curve(audit),
+        curve=_curve(audit.at(0.5)),
         histograms=[_histogram(histogram) for histogram in bars.values()],
         tie_rule=histograms.tie_rule(audit.ranking, audit.c, seed),
         districts=_cells(tables.district_table(audit)),
         warnings=warnings_among(notes),
         remarks=remarks_among(notes),
-        settings=_settings(audit),
-        commands=_commands(audit, stress),
+        settings=repeating.settings(audit),
+        commands=repeating.commands(audit, stress),
     )
 
 
-def write_report(audit: Audit, path: str | os.PathLike[str], *, stress: StressTest | None = None) -> None:
-    """Write the audit, and a stress test of the same plan if one is given, as one HTML file."""
-    storage.write_bytes(Path(path), report_html(audit, stress=stress).encode())
+def write_report(
+    audit: Audit, path: str | os.PathLike[str], *, stress: StressTest | None = None, progress: Progress = silent
+) -> None:
+    """Write an audit as one self-contained HTML file that prints well.
+
+    The report also checks the finding against county-aware neutral plans, which it draws once and caches.
+
+    Args:
+        audit: The result of `audit_plan`.
+        path: The file to write. It is replaced only once the new one is whole.
+        stress: A stress test of the same plan and election, to include.
+        progress: Called with the share done and some words. It may raise `Cancelled`.
+
+    Returns:
+        Nothing.
+
+    Raises:
+        LocalFairError: If the stress test is of another plan, election or tolerance, or the file cannot be written.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> audit = lf.audit_plan(state, lf.enacted_plan(state, "cracked"), lf.generate_ensemble(state, plans=30))
+        >>> lf.write_report(audit, "report.html")
+    """
+    other = second_baseline(audit)
+    second = partial(audit_against, audit, other, progress) if other else None
+    storage.write_bytes(Path(path), report_html(audit, stress=stress, second=second).encode())

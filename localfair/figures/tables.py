@@ -9,16 +9,18 @@ from localfair import text
 from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
 from localfair.audit.ranking import Ranking
-from localfair.audit.robustness import Finding
+from localfair.audit.robustness import Summary
 from localfair.figures.histograms import METRICS
 from localfair.metrics import soundness
 from localfair.metrics.compactness import district_scores
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election
-from localfair.wording import words
+from localfair.wording import finding, words
 
 SHARES = ("Winner's share", "Off equal size", "With a complaint", "Strength", "Strongest", "Unfairness", "Holds in")
 """The headings of columns that are shown as percentages."""
+SEVERITY = "Severity × 1,000"
+AS_BAD = "Plans in 100 that do as badly (range)"
 
 
 def district_table(audit: Audit) -> pd.DataFrame:
@@ -58,37 +60,39 @@ def group_table(groups: Sequence[Group]) -> pd.DataFrame:
 
 
 def ranking_table(ranking: Ranking, c: float, metrics: pd.DataFrame, election: Election) -> pd.DataFrame:
-    """Fairest first, with tied plans sharing a rank. The index is each plan's position in its ensemble."""
+    """Least severe first, with tied plans sharing a rank. The index is each plan's position in its ensemble."""
     table = pd.DataFrame(
         {
             "Plan": ranking.names,
+            SEVERITY: 1000 * ranking.severity(),
             "Unfairness": ranking.unfairness(c),
             "Strongest": ranking.strengths(c),
             "Groups": ranking.group_counts(c),
         }
     )
-    table.insert(0, "Rank", table["Unfairness"].rank(method="min").astype(int))
+    table.insert(0, "Rank", table[SEVERITY].rank(method="min").astype(int))
     for key in ("seats", "competitive", "mean_polsby_popper", "county_splits"):
         if key in metrics:
             table[METRICS[key].of(election).title] = metrics[key].to_numpy()
     return table.sort_values("Rank", kind="stable")
 
 
-def finding_table(findings: Iterable[Finding]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Election": f.election.title,
-            "Verdict": "Unfair" if f.complaints else "None found",
-            "Strongest": f.strength or np.nan,
-            "Around": f"{f.complaints[0].place} ({f.election.sides[f.complaints[0].side].name})"
-            if f.complaints
-            else "",
-            "Unfairness": f.unfairness,
-            "Groups": f.group_count,
-            METRICS["seats"].of(f.election).title: f.seats,
-        }
-        for f in findings
-    )
+def election_table(summaries: Iterable[Summary]) -> pd.DataFrame:
+    """The finding in each election, and then the paper's unfairness."""
+    rows = []
+    for election, placing, strongest, unfairness in summaries:
+        seats = placing.seats
+        rows.append(
+            {
+                "Election": election.title,
+                "Finding": finding.label(placing),
+                AS_BAD: finding.rank_cell(placing),
+                "Strongest complaint": finding.complaint_cell(strongest),
+                f"{election.sides[0].name} seats": finding.seats_cell(seats),
+                "Unfairness": unfairness,
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def metric_table(columns: Mapping[str, Mapping[str, float]], election: Election) -> pd.DataFrame:
@@ -103,8 +107,9 @@ def audit_table(audits: Mapping[str, Audit]) -> pd.DataFrame:
     """The audit's figures and then the other metrics, with a column for each plan."""
     outcomes = {name: audit.outcome for name, audit in audits.items()}
     metrics = {name: plan_metrics(o.state, o.plan, o.election).iloc[0] for name, o in outcomes.items()}
-    scores = {"Measure": ["Strongest complaint", "Unfairness", "Deviating groups"]} | {
+    scores = {"Measure": [SEVERITY, "Strongest complaint", "Unfairness", "Deviating groups"]} | {
         name: [
+            text.severity(a.severity),
             text.percent(a.strength) if a.strength else "none found",
             text.percent(a.unfairness),
             f"{a.group_count:,}",

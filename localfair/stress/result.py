@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from localfair import text
 from localfair.audit.groups import NONE_FOUND, PROVED_FAIR, UNFAIR, Group
-from localfair.audit.ranking import Standing
 from localfair.model import Balance, Outcome
+from localfair.model.placing import Standing
 from localfair.stress.cells import has_hole, knows_border
 
 SEARCH, TREE = "search", "tree"

@@ -7,8 +7,9 @@ import numpy as np
 
 from localfair import cache, storage, text
 from localfair.audit.candidates import Candidates, candidates_of
-from localfair.audit.ensemble import feasibility_notes, find_groups
+from localfair.audit.found import find_groups
 from localfair.audit.groups import Group, distinct_complaints, threshold
+from localfair.audit.trust import feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.metrics.soundness import soundness_notes

@@ -11,6 +11,7 @@ from planfiles import reference_plan
 
 from localfair import Ensemble, LocalFairError, audit_plan, enacted_plan, generate_ensemble, rank_plans
 from localfair.audit import comparison, robustness
+from localfair.audit.candidates import candidates_of
 from localfair.audit.groups import deviating_group
 from localfair.geography.places import name_of
 from localfair.model import Balance, Outcome
@@ -36,7 +37,7 @@ def test_the_reference_ensemble_is_reproduced(nc, nc_ensemble, expected, electio
     assert ranking.candidates == expected["distinct_districts"]
     assert {c: round(1000 * share) for c, share in ranking.to_dict()["fair_share"].items()} == wanted["fair_plans"]
     for row, (name, figures) in enumerate(wanted["first_plans"].items()):
-        by_party = {"groups_by_party": dict(zip("DR", ranking.groups[row, :, 0]))}
+        by_party = {"groups_by_party": dict(zip("DR", ranking.scores.groups[row, :, 0]))}
         assert_matches(ranking.to_dict()["plans"][row] | by_party, figures)
         assert_matches(audit_plan(nc, nc_ensemble.plan(name), nc_ensemble, election).to_dict(), figures)
 
@@ -94,8 +95,8 @@ def test_the_audit_follows_the_definitions_on_small_grids(seed, c):
         np.abs(cells[:, None] - cells[rng.choice(12, 3, replace=False)]).sum(axis=2).argmin(axis=1) for _ in range(20)
     ]
     ensemble = Ensemble(np.array(rows + [rng.permutation(12) % 3 for _ in range(5)]), 3, 0.5)
+    assume(len(candidates_of(state, ensemble)))
     ranking, heat = rank_plans(state, ensemble, c=c), 0
-    assume(ranking.candidates)
     for row, assignment in enumerate(ensemble.assignments):
         groups, aggrieved, counts = plain_audit(state, assignment, ensemble, c)
         audit, heat = audit_plan(state, ensemble.plan(row), ensemble, c=c), heat + counts
@@ -131,7 +132,7 @@ def test_the_demo_has_a_cracked_plan_and_a_fair_one(demo):
         assert (cracked.verdict, cracked.complaints[0].place, fair.verdict) == ("unfair", "Port Ember", "none-found")
     assert comparison.complaint_changes(cracked, fair) == [(group, None) for group in cracked.complaints]
     assert comparison.complaint_changes(fair, cracked) == [(None, group) for group in cracked.complaints]
-    assert "not a proof" in words.headline(fair)
+    assert "not a proof" in fair.sentences()[0]
 
 
 def test_other_voter_bases_scale_each_precinct(nc):

@@ -41,7 +41,7 @@ def test_a_generated_file_ranks_like_the_cached_run(cli, tmp_path, name):
 def test_words_for_people(capsys):
     assert main(["audit", "cracked", *map(str, SMALL)]) == 0
     out = capsys.readouterr().out
-    assert "This plan is locally unfair." in out and "A. Around Port Ember" in out and "too few" in out
+    assert out.splitlines()[1].startswith("Worse than") and "A. Around Port Ember" in out and "too few" in out
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_the_report_stands_alone_and_keeps_text_as_text(demo, cli, tmp_path):
     cli("audit", tmp_path / "a&b.csv", *SMALL, "--report", tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text("utf-8")
     assert "<script" not in html and attack in unescape(html) and "a&amp;b" in html
-    assert re.findall(r'(?:src|href)="(\w+)', html) == ["data"] * 13
+    assert re.findall(r'(?:src|href)="(\w+)', html) == ["data"] * 15
     assert "Around Port Ember" in html and "seed 1" in html
 
 

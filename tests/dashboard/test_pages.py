@@ -17,7 +17,7 @@ DEMO = "state=DEMO&plans=250"
 
 def test_a_reporter_picks_north_carolina_and_sees_districts_and_an_outline(shared, visit):
     visitor = visit(f"?{DEMO}").see("Around Port Ember").choose("State", "North Carolina")
-    visitor.see("Around Greensboro").see("This plan is locally unfair.").see("fairer than")
+    visitor.see("Around Greensboro").see(re.compile(r"Worse than .* neutral plans: about \d+ in 100 do as badly"))
     visitor.map(ready='[data-districts="14"]:not([data-outlines="0"])')
     pixels = visitor.pixels()
     assert pixels["black"] > 100 and pixels["blue"] > 1000 and pixels["red"] > 10_000
@@ -31,11 +31,13 @@ def test_choices_live_in_the_url_follow_the_reader_and_keep_the_zoom(visit):
     visitor.map(ready='[data-outlines="1"]').locator(".leaflet-control-zoom-in").click()
     visitor.page.wait_for_timeout(800)
     zoom = visitor.map().evaluate("() => map.getZoom()")
-    visitor.choose("Plan", "Keeps cities whole").see("No deviating group was found.")
+    visitor.choose("Plan", "Keeps cities whole").see("No complaint found, as in")
     assert visitor.map(ready='[data-outlines="0"]').evaluate("() => map.getZoom()") == zoom
     assert visitor.pixels()["black"] == 0
-    visitor.choose("Election", "2016 president").settle().page.get_by_role("slider").press("ArrowRight")
-    visitor.see("No group above 51%").settle().go("Hot spots").see("thickest around")
+    visitor.choose("Election", "2016 president").settle().go("Hot spots").settle()
+    visitor.page.get_by_role("slider").press("ArrowRight")
+    visitor.page.wait_for_url(re.compile("c=0.51"))
+    visitor.see("thickest around")
     assert [visitor.param(name) for name in ("plan", "election", "c")] == ["fair", "2016-president", "0.51"]
 
 
@@ -51,7 +53,7 @@ def test_a_cold_deep_link_under_a_prefix(chromium, visit):
     with server("--base-url", "/fair") as (cold, _):
         visitor = visit(f"hot_spots?{DEMO}&plan=cracked&scope=plan&party=blue&c=0.6", at=cold)
         visitor.see("Democratic deviating groups are thickest around Port Ember").map(ready='[data-districts="8"]')
-        visitor.go("Check a plan").see("more than 60% of its voters")
+        visitor.go("Check a plan").see("only those above 60% are listed")
 
 
 @pytest.mark.parametrize(
@@ -81,7 +83,7 @@ def test_the_stress_test_and_a_point_of_the_tree_plot(visit):
 
 
 def test_a_run_survives_a_reload_and_can_be_cancelled(visit):
-    visitor = visit(f"explore?{DEMO}").see("passed, with no group found")
+    visitor = visit(f"explore?{DEMO}").see("No group was found in")
     visitor.page.get_by_label("Number of plans").fill("50000")
     visitor.press("Generate").see("Drawing 50,000 neutral plans").page.reload()
     visitor.see(re.compile(r"Drawing 50,000 neutral plans.*left"))
@@ -92,7 +94,7 @@ def test_a_run_survives_a_reload_and_can_be_cancelled(visit):
 
 
 def test_a_ranked_plan_opens_on_the_map_and_a_small_ensemble_can_be_extended(visit):
-    visitor = visit("explore?state=DEMO&plans=30&row=7").see("plan_0007:").see("too few").settle()
+    visitor = visit("explore?state=DEMO&plans=30&row=7").see("· plan_0007 ·").see("too few").settle()
     visitor.page.get_by_test_id("stDataFrame").click(position={"x": 15, "y": 52})
     visitor.page.wait_for_url(lambda url: "row=7" not in url)
     row = visitor.settle().param("row")
@@ -105,7 +107,7 @@ def test_an_upload_is_read_audited_downloaded_and_private(demo, visit, tmp_path)
     attack = "=1+1<img src=http://127.0.0.1:9/x onerror=undefined_name>{{7*7}}"
     labels = [attack if label == "1" else label for label in enacted_plan(demo, "cracked").precinct_labels]
     write_plan(demo, Plan.from_labels("plan", labels), path := tmp_path / "my_~~secret~~_plan.csv")
-    visitor = visit(f"?{DEMO}&plan=fair").see("No deviating group").upload(path)
+    visitor = visit(f"?{DEMO}&plan=fair").see("No complaint found, as in").upload(path)
     visitor.see("How your file was read").see("Around Port Ember").settle().map()
     assert not any(frame.locator("img[onerror]").count() for frame in visitor.page.frames)
     rows = list(csv.reader(io.StringIO(visitor.download("Download this table").decode("utf-8-sig"))))
@@ -133,7 +135,7 @@ def test_an_upload_with_two_district_columns_asks(demo, visit, tmp_path):
     rows = zip(demo.ids, demo.plans["cracked"], demo.plans["fair"])
     (tmp_path / "two.csv").write_text("id,old,new\n" + "".join(",".join(row) + "\n" for row in rows))
     visitor = visit(f"?{DEMO}").see("We tried").upload(tmp_path / "two.csv")
-    visitor.choose("Which column of two.csv holds the district?", "new").see("No deviating group was found.")
+    visitor.choose("Which column of two.csv holds the district?", "new").see("No complaint found, as in")
 
 
 def test_an_upload_from_another_state_offers_to_switch(shared, demo, visit, tmp_path):
@@ -146,7 +148,7 @@ def test_an_upload_from_another_state_offers_to_switch(shared, demo, visit, tmp_
 
 def test_an_uploaded_ensemble_is_ranked(cli, visit, tmp_path):
     cli("generate", "--state", "DEMO", "--plans", 12, "--seed", 5, "--out", tmp_path / "plans.csv")
-    visitor = visit(f"explore?{DEMO}").see("passed, with no group found").settle()
+    visitor = visit(f"explore?{DEMO}").see("No group was found in").settle()
     visitor.page.get_by_role("tab", name="Upload plans").click()
     visitor.upload(tmp_path / "plans.csv", button=None).see("of 12 plans").see("from 250 neutral plans")
 

@@ -7,22 +7,36 @@ import streamlit as st
 
 from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
+from localfair.dashboard import results
 from localfair.dashboard.widgets import download, file_name
-from localfair.figures import tables
+from localfair.figures import rank_strip, tables
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes
 from localfair.model import Ensemble, Plan, State, native
 from localfair.stress.result import StressTest
 
+REPORT_HELP = "One HTML file that prints well. The first takes longer, while a second set of neutral plans is drawn."
+
 
 def report(audit: Audit, stress: StressTest | None = None) -> None:
+    second = results.second_audit_for_download(audit)
+
     def html() -> str:
         from localfair.figures.report import report_html  # Matplotlib is slow to import.
 
-        return report_html(audit, stress=stress)
+        return report_html(audit, stress=stress, second=second)
 
     name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "report", suffix=".html")
-    download("Download the report", html, name, type="primary", help="One HTML file that prints well.")
+    download("Download the report", html, name, type="primary", help=REPORT_HELP)
+
+
+def rank_chart(audit: Audit) -> None:
+    if audit.placing.obstacle:
+        return
+    name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "rank", suffix="")
+    with st.popover("Rank chart"):
+        download("Rank chart (SVG)", lambda: rank_strip.strip_svg(audit), f"{name}.svg")
+        download("Rank chart (CSV)", lambda: export.table_csv(rank_strip.strip_data(audit)), f"{name}.csv")
 
 
 def plan(state: State, chosen: Plan) -> None:

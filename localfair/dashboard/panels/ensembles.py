@@ -115,7 +115,7 @@ def ranking_with_map(view: Selection, table: pd.DataFrame, plans: Ensemble, pool
     with right:
         key = results.key_of("audit", state, plan, election, pool)
         audit = waiting.need("row", key, lambda p: audit_plan(state, plan, pool, election, progress=p)).at(view.c)
-        widgets.say(f"{plan.name}:", words.verdict(audit), words.strongest(audit))
+        widgets.finding(audit, subject=True)
         maps.show(scenes.plan_scene(audit.outcome).with_groups(audit.complaints), height=330)
         if plans is pool and "ensemble" not in st.query_params and not plans.origin.get("criteria"):
             frame.link("Check a plan", "Check this plan in full", plan=f"neutral-{row}", districts=plans.districts)
@@ -127,15 +127,16 @@ def trust(state: State, pool: Ensemble, election: Election) -> None:
     checks = results.diagnostics(state, pool, election, growth=True)
     if checks is None:
         return
-    widgets.warnings(checks.sentences())
+    if doubt := checks.warning():
+        widgets.say(doubt)
     widgets.say(*remarks_among(checks.sentences()))
     sizes = checks.fair_share_by_size
     if len(sizes) > 1:
         widgets.chart(
             charts.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No group found"), ",d"), "growth"
         )
-    results.offer_extension(pool)
-    if checks.r_hat:
+    results.offer_more_plans(pool)
+    if checks.r_hat and checks.chains_known:
         with st.expander("For statisticians"):
             widgets.facts(
                 [

@@ -7,7 +7,7 @@ from localfair.audit.ensemble import Audit
 from localfair.dashboard import params
 from localfair.dashboard.widgets import say
 from localfair.geography.places import surroundings
-from localfair.wording import words
+from localfair.wording import stories
 
 
 def look_up(audit: Audit) -> list[int]:
@@ -25,12 +25,12 @@ def look_up(audit: Audit) -> list[int]:
         return []
     if kind == "precinct":
         precincts = [state.index[name]]
-        say(*words.precinct_story(audit, precincts[0]))
+        say(*stories.precinct_story(audit, precincts[0]))
     elif kind == "county":
         precincts = [precinct for precinct, county in enumerate(state.counties) if county == name]
-        say(*words.area_story(audit, name, precincts))
+        say(*stories.area_story(audit, name, precincts))
     else:
         index = [place.name for place in state.places].index(name)
         precincts = sorted({state.places[index].precinct, *np.flatnonzero(surroundings(state) == index).tolist()})
-        say(*words.area_story(audit, f"In and around {name} (not its city limits)", precincts))
+        say(*stories.area_story(audit, f"In and around {name} (not its city limits)", precincts))
     return precincts

@@ -7,6 +7,7 @@ from localfair.dashboard.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
 from localfair.dashboard.view import MISSING, Selection, plan_options
 from localfair.dashboard.widgets import plain
+from localfair.model import State
 from localfair.sources import catalogue, states
 from localfair.wording.words import TERMS
 
@@ -15,9 +16,9 @@ POPULATIONS = {"2020": "2020 census", "2010": "2010 census", "adjusted": "2020, 
 
 
 def _pick_state() -> str:
-    options = {key: state.name for key, state in library.states().items()} | catalogue.names()
+    options = library.states().titles() | catalogue.names()
     asked = st.query_params.get("state", "")
-    if asked.startswith(library.OWN):
+    if library.is_personal(asked):
         options.setdefault(asked, MISSING)
     elif asked.upper() in options:
         params.put(state=asked.upper())
@@ -27,16 +28,34 @@ def _pick_state() -> str:
     return code
 
 
+def _loaded(code: str) -> State:
+    if library.is_personal(code) and code not in library.states():
+        needs_file("state", "on the Bring your own state page")
+    return load_state(code)
+
+
+def choose_state() -> State:
+    """For a page on which nothing else would matter."""
+    with st.container(width=320):
+        code = _pick_state()
+    return _loaded(code)
+
+
+def threshold_slider(c: float) -> None:
+    slider = params.bound("c", round(100 * c), lambda percent: percent / 100, clears=["group"])
+    st.slider("Majority needed (c)", 50, 100, format="over %d%%", help=TERMS["c"], **slider)
+    params.pin("c", c)
+
+
 def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     """How an uploaded plan was read is shown on the page that it was dropped on, or with `reading`."""
-    state_box, election_box, plan_box, threshold_box = st.columns([3, 3, 4, 3])
-    buttons, below = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    state_box, election_box, plan_box, last_box = st.columns([5, 6, 7, 6], vertical_alignment="bottom")
+    buttons = (st if threshold else last_box).container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    below = st.container()
     with state_box:
         code = _pick_state()
     with below:
-        if code.startswith(library.OWN) and code not in library.states():
-            needs_file("state", "on the Bring your own state page")
-        state = load_state(code)
+        state = _loaded(code)
     with election_box:
         titles = {key: election.title for key, election in state.elections.items()}
         key = params.pick("election", "Election", titles, state.default_election, clears=["group"])
@@ -62,10 +81,9 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
         params.pin("plan", plan_key)
     c = params.number("c", 0.5, 0.5, 1.0, step=0.01)
     if threshold:
-        slider = params.bound("c", round(100 * c), lambda percent: percent / 100, clears=["group"])
-        threshold_box.slider("Majority needed (c)", 50, 100, format="over %d%%", help=TERMS["c"], **slider)
-        params.pin("c", c)
-    with buttons:
+        with last_box:
+            threshold_slider(c)
+    with buttons if threshold else below:
         neutral.offer_reset()
     if reading or uploads.came_from_here("plan-upload"):
         with below:

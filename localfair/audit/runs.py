@@ -1,0 +1,80 @@
+"""Candidates as runs of consecutive precincts, so that a sum over one is a few differences of prefix sums."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from localfair.audit.candidates import Candidates
+from localfair.compiled import kernel
+from localfair.model import Ensemble
+
+SAMPLED_PLANS = 128
+"""The order of precincts is fitted to this many plans. Any order gives the same results."""
+
+
+class Runs(NamedTuple):
+    """Position p holds precinct `order[p]`.
+
+    Candidate i's runs are the rows `starts[i]:starts[i + 1]` of `spans`: a first position, and the one after the last.
+    """
+
+    order: np.ndarray
+    starts: np.ndarray
+    spans: np.ndarray
+
+
+def runs_of(ensemble: Ensemble, candidates: Candidates) -> Runs:
+    rows = np.linspace(0, len(ensemble) - 1, SAMPLED_PLANS).astype(int)
+    order = _nearest_neighbour_tour(np.ascontiguousarray(ensemble.assignments[rows].T, np.uint8))
+    # A district that several plans share is read from one of them.
+    first = np.unique(candidates.of_plans, return_index=True)[1]
+    read_as = np.full(candidates.of_plans.shape, -1)
+    read_as.flat[first] = candidates.of_plans.flat[first]
+    counts = np.zeros(len(candidates), np.int64)
+    _list_runs(ensemble.assignments, order, read_as, counts, np.empty((0, 2), np.uint32))
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    spans = np.empty((starts[-1], 2), np.uint32)
+    _list_runs(ensemble.assignments, order, read_as, starts[:-1].copy(), spans)
+    return Runs(order, starts, spans)
+
+
+@kernel
+def _nearest_neighbour_tour(districts: np.ndarray) -> np.ndarray:
+    """Order precincts so that each is followed by the remaining one that most often shares its district.
+
+    `districts` is by precinct and sampled plan, and is reordered in place.
+    """
+    order = np.arange(len(districts)).astype(np.uint32)
+    for placed in range(1, len(order)):
+        nearest, most = placed, -1
+        for other in range(placed, len(order)):
+            shared: Any = np.uint8(0)
+            for plan in range(SAMPLED_PLANS):
+                shared = np.uint8(shared + (districts[placed - 1, plan] == districts[other, plan]))
+            if shared > most:
+                nearest, most = other, shared
+                if shared == SAMPLED_PLANS:
+                    break
+        order[placed], order[nearest] = order[nearest], order[placed]
+        for plan in range(SAMPLED_PLANS):
+            districts[placed, plan], districts[nearest, plan] = districts[nearest, plan], districts[placed, plan]
+    return order
+
+
+@kernel
+def _list_runs(
+    assignments: np.ndarray, order: np.ndarray, read_as: np.ndarray, cursors: np.ndarray, spans: np.ndarray
+) -> None:
+    """Write each run at its candidate's cursor, and advance it. With no `spans`, this only counts them."""
+    for plan in range(len(assignments)):
+        row, first = assignments[plan], 0
+        district = row[order[0]]
+        for position in range(1, len(order) + 1):
+            if position == len(order) or row[order[position]] != district:
+                candidate = read_as[plan, district]
+                if candidate >= 0:
+                    if len(spans):
+                        spans[cursors[candidate], 0], spans[cursors[candidate], 1] = first, position
+                    cursors[candidate] += 1
+                if position < len(order):
+                    first, district = position, row[order[position]]

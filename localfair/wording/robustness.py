@@ -1,0 +1,58 @@
+"""Whether a finding survives other elections, a swing, and uncertain turnout."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from localfair import text
+from localfair.model import Election
+from localfair.model.placing import Placing
+from localfair.wording import finding, words
+from localfair.wording.facts import Complaint
+
+
+class Recounted(Protocol):
+    @property
+    def election(self) -> Election: ...
+    @property
+    def seats(self) -> int: ...
+    @property
+    def unfairness(self) -> float: ...
+    @property
+    def complaints(self) -> Sequence[Complaint]: ...
+
+
+def across_elections(placings: Sequence[Placing], left_out: int = 0) -> str:
+    """How often each finding comes up, the commonest first. `left_out` counts races that would mislead."""
+    counts = Counter(finding.LABELS[placing.finding].lower() for placing in placings).most_common()
+    aside = f" That leaves out {text.count(left_out, 'race')} with a poor two-party vote." if left_out else ""
+    if not counts:
+        return "None of these races was a real contest between the two parties."
+    if len(counts) == 1:
+        where = "the one election" if len(placings) == 1 else f"all {len(placings)} elections"
+        return f"The finding is “{counts[0][0]}” in {where}.{aside}"
+    tally = text.listing((f"“{name}” in {count}" for name, count in counts), 6)
+    return f"Of {len(placings)} elections, the finding is {tally}.{aside}"
+
+
+def swing(recount: Recounted, points: int) -> str:
+    lead = f"With a swing of {points:+d}" if points else "With no swing"
+    seats = f"{lead}, the {recount.election.sides[0].name} side wins {text.count(recount.seats, 'seat')}"
+    if not recount.complaints:
+        return f"{seats}, and no deviating group is found."
+    return f"{seats}, and unfairness is {text.percent(recount.unfairness)}. {words.complaint(recount.complaints[0])}"
+
+
+def holds(chance: float) -> str:
+    how_many = {0.0: "none of the", 1.0: "all the"}.get(chance, text.in_hundred(chance))
+    return f"The strongest complaint holds in {how_many} simulated elections."
+
+
+def turnout_model(draws: int, spreads: Mapping[str, float], seed: int) -> str:
+    state, county, precinct = (text.setting(spreads[level]) for level in ("state", "county", "precinct"))
+    return (
+        f"We simulate {draws} elections (seed {seed}). In each, each party's votes rise or fall at random, by "
+        f"about {state} statewide, {county} more in each county and {precinct} more in each precinct (standard "
+        "deviations of log-normal factors). Winners are decided again, and a complaint holds if the same area is "
+        "still a deviating group. These spreads are assumptions, not a forecast."
+    )

@@ -1,0 +1,46 @@
+"""Sentences that read a histogram of plans."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from localfair import text
+
+Writer = Callable[[float], str]
+
+
+def median(values: np.ndarray) -> float:
+    """A value that some plan has, so that a count stays whole."""
+    return float(np.quantile(values, 0.5, method="inverted_cdf"))
+
+
+def middle(series: Mapping[str, np.ndarray], write: Writer) -> str:
+    """The median and usual range of the first set of plans, and the median of each other set."""
+    (_, everything), *others = series.items()
+    low, high = np.quantile(everything, (0.05, 0.95), method="inverted_cdf")
+    usual = f", and at least 9 in 10 lie from {write(low)} to {write(high)}" if low < high else ""
+    sentences = [f"The median of all plans is {write(median(everything))}{usual}."]
+    for name, values in others:
+        if len(values):
+            sentences.append(f"For the {name[0].lower()}{name[1:]}, the median is {write(median(values))}.")
+    return " ".join(sentences)
+
+
+def position(name: str, value: float, among: np.ndarray, write: Writer) -> str:
+    """Where one plan falls: by the one comparison that holds for most of the others."""
+    shares = {
+        "higher than": float((among < value).mean()),
+        "lower than": float((among > value).mean()),
+        "the same as": float((among == value).mean()),
+    }
+    relation = max(shares, key=shares.__getitem__)
+    if shares[relation] < 0.6:
+        return f"{name}: {write(value)}, near the middle."
+    how_many = f"all {len(among):,}" if shares[relation] == 1 else text.in_hundred(shares[relation])
+    return f"{name}: {write(value)}, {relation} {how_many} plans."
+
+
+def fairest_rule(chosen: int, measure: str, seed: int, taken: int, tied: int) -> str:
+    """How the fairest 5% were chosen. `taken` of the `tied` plans at their edge are among them."""
+    lottery = f" A lottery with seed {seed} picks {taken:,} of {tied:,} tied plans." if tied > taken else ""
+    return f"The fairest 5% are the {text.count(chosen, 'plan')} with the lowest {measure}.{lottery}"

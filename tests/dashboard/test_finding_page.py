@@ -1,0 +1,30 @@
+"""The first screen, in Chromium."""
+
+import re
+
+DEMO = "state=DEMO&election=2020-president&plans=250"
+
+
+def bottom(locator):
+    box = locator.bounding_box()
+    return box["y"] + box["height"]
+
+
+def test_the_finding_its_chart_and_the_map_fit_a_laptop_and_a_second_baseline_is_one_click_away(visit):
+    visitor = visit(f"?{DEMO}", width=1366, height=768).see("We tried")
+    visitor.map()
+    page = visitor.settle().page
+    assert max(bottom(page.locator(each).first) for each in (".verdict", ".rank-strip", "iframe[title*=folium]")) <= 768
+    assert re.search(r"Worse than .* neutral plans: .* as badly\. The strongest complaint is from", visitor.text())
+    assert page.locator(".verdict.worst").count() == 1
+    page.get_by_text("County-aware", exact=True).click()
+    visitor.see(re.compile("Worse than .* county-aware neutral plans:")).see("The finding holds under both")
+    assert visitor.param("county_aware") == "1"
+    report = visitor.download("Download the report").decode()
+    assert "A second comparison" in report and "--county-aware" in report and "does not see packing" in report
+
+
+def test_on_a_phone_the_finding_comes_before_the_settings(visit):
+    page = visit(f"?{DEMO}", width=390, height=800).see("We tried").settle().page
+    assert bottom(page.locator("h1")) < bottom(page.locator(".verdict")) < bottom(page.get_by_label("State").last)
+    assert bottom(page.locator(".verdict")) < 800
