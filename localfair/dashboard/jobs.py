@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import partial
@@ -58,6 +59,7 @@ class Job:
     cancelled: bool = False
     finished: threading.Event = field(default_factory=threading.Event)
     result: Any = None
+    so_far: Any = None
     error: LocalFairError | None = None
     done: float = 0.0
     doing: str = "Starting"
@@ -73,6 +75,14 @@ class Job:
             raise Cancelled
         self.done, self.doing = min(max(done, 0.0), 1.0), doing
         self.clock.mark(self.done)
+
+
+_current_job: ContextVar[Job] = ContextVar("job")
+
+
+def publish(so_far: Any) -> None:
+    """Offer the waiting pages a result so far. Call it from a job's work, on the thread that reports progress."""
+    _current_job.get().so_far = so_far
 
 
 class JobQueue:
@@ -153,6 +163,7 @@ class JobQueue:
     def _run(self, job: Job) -> None:
         assert job.work is not None
         job.lane.enter()
+        _current_job.set(job)
         try:
             job.result = job.work(partial(self._give_way, job) if job.lane is Lane.BACKGROUND else job.report)
         except Cancelled:
@@ -162,7 +173,7 @@ class JobQueue:
         except Exception as error:
             job.error = unexpected(error)
         with self._lock:
-            job.work, job.used = None, time.monotonic()
+            job.work, job.so_far, job.used = None, None, time.monotonic()
             self._active.remove(job)
             job.finished.set()
             self._trim()

@@ -21,13 +21,20 @@ job_queue = JobQueue(unofficial.is_connected)
 
 
 def poll(
-    slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy: bool = False, background: bool = False
+    slot: str,
+    key: Hashable,
+    work: Callable[[Progress], Result],
+    *,
+    heavy: bool = False,
+    background: bool = False,
+    show_so_far: Callable[[Any], None] | None = None,
 ) -> Result | None:
     """The result, or None after drawing a progress bar that reruns the page when the result is ready.
 
     A visitor waits for one job in each slot, and lets go of the last on needing another. Heavy jobs that a page
     starts unasked share one slot, so that nobody queues behind a view that they have left. A `background`
     job is long work that holds nobody up: it has its own queue, and pauses in `progress` while other jobs run.
+    `show_so_far` draws, under the bar and twice a second, the last value that the work gave to `jobs.publish`.
     """
     stopped = st.session_state.setdefault("stopped", {})
     if key in stopped:
@@ -41,7 +48,7 @@ def poll(
             job_queue.leave(last, unofficial.session_id())
     job = job_queue.request(key, work, unofficial.session_id(), heavy, background)
     if not job.finished.wait(0.1 if job.heavy else PATIENCE_SECONDS):
-        _show_progress(slot, key, job)
+        _show_progress(slot, key, job, show_so_far)
         return None
     if job.error:
         raise job.error.with_traceback(None)
@@ -94,7 +101,7 @@ def _after_cancel(slot: str, key: Hashable, job: Job | None) -> Result | None:
 
 
 @st.fragment(run_every=0.5)
-def _show_progress(slot: str, key: Hashable, job: Job) -> None:
+def _show_progress(slot: str, key: Hashable, job: Job, show_so_far: Callable[[Any], None] | None) -> None:
     if job.finished.is_set():
         st.rerun()
     if place := job_queue.ahead_of(job):
@@ -106,3 +113,5 @@ def _show_progress(slot: str, key: Hashable, job: Job) -> None:
         if st.button("Cancel", key=f"cancel-{slot}"):
             st.session_state["stopped"][key] = job_queue.leave(key, unofficial.session_id())
             st.rerun()
+    if show_so_far and (so_far := job.so_far) is not None:
+        show_so_far(so_far)

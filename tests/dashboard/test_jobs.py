@@ -104,3 +104,17 @@ def test_a_heavy_job_and_its_threads_leave_the_cpu_to_the_server():
     job = JobQueue().request("key", lambda _: list(in_parallel(niceness, range(2))), "ann", heavy=True)
     assert job.finished.wait(30) and niceness(None) == before
     assert job.result == [min(before + 10, 19) if sys.platform == "linux" else before] * 2
+
+
+def test_a_job_publishes_its_result_so_far(gate):
+    published = threading.Event()
+
+    def work(_):
+        jobs.publish("half")
+        published.set()
+        return gate.wait()
+
+    job = JobQueue().request("key", work, "ann", heavy=True)
+    assert published.wait(30) and (job.so_far, job.result) == ("half", None)
+    gate.set()
+    assert job.finished.wait(30) and (job.so_far, job.result) == (None, True)
