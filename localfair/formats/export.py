@@ -34,20 +34,30 @@ def csv_line(cells: Iterable[str]) -> str:
 
 
 def plan_csv(state: State, plan: Plan) -> bytes:
-    """The two columns that Dave's Redistricting imports."""
+    """The two columns that Dave's Redistricting imports: by census block if the plan was read so, or by precinct."""
     plan.require_state(state)
+    if blocks := plan.blocks:
+        endings = [csv_line(["", written(label)]) for label in blocks.labels]
+        lines = (f"{block:015d}{endings[code]}" for block, code in zip(blocks.ids.tolist(), blocks.codes.tolist()))
+        return "".join([csv_line([ID_COLUMN, "District"]), *lines]).encode()
     labels = [written(label) for label in plan.labels]
     rows = ([guard(precinct), labels[district]] for precinct, district in zip(state.ids, plan.assignment))
     return "".join(map(csv_line, [[ID_COLUMN, "District"], *rows])).encode()
 
 
 def plan_geojson(state: State, plan: Plan) -> bytes:
+    """Each district as the whole precincts that it holds most of, with their people. Only a CSV keeps pieces."""
     plan.require_state(state)
-    people = plan.totals(state.population)
+    remark = {"lines": "approximate: whole precincts"} if len(plan.split_precincts) else {}
+    plan = plan.on_whole_precincts()
+    people = plan.populations(state)
     return areas_geojson(
         state,
         [
-            (np.flatnonzero(plan.assignment == district), {"District": in_json(label), "population": people[district]})
+            (
+                np.flatnonzero(plan.assignment == district),
+                {"District": in_json(label), "population": people[district], **remark},
+            )
             for district, label in enumerate(plan.labels)
         ],
     )
@@ -126,8 +136,9 @@ def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
     Args:
         state: The state that the plan divides.
         plan: The plan.
-        path: A name ending in `.geojson` or `.json` gives a shape for each district. Any other gives the CSV
-            that Dave's Redistricting imports. Add `.gz` to compress either.
+        path: A name ending in `.geojson` or `.json` gives a shape for each district, of whole precincts. Any
+            other gives the CSV that Dave's Redistricting imports: by census block if the plan was read from blocks,
+            and otherwise by precinct. Add `.gz` to compress either.
 
     Returns:
         None.

@@ -14,7 +14,7 @@ from localfair.formats.matching.district_files import joined_plans
 from localfair.formats.matching.header import require_rows
 from localfair.formats.matching.long_table import plan_key
 from localfair.formats.matching.place import place
-from localfair.formats.matching.placement import SHAPES, NotAPlan
+from localfair.formats.matching.placement import BLOCKS, SHAPES, NotAPlan
 from localfair.formats.matching.which_state import state_named_by, state_stated_by, state_under
 from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode
@@ -27,10 +27,17 @@ from localfair.formats.reporting.splits import split_precincts
 from localfair.formats.reporting.verify import verify
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
-from localfair.sources import catalogue, download, states
+from localfair.sources import catalogue, download, exact, lettered, states
 
 
-def read_plan(state: State, source: Readable, *, district_column: str | None = None) -> Plan:
+def read_plan(
+    state: State,
+    source: Readable,
+    *,
+    district_column: str | None = None,
+    exact_counts: bool | None = None,
+    progress: Progress = silent,
+) -> Plan:
     """Read a plan of a state, working out the format, the id column and the district column.
 
     Args:
@@ -39,12 +46,16 @@ def read_plan(state: State, source: Readable, *, district_column: str | None = N
             or county, shapes, or a Districtr file, and may be zipped. docs/formats.md lists every format.
             A DataFrame, Series or GeoDataFrame with the same content will do, as will a GerryChain Partition.
         district_column: The column that holds the district, where several could.
+        exact_counts: Whether to count the people of a block file's split precincts. By default that is done if the
+            state's block populations are already here. True downloads them, and False keeps to whole precincts.
+        progress: Called with the share of that download that is done, and a description.
 
     Returns:
         The plan, with the file's own district labels. Its `notes` say what was filled in or approximated.
 
     Raises:
-        LocalFairError: If the file cannot be read, is of another state, leaves people out, or holds several plans.
+        LocalFairError: If the file cannot be read, is of another state, leaves people out, or holds several plans;
+            or if exact counts are asked for and cannot be had.
 
     Example:
         >>> import localfair as lf
@@ -54,10 +65,13 @@ def read_plan(state: State, source: Readable, *, district_column: str | None = N
         >>> lf.read_plan(state, "proposal.csv").precinct_labels == plan.precinct_labels
         True
     """
-    return inspect_plan(state, source, district_column=district_column).plan
+    reading = inspect_plan(state, source, district_column=district_column, exact_counts=False)
+    return exact.counted(state, reading.plan, exact_counts, progress)
 
 
-def inspect_plan(state: State, source: Readable, *, district_column: str | None = None) -> Reading:
+def inspect_plan(
+    state: State, source: Readable, *, district_column: str | None = None, exact_counts: bool | None = None
+) -> Reading:
     """Read a plan as `read_plan` does, with the account of how. Of several files of one plan, use the most exact."""
     readings: list[Reading] = []
     failures: list[LocalFairError] = []
@@ -81,7 +95,8 @@ def inspect_plan(state: State, source: Readable, *, district_column: str | None 
     notes += [f"Not used: {error}" for error in failures[:3]]
     if best.member:
         notes.insert(0, f"The plan was read from {best.member}.")
-    return replace(best, plan=replace(best.plan, notes=(*notes, *best.plan.notes)))
+    plan = replace(best.plan, notes=(*notes, *best.plan.notes))
+    return best.with_plan(exact.counted(state, plan, exact_counts))
 
 
 def _outcomes(state: State, found: Iterable[Content], column: str | None) -> Iterator[Reading | LocalFairError]:
@@ -177,12 +192,25 @@ def _state_of(sheet: Sheet) -> str | None:
     return code or state_named_by(sheet) or state_stated_by(sheet)
 
 
-def inspect_enacted(state: State, key: str, *, progress: Progress = silent) -> Reading:
+def inspect_enacted(
+    state: State, key: str, *, exact_counts: bool | None = None, progress: Progress = silent
+) -> Reading:
     """The reading of a plan that comes with the state, such as `congress-2024`."""
-    plan = states.enacted_plan(state, key, progress=progress)
+    plan = states.enacted_plan(state, key, exact_counts=exact_counts, progress=progress)
     listing = states.listing_of(state)
     if listing is None or plan.districts == 1:
         return Reading(state=state, plan=plan, format="part of the state's own data", matched=state.size)
+    if plan.blocks:
+        reached = state.graph.mask(plan.blocks.precincts[plan.blocks.precincts >= 0])[lettered.hosts(state)]
+        return Reading(
+            state=state,
+            plan=plan,
+            format="Census Bureau block equivalency file",
+            file=listing.equivalency(key).name,
+            unit=BLOCKS,
+            matched=int(reached.sum()),
+            split=plan.split_precincts,
+        )
     source, column = listing.source(key), listing.plans[key]["column"]
 
     def measure(path: Path) -> storage.Arrays:

@@ -117,7 +117,7 @@ def _require_same_people(state: State, entries: _Entries) -> None:
 def _districts(
     blocks: Blocks, entries: _Entries, sure: tuple[str, ...]
 ) -> tuple[tuple[str, ...], np.ndarray, list[str]]:
-    """The labels that are districts, each label code's district or -1, and a warning about the rest."""
+    """The labels that are districts, each label code's district or -1, and notes on the rest."""
     placed = entries.where((entries.districts >= 0) & (entries.precincts >= 0))
     people = np.bincount(placed.districts, placed.people[0], len(blocks.labels))
     large = people >= SMALLEST_DISTRICT * np.median(people[people > 0])
@@ -126,6 +126,9 @@ def _districts(
     if len(slips := np.flatnonzero(~real & (people > 0))):
         named = text.listing((f"“{blocks.labels[code]}” ({text.people(people[code])})" for code in slips), 3)
         notes.append(warning(f"too few people for a district are labelled {named}. Check the file for a slip."))
+    if len(empty := np.flatnonzero(people == 0)):
+        named = text.listing(f"“{blocks.labels[code]}”" for code in empty)
+        notes.append(f"Not counted as a seat, because nobody lives there: {named}.")
     labels = tuple(label for label, kept in zip(blocks.labels, real) if kept)
     return labels, np.where(real, np.cumsum(real) - 1, -1).astype(np.int16), notes
 

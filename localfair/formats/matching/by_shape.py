@@ -72,6 +72,7 @@ def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
         rows=entries[0],
         precincts=entries[1],
         weights=entries[2],
+        planar=dict(zip(rows.tolist(), planar)),
         notes=notes,
     )
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import shapely
 from scipy import sparse
 
 from localfair import text
@@ -12,6 +13,7 @@ from localfair.errors import LocalFairError
 from localfair.formats.matching.labels import Labelled
 from localfair.formats.readers.sheet import Sheet
 from localfair.model import State
+from localfair.sources import lettered
 
 PRECINCTS, BLOCKS, SHAPES = "precinct", "census block", "shape"
 COUNTIES, TRACTS, BLOCK_GROUPS = "county", "census tract", "block group"
@@ -48,6 +50,8 @@ class Placement:
     weights: np.ndarray | None = None
     keys: np.ndarray | None = None
     expected: np.ndarray | None = None
+    planar: dict[int, shapely.Geometry] = field(default_factory=dict)
+    """For shapes: each row's, repaired and in the state's projection."""
     area: str = ""
     """The kind of area that the file lists, if its rows were spread over the precincts or blocks of those."""
     id_column: str = ""
@@ -55,6 +59,11 @@ class Placement:
     notes: list[str] = field(default_factory=list)
     unknown: str = ""
     """A sentence about ids that matched nothing, for the message about people left out."""
+
+    @cached_property
+    def hosts(self) -> np.ndarray:
+        """For each precinct, the one under which its rows are placed: itself, unless `sources.lettered` applies."""
+        return lettered.hosts(self.state) if self.unit == BLOCKS else np.arange(self.state.size)
 
     @cached_property
     def repeated(self) -> np.ndarray:
@@ -115,4 +124,4 @@ class Placement:
         extent = np.bincount(sums.col, sums.data)[sums.col]
         order = np.lexsort((-sums.col, -extent, sums.data.round(9)))
         assignment[sums.row[order]], main[sums.row[order]] = sums.col[order], sums.data[order]
-        return Tally(assignment, main, np.bincount(sums.row, sums.data, size))
+        return Tally(assignment[self.hosts], main[self.hosts], np.bincount(sums.row, sums.data, size)[self.hosts])

@@ -17,7 +17,7 @@ _MOST_UNKNOWN_BLOCKS = 0.02
 def judge_unknown_ids(placement: Placement, strays: pa.Array) -> None:
     """Refuse a file whose unknown ids show that it is of another place or time; otherwise note them."""
     state, where, unit = placement.state, placement.sheet.where, placement.unit
-    reached = state.graph.mask(placement.precincts)
+    reached = state.graph.mask(placement.precincts)[placement.hosts]
     complete = reached[state.population > 0].all()
     ruined = strays.filter(ids.matches(strays, ids.ROUNDED))
     if len(ruined) and (unit == BLOCKS or not complete) and (reached.any() or len(ruined) * 2 > len(strays)):

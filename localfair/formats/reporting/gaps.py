@@ -6,7 +6,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.placement import SHAPES
-from localfair.formats.reporting.splits import SLIVER
+from localfair.geography.tracing import SLIVER
 from localfair.model import State
 from localfair.notes import Note, warning
 

@@ -1,7 +1,7 @@
 """The account of how a plan was read, which a user sees before any audit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -42,6 +42,10 @@ class Reading:
     def __repr__(self) -> str:
         return f"<Reading of {self.plan.name}: {self.format}, {self.plan.districts} districts>"
 
+    def with_plan(self, plan: Plan) -> "Reading":
+        """The same account, of the plan as it is once its blocks have been counted."""
+        return replace(self, plan=plan, split=plan.split_precincts if plan.exact_counts else self.split)
+
     @property
     def member(self) -> str:
         """The file inside an archive, and the sheet or layer inside that."""
@@ -81,11 +85,14 @@ class Reading:
             split = "None can be seen: the plan is given on whole precincts"
         else:
             split = self._with_people(self.split) if len(self.split) else "None"
-        contiguity = "On whole precincts, every district is in one piece"
+        how = "Judged by which precincts touch" if plan.exact_counts else "On whole precincts"
+        contiguity = f"{how}, every district is in one piece"
         if len(self.detached):
             broken = len(np.unique(plan.assignment[self.detached]))
-            contiguity = f"On whole precincts, {text.count(broken, 'district')} in pieces: "
+            contiguity = f"{how}, {text.count(broken, 'district')} in pieces: "
             contiguity += f"{self._with_people(self.detached)} detached"
+        deviation = " ".join(soundness.exact_deviation_sentences(state, plan)).removesuffix(".")
+        deviation = deviation or f"Up to {text.percent(self.deviation)} from equal size, on whole precincts"
         rows = [
             ("State", state.name),
             ("Format", f"{self.format}, by {self.unit}" if self.id_column else self.format),
@@ -94,7 +101,8 @@ class Reading:
             ("Districts", f"{plan.districts} ({text.listing(plan.labels, 8)})"),
             ("Precincts matched", f"{self.matched:,} of {state.size:,}"),
             ("Precincts split", split),
-            ("Population deviation", f"Up to {text.percent(self.deviation)} from equal size, on whole precincts"),
+            ("People counted", "Exactly, by census block" if plan.exact_counts else "By whole precinct"),
+            ("Population deviation", deviation),
             ("Contiguity", contiguity),
         ]
         return [(label, value) for label, value in rows if value]
@@ -116,7 +124,13 @@ class Reading:
             "precincts_matched": self.matched,
             "precincts_split": None if self.split is None else len(self.split),
             "people_in_split_precincts": None if self.split is None else int(state.population[self.split].sum()),
+            "exact_counts": self.plan.exact_counts,
+            "district_populations": dict(zip(self.plan.labels, self.plan.populations(state).tolist())),
             "deviation": self.deviation,
+            "exact_deviations": {
+                key: soundness.largest_deviation(people)
+                for key, people in soundness.exact_populations(state, self.plan).items()
+            },
             "contiguous": not len(self.detached),
             "trouble": {kind: [state.ids[p] for p in precincts] for kind, precincts in self.trouble.items()},
             "assignment": dict(zip(state.ids, self.plan.precinct_labels)),

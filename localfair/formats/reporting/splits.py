@@ -6,10 +6,9 @@ import shapely
 from localfair import text
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.placement import SHAPES
+from localfair.geography.tracing import SLIVER
 from localfair.notes import warning
 
-SLIVER = 0.05
-"""Less of a precinct's area than this is taken for a mismatch between two tracings of one line."""
 _MANY_SPLIT = 0.15
 _FEW_VERTICES = 100
 

@@ -1,11 +1,14 @@
 """The way into this stage: turn a chosen column into a plan, with the account of how it was read."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from localfair import text
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES
 from localfair.formats.reporting.districts import label_notes, lost_notes, placeholders, unpeopled, unpeopled_notes
+from localfair.formats.reporting.finer_lines import with_blocks, with_shapes
 from localfair.formats.reporting.gaps import judge_blocks, judge_overlaps, judge_shapes, left_out, most_populous
 from localfair.formats.reporting.reading import FILLED, OVERLAPPED, PARTLY_LISTED, UNCOVERED, Reading
 from localfair.formats.reporting.splits import split_notes, split_precincts
@@ -22,7 +25,9 @@ def verify(choice: Choice, name: str) -> Reading:
     state = placement.state
     placement.require_agreement(choice.column)
     assignment, labels = tally.assignment.copy(), choice.column.labels
-    notes = unpeopled_notes(choice)
+    # The notes in `provisional` are those that counting the people in each block would settle.
+    notes: list[str] = []
+    provisional = unpeopled_notes(choice)
     assignment[np.isin(assignment, placeholders(choice) + unpeopled(choice))] = -1
     trouble = {}
     if placement.unit == SHAPES:
@@ -30,7 +35,7 @@ def verify(choice: Choice, name: str) -> Reading:
     elif state.population[assignment < 0].any():
         raise left_out(choice, np.flatnonzero((assignment < 0) & (state.population > 0)))
     if placement.unit == BLOCKS:
-        trouble[PARTLY_LISTED] = judge_blocks(choice, notes)
+        trouble[PARTLY_LISTED] = judge_blocks(choice, provisional)
     matched = int((assignment >= 0).sum())
     if len(empty := np.flatnonzero((assignment < 0) & (state.population == 0))):
         trouble[FILLED] = empty
@@ -39,9 +44,10 @@ def verify(choice: Choice, name: str) -> Reading:
             f"({most_populous(state, empty)}). Each was filled in from its neighbours."
         )
     used, assignment = np.unique(fill_from_neighbours(state, assignment), return_inverse=True)
+    lost = [] if placement.unit == PRECINCTS else lost_notes(choice, used)
     split = None if placement.unit == PRECINCTS else split_precincts(choice)
     if split is not None:
-        notes += split_notes(choice, split) + lost_notes(choice, used)
+        provisional += split_notes(choice, split) + lost
     if repeats := len(np.unique(placement.rows[placement.twins(choice.column.codes[placement.rows])[1]])):
         notes.append(f"Counted once: {text.count(repeats, 'row')} that only repeated another.")
     if not choice.name:
@@ -50,10 +56,15 @@ def verify(choice: Choice, name: str) -> Reading:
             "These may not be the official numbers."
         )
     plan = Plan(name, assignment, tuple(labels[code] for code in used))
-    notes = [*placement.sheet.notes, *placement.notes, *notes, *label_notes(choice, plan)]
+    (provisional if lost else notes).extend(label_notes(choice, plan))
+    plan = replace(plan, notes=(*placement.sheet.notes, *placement.notes, *provisional, *notes))
+    if placement.unit == BLOCKS:
+        plan = with_blocks(choice, plan, used, provisional)
+    elif placement.unit == SHAPES:
+        plan = with_shapes(choice, plan, used)
     return Reading(
         state=state,
-        plan=Plan(name, plan.assignment, plan.labels, tuple(notes)),
+        plan=plan,
         file=placement.sheet.file,
         part=placement.sheet.part,
         format=placement.sheet.format,
