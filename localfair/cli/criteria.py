@@ -33,7 +33,9 @@ def criteria_of(state: "State", arguments: Namespace, plan: "Plan | None" = None
     if plan is None and arguments.lock_plan:
         if not arguments.lock:
             raise LocalFairError("Say which districts of --lock-plan to keep, as in --lock 1,4.")
-        plan = inputs.plan_of(state, Namespace(plan=arguments.lock_plan, district_column=arguments.district_column))
+        # Locks hold whole precincts, and which ones must not depend on the files that happen to be here.
+        named = Namespace(plan=arguments.lock_plan, district_column=arguments.district_column, exact_counts=False)
+        plan = inputs.plan_of(state, named)
     labels: list[str] = []
     for given in arguments.lock or ():
         # A label may itself hold a comma.

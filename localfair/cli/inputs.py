@@ -77,10 +77,12 @@ def is_enacted(state: State, name: str) -> bool:
 def plan_of(state: State, arguments: Namespace) -> Plan:
     if is_enacted(state, arguments.plan):
         with progress_bar() as progress:
-            return states.enacted_plan(state, arguments.plan, progress=progress)
+            return states.enacted_plan(state, arguments.plan, exact_counts=arguments.exact_counts, progress=progress)
     from localfair.formats.plans import read_plan
 
-    return read_plan(state, arguments.plan, district_column=arguments.district_column)
+    column, exact_counts = arguments.district_column, arguments.exact_counts
+    with progress_bar() as progress:
+        return read_plan(state, arguments.plan, district_column=column, exact_counts=exact_counts, progress=progress)
 
 
 def ensemble_of(state: State, arguments: Namespace, districts: int | None = None) -> Ensemble:

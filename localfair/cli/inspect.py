@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_plan(parser)
     parser.add_argument("--state", help="a postal code, DEMO, or a file from import-state; by default, from the file")
     parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
+    options.add_release(parser)
     parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL or BEN ensemble")
     parser.add_argument("--epsilon", type=float, help="the population tolerance of an ensemble")
 
@@ -42,19 +43,24 @@ def run(arguments: Namespace) -> options.Output:
     state = inputs.state_of(arguments)
     if inputs.is_enacted(state, arguments.plan):
         with inputs.progress_bar() as progress:
-            return _describe_plan(plans.inspect_enacted(state, arguments.plan, progress=progress))
+            reading = plans.inspect_enacted(
+                state, arguments.plan, exact_counts=arguments.exact_counts, progress=progress
+            )
+        return _describe_plan(reading)
     return _inspect_file(state, found or list(decode(arguments.plan)), arguments)
 
 
 def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) -> options.Output:
     """As one plan if it is that, and otherwise as the ensemble that `rank` would read."""
+    from localfair.cli import inputs
     from localfair.formats import ensembles, plans
+    from localfair.sources import exact
 
     def ensemble() -> "Ensemble":
         return ensembles.read_ensemble(state, found, graph=arguments.graph, epsilon=arguments.epsilon)
 
     try:
-        reading = plans.inspect_plan(state, found, district_column=arguments.district_column)
+        reading = plans.inspect_plan(state, found, district_column=arguments.district_column, exact_counts=False)
     except plans.SeveralPlans:
         return _describe_ensemble(state, ensemble())
     except AmbiguousColumn as question:
@@ -71,7 +77,8 @@ def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) 
         with suppress(LocalFairError):
             if len(several := ensemble()) >= _MANY_COLUMNS:
                 return _describe_ensemble(state, several, _ONE_OF_THEM)
-    return _describe_plan(reading)
+    with inputs.progress_bar() as progress:
+        return _describe_plan(reading.with_plan(exact.counted(state, reading.plan, arguments.exact_counts, progress)))
 
 
 def _describe_plan(reading: "Reading") -> options.Output:

@@ -1,6 +1,6 @@
 """Flags that commands share. Imports here stay light, so that `--help` is instant."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from typing import Any
 
 Output = tuple[dict[str, Any], list[str]]
@@ -25,6 +25,11 @@ def add_plan(parser: ArgumentParser, required: bool = True) -> None:
         help="a file, or an enacted plan such as congress-2024",
     )
     parser.add_argument("--district-column", metavar="NAME", help="the column of the file that holds the district")
+    parser.add_argument(
+        "--exact-counts",
+        action=BooleanOptionalAction,
+        help="count split precincts by census block, downloading what that needs (by default, only if it is here)",
+    )
 
 
 def add_election(parser: ArgumentParser) -> None:

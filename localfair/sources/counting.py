@@ -49,19 +49,16 @@ class _Entries:
         return assignment
 
 
-def count_blocks(
-    state: State, name: str, blocks: Blocks, table: BlockPeople, crosswalk: Crosswalk, sure: tuple[str, ...]
-) -> Plan:
+def count_blocks(state: State, name: str, blocks: Blocks, table: BlockPeople, crosswalk: Crosswalk) -> Plan:
     """The plan that `blocks` describe, with exact counts, and notes on the blocks that it lacks.
 
     Each precinct's `assignment` is the district with most of its people. A block that the plan lacks counts with that
-    district. The labels in `sure` are districts however small, provided that somebody lives in them.
-    Raises LocalFairError if the block populations are not those of the state's precincts.
+    district. Raises LocalFairError if the block populations are not those of the state's precincts.
     """
     keys = [key for key in table.people if key in state.populations]
     entries = _entries(blocks, table, crosswalk, keys)
     _require_same_people(state, entries)
-    labels, district_of, notes = _districts(blocks, entries, sure)
+    labels, district_of, notes = _districts(state, blocks, entries)
     entries = replace(entries, districts=np.append(district_of, -1)[entries.districts])
 
     assignment = fill_from_neighbours(state, entries.grouped().main_districts(state.size))
@@ -114,14 +111,12 @@ def _require_same_people(state: State, entries: _Entries) -> None:
         )
 
 
-def _districts(
-    blocks: Blocks, entries: _Entries, sure: tuple[str, ...]
-) -> tuple[tuple[str, ...], np.ndarray, list[str]]:
+def _districts(state: State, blocks: Blocks, entries: _Entries) -> tuple[tuple[str, ...], np.ndarray, list[str]]:
     """The labels that are districts, each label code's district or -1, and notes on the rest."""
-    placed = entries.where((entries.districts >= 0) & (entries.precincts >= 0))
+    placed = entries.grouped()
     people = np.bincount(placed.districts, placed.people[0], len(blocks.labels))
     large = people >= SMALLEST_DISTRICT * np.median(people[people > 0])
-    real = (people > 0) & (large | np.isin(blocks.labels, sure))
+    real = (people > 0) & (large | np.isin(np.arange(len(people)), placed.main_districts(state.size)))
     notes: list[str] = []
     if len(slips := np.flatnonzero(~real & (people > 0))):
         named = text.listing((f"“{blocks.labels[code]}” ({text.people(people[code])})" for code in slips), 3)

@@ -79,6 +79,6 @@ def _count(state: State, listing: Listing, key: str, progress: Progress) -> Plan
     listed = blocks.labelled_blocks(crosswalk, rows["ids"], rows["codes"], labels)
     if counting.missing_people(listed, table) > census.MOST_LEFT_OUT * state.population.sum():
         raise LocalFairError(f"The districts in {name} do not cover {state.name}. Download the file again.")
-    plan = counting.count_blocks(state, listing.plans[key]["title"], listed, table, crosswalk, sure=listed.labels)
+    plan = counting.count_blocks(state, listing.plans[key]["title"], listed, table, crosswalk)
     origin = f"The districts are from the Census Bureau's block equivalency file {name}."
     return replace(plan, notes=(origin, *plan.notes))

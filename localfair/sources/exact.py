@@ -61,7 +61,7 @@ def counted(state: State, plan: Plan, exact_counts: bool | None = None, progress
     try:
         crosswalk = blocks.crosswalk(state, listing, part(progress, 0, 0.2))
         table = block_tables.block_people(listing, part(progress, 0.2, 1))
-        exact = counting.count_blocks(state, plan.name, plan.blocks, table, crosswalk, sure=plan.labels)
+        exact = counting.count_blocks(state, plan.name, plan.blocks, table, crosswalk)
     except LocalFairError as error:
         if exact_counts:
             raise

@@ -68,7 +68,12 @@ def test_a_block_file_is_counted_by_its_people(made):
 
 
 @settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(st.lists(st.lists(st.tuples(st.integers(0, 50), st.sampled_from("12"), st.integers(-9, 50)), min_size=1, max_size=4), max_size=4))
+@given(
+    st.lists(
+        st.lists(st.tuples(st.integers(0, 50), st.sampled_from("12"), st.integers(-9, 50)), min_size=1, max_size=4),
+        max_size=4,
+    )
+)
 def test_district_populations_are_the_sums_of_their_blocks(made, precincts):
     state, blocks = made([[(90, "1")], *precincts, [(90, "2")]])
     plan = read_plan(state, block_plan(blocks))
@@ -104,7 +109,7 @@ def test_missing_blocks_are_reported_by_their_people(made):
 
 
 def test_a_slip_in_one_block_is_no_district(made):
-    state, blocks = made([[(78, "1"), (2, "11")], *ROW[1:]])
+    state, blocks = made([[(70, "1"), (8, "1"), (2, "11")], *ROW[1:]])
     plan = read_plan(state, block_plan(blocks))
     assert plan.labels == ("1", "2") and "“11” (2 people)" in warnings_among(plan.notes)[0]
 
@@ -186,7 +191,9 @@ def test_an_uneven_chamber_is_marked(made, mirror):
     table = zipped({"N.txt": delimited([("GEOID", "SLDLST"), *((b.id, b.district) for b in blocks)])})
     mirror({"sldl24.zip": table, "sldu24.zip": table})
     assert not enacted_plan(state, "senate-2024").multi_member
-    assert "different numbers of members" in warnings_among(soundness_notes(state, enacted_plan(state, "house-2024")))[0]
+    assert (
+        "different numbers of members" in warnings_among(soundness_notes(state, enacted_plan(state, "house-2024")))[0]
+    )
 
 
 @pytest.mark.parametrize(("code", "people"), [("UT", [817_904] * 4), ("NH", [688_764, 688_765])])

@@ -30,6 +30,7 @@ def block_state(code, fips, precincts, ids=None, **extra):
         for key, field in (("2020", "people"), ("adjusted", "adjusted"))
     }
     ids = ids or tuple(f"{fips}001{number + 1:06d}" for number in range(len(precincts)))
+    extra.setdefault("seats", {"congress": 2})
     state = replace(grid_state(1, len(precincts), **extra), code=code, ids=ids, names=(), populations=populations)
     return state, blocks
 

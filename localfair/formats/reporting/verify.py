@@ -14,6 +14,7 @@ from localfair.formats.reporting.reading import FILLED, OVERLAPPED, PARTLY_LISTE
 from localfair.formats.reporting.splits import split_notes, split_precincts
 from localfair.metrics.soundness import fill_from_neighbours
 from localfair.model import Plan
+from localfair.notes import warnings_among
 
 
 def verify(choice: Choice, name: str) -> Reading:
@@ -56,7 +57,8 @@ def verify(choice: Choice, name: str) -> Reading:
             "These may not be the official numbers."
         )
     plan = Plan(name, assignment, tuple(labels[code] for code in used))
-    (provisional if lost else notes).extend(label_notes(choice, plan))
+    about_labels = label_notes(choice, plan)
+    (provisional if lost or warnings_among(about_labels) else notes).extend(about_labels)
     plan = replace(plan, notes=(*placement.sheet.notes, *placement.notes, *provisional, *notes))
     if placement.unit == BLOCKS:
         plan = with_blocks(choice, plan, used, provisional)
