@@ -183,6 +183,7 @@ class Audit:
         election = self.outcome.election
         return {
             "state": self.outcome.state.code,
+            "release": self.outcome.state.release or None,
             "plan": self.outcome.plan.name,
             "election": election.key,
             "basis": election.basis,

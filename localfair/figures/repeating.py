@@ -4,6 +4,7 @@ import shlex
 
 from localfair import text
 from localfair.audit.ensemble import Audit
+from localfair.sources.provenance import provenance
 from localfair.sources.states import enacted_plans, listing_of
 from localfair.stress.result import StressTest
 from localfair.version import __version__
@@ -22,7 +23,11 @@ def commands(audit: Audit, stress: StressTest | None) -> list[str]:
         drawing = [word for flag in flags for word in (f"--{flag.replace('_', '-')}", str(origin[flag]))]
         if origin.get("criteria"):
             drawing.append("--county-aware")
+        if state.release:  # The seed gives these plans on the release that they were drawn on.
+            drawing += ["--release", origin.get("release", state.release)]
         lines.append(["generate", *where, "--plans", str(len(audit.ensemble)), *drawing, "--out", "neutral.lfens"])
+    if state.release:
+        where += ["--release", state.release]
     name = next((key for key, title in enacted_plans(state).items() if title == plan.name), "PLAN_FILE")
     pool = ["neutral.lfens"] if drawn else ["ENSEMBLE_FILE", "--epsilon", str(audit.ensemble.epsilon)]
     common = [name, *where, "--election", election.key, "--basis", election.basis, "--ensemble", *pool]
@@ -50,4 +55,5 @@ def settings(audit: Audit) -> dict[str, str]:
         baseline.name(ensemble).capitalize(): f"{len(ensemble):,} ({drawn or 'read from a file'})",
         "Data fingerprints": f"state {state.fingerprint[:12]}, votes {election.fingerprint[:12]}, "
         f"plan {audit.outcome.plan.fingerprint[:12]}, ensemble {ensemble.fingerprint[:12]}",
+        **provenance(state, audit.outcome.plan),
     }

@@ -114,7 +114,8 @@ def lean(election: Election, blue: int, red: int) -> str:
 
 def source_line(state: State, election: Election | None, ensemble: Ensemble | None = None) -> str:
     us_data = "Dave's Redistricting" in state.credits
-    source = "Dave's Redistricting (CC BY-SA 4.0), U.S. Census Bureau, GeoNames" if us_data else state.name
+    daves = f"Dave's Redistricting {state.release}".strip()
+    source = f"{daves} (CC BY-SA 4.0), U.S. Census Bureau, GeoNames" if us_data else state.name
     parts = [f"Data: {source}."]
     if election:
         parts.append(f"Votes: {election.title}{'' if election.basis == 'votes' else ', scaled to ' + election.noun}.")

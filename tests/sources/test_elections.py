@@ -1,9 +1,6 @@
-import re
-
 import numpy as np
 import pytest
 
-from localfair import load_state
 from localfair.notes import warnings_among
 from localfair.sources.elections import Race, Returns, election_of
 
@@ -41,12 +38,3 @@ def test_a_race_is_marked_under_85_percent_or_under_a_fifth(blue, red, total, ca
     returns = Returns(np.array([blue]), np.array([red]), np.array([total]), precincts_absent=0)
     election = election_of(Race.parse("E_18_SEN"), returns, "ME")
     assert election.caution == caution and len(warnings_among(election.notes)) == bool(caution)
-
-
-def test_maines_2018_and_alaskas_2022_senate_races_warn(shared):
-    maine, alaska = load_state("ME"), load_state("AK")
-    assert [e.marked_title for e in maine.elections.values() if e.caution] == [
-        "2018 U.S. Senate (caution: 54% voted for others)"
-    ]
-    (note,) = warnings_among(alaska.election("2022-senate", basis="population").notes)
-    assert re.search("Democratic side has only 10% of the two parties' votes", note)

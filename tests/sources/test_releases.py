@@ -10,6 +10,7 @@ from upstream import zipped
 
 import localfair as lf
 from localfair import storage
+from localfair.figures import repeating
 from localfair.model import native
 from localfair.notes import warnings_among
 from localfair.sources import catalogue, download, releases, supplied
@@ -158,10 +159,19 @@ def test_an_ensemble_saved_on_v06_gives_the_same_audit_on_reordered_precincts(tm
         audit = lf.audit_plan(state, lf.read_plan(state, plan_file), lf.read_ensemble(state, path), "2020-president")
         found = audit.to_dict()
         groups = [(group["party"], group["strength"], sorted(group["precincts"])) for group in found["groups"]]
-        return found["unfairness"], groups
+        return found["unfairness"], found["severity"], found["standing"], groups
 
-    assert audit_on(old) == audit_on(new) and audit_on(new)[1]
+    assert audit_on(old) == audit_on(new) and audit_on(new)[-1]
     assert lf.read_ensemble(new, path).origin == {"seed": 1, "release": "v06"}
+
+
+def test_the_report_gives_the_release_the_hash_and_commands_that_repeat_it(tmp_path, plan_file):
+    old, new = (lf.load_state(CODE, release=release) for release in ("v06", "v08"))
+    lf.write_ensemble(old, lf.generate_ensemble(old, plans=5, epsilon=0.1), tmp_path / "old.lfens")
+    audit = lf.audit_plan(new, lf.read_plan(new, plan_file), lf.read_ensemble(new, tmp_path / "old.lfens"))
+    generate, repeat = repeating.commands(audit, None)
+    assert "--release v06" in generate and "--release v08" in repeat and audit.to_dict()["release"] == "v08"
+    assert hashlib.sha256(v08()).hexdigest() in repeating.settings(audit)[V08]
 
 
 def test_an_ensemble_of_another_graph_takes_its_own_release(upstream, tmp_path, monkeypatch, plan_file, cli):

@@ -1,4 +1,5 @@
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -8,15 +9,17 @@ from planfiles import reference_plan
 
 from localfair import LocalFairError, enacted_plan, generate_ensemble, load_state
 from localfair.metrics.soundness import detached, deviations, soundness_notes
-from localfair.sources import catalogue, states
+from localfair.notes import warnings_among
+from localfair.sources import catalogue, precinct_file, states
 
 MIRRORED = "AK AL AZ CO DE HI IA LA MA MD ME MI MN MO NC NH OR PA RI TX UT VA WI"
-CENSUS_2020 = {"NC": 10_439_388, "AK": 733_391, "TX": 29_145_505, "HI": 1_455_271, "MI": 10_077_331}
+NATION_2020, DISTRICT_OF_COLUMBIA_2020 = 331_449_281, 689_545
 
 
 def test_the_catalogue_has_fifty_states_and_435_seats():
     listings = catalogue.listings()
     assert (len(listings), sum(listing.seats["congress"] for listing in listings.values())) == (50, 435)
+    assert sum(listing.population for listing in listings.values()) == NATION_2020 - DISTRICT_OF_COLUMBIA_2020
     assert "house-2024" not in listings["NE"].plans
     assert listings["MD"].source("blocks").name == "BlockAssign_ST24_MD.zip"
 
@@ -27,11 +30,25 @@ def test_every_mirrored_state_loads_with_its_2024_plan(shared, code):
     plan = enacted_plan(state, "congress-2024")
     assert plan.districts == state.seats["congress"]
     assert np.abs(deviations(state, plan)).max() < 0.08
-    assert state.population.sum() == CENSUS_2020.get(code, state.population.sum())
+    assert state.population.sum() == catalogue.listings()[code].population
+    assert not any(re.search("[A-Z]{2}|“", election.title) for election in state.elections.values())  # No raw codes.
     assert state.election().title == "2020 president"
     assert state.places and state.on_boundary.any() and shapely.is_valid(state.shapes.display).all()
     assert state.population[shapely.is_empty(state.shapes.display)].sum() < state.population.sum() / 2000
     assert np.ptp(shapely.total_bounds(state.shapes.display)[::2]) < 4e6  # Alaska does not wrap round the globe.
+
+
+def test_maines_2018_and_alaskas_2022_senate_races_warn(shared):
+    marked = [election.marked_title for election in load_state("ME").elections.values() if election.caution]
+    assert marked == ["2018 U.S. Senate (caution: 54% voted for others)"]
+    (note,) = warnings_among(load_state("AK").election("2022-senate", basis="population").notes)
+    assert "Democratic side has only 10% of the two parties' votes" in note
+
+
+@pytest.mark.parametrize("code", ["AK", "HI", "ME"])
+def test_real_files_pass_the_checks_that_a_release_without_a_checksum_must(shared, code):
+    path = shared / f"mirror/Geojson_{code}.v06.zip"
+    assert precinct_file.fault_in(path, catalogue.listings()[code].population) is None
 
 
 def test_areas_are_true_and_the_display_is_clipped_to_the_shore(shared):
