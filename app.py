@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair.dashboard import frame, results, widgets
-from localfair.dashboard.panels import comparison, downloads, lookup, maps, selection
+from localfair.dashboard.panels import comparison, downloads, embed, lookup, maps, selection
 from localfair.figures import charts, scenes, tables
 from localfair.model import Outcome
 from localfair.wording import baseline, finding, words
@@ -54,6 +54,9 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
     with st.container(horizontal=True):
         downloads.report(audit)
         maps.downloads(scene.with_groups(audit.complaints))
+        if chosen is not None:
+            maps.downloads(scene.with_groups(audit.complaints, chosen), "Close-up")
+        embed.button(audit)
         downloads.rank_chart(audit)
         downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
         downloads.plan(state, plan)

@@ -13,7 +13,7 @@ with frame.page("How it works", "Local fairness in three minutes."):
     st.subheader("A deviating group, in a small picture", anchor=False)
     for box, (picture, caption) in zip(st.columns(3, gap="large"), example.panels()):
         with box:
-            st.image(picture, width=230)
+            st.image(picture, width=230, alt="A grid of voters, described below")
             widgets.say(caption)
 
     left, right = st.columns(2, gap="large")

@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_ensemble(parser)
     options.add_scheduler(parser)
     parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
+    parser.add_argument("--embed", metavar="FILE.html", help="also write a self-contained map for an iframe")
     parser.add_argument("--stress", action="store_true", help="run the stress test too, and put it in the report")
 
 
@@ -26,6 +27,10 @@ def run(arguments: Namespace) -> options.Output:
 
     threshold(arguments.c)
     state = inputs.state_of(arguments)
+    if arguments.embed:
+        from localfair.figures import embed
+
+        embed.require_shapes(state)
     election, plan = inputs.election_of(state, arguments), inputs.plan_of(state, arguments)
     ensemble = inputs.ensemble_of(state, arguments, plan.districts)
     with inputs.progress_bar() as progress:
@@ -50,4 +55,7 @@ def run(arguments: Namespace) -> options.Output:
         with inputs.progress_bar() as progress:
             write_report(audit, Path(arguments.report), stress=stress, progress=progress)
         lines.append(f"Wrote the report to {arguments.report}.")
+    if arguments.embed:
+        embed.write_embed(audit, Path(arguments.embed))
+        lines.append(f"Wrote the map to embed to {arguments.embed}.")
     return data, lines + inputs.note_lines(finding.notes_beside(audit))

@@ -12,8 +12,9 @@ import streamlit as st
 from localfair import text
 from localfair.audit.groups import Group
 from localfair.dashboard import params
-from localfair.figures import tables
+from localfair.figures import chart_data, tables
 from localfair.formats.export import table_csv
+from localfair.model import State
 from localfair.notes import remarks_among, warnings_among
 from localfair.wording import finding as wording
 from localfair.wording import words
@@ -88,8 +89,29 @@ def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
             st.html("<ul>" + "".join(f"<li>{escape(note)}</li>" for note in mild) + "</ul>")
 
 
+def credit_charts(state: State) -> None:
+    """Name the state and the source of its data in this page's downloaded charts."""
+    st.session_state["chart-source"] = f"{state.name}. {words.source_line(state, None)}"
+
+
 def chart(figure: go.Figure, key: str, **extra: Any) -> Any:
-    return st.plotly_chart(figure, width="stretch", theme=None, key=key, config={"displayModeBar": False}, **extra)
+    """A chart, with its downloads."""
+    title, source = chart_data.title(figure), st.session_state.get("chart-source", "")
+
+    def svg() -> bytes:
+        from localfair.figures.chart_svg import chart_svg  # Matplotlib is slow to import.
+
+        return chart_svg(figure, source)
+
+    name, config = file_name(key, title, suffix=""), {"displayModeBar": False}
+    with st.container(gap=None):
+        event = st.plotly_chart(figure, width="stretch", theme=None, key=key, config=config, alt=title, **extra)
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            download("Chart (SVG)", svg, f"{name}.svg", type="tertiary")
+            download(
+                "Its data (CSV)", lambda: table_csv(chart_data.chart_table(figure)), f"{name}.csv", type="tertiary"
+            )
+    return event
 
 
 def file_name(*parts: object, suffix: str) -> str:
@@ -106,12 +128,15 @@ def _digits(shares: pd.Series) -> int:
     return max(map(text.percent_digits, shares.dropna().unique().tolist()), default=1)
 
 
-def table(frame: pd.DataFrame, name: str, **extra: Any) -> Any:
-    """A sortable table, with a CSV download in which no cell can run as a formula."""
+def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: Any) -> Any:
+    """A sortable table, with a CSV download in which no cell can run as a formula.
+
+    `shares` names further columns to show as percentages.
+    """
     shown, columns = frame.copy(), {}
     for heading, kind in frame.dtypes.items():
         form = None
-        if heading in tables.SHARES:
+        if heading in (*tables.SHARES, *shares):
             shown[heading], form = 100 * frame[heading], f"%.{_digits(frame[heading])}f%%"
         elif kind.kind in "if":
             form = "%.3f" if kind.kind == "f" else "localized"
@@ -126,12 +151,15 @@ def download_table(frame: pd.DataFrame, name: str, label: str, **extra: Any) -> 
     download(label, lambda: table_csv(frame), file_name(name, suffix=".csv"), **extra)
 
 
-def pick_complaint(groups: Sequence[Group], sentences: Sequence[str] = ()) -> int:
+def pick_complaint(groups: Sequence[Group], sentences: Sequence[str] = ()) -> int | None:
+    """The position of the complaint to show close up, or None for the whole state."""
     sentences = sentences or [words.complaint(group) for group in groups]
-    options = {words.letter(n): f"**{words.letter(n)}.** {plain(line)}" for n, line in enumerate(sentences)}
-    long = len(groups) > 3
+    letters = [words.letter(n) for n in range(len(groups))]
+    labels = {"": "Whole state"} | {letter: f"**{letter}.** {plain(line)}" for letter, line in zip(letters, sentences)}
+    chosen, long = params.choice("group", labels, ""), len(groups) > 3
     with st.container(height=330 if long else "content", border=False):
-        chosen = params.pick("group", "Complaints", options, "A", st.radio, ["find"], label_visibility="collapsed")
+        binding = params.bound("group", chosen, lambda letter: letter or None, ["find"])
+        st.radio("Complaints", list(labels), format_func=labels.__getitem__, label_visibility="collapsed", **binding)
     if long:
         aside(f"Scroll the list for all {len(groups)}.")
-    return list(options).index(chosen)
+    return letters.index(chosen) if chosen else None

@@ -13,6 +13,11 @@ def plain(text: str | None, line_break: str = " ") -> str:
     return unescape(re.sub(r"<[^>]*>", "", (text or "").replace("<br>", line_break)))
 
 
+def title(chart: go.Figure) -> str:
+    """What the chart plots against what, for a screen reader or a file's name."""
+    return f"{plain(chart.layout.yaxis.title.text)}, by {plain(chart.layout.xaxis.title.text)}"
+
+
 def is_rule(trace: Any) -> bool:
     """Whether the trace is a vertical line from charts.py, whose y values mean nothing."""
     return trace.yaxis == "y2"

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from localfair import text
 from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
 from localfair.audit.ranking import Ranking
 from localfair.figures import palette
 from localfair.figures.histograms import Histogram, Metric
 from localfair.stress.result import StressTest
-from localfair.wording import words
+from localfair.wording import baseline, words
 
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "diamond", "x", "square")
@@ -72,7 +73,7 @@ def unfairness_curve(audit: Audit, c: float) -> go.Figure:
     thresholds, own, (low, middle, high) = curve_values(audit)
     figure = _figure("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
     band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
-    name = f"Middle 90% of {words.pool(audit.ensemble)}"
+    name = f"Middle 90% of {baseline.name(audit.ensemble)}"
     # `meta` names a series in the chart's data.
     figure.add_scatter(x=thresholds, y=low, showlegend=False, meta=f"{name}: lower edge", **band)
     band |= {"fill": "tonexty", "fillcolor": palette.GRID}
@@ -98,7 +99,8 @@ def line_chart(
         y=list(y),
         mode="lines+markers",
         line={"color": palette.INK, "width": 3},
-        hovertemplate="%{y:.1%} at %{x}<extra></extra>",
+        text=[None if share is None else text.percent(share) for share in y],
+        hovertemplate="%{text} at %{x}<extra></extra>",
     )
     if mark is not None:
         figure.add_vline(mark, line={"color": palette.ACCENT, "width": 2})
@@ -122,11 +124,12 @@ def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: M
             x=[group.polsby_popper for group in groups],
             y=[group.strength for group in groups],
             text=[safe(f"Around {group.place}, in {group.outcome.plan.name}") for group in groups],
+            customdata=[text.percent(group.strength) for group in groups],
             name=safe(name),
             mode="markers",
             marker=marker,
             zorder=-depth,
-            hovertemplate="%{text}<br>strength %{y:.1%}, compactness %{x:.3f}<extra></extra>",
+            hovertemplate="%{text}<br>strength %{customdata}, compactness %{x:.3f}<extra></extra>",
         )
     for index, (name, value) in enumerate(rules.items()):
         _rule(figure, name, value, index + 1)

@@ -6,7 +6,7 @@ from localfair.dashboard import library, neutral, params
 from localfair.dashboard.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
 from localfair.dashboard.view import MISSING, Selection, plan_options
-from localfair.dashboard.widgets import plain
+from localfair.dashboard.widgets import credit_charts, plain
 from localfair.model import State
 from localfair.sources import catalogue, states
 from localfair.wording.words import TERMS
@@ -31,7 +31,9 @@ def _pick_state() -> str:
 def _loaded(code: str) -> State:
     if library.is_personal(code) and code not in library.states():
         needs_file("state", "on the Bring your own state page")
-    return load_state(code)
+    state = load_state(code)
+    credit_charts(state)
+    return state
 
 
 def choose_state() -> State:

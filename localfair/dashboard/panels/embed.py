@@ -1,0 +1,24 @@
+"""The button for a map to embed."""
+
+from html import escape
+
+import streamlit as st
+
+from localfair.audit.ensemble import Audit
+from localfair.dashboard.widgets import download, file_name, say
+from localfair.figures.embed import embed_html
+from localfair.wording.finding import subject
+
+
+def button(audit: Audit) -> None:
+    outcome = audit.outcome
+    if outcome.state.shapes is None:
+        return
+    name = file_name(outcome.state.name, outcome.plan.name, "map", suffix=".html")
+    with st.popover("Embed the map"):
+        say("One file with the finding, this map, its complaints and a search for towns. It needs no server.")
+        download("Download the page to embed", lambda: embed_html(audit), name, type="primary")
+        say("Put it on your site, and paste this into your story:")
+        title = escape(f"Local fairness: {subject(outcome)}")
+        frame = f'<iframe src="{name}" title="{title}" style="width: 100%; height: 860px; border: 0"></iframe>'
+        st.code(frame, language=None, wrap_lines=True)

@@ -1,0 +1,125 @@
+"""The page to embed, opened from a file in Chromium with the network off."""
+
+import itertools
+from dataclasses import replace
+
+import pytest
+from accessibility import serious_findings
+from browser import COUNT_PIXELS, Visitor
+from playwright.sync_api import expect
+
+from localfair import LocalFairError, audit_plan, enacted_plan, generate_ensemble
+from localfair.figures.embed import embed_html
+from localfair.wording.finding import headline
+
+ATTACK = "</script><img src=x onerror=undefined_name>{{7*7}}<!--"
+
+
+@pytest.fixture(scope="module")
+def audit(demo):
+    return audit_plan(demo, enacted_plan(demo, "cracked"), generate_ensemble(demo, plans=60))
+
+
+@pytest.fixture
+def embedded(chromium, tmp_path):
+    """Show a page in a sandboxed frame of some width. The test fails on any script error or request for more."""
+    visitor, requests = Visitor(chromium, tmp_path.as_uri()), []
+    visitor.context.set_offline(True)
+    visitor.page.set_default_timeout(30_000)
+    visitor.context.on("request", lambda request: requests.append(request.url.rsplit("/", 1)[-1]))
+
+    def embedded(html, width):
+        (tmp_path / "map.html").write_text(html, "utf-8")
+        frame = f'<iframe src="map.html" title="Map" sandbox="allow-scripts" width="{width}" height="900"></iframe>'
+        (tmp_path / "story.html").write_text(f'<html lang="en"><title>A story</title>{frame}')
+        frame = visitor.open("story.html").page.frames[1]
+        frame.locator("[data-paints]").wait_for()
+        return frame
+
+    yield embedded
+    visitor.close()
+    assert visitor.errors == [] and set(requests) == {"story.html", "map.html"}
+
+
+def zoom(frame):
+    return frame.evaluate("() => map.getZoom()")
+
+
+def test_it_works_by_keyboard_in_a_narrow_frame(audit, embedded):
+    frame = embedded(embed_html(audit), 320)
+    text, box, keys = frame.locator("main").inner_text(), frame.locator("#map_div"), frame.page.keyboard
+    assert all(sentence in text for sentence in headline(audit).sentences) and "Made with localfair" in text
+    assert frame.evaluate("() => document.documentElement.scrollWidth") <= 320
+    frame.wait_for_function(f"() => ({COUNT_PIXELS})().red > 1000")
+    whole = zoom(frame)
+
+    frame.get_by_label("Find your town").focus()
+    keys.type("port emb")
+    keys.press("Enter")
+    expect(frame.get_by_role("status")).to_contain_text("including complaint A (around Port Ember)")
+    frame.get_by_label("Find your town").fill("Nowhere")
+    keys.press("Enter")
+    expect(frame.get_by_role("status")).to_contain_text("“Nowhere” was not found")
+
+    for key in ("Tab", "Tab", "Enter"):
+        keys.press(key)
+    expect(box).to_have_attribute("data-chosen", "A")
+    expect(frame.get_by_text("Democratic lead in the precinct")).to_be_visible()
+    assert zoom(frame) > whole + 1
+    centre = frame.evaluate("() => map.getCenter().lng")
+    box.press("ArrowRight")
+    frame.wait_for_function(f"() => map.getCenter().lng > {centre}")
+    frame.get_by_role("button", name="Whole map").press("Enter")
+    expect(box).to_have_attribute("data-chosen", "")
+    assert zoom(frame) == pytest.approx(whole)
+
+
+def test_it_has_a_text_alternative_and_no_serious_axe_finding(audit, axe, embedded):
+    frame = embedded(embed_html(audit), 900)
+    for summary in frame.locator("summary").all():
+        summary.click()
+    assert frame.locator(".results li").count() == 8 and "Leaflet 1." in frame.locator("main").inner_text()
+    frame.locator(".label .group").click()
+    expect(frame.get_by_role("button", pressed=True)).to_contain_text("Its precincts lie in districts")
+    assert serious_findings(frame.page) == []
+
+
+def test_users_text_stays_text(audit, embedded):
+    state, plan = audit.outcome.state, audit.outcome.plan
+    towns = tuple(replace(town, name=ATTACK + town.name) for town in state.places)
+    state = replace(state, name=ATTACK, credits=ATTACK, places=towns, names=(ATTACK,) * state.size)
+    plan = replace(plan, name=ATTACK, labels=tuple(ATTACK + label for label in plan.labels))
+    frame = embedded(embed_html(audit_plan(state, plan, audit.ensemble)), 900)
+    frame.locator("#complaints button").click()
+    frame.locator("#map_div").hover()
+    assert ATTACK in frame.locator(".tip").inner_text() and ATTACK in frame.locator(".finding").inner_text()
+    assert frame.locator("img[onerror]").count() == 0
+
+
+def test_badges_never_overlap_at_any_zoom(audit, embedded):
+    crowded = replace(audit)
+    vars(crowded).update(complaints=audit.groups[:9], avoidable=(0.5,) * 9)
+    frame = embedded(embed_html(crowded), 900)
+    for step in (0, -2, -1, 1, 2):
+        frame.evaluate(f"() => void map.setZoom(map.getZoom() + {step}, {{ animate: false }})")
+        boxes = frame.locator(".label .group").evaluate_all("(all) => all.map((one) => one.getBoundingClientRect())")
+        assert len(boxes) == 9
+        for one, other in itertools.combinations(boxes, 2):
+            assert abs(one["x"] - other["x"]) >= one["width"] or abs(one["y"] - other["y"]) >= one["height"]
+
+
+def test_north_carolinas_page_is_small_and_has_its_credits(nc, nc_ensemble):
+    html = embed_html(audit_plan(nc, enacted_plan(nc, "congress-2024"), nc_ensemble))
+    assert len(html.encode()) < 1_500_000
+    assert all(credit in html for credit in ("CC BY-SA 4.0", "Voting and Election Science Team", "Vladimir Agafonkin"))
+
+
+def test_the_command_writes_it(cli, tmp_path):
+    cli("audit", "cracked", "--state", "DEMO", "--plans", 60, "--embed", tmp_path / "map.html")
+    assert "Around Port Ember" in (tmp_path / "map.html").read_text("utf-8")
+
+
+def test_a_state_without_shapes_is_refused(audit):
+    outcome = audit.outcome
+    with pytest.raises(LocalFairError, match="no map to embed"):
+        embed_html(audit_plan(replace(outcome.state, shapes=None), outcome.plan, audit.ensemble))
