@@ -13,6 +13,7 @@ sys.path.insert(0, str(ROOT / "tests/support"))
 from browser import FLAGS, Visitor, chromium_path, server
 
 VERDICT = "We tried"
+HOT_SPOTS = "come up most often"
 PAINTS = "(box) => Number(box.dataset.paints)"
 
 
@@ -72,8 +73,8 @@ def repaint(browser: Any) -> None:
         changes: dict[str, Callable[[], Callable[[], object]]] = {
             "election": lambda: offer("Election", "2016 president"),
             "plan": lambda: offer("Plan", "Congress 2022"),
-            "group": lambda: page.get_by_test_id("stRadio").get_by_text("B.").click,
             "c": lambda: lambda: page.get_by_role("slider").first.press("ArrowRight"),
+            "group": lambda: page.get_by_test_id("stRadio").get_by_text("A.").click,
         }
         for name, prepare in changes.items():
             change, before = prepare(), box.evaluate(PAINTS)
@@ -88,13 +89,13 @@ def repaint(browser: Any) -> None:
             report(
                 f"PA, changing {name}",
                 f"{took:.2f} s, {size:.0f} KB, zoom kept: {kept}",
-                took < 1.5 and size < 200 and kept,
+                took < 1.5 and size < 200 and kept == (name != "group"),  # Choosing a complaint zooms to it.
             )
         sent.clear()
         box.drag_to(box, source_position={"x": 300, "y": 200}, target_position={"x": 200, "y": 250})
         page.wait_for_timeout(1500)
         report("PA, panning", f"{len(sent)} messages to the server", not sent)
-        took = seconds(lambda: visitor.go("Hot spots").see("thickest around").map(ready='[data-districts="0"]'))
+        took = seconds(lambda: visitor.go("Hot spots").see(HOT_SPOTS).map(ready='[aria-label*="how often"]'))
         report("PA, the heat map of 1,000 plans", f"{took:.2f} s", took < 3)
         took = seconds(lambda: visitor.go("Trade-offs").page.locator(".barlayer").nth(9).wait_for(state="attached"))
         report("PA, all ten histograms of 1,000 plans", f"{took:.2f} s", took < 3)
@@ -109,7 +110,7 @@ def crowd(browser: Any) -> None:
         for visitor in visitors:
             visitor.see(VERDICT).map()
         visitors[0].open("explore?state=PA&plans=20000").see("Drawing 20,000")
-        pages = (("Hot spots", "thickest around"), ("Trade-offs", "The median of all plans"), ("Check a plan", VERDICT))
+        pages = (("Hot spots", HOT_SPOTS), ("Trade-offs", "The median of all plans"), ("Check a plan", VERDICT))
         waits = [seconds(lambda: v.go(title).see(text)) for title, text in pages for v in visitors[1:]]  # noqa: B023
         running = "Drawing 20,000" in visitors[0].text()
         errors = sum(len(v.errors) + v.page.get_by_test_id("stAlertContentError").count() for v in visitors)

@@ -11,70 +11,54 @@ import jinja2
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
-from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from localfair import storage, text
 from localfair.audit.ensemble import Audit
 from localfair.audit.second_baseline import audit_against, second_baseline
 from localfair.errors import LocalFairError
-from localfair.figures import charts, histograms, palette, rank_strip, repeating, scenes, tables
+from localfair.figures import charts, histograms, rank_strip, repeating, scenes, tables
+from localfair.figures.chart_svg import chart_svg
 from localfair.figures.histograms import Histogram
-from localfair.figures.still_map import canvas, map_image, saved
+from localfair.figures.legend import legend_html
+from localfair.figures.still_map import close_up_image, map_image
 from localfair.metrics.table import county_splits, plan_metrics
 from localfair.notes import remarks_among, warnings_among
 from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
 from localfair.wording import baseline, finding, spread, words
 
-_LINES = ("-", "--", ":", "-.")
+MAX_CLOSE_UPS = 12
+SMALL_CHART, WIDE_CHART = (4.4, 2.7), (8, 2.8)
+"""In inches."""
 
 
 def _uri(image: bytes, kind: str) -> str:
     return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{base64.b64encode(image).decode()}"
 
 
-def _finish(axes: Axes, x: str, y: str) -> None:
-    axes.set(xlabel=x, ylabel=y)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, fontsize=9, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
-
-
 def _histogram(histogram: Histogram) -> dict[str, str]:
-    centres, width, shares = histogram.bars()
-    with canvas(4.8, 3) as figure:
-        figure.set_layout_engine("constrained")
-        axes, each = figure.add_subplot(), 0.88 * width / len(shares)
-        for index, ((name, share), colour) in enumerate(zip(shares.items(), (palette.ALL, palette.PICKED))):
-            axes.bar(centres + each * (index - (len(shares) - 1) / 2), share, each, color=colour, label=name)
-        for value, line in zip(histogram.markers.values(), _LINES):
-            axes.axvline(value, color=palette.INK, linestyle=line, linewidth=2, label="This plan")
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=histogram.metric.form == "count", min_n_ticks=1))
-        if histogram.metric.form == "share":
-            axes.xaxis.set_major_formatter(PercentFormatter(1))
-        _finish(axes, histogram.metric.title, "Share of plans")
-        image = _uri(saved(figure, "svg"), "svg")
     return {
-        "image": image,
+        "image": _uri(chart_svg(charts.histogram_chart(histogram), size=SMALL_CHART), "svg"),
         "title": histogram.metric.title,
         "caption": " ".join([histogram.metric.meaning, *histogram.sentences()]),
     }
 
 
-def _curve(audit: Audit) -> str:
-    thresholds, own, (low, middle, high) = charts.curve_values(audit)
-    with canvas(8, 3) as figure:
-        figure.set_layout_engine("constrained")
-        axes = figure.add_subplot()
-        axes.fill_between(
-            thresholds, low, high, color=palette.GRID, label=f"Middle 90% of {baseline.name(audit.ensemble)}"
-        )
-        axes.plot(thresholds, middle, "--", color=palette.MUTED, label="Their median")
-        axes.plot(thresholds, own, "o-", color=palette.INK, label="This plan")
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
-        _finish(axes, "Counting only groups stronger than", "Unfairness")
-        return _uri(saved(figure, "svg"), "svg")
+def _complaints(audit: Audit) -> list[dict[str, Any]]:
+    """Each complaint's letter and sentences. The strongest ones also have a close-up, and its legend."""
+    complaints = []
+    for position, (group, sentence) in enumerate(zip(audit.complaints, words.complaints(audit))):
+        complaint = {
+            "letter": words.letter(position),
+            "sentence": sentence,
+            "districts": scenes.districts_sentence(group),
+        }
+        if audit.outcome.state.shapes and position < MAX_CLOSE_UPS:
+            scene = scenes.plan_scene(audit.outcome).with_groups(audit.complaints, position)
+            if image := close_up_image(scene):
+                complaint |= {"image": _uri(image, "png"), "legend": Markup(legend_html(scene))}
+        complaints.append(complaint)
+    return complaints
 
 
 def _cells(table: pd.DataFrame) -> dict[str, Any]:
@@ -159,7 +143,8 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
         second=second_sentences,
         strips=[Markup(rank_strip.strip_img(each)) for each in (audit, other) if each],
         maps=maps,
-        curve=_curve(audit.at(0.5)),
+        complaints=_complaints(audit),
+        curve=_uri(chart_svg(charts.unfairness_curve(audit.at(0.5), 0.5), size=WIDE_CHART), "svg"),
         histograms=[_histogram(histogram) for histogram in bars.values()],
         tie_rule=histograms.tie_rule(audit.ranking, audit.c, seed),
         districts=_cells(tables.district_table(audit)),

@@ -37,7 +37,7 @@ def test_choices_live_in_the_url_follow_the_reader_and_keep_the_zoom(visit):
     visitor.choose("Election", "2016 president").settle().go("Hot spots").settle()
     visitor.page.get_by_role("slider").press("ArrowRight")
     visitor.page.wait_for_url(re.compile("c=0.51"))
-    visitor.see("thickest around")
+    visitor.see("come up most often around")
     assert [visitor.param(name) for name in ("plan", "election", "c")] == ["fair", "2016-president", "0.51"]
 
 
