@@ -23,6 +23,7 @@ SECTIONS = {
         "pages/trade_offs.py": "Trade-offs",
     },
     "Make your own": {
+        "pages/edit.py": "Edit a plan",
         "pages/draw.py": "Draw a fair plan",
         "pages/own_state.py": "Bring your own state",
         "pages/my_plans.py": "My plans",

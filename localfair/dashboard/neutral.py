@@ -1,13 +1,14 @@
 """The ensemble that plans are compared with: drawn from the URL's settings, or uploaded."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import streamlit as st
 
 from localfair import settings
 from localfair.dashboard import criteria, library, params, waiting
 from localfair.errors import LocalFairError
-from localfair.model import Ensemble, State
+from localfair.model import Ensemble, Plan, State
+from localfair.model.tuning import fresh_seed, is_among
 from localfair.sampling.recipe import Recipe
 from localfair.sampling.runner import is_drawn, run_recipe
 
@@ -29,15 +30,23 @@ def districts_in_link() -> int | None:
     return params.number("districts", None, 2, MAX_DISTRICTS)
 
 
-def recipe_in_link(state: State, districts: int) -> Recipe:
-    """Settings chosen for another number of districts do not carry over."""
+def tuned_in_link(state: State) -> list[str]:
+    """The marks of the ensembles that the link's plans were drawn or edited against."""
+    keys = [key for name in ("plan", "other") if library.is_personal(key := st.query_params.get(name, ""))]
+    plans = library.plans(state) if keys else dict[str, Plan]()
+    return [mark for key in keys if key in plans for mark in plans[key].tuned_to]
+
+
+def recipe_in_link(state: State, districts: int, avoid: Sequence[str] = ()) -> Recipe:
+    """Settings chosen for another number of districts do not carry over. A seed that `avoid` marks is passed over."""
+    seed = fresh_seed(seed_in_link(), avoid)
     if districts_in_link() not in (None, districts):
-        return Recipe.of(state, districts=districts, seed=seed_in_link())
+        return Recipe.of(state, districts=districts, seed=seed)
     return Recipe.of(
         state,
         districts=districts,
         epsilon=params.number("epsilon", None, 0.0, 0.95),
-        seed=seed_in_link(),
+        seed=seed,
         steps=params.number("steps", None, 1, MAX_STEPS),
         burn_in=params.number("burn_in", None, 0, 10 * MAX_STEPS),
         chains=params.number("chains", None, 1, MAX_CHAINS),
@@ -45,13 +54,13 @@ def recipe_in_link(state: State, districts: int) -> Recipe:
     )
 
 
-def drawing_key(state: State, districts: int) -> Hashable:
+def drawing_key(state: State, districts: int, avoid: Sequence[str] = ()) -> Hashable:
     """Names the job that draws the link's neutral plans."""
-    return "ensemble", state.identity, recipe_in_link(state, districts), plans_in_link()
+    return "ensemble", state.identity, recipe_in_link(state, districts, avoid), plans_in_link()
 
 
-def poll_drawn(state: State, districts: int, slot: str = "ensemble") -> Ensemble | None:
-    recipe, plans = recipe_in_link(state, districts), plans_in_link()
+def poll_drawn(state: State, districts: int, slot: str = "ensemble", avoid: Sequence[str] = ()) -> Ensemble | None:
+    recipe, plans = recipe_in_link(state, districts, avoid), plans_in_link()
     steps, most = (
         plans * recipe.steps + min(plans, recipe.chains) * recipe.burn_in,
         STEPS_PER_ALLOWED_PLAN * settings.limit("PLANS"),
@@ -60,7 +69,7 @@ def poll_drawn(state: State, districts: int, slot: str = "ensemble") -> Ensemble
         raise LocalFairError(
             f"That run would take {steps:,} steps, over the limit of {most:,}. Use fewer plans or steps."
         )
-    key = drawing_key(state, districts)
+    key = drawing_key(state, districts, avoid)
     heavy = job.heavy if (job := waiting.job_queue.find(key)) else not is_drawn(state, recipe, plans)
     return waiting.poll(slot, key, lambda progress: run_recipe(state, recipe, plans, progress=progress), heavy=heavy)
 
@@ -86,9 +95,10 @@ def uploaded(state: State) -> Ensemble | None:
     return library.ensembles(state).get(key or "")
 
 
-def poll_ensemble(state: State, districts: int) -> Ensemble | None:
-    own = uploaded(state)
-    return poll_drawn(state, districts) if own is None else own
+def poll_ensemble(state: State, districts: int, avoid: Sequence[str] | None = None) -> Ensemble | None:
+    """The plans to compare with. They are never those that `avoid` marks: by default, any that would flatter a plan."""
+    own, avoid = uploaded(state), tuned_in_link(state) if avoid is None else avoid
+    return poll_drawn(state, districts, avoid=avoid) if own is None or is_among(own, avoid) else own
 
 
 def offer_reset() -> None:

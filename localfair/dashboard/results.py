@@ -1,6 +1,6 @@
 """The analyses that pages ask for, as shared jobs."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -48,10 +48,10 @@ def _is_heavy(ensemble: Ensemble) -> bool:
     return ensemble.assignments.size > HEAVY_CELLS
 
 
-def poll_audit(view: Selection, plan: Plan, slot: str = "audit") -> Audit | None:
-    """The audit at c = .5. `Audit.at` gives any higher threshold at once."""
+def poll_audit(view: Selection, plan: Plan, slot: str = "audit", avoid: Sequence[str] | None = None) -> Audit | None:
+    """The audit at c = .5. `Audit.at` gives any higher threshold at once. For `avoid`, see `poll_ensemble`."""
     state, election = view.state, view.election
-    ensemble = neutral.poll_ensemble(state, plan.districts)
+    ensemble = neutral.poll_ensemble(state, plan.districts, avoid)
     if ensemble is None:
         return None
     return waiting.poll(

@@ -8,6 +8,7 @@ from localfair.compiled import as_int64, inline, kernel, random_below, random_un
 from localfair.drawing.complaints import NEUTRAL, SEARCHED, Complaints, recount, recount_pair
 from localfair.sampling.ledger import (
     CUT_EDGES,
+    EXTRA,
     SCATTER,
     Ledger,
     PrecinctTable,
@@ -48,6 +49,9 @@ class Weights(NamedTuple):
     cut_aim: float
     mean_aim: float  # The mean Polsby-Popper score that costs nothing.
     least_aim: float  # The same for each district's own score.
+    # Only the fix for one complaint uses the last two, to carry its voters' side to a win in one district.
+    pull: float = 0.0  # For each vote by which that side trails there: above 0 for blue, and below 0 for red.
+    pulled: int = 0  # The district.
 
 
 class Objective(NamedTuple):
@@ -78,6 +82,7 @@ def cost(ledger: Ledger, loads: np.ndarray, moved: float, weights: Weights) -> f
         + weights.cut_edge * max(ledger.counts[CUT_EDGES] - weights.cut_aim, 0.0)
         + weights.scatter * ledger.counts[SCATTER]
         + weights.shape * 100 * short
+        + max(abs(weights.pull) - weights.pull * ledger.totals[weights.pulled, EXTRA], 0.0)
     )
 
 

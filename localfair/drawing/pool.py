@@ -75,6 +75,10 @@ class ComplaintPool:
         group, side = np.nonzero(held * scale > bar)
         return cls(groups, group, side, scale[group, side], (held * scale)[group, side])
 
+    def only(self, keep: np.ndarray) -> "ComplaintPool":
+        """The pool of the complaints that a mask marks."""
+        return ComplaintPool(self.groups, self.group[keep], self.side[keep], self.scale[keep], self.potential[keep])
+
     def strengths(self, unhappy: np.ndarray, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Each complaint's strength, given the unhappy voters by side and precinct."""
         sums = _sums(self.groups.starts, self.groups.members, self.group[chosen], self.side[chosen], unhappy)

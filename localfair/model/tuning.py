@@ -13,14 +13,15 @@ from localfair.model.plan import Ensemble, Plan
 from localfair.notes import warning
 
 
-def _seed_mark(seed: int) -> str:
+def seed_mark(seed: int) -> str:
+    """The mark of every ensemble that is drawn from this seed."""
     return f"seed:{seed}"
 
 
 def marks_of(ensemble: Ensemble) -> tuple[str, ...]:
     """Its seed, which a longer run shares, and its first plan, which survives a file that records no seed."""
     first_plan = f"first-plan:{digest(ensemble.assignments[0])}"
-    return (_seed_mark(ensemble.origin["seed"]), first_plan) if "seed" in ensemble.origin else (first_plan,)
+    return (seed_mark(ensemble.origin["seed"]), first_plan) if "seed" in ensemble.origin else (first_plan,)
 
 
 def tuned(plan: Plan, marks: Iterable[str]) -> Plan:
@@ -36,7 +37,7 @@ def is_among(ensemble: Ensemble, marks: Iterable[str]) -> bool:
 def fresh_seed(seed: int, marks: Iterable[str]) -> int:
     """The first seed, from this one up, that the marks do not name."""
     used = set(marks)
-    return next(each for each in count(seed) if _seed_mark(each) not in used)
+    return next(each for each in count(seed) if seed_mark(each) not in used)
 
 
 def tuning_notes(plan: Plan, ensemble: Ensemble) -> list[str]:

@@ -1,0 +1,113 @@
+"""Put the browser's editor (assets/) on the page, and give it what it draws."""
+
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.components.v2 import component
+from xstatic.pkg import leaflet
+
+from localfair import cache
+from localfair.dashboard.panels import maps
+from localfair.dashboard.unofficial import serve_folder
+from localfair.drawing.flaws import allowed_sizes
+from localfair.figures import live_map, palette
+from localfair.figures.scenes import MARGIN_STEPS
+from localfair.geography.places import surroundings
+from localfair.model import Balance, Election, Plan, State
+
+ASSETS = Path(__file__).parent / "assets"
+KEY = "editor"
+COLOURS = ("#8dd3c7", "#fdd98a", "#bebada", "#b3de69", "#fccde5", "#d9c7a7", "#a8d8ea", "#f3f0a1", "#d5a9d8", "#ccebc5")
+"""Pale, and neither party's. They only tell neighbours apart: each district also has a border and a label."""
+_VERSION = cache.digest(*(path.read_bytes() for path in [*sorted(ASSETS.iterdir()), live_map.ASSETS / "shapes.js"]))
+_MOUNT = (ASSETS / "mount.js").read_text("utf-8")
+
+
+def message() -> dict[str, Any]:
+    """The last message from the browser. Streamlit gives it again at each run, until there is a newer one."""
+    sent = st.session_state.get(KEY, {}).get("message")
+    return sent if isinstance(sent, dict) else {}
+
+
+def district_colours(state: State, plan: Plan) -> list[str]:
+    """Greedy graph colouring: each district takes the next colour in turn that none of its neighbours has."""
+    touches = np.zeros((plan.districts, plan.districts), bool)
+    touches[tuple(plan.assignment[state.graph.edges].T)] = True
+    touches |= touches.T
+    chosen: list[int] = []
+    for district in range(plan.districts):
+        taken = {chosen[other] for other in np.flatnonzero(touches[district, :district])}
+        turns = (turn % len(COLOURS) for turn in count(district))
+        chosen.append(next(colour for colour in turns if colour not in taken or len(taken) == len(COLOURS)))
+    return [COLOURS[colour] for colour in chosen]
+
+
+def _cities(state: State) -> dict[str, Any]:
+    """A precinct belongs to the city that it lies around. A city that gets none is left out."""
+    around = surroundings(state)
+    used = np.unique(around[around >= 0])
+    names = [f"{state.places[place].name} area" for place in used.tolist()]
+    return {"names": names, "of": np.where(around >= 0, np.searchsorted(used, around), -1).tolist()}
+
+
+def _shades(election: Election) -> list[int]:
+    """Each precinct's position among the two sides' `palette.MARGINS`; one past them if nobody voted."""
+    lead = 100 * np.abs(election.blue - election.red) / np.maximum(election.voters, 1)
+    steps = len(palette.MARGINS[0])
+    shades = np.searchsorted(MARGIN_STEPS, lead, side="right") + steps * (election.red >= election.blue)
+    return np.where(election.voters > 0, shades, 2 * steps).tolist()
+
+
+def _base(state: State, start: Plan, election: Election, balance: Balance) -> dict[str, Any]:
+    """All that stays the same from stroke to stroke."""
+    fewest, most = allowed_sizes(state, start, balance)
+    pieces, (blues, reds) = start.pieces, palette.MARGINS
+    people = pieces.share(state.population, state.population_key) if pieces else None
+    return {
+        "labels": start.labels,
+        "colours": district_colours(state, start),
+        "start": start.assignment.tolist(),
+        "people": state.population.tolist(),
+        "pieces": np.column_stack([pieces.precincts, pieces.districts, people]).tolist() if pieces else [],
+        "ideal": balance.ideal,
+        "fewest": fewest.tolist(),
+        "most": most.tolist(),
+        "counties": {"names": sorted(set(state.counties)), "of": state.county.tolist() if state.counties else []},
+        "cities": _cities(state),
+        "names": [] if state.shapes else state.names,  # Otherwise they come with the shapes.
+        "lean": _shades(election),
+        "leanColours": [*blues, *reds, palette.EMPTY],
+        "leanKey": [*blues[::-1], *reds],
+        "sides": [side.name for side in election.sides],
+    }
+
+
+def _address(served: str) -> str:
+    """`serve_folder` gives addresses for a component's frame, and this component has none."""
+    return f"component/{served.removeprefix('../')}"
+
+
+def show(state: State, start: Plan, election: Election, balance: Balance, news: Mapping[str, Any]) -> None:
+    """Mount the editor with `news`, which changes with each stroke. The rest is sent only if the browser lacks it."""
+    # Browsers keep served files, and modules import each other by plain names, so the folder carries the version.
+    ours = _address(serve_folder(f"editor-{_VERSION}", ASSETS))
+    library = _address(serve_folder("leaflet", leaflet.BASE_DIR))
+    shapes_script = f"{_address(serve_folder('assets', live_map.ASSETS))}/shapes.js?{_VERSION}"
+    base_id = cache.digest(state.identity, start.fingerprint, start.unfinished, election.fingerprint, balance.epsilon)
+    data = {
+        "files": {
+            "folder": ours,
+            "styles": [f"{library}/leaflet.css", f"{ours}/editor.css"],
+            "scripts": [f"{library}/leaflet.js", shapes_script],
+        },
+        "shapes": _address(maps.shapes_url(state)) if state.shapes else None,
+        "baseId": base_id,
+        "base": None if message().get("base") == base_id else {"id": base_id, **_base(state, start, election, balance)},
+        **news,
+    }
+    editor = component("localfair_editor", js=_MOUNT, isolate_styles=False)
+    editor(key=KEY, data=data, on_message_change=lambda: None)

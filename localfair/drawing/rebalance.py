@@ -1,0 +1,169 @@
+"""Even out an edited plan's populations with few moves, and leave the user's own moves alone.
+
+A minimum-cost flow on the graph of districts says how many people should cross each border. Precincts on that border
+are then handed over one at a time, the tidiest first, so long as the giving district stays connected. Precincts are
+lumpy, so this is repeated on what is left, and at the end every move that proves needless is taken back.
+"""
+
+from collections import deque
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from localfair.drawing.edit import Edit
+from localfair.drawing.flaws import allowed_sizes, rejoined
+from localfair.model import Balance, State
+
+ROUNDS = 40
+PASSES = 4
+"""Balancing can strand a piece of a split precinct, and rejoining that upsets the balance a little."""
+MOST_CLEARANCE = 0.8
+"""The flow aims inside the limits, further in each round, by up to this share of the way to their middle."""
+SEARCH_REACH = 400
+"""A move is refused if this many precincts around it do not show that its district stays connected."""
+
+
+class _Layout:
+    """An edit that can be changed in place, a precinct at a time, with each district's people kept up to date."""
+
+    def __init__(self, state: State, edit: Edit, balance: Balance) -> None:
+        self.state, self.first = state, edit
+        self.fewest, self.most = allowed_sizes(state, edit.start, balance)
+        self.assignment, self.moved_to = np.array(edit.plan.assignment), np.array(edit.moved_to)
+        self.people = edit.plan.populations(state)
+        # Split precincts stay too, so that they keep their pieces, unless a border has nothing else to give.
+        self.split = state.graph.mask(edit.plan.split_precincts)
+        self.movable = ~edit.pinned & ~self.split
+        self.moves: list[int] = []
+
+    def edit(self) -> Edit:
+        return Edit(self.first.start, self.moved_to, self.first.pinned)
+
+    def excess(self) -> int:
+        """The people by which districts are outside their limits, in all."""
+        return int(np.maximum(np.maximum(self.people - self.most, self.fewest - self.people), 0).sum())
+
+    def move(self, precinct: int, target: int) -> None:
+        source, self.assignment[precinct] = self.assignment[precinct], target
+        is_back = target == self.first.plan.assignment[precinct]
+        self.moved_to[precinct] = self.first.moved_to[precinct] if is_back else target
+        if self.split[precinct]:
+            self.people = self.edit().plan.populations(self.state)
+        else:
+            self.people[source] -= self.state.population[precinct]
+            self.people[target] += self.state.population[precinct]
+
+    def can_leave(self, precinct: int) -> bool:
+        """Whether a breadth-first search finds its neighbours in its district still connected without it."""
+        graph, district = self.state.graph, self.assignment[precinct]
+        waiting = {near for near in graph.neighbours(precinct).tolist() if self.assignment[near] == district}
+        if not waiting:
+            return False
+        queue = deque([waiting.pop()])
+        seen = {precinct, *queue}
+        while waiting and queue and len(seen) < SEARCH_REACH:
+            for near in graph.neighbours(queue.popleft()).tolist():
+                if near not in seen and self.assignment[near] == district:
+                    seen.add(near)
+                    waiting.discard(near)
+                    queue.append(near)
+        return not waiting
+
+    def borders(self, closed: set[tuple[int, int]]) -> list[tuple[int, int]]:
+        """The pairs of districts in which the first has a movable precinct beside the second."""
+        links = np.vstack([self.state.graph.edges, self.state.graph.edges[:, ::-1]])
+        pairs = self.assignment[links[self.movable[links[:, 0]]]]
+        return sorted(set(map(tuple, pairs[pairs[:, 0] != pairs[:, 1]].tolist())) - closed)
+
+    def hand_over(self, source: int, target: int, people: float) -> int:
+        """Move at least this many people across one border, if it can be done. Returns how many moved."""
+        graph, population, given = self.state.graph, self.state.population, 0
+        low, high = graph.edges.T
+        while given < people:
+            inside, beyond = self.assignment == source, self.assignment == target
+            to_source, to_target = (
+                np.bincount(np.append(low[side[high]], high[side[low]]), minlength=graph.size)
+                for side in (inside, beyond)
+            )
+            options = np.flatnonzero(inside & self.movable & (to_target > 0))
+            # Shorter borders come first. Overshooting costs, and so does each move that achieves little.
+            wanted, usual = people - given, population.mean()
+            miss = np.abs(population[options] - wanted) - max(wanted - usual, 0)
+            price = (to_source - to_target)[options] + 2 * miss / usual
+            # Going home to the district that it started in leaves fewer people moved.
+            price -= 2 * (self.first.start.assignment[options] == target)
+            chosen = next(filter(self.can_leave, options[np.argsort(price, kind="stable")].tolist()), None)
+            if chosen is None:
+                break
+            self.move(chosen, target)
+            self.moves.append(chosen)
+            given += int(population[chosen])
+        return given
+
+    def take_back_needless_moves(self) -> None:
+        """Latest first, return each precinct that can go back without harming the balance or cutting a district."""
+        for precinct in reversed(dict.fromkeys(self.moves)):
+            here, home = int(self.assignment[precinct]), int(self.first.plan.assignment[precinct])
+            touches_home = home in self.assignment[self.state.graph.neighbours(precinct)]
+            if here != home and touches_home and self.can_leave(precinct):
+                before = self.excess()
+                self.move(precinct, home)
+                if self.excess() > before:
+                    self.move(precinct, here)
+
+
+def _cheapest_flow(layout: _Layout, borders: list[tuple[int, int]], clearance: float) -> np.ndarray:
+    """The people to send across each border, as a linear programme that moves the fewest in all.
+
+    A district that is outside its limits must end `clearance` of the way from them to their middle. Missing that
+    costs more than any route, so there is an answer even where a district cannot be reached.
+    """
+    districts, arcs = len(layout.people), np.arange(len(borders))
+    sources, targets = np.array(borders).T
+    gain = sparse.coo_array(
+        (np.repeat([-1.0, 1.0], len(arcs)), (np.append(sources, targets), np.tile(arcs, 2))), (districts, len(arcs))
+    )
+    inset = clearance * (layout.most - layout.fewest) / 2
+    is_inside = (layout.fewest <= layout.people) & (layout.people <= layout.most)
+    room, spare = layout.most - inset - layout.people, layout.people - layout.fewest - inset
+    limits = np.append(room, spare)
+    limits = np.where(np.tile(is_inside, 2), np.maximum(limits, 0), limits)
+    rows = sparse.hstack([sparse.vstack([gain, -gain]), -sparse.eye_array(2 * districts)])
+    prices = np.append(np.ones(len(arcs)), np.full(2 * districts, districts))
+    return linprog(prices, A_ub=rows, b_ub=limits, method="highs-ds").x[: len(arcs)]
+
+
+def _balanced(state: State, edit: Edit, balance: Balance) -> Edit:
+    """The nearest to balance that the rounds of flow reach."""
+    layout = _Layout(state, edit, balance)
+    best, least, closed = layout.edit(), layout.excess(), set[tuple[int, int]]()
+    for number in range(ROUNDS):
+        if not least:
+            break
+        if number == ROUNDS // 2:
+            layout.movable, closed = ~edit.pinned, set()
+        if borders := layout.borders(closed):
+            flow = _cheapest_flow(layout, borders, clearance=MOST_CLEARANCE * (number % 5) / 4)
+            for arc in np.flatnonzero(flow >= 0.5).tolist():
+                if not layout.hand_over(*borders[arc], flow[arc]):
+                    closed.add(borders[arc])
+        if not layout.excess():
+            layout.take_back_needless_moves()
+        if layout.excess() < least:
+            best, least = layout.edit(), layout.excess()
+    return best
+
+
+def even_out(state: State, edit: Edit, balance: Balance) -> Edit:
+    """The edit with every district inside its `allowed_sizes`, or as near as was found. No pinned precinct moves.
+
+    Precincts that the user's moves cut off join a neighbouring district first. No district is cut in two.
+    """
+    edit = rejoined(state, edit)
+    for _ in range(PASSES):
+        balanced = _balanced(state, edit, balance)
+        edit = rejoined(state, balanced)
+        if edit is balanced:
+            break
+    return edit

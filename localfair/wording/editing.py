@@ -1,0 +1,139 @@
+"""What the editor says: about an unfinished plan, the figures beside the start's, and its automatic changes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from localfair import text
+from localfair.wording import finding, words
+from localfair.wording.facts import Audited, Complaint
+from localfair.wording.finding import Headline
+
+PROVISIONAL = "Provisional: you are editing against these same plans. Check it afresh before you report it."
+WHY_CHECK = (
+    "Edits remove the complaints that the neutral plans on this page can find, and no others. Every other page, and "
+    "the report, therefore tests an edited plan on neutral plans from another seed."
+)
+FIX_ON_MAP = "The map shows the proposed fix. The precincts outlined in green would move."
+MOST_TRANSFERS = 5
+
+
+class Flawed(Protocol):
+    """Districts that keep a plan from being finished."""
+
+    @property
+    def too_large(self) -> np.ndarray: ...
+    @property
+    def too_small(self) -> np.ndarray: ...
+    @property
+    def in_pieces(self) -> np.ndarray: ...
+
+
+def origin(start: str, people_moved: int) -> str:
+    """A note that goes with an edited plan."""
+    return f"This plan was edited from {start}: {text.people(people_moved)} changed district."
+
+
+def flaws(labels: Sequence[str], found: Flawed) -> list[str]:
+    """A sentence for each kind of flaw that there is."""
+    kinds = (
+        (found.too_large, "has too many people", "have too many people"),
+        (found.too_small, "has too few people", "have too few people"),
+        (found.in_pieces, "is in pieces", "are in pieces"),
+    )
+    sentences = []
+    for districts, of_one, of_several in kinds:
+        names = text.listing(labels[district] for district in districts)
+        if len(districts):
+            sentences.append(
+                f"District {names} {of_one}." if len(districts) == 1 else f"Districts {names} {of_several}."
+            )
+    return sentences
+
+
+def unfinished(labels: Sequence[str], found: Flawed) -> Headline:
+    return Headline("Unfinished, so there is no finding yet.", tuple(flaws(labels, found)), (), "plain")
+
+
+def provisional(headline: Headline) -> Headline:
+    """The finding of a plan that is being tuned to the plans that it is compared with. It is never shown as good."""
+    tone = "plain" if headline.tone == "good" else headline.tone
+    return replace(headline, cautions=(*headline.cautions, PROVISIONAL), tone=tone)
+
+
+def figures(start: Audited, now: Audited, people_moved: int) -> list[tuple[str, str, str]]:
+    """Rows of a name, the starting plan's figure, and the edited plan's."""
+    share = people_moved / int(now.outcome.state.population.sum())
+    side = now.outcome.election.sides[0].name
+    return [
+        ("Finding", finding.label(start.placing), finding.label(now.placing)),
+        ("Complaints", str(len(start.complaints)), str(len(now.complaints))),
+        (f"{side} seats", str(start.placing.seats.own), str(now.placing.seats.own)),
+        ("People moved", "–", f"{people_moved:,} ({text.percent(share)})" if people_moved else "0"),
+    ]
+
+
+def complaint(group: Complaint, c: float) -> str:
+    """Follows the complaint's place."""
+    return f"{words.supporters(group.outcome.election, group.side)}, {text.strength(group.strength, c)}"
+
+
+def since_start(earlier: Complaint | None, c: float) -> str:
+    """Follows `complaint`. `earlier` is the same complaint about the starting plan."""
+    return f"(was {text.strength(earlier.strength, c)})" if earlier else "(new)"
+
+
+def gone(complaints: Sequence[Complaint]) -> str:
+    return f"No longer found: {text.listing(group.place for group in complaints)}."
+
+
+def evened_out(people: int, precincts: int, labels: Sequence[str], left: Flawed) -> str:
+    """What "Even out" did. `left` is what it could not mend."""
+    moved = f"{text.people(people)} in {text.count(precincts, 'precinct')}"
+    if not (remaining := flaws(labels, left)):
+        return f"Evened out by moving {moved}. Your own moves were left alone."
+    done = f"Moved {moved}." if precincts else "Nothing could be moved."
+    return " ".join([done, *remaining, "Your own moves are left alone, so undo or add to them."])
+
+
+def fix_moves(target: Complaint, people: np.ndarray, precincts: int) -> str:
+    """`people` are those who move, by the district left and the one joined."""
+    return (
+        f"Moving {text.people(people.sum())} in {text.count(precincts, 'precinct')} removes the complaint around "
+        f"{target.place}. A smaller change may exist."
+    )
+
+
+def transfers(people: np.ndarray, labels: Sequence[str]) -> str:
+    """The largest flows between districts, from the same table."""
+    flows = sorted(zip(*np.nonzero(people)), key=lambda pair: -people[pair])
+    parts = [f"{people[left, joined]:,} from {labels[left]} to {labels[joined]}" for left, joined in flows]
+    if others := flows[MOST_TRANSFERS:]:
+        parts[MOST_TRANSFERS:] = [f"{sum(people[pair] for pair in others):,} between other districts"]
+    return f"Who moves: {'; '.join(parts)}."
+
+
+def fix_effects(changes: Sequence[tuple[Complaint | None, Complaint | None]], c: float) -> list[str]:
+    """The complaints that a fix brings or strengthens, from pairs of each one before and after."""
+    sentences = []
+    for old, new in changes:
+        if new and not old:
+            sentences.append(f"It brings a new complaint around {new.place}: {complaint(new, c)}.")
+        elif new and old and new.strength > old.strength:
+            before, after = (text.strength(group.strength, c) for group in (old, new))
+            sentences.append(f"It strengthens the complaint around {new.place}, from {before} to {after}.")
+    return sentences or ["No new complaint is found."]
+
+
+def no_fix(target: Complaint, has_own_moves: bool) -> str:
+    sparing = " that leaves your own moves alone" if has_own_moves else ""
+    return (
+        f"No fix{sparing} was found among the districts around {target.place}. One may still exist: "
+        "“Draw a fair plan” can repair the whole plan."
+    )
+
+
+def overrode_other_tab(kept_as: str) -> str:
+    return f"You moved precincts that another tab had just moved. Its version is kept in My plans, as “{kept_as}”."
