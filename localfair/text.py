@@ -37,6 +37,25 @@ def strength(share: float, c: float) -> str:
     return percent(share, next((d for d in range(1, 7) if round(100 * share, d) != round(100 * c, d)), 1))
 
 
+def percent_down(share: float) -> str:
+    """Rounded down, so that "at least" stays true."""
+    return f"{_thousandths(share, math.floor) / 10:.1f}%"
+
+
+def percent_up(share: float) -> str:
+    """Rounded up, so that "at most" stays true."""
+    return f"{_thousandths(share, math.ceil) / 10:.1f}%"
+
+
+def score_down(score: float) -> str:
+    """A compactness score, rounded down, so that "at least" and "below the floor" stay true."""
+    return f"{_thousandths(score, math.floor) / 1000:.3f}"
+
+
+def _thousandths(value: float, rounding: Callable[[float], int]) -> int:
+    return rounding(round(1000 * value, 9))  # 0.57 is 569.999… thousandths in floating point.
+
+
 def setting(share: float) -> str:
     """A share that someone chose, such as a tolerance, as they would write it."""
     return f"{round(100 * share, 6):g}%"

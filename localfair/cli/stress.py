@@ -31,6 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     from localfair.cli import inputs
     from localfair.stress.runner import stress_test
+    from localfair.wording.words import NOT_LEGAL
 
     flags = ("min_compactness", "neutral_plans", "effort", "trees", "rounding")
     given = {flag: value for flag in flags if (value := getattr(arguments, flag)) is not None}
@@ -56,8 +57,8 @@ def run(arguments: Namespace) -> options.Output:
     if test.groups:
         lines.append(f"{'strength':>9}  {'party':<6}{'people':>10}  {'compactness':>11}  place")
         for group in test.groups:
-            score = "unknown" if group.polsby_popper is None else f"{group.polsby_popper:.3f}"
-            share = text.percent(group.strength)
+            score = "unknown" if group.polsby_popper is None else text.score_down(group.polsby_popper)
+            share = text.strength(group.strength, test.c)
             lines.append(f"{share:>9}  {group.party:<6}{group.population:>10,}  {score:>11}  {group.place}")
         lines.append("")
-    return test.to_dict(), [*lines, *inputs.note_lines([*test.notes, "Local fairness is not a legal finding."])]
+    return test.to_dict(), [*lines, *inputs.note_lines([*test.notes, NOT_LEGAL])]

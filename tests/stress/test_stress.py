@@ -1,4 +1,6 @@
 import json
+import threading
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +10,16 @@ from grids import drawn_plan, grid_state
 
 from localfair import settings
 from localfair.audit.ensemble import audit_plan
-from localfair.audit.groups import Group, deviating_group
+from localfair.audit.groups import deviating_group
 from localfair.errors import Cancelled, LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Ensemble
+from localfair.notes import warnings_among
 from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import enacted_plan
 from localfair.stress import runner as stress
+from localfair.stress import search
+from localfair.stress.baseline import Baseline
 from localfair.stress.floors import ensemble_compactness
 from localfair.stress.runner import strength_by_floor, stress_test
 
@@ -120,14 +125,62 @@ def test_a_group_of_exactly_c_is_no_complaint(strip):
     assert stress_test(*strip, c=0.6999, min_compactness=0, **QUICK).strength == 0.7
 
 
-def test_the_bracket_is_rounded_outward_and_ties_are_shown_apart(strip):
-    test = stress_test(*strip, min_compactness=0, **QUICK)
-    group = Group(test.outcome, 0, test.groups[0].members, 4, 20, 30)
-    figures = {"best_attempt": 2 / 3, "upper_bound": 0.667, "neutral_strengths": (0.4, 0.55, 2 / 3, 0.8)}
-    words = " ".join(replace(test, drawn=(group,), audited=(), **figures).sentences())
-    assert "at least 66.6% and provably at most 66.7%" in words
-    assert "3 faced 55.0–80.0%, and none was found in 1" in words
-    assert "in 2 of 4 neutral plans, tied with 1 and weaker than in 1" in words
+def test_the_baseline_comes_in_plan_by_plan_and_each_gets_the_tested_plans_effort(
+    demo, cracked, neutral, empty_home, monkeypatch
+):
+    efforts, seen, anneal = Counter(), [], search.anneal
+
+    def counted(graph, blank, rules, start, cooling, luck):
+        with counting:
+            efforts[cooling] += 1
+        return anneal(graph, blank, rules, start, cooling, luck)
+
+    counting = threading.Lock()
+    monkeypatch.setattr(search, "anneal", counted)
+    own = stress_test(demo, cracked, neutral, **QUICK | {"neutral_plans": 0})
+    alone = efforts.copy()
+    assert 0.99 * 300_000 < sum(cooling.moves * runs for cooling, runs in alone.items()) <= 300_000
+    efforts.clear()
+    baseline = Baseline(demo, neutral, own.outcome.election, own.method, 4)
+    strengths = baseline.strengths(so_far=seen.append)
+    assert efforts == {cooling: 4 * runs for cooling, runs in alone.items()}
+    assert seen == [strengths[:done] for done in (1, 2, 3, 4)]
+    assert baseline.added_to(own, strengths).to_dict() == stress_test(demo, cracked, neutral, **QUICK).to_dict()
+
+
+def test_long_searches_that_take_turns_give_the_same_baseline(demo, cracked, neutral, tmp_path, monkeypatch):
+    side_by_side = stress_test(demo, cracked, neutral, **QUICK).neutral_strengths
+    monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path))
+    monkeypatch.setattr("localfair.stress.baseline.LONGEST_UNBROKEN", 0)
+    assert stress_test(demo, cracked, neutral, **QUICK).neutral_strengths == side_by_side
+
+
+@pytest.mark.parametrize(
+    ("criteria", "name", "why"),
+    [
+        (None, "comparison plans", "came from a file"),
+        ({"locked": ["1", "2"]}, "restricted plans", "districts 1 and 2 locked"),
+        ({"max_county_splits": 9}, "restricted plans", "not the standard comparison"),
+    ],
+)
+def test_narrowed_plans_are_not_called_neutral(demo, cracked, neutral, criteria, name, why):
+    narrowed = replace(neutral, origin={**neutral.origin, "criteria": criteria} if criteria else {})
+    doing = set()
+    test = stress_test(demo, cracked, narrowed, progress=lambda _, words: doing.add(words), **QUICK)
+    assert name in test.sentences()[0].lower() and why in test.sentences()[0]
+    assert "neutral plan" not in " ".join([*test.sentences(), *doing]).lower()
+    assert any("locked" in note for note in warnings_among(test.notes)) == ("locked" in why)
+
+
+def test_one_plan_under_other_numbers_is_no_baseline(demo, cracked, neutral):
+    copies = Ensemble(np.array([(neutral.assignments[0] + shift) % 8 for shift in range(4)]), 8, neutral.epsilon)
+    assert "The 4 plans tested beside it are one plan repeated." in stress_test(demo, cracked, copies, **QUICK).cautions
+
+
+def test_an_unfinished_plan_is_not_put_forward_as_comparable(demo, cracked, neutral):
+    assert stress_test(demo, cracked, neutral, **QUICK).cautions == ()
+    first = stress_test(demo, replace(cracked, unfinished=True), neutral, **QUICK).sentences()[0]
+    assert "cannot fairly be compared" in first and "unfinished" in first
 
 
 @pytest.mark.parametrize("method", ["search", "tree"])

@@ -1,5 +1,6 @@
 """Small random elections under random plans, and the true strongest group of each by brute force."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
@@ -8,6 +9,7 @@ from grids import feasible_districts, grid_state, network
 from hypothesis import strategies as st
 
 from localfair.model import Balance, Outcome, Plan
+from localfair.model.pieces import Pieces
 
 
 def contest(seed, rows, columns, districts, epsilon):
@@ -28,6 +30,18 @@ contests = st.builds(
     districts=st.integers(2, 4),
     epsilon=st.sampled_from([0, 0.1, 0.3]),
 )
+
+
+def split_contest(seed, rows, columns, districts, epsilon):
+    """The same, with half of the precincts cut in two between districts."""
+    whole, balance = contest(seed, rows, columns, districts, epsilon)
+    state, plan, rng = whole.state, whole.plan, np.random.default_rng(seed + 1)
+    cut = np.sort(rng.permutation(state.size)[: state.size // 2])
+    others = (plan.assignment[cut] + rng.integers(1, districts, len(cut))) % districts
+    moved = rng.integers(0, state.population[cut] + 1)
+    people = np.column_stack([state.population[cut] - moved, moved]).ravel()
+    pieces = Pieces(cut.repeat(2), np.column_stack([plan.assignment[cut], others]).ravel(), {"2020": people})
+    return Outcome(state, replace(plan, splits=pieces), whole.election), balance
 
 
 def strength_of(outcome, precincts):

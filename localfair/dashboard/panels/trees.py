@@ -9,10 +9,14 @@ from localfair.dashboard.panels import maps
 from localfair.figures import charts, scenes
 from localfair.stress.floors import Compactness
 from localfair.stress.tree import checked_rounding, tree_survey
-from localfair.wording import words
+from localfair.wording import baseline, words
+
+ROUNDING_REACH = 4
+"""The page offers roundings this many times finer or coarser than the default."""
 
 
 def show(audit: Audit, scores: Compactness, seed: int) -> None:
+    """Run the tree audit on this plan and on some of the ensemble's, and plot every group that it finds."""
     state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
     st.subheader("The paper's tree audit", anchor=False)
     widgets.aside(
@@ -21,7 +25,7 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
     )
     balance = audit.ensemble.balance(state)
     usual = int(checked_rounding(state, balance, None))
-    least, most = max(1, usual // 4), max(2, 4 * usual)
+    least, most = max(1, usual // ROUNDING_REACH), ROUNDING_REACH * usual
     rounding = params.number("rounding", usual, least, most)
     about = "Smaller is more exact, and slower. Each group is checked again on exact populations. The paper calls it P."
     st.number_input(
@@ -59,7 +63,8 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
 
     left, right = st.columns(2, gap="large")
     with left:
-        rules = {"Least compact neutral district": scores.minimum, "Average neutral district": scores.mean}
+        kind = baseline.name(audit.ensemble).removesuffix(" plans")
+        rules = {f"Least compact {kind} district": scores.minimum, f"Average {kind} district": scores.mean}
         widgets.chart(
             charts.strength_against_compactness(series, rules), name, on_select=clicked, selection_mode="points"
         )
@@ -67,6 +72,8 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
     with right:
         group = points[params.number("point", 0, 0, len(points) - 1)]
         widgets.say(
-            f"In {group.outcome.plan.name}:", words.complaint(group), f"Its compactness is {group.polsby_popper:.3f}."
+            f"In {group.outcome.plan.name}:",
+            words.complaint(group),
+            f"Its compactness is {text.score_down(group.polsby_popper or 0)}.",
         )
         maps.show(scenes.plan_scene(group.outcome).with_groups([group]), "tree", height=340)
