@@ -3,7 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from localfair import text
 from localfair.audit import comparison
 from localfair.dashboard import frame, params, results, widgets
 from localfair.dashboard.panels import maps, selection
@@ -61,10 +60,7 @@ with frame.page("Compare", "What changes from one plan to another, and for whom?
     with left:
         st.subheader("Who moved", anchor=False)
         moved = np.flatnonzero(comparison.moved(state, other, plan))
-        people = state.population[moved].sum()
-        widgets.say(
-            f"{text.people(people)} ({text.percent(people / state.population.sum())}) are in a different district."
-        )
+        widgets.say(*comparison.moved_sentences(state, other, plan))
         scene = scenes.flag_scene(
             state, plan, {"Moved": moved}, f"Who moved from {other.name} to {plan.name}", "Stayed"
         )

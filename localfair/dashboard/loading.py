@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from localfair.dashboard import library, params, updates, waiting
+from localfair.dashboard import exact_counts, library, params, updates, waiting
 from localfair.dashboard.widgets import plain
 from localfair.model import Plan, State, native
 from localfair.sources import catalogue, download, exact, releases, states
@@ -65,8 +65,20 @@ def load_stored_plan(state: State, key: str) -> Plan:
     if library.is_personal(key):
         if key not in library.plans(state):
             needs_file("plan", "with “Upload a plan” above", key)
-        return library.plans(state)[key]
-    slot, listing = f"plan-{key}", states.listing_of(state)
-    sources = [listing.source(key), *exact.sources_for(state, key)] if listing else []
-    job_key = _stable(slot, ("plan", state.identity, key, tuple(map(download.signature, sources))))
-    return waiting.need(slot, job_key, lambda progress: states.enacted_plan(state, key, progress=progress))
+        return _counted(state, key, library.plans(state)[key])
+    slot, listing, ready = f"plan-{key}", states.listing_of(state), exact_counts.is_ready(state, key)
+    sources = [listing.source(key), *(exact.sources_for(state, key) if ready else ())] if listing else []
+    job_key = _stable(slot, ("plan", state.identity, key, ready, tuple(map(download.signature, sources))))
+    counts = None if ready else False
+    return waiting.need(
+        slot, job_key, lambda progress: states.enacted_plan(state, key, exact_counts=counts, progress=progress)
+    )
+
+
+def _counted(state: State, key: str, plan: Plan) -> Plan:
+    """A block file that was uploaded before the block populations arrived is counted once they are here."""
+    if not exact_counts.can_be_counted(state, key, plan) or not exact_counts.is_ready(state):
+        return plan
+    copies = tuple(map(download.signature, exact.sources_for(state)))
+    job_key = ("counted", state.identity, plan.fingerprint, plan.name, plan.notes, plan.tuned_to, copies)
+    return waiting.need(f"plan-{key}", job_key, lambda progress: exact.counted(state, plan, progress=progress))

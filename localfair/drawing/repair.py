@@ -16,6 +16,7 @@ from localfair.errors import Cancelled, LocalFairError
 from localfair.metrics.soundness import detached
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Plan, State
+from localfair.model.pieces import CENSUS
 from localfair.model.tuning import tuned
 from localfair.progress import Progress, part, silent
 from localfair.sampling.criteria import Criteria
@@ -37,7 +38,7 @@ WEIGHT_RISE, WEIGHT_FALL, LEAST_WEIGHT, MOST_WEIGHT = 1.3, 0.9, 0.5, 8
 
 def _on_whole_precincts(plan: Plan) -> Plan:
     """The optimiser moves whole precincts, so a plan with pieces is repaired, and compared, without them."""
-    if not plan.exact_counts:
+    if plan.pieces is None:
         return plan
     whole = plan.on_whole_precincts()
     if lost := [label for label in plan.labels if label not in whole.labels]:
@@ -47,9 +48,11 @@ def _on_whole_precincts(plan: Plan) -> Plan:
         )
     if not len(plan.split_precincts):
         return whole
+    shifted = plan.pieces.people[CENSUS][plan.pieces.districts != plan.assignment[plan.pieces.precincts]].sum()
     note = (
         f"The repair works on whole precincts, so each of the {len(plan.split_precincts):,} that {plan.name} splits "
-        "first goes to the district with most of its people. The figures for before, and those moved, start from there."
+        f"first goes to the district with most of its people. That shifts {text.people(shifted)}. "
+        "The figures for before, and those moved, start from there."
     )
     return replace(whole, notes=(note,))
 
@@ -58,7 +61,7 @@ def _mended(task: Task, plan: Plan) -> np.ndarray:
     """The assignment after each detached piece joins a neighbour: a locked one only if it has no other."""
     locked = task.criteria.fixed(task.state.size) >= 0
     assignment = np.array(plan.assignment)
-    strays = detached(task.state, plan)
+    strays = detached(task.state, plan.on_whole_precincts())
     assignment[strays[~locked[strays]]] = -1
     free = ~np.isin(plan.labels, task.criteria.locked)
     return grow(task.state, grow(task.state, assignment, free), np.ones_like(free)).astype(np.uint16)

@@ -185,7 +185,7 @@ def notes(drawing: "Drawing") -> tuple[str, ...]:
         people = original.totals(task.state.population)
         free = ~np.isin(original.labels, task.criteria.locked)
         unequal = ((people < task.balance.lower) | (people > task.balance.upper))[free].any()
-        if unequal or free[original.assignment[detached(task.state, original)]].any():
+        if unequal or free[original.assignment[detached(task.state, original.on_whole_precincts())]].any():
             found.append(
                 f"On whole precincts, {original.name} has districts that are in pieces or not within "
                 f"{text.setting(task.balance.epsilon)} of equal size. Mending that counts towards the people moved."

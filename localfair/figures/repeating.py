@@ -31,6 +31,10 @@ def commands(audit: Audit, stress: StressTest | None) -> list[str]:
     name = next((key for key, title in enacted_plans(state).items() if title == plan.name), "PLAN_FILE")
     pool = ["neutral.lfens"] if drawn else ["ENSEMBLE_FILE", "--epsilon", str(audit.ensemble.epsilon)]
     common = [name, *where, "--election", election.key, "--basis", election.basis, "--ensemble", *pool]
+    if plan.exact_counts:
+        common.append("--exact-counts")
+    elif plan.blocks or (listing_of(state) and name != "PLAN_FILE"):
+        common.append("--no-exact-counts")
     lines.append(["audit", *common, "--c", str(audit.c), "--report", "report.html"])
     if stress:
         floor = [] if stress.min_compactness is None else ["--min-compactness", repr(stress.min_compactness)]
@@ -50,6 +54,7 @@ def settings(audit: Audit) -> dict[str, str]:
         "Version": f"localfair {__version__}",
         "State": f"{state.name}, {state.size:,} precincts, {state.population_key} population",
         "Votes": f"{election.title}, counting {election.noun} of the two sides",
+        "People counted": "Exactly, by census block" if audit.outcome.plan.exact_counts else "By whole precinct",
         "Threshold c": text.setting(audit.c),
         "Population tolerance": text.setting(ensemble.epsilon),
         baseline.name(ensemble).capitalize(): f"{len(ensemble):,} ({drawn or 'read from a file'})",

@@ -31,13 +31,14 @@ def district_table(audit: Audit) -> pd.DataFrame:
         "District": plan.labels,
         "Winner": [election.sides[winner].name for winner in outcome.winners],
         "Winner's share": votes.max(axis=0) / voters,
-        "With a complaint": plan.totals((outcome.unhappy * (audit.precinct_counts > 0)).sum(axis=0)) / voters,
+        "With a complaint": outcome.unhappy_by_district(audit.precinct_counts > 0) / voters,
         **{words.supporters(election, side): votes[side] for side in (0, 1)},
-        "People": plan.totals(state.population),
+        "People": plan.populations(state),
         "Off equal size": soundness.deviations(state, plan),
     }
     if state.measures:
-        table["Compactness"] = district_scores(state.measures, plan.assignment[None], plan.districts)[0]
+        scores = district_scores(state.measures, plan.assignment[None], plan.districts)[0]
+        table["Compactness"] = np.where(np.isin(np.arange(plan.districts), plan.assignment), scores, np.nan)
     return pd.DataFrame(table)
 
 

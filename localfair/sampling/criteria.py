@@ -130,6 +130,11 @@ class Criteria:
                     f"The locked districts come from {plan.name}, which has {plan.districts} districts, not "
                     f"{districts}. Ask for {plan.districts} districts, or lock those of another plan."
                 )
+            if lost := [plan.labels[d] for d in np.setdiff1d(np.arange(districts), plan.assignment)]:
+                raise LocalFairError(
+                    f"Locks hold whole precincts, and in {plan.name}, {name_districts(lost)} would have none. "
+                    "Lock the districts of another plan."
+                )
             if districts - len(self.locked) < 2:
                 raise LocalFairError(
                     f"With {len(self.locked)} of {districts} districts locked, no line can move. "
@@ -139,7 +144,7 @@ class Criteria:
     def unmet(self, state: State, plan: Plan, balance: Balance) -> list[str]:
         """A sentence for each criterion that the plan misses, with the value that it reaches."""
         free = ~np.isin(plan.labels, self.locked)
-        people, off = plan.totals(state.population), np.abs(deviations(state, plan))
+        people, off = plan.populations(state), np.abs(deviations(state, plan))
         missed = []
         if (outside := free & ((people < balance.lower) | (people > balance.upper))).any():
             worst = int((off * outside).argmax())
@@ -179,7 +184,8 @@ class Criteria:
                 "the adults. That count is not a Voting Rights Act analysis."
             )
         if self.locked and (plan := self.locked_plan) is not None:
-            people = plan.totals(state.population)
+            plan = plan.on_whole_precincts()  # That is how locked districts are kept.
+            people = plan.populations(state)
             unsound = (people < balance.lower) | (people > balance.upper)
             unsound[plan.assignment[detached(state, plan)]] = True
             if labels := [label for label in self.locked if unsound[plan.labels.index(label)]]:

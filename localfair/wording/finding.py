@@ -82,8 +82,8 @@ def headline(audit: Found) -> Headline:
 
 def notes_beside(audit: Found) -> list[str]:
     """The audit's notes, without those that its headline already gives."""
-    said = headline(audit).cautions
-    return [note for note in audit.notes if Note.of(note).body not in said]
+    said = {sentence.casefold() for sentence in headline(audit).sentences}
+    return [note for note in audit.notes if Note.of(note).body.casefold() not in said]
 
 
 def lead(placing: Placing, plans: str = baseline.NEUTRAL) -> str:
@@ -215,4 +215,5 @@ def split_counties(own: int, medians: dict[str, int]) -> str:
 def subject(outcome: Outcome) -> str:
     """What a finding is about, for wherever it stands apart from the controls."""
     votes = "votes" if outcome.election.basis == "votes" else f"votes, scaled to {outcome.election.noun}"
-    return f"{outcome.state.name} · {outcome.plan.name} · {outcome.election.title} {votes}"
+    plan = f"{outcome.plan.name}, exact counts" if outcome.plan.exact_counts else outcome.plan.name
+    return f"{outcome.state.name} · {plan} · {outcome.election.title} {votes}"

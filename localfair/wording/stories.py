@@ -3,6 +3,7 @@
 import numpy as np
 
 from localfair import text
+from localfair.model import Outcome
 from localfair.wording.facts import Audited
 from localfair.wording.words import lean, letter, supporters
 
@@ -10,19 +11,40 @@ from localfair.wording.words import lean, letter, supporters
 def precinct_story(audit: Audited, precinct: int) -> list[str]:
     """Its votes, its district, and the complaints that it is part of."""
     outcome = audit.outcome
-    state, election, district = outcome.state, outcome.election, outcome.plan.assignment[precinct]
+    state, election = outcome.state, outcome.election
     votes = " and ".join(f"{election.votes[side, precinct]:,} {supporters(election, side)}" for side in (0, 1))
     lines = [
         f"Precinct {state.describe(precinct)} has {text.people(state.population[precinct])}, with {votes}.",
-        f"It is in district {outcome.plan.labels[district]} ({lean(election, *outcome.district_votes[:, district])}).",
+        _districts_of(outcome, precinct),
     ]
     return lines + _membership(audit, [precinct], "It is")
+
+
+def _districts_of(outcome: Outcome, precinct: int) -> str:
+    """Its district, or each of those that share it."""
+    plan, state = outcome.plan, outcome.state
+
+    def named(district: int) -> str:
+        return f"district {plan.labels[district]} ({lean(outcome.election, *outcome.district_votes[:, district])})"
+
+    main = plan.assignment[precinct]
+    if plan.splits is None or precinct not in plan.split_precincts:
+        return f"It is in {named(main)}."
+    own = plan.splits.precincts == precinct
+    if plan.pieces is None:
+        others = [plan.labels[district] for district in plan.splits.districts[own] if district != main]
+        where = f"{'district' if len(others) == 1 else 'districts'} {text.listing(others)}"
+        return f"It is counted whole in {named(main)}, though the real lines put some of it in {where}."
+    people = plan.pieces.share(state.population, state.population_key)[own]
+    pieces = [f"{text.people(count)} in {named(d)}" for count, d in zip(people, plan.splits.districts[own])]
+    return f"It is split: {text.listing(pieces, len(pieces))}."
 
 
 def area_story(audit: Audited, name: str, precincts: list[int]) -> list[str]:
     outcome = audit.outcome
     votes = outcome.election.votes[:, precincts].sum(axis=1)
-    districts = [outcome.plan.labels[district] for district in sorted(set(outcome.plan.assignment[precincts]))]
+    part_precincts, part_districts = outcome.plan.parts
+    districts = [outcome.plan.labels[d] for d in np.unique(part_districts[np.isin(part_precincts, precincts)])]
     where = f"in {'district' if len(districts) == 1 else 'districts'} {text.listing(districts, 12)}"
     lines = [
         f"{name}: {text.count(len(precincts), 'precinct')} with "

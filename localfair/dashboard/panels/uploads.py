@@ -8,6 +8,7 @@ from localfair import text
 from localfair.cache import digest
 from localfair.dashboard import library, params, waiting, widgets
 from localfair.dashboard.frame import explained
+from localfair.dashboard.loading import load_stored_plan
 from localfair.dashboard.panels import maps
 from localfair.errors import AmbiguousColumn, WrongState
 from localfair.figures.scenes import flag_scene
@@ -120,6 +121,7 @@ def show_reading(state: State, plan_key: str | None) -> None:
     reading = library.reading_of(state, plan_key or "")
     if reading is None:
         return
+    reading = reading.with_plan(load_stored_plan(state, plan_key or ""))
     with st.expander("How your file was read", expanded=True):
         trouble = {kind: precincts for kind, precincts in reading.trouble.items() if len(precincts)}
         left, right = st.columns(2) if trouble and state.shapes else (st.container(), None)
