@@ -1,0 +1,212 @@
+"""My plans, in Chromium. Two tabs editing one plan are tested with the editor."""
+
+import re
+import signal
+import sys
+from dataclasses import replace
+from urllib.parse import urlsplit
+
+import pytest
+from browser import server
+from playwright.sync_api import expect
+
+import localfair as lf
+from localfair.dashboard.saved.folder import Folder
+from localfair.dashboard.saved.shelves import Shelf
+from localfair.dashboard.saved.work import Work
+from localfair.dashboard.visitor import COOKIE
+from localfair.model import native
+
+DEMO = "state=DEMO&plans=30"
+MARKUP = "<img src=x onerror=boom()> **b** [a](http://127.0.0.1:9/) :red[r] $x$ {{7*7}}"
+EMPTY, READ, MISSING = "Nothing here yet", "How your file was read", "the file is needed"
+DIES_IN_MID_SAVE = """
+import os, signal, sys
+from localfair import storage
+from localfair.cli import main
+move = storage.move
+def half_written(draft, path):
+    if path.suffix == ".lfsaved" and os.path.exists(os.environ["TRIGGER"]):
+        os.truncate(draft, draft.stat().st_size // 2)
+        os.kill(os.getpid(), signal.SIGKILL)
+    move(draft, path)
+storage.move = half_written
+main(sys.argv[1:])
+"""
+
+
+@pytest.fixture(scope="module")
+def draft(demo, tmp_path_factory):
+    path = tmp_path_factory.mktemp("plans") / "secret_draft.csv"
+    lf.write_plan(demo, lf.enacted_plan(demo, "cracked"), path)
+    return path
+
+
+def uploaded(visitor, path):
+    return visitor.see("Upload a plan").upload(path).see(READ)
+
+
+def token_of(visitor):
+    return next(cookie["value"] for cookie in visitor.context.cookies() if cookie["name"] == COOKIE)
+
+
+def my_plans(visitor):
+    return (
+        visitor.go("My plans").see(re.compile("Work is saved on|does not save work|so nothing can be saved")).settle()
+    )
+
+
+def open_first(visitor):
+    visitor.page.get_by_role("link", name="Open →").first.click()
+    return visitor
+
+
+def rename(visitor, name):
+    visitor.press("Rename").page.get_by_label("New name").locator("visible=true").fill(name)
+    return visitor.press("Save the name")
+
+
+def share(visitor):
+    """The part of the link after the server's address."""
+    link = visitor.press("Share").press("Make a link").see("Stop sharing").page.locator("code").inner_text()
+    assert link.startswith(f"{visitor.address}/?")
+    return link.removeprefix(f"{visitor.address}/")
+
+
+def shows_plan(visitor, name):
+    expect(visitor.map()).to_have_attribute("aria-label", re.compile(re.escape(name)), timeout=120_000)
+    return visitor
+
+
+def test_an_upload_outlives_its_tab_and_can_be_renamed_downloaded_and_deleted(visit, draft):
+    first = uploaded(visit(f"?{DEMO}"), draft).reload().see(READ).see("1,000 of 1,000")
+    visitor = first.new_tab(f"my_plans?{DEMO}").see("secret_draft").settle()
+    first.page.close()
+    rename(visitor, MARKUP).see(MARKUP).settle()
+    shows_plan(open_first(visitor).see(READ), MARKUP)
+    assert not any(frame.locator("img[onerror], a[href$=':9/']").count() for frame in visitor.page.frames)
+    assert my_plans(visitor).download("Download") == draft.read_bytes()
+    visitor.press("Delete").see(f"Delete {MARKUP}? This cannot be undone.")
+    assert len(Folder.of_token(token_of(visitor)).listing()) == 1
+    visitor.press("Yes, delete it").see(EMPTY)
+    assert Folder.of_token(token_of(visitor)).listing() == {}
+
+
+def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(demo, visit, draft, tmp_path):
+    lf.write_plan(demo, lf.enacted_plan(demo, "fair"), other := tmp_path / "for_the_press.csv")
+    owner = uploaded(visit(f"?{DEMO}"), draft)
+    private = owner.settle().param("plan")
+    owner.upload(other).page.wait_for_url(lambda url: private not in url)
+    link = share(my_plans(owner))
+    assert token_of(owner) not in link + owner.page.url + owner.page.content()
+
+    reader = visit(f"?{DEMO}&plan={private}").see(MISSING)
+    assert EMPTY in my_plans(reader).text()
+    shows_plan(reader.open(f"{link}&plans=30"), "for_the_press")
+    assert "secret_draft" not in reader.page.content() and READ not in reader.text()
+    assert EMPTY in my_plans(reader).text()
+    reader.go("Compare").see("for_the_press").map()
+    owner.press("Stop sharing").see("Make a link")
+    reader.see("its owner has stopped sharing").settle()
+    assert "for_the_press" not in reader.text() and not reader.page.locator("iframe").count()
+
+
+@pytest.mark.parametrize("forgery", ["hash", "../shares"])
+def test_a_forged_token_opens_nothing(visit, address, demo, forgery):
+    folder = Folder.of_token("c" * 64)
+    key = Shelf(Work(folder), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
+    forger = visit("_stcore/health")
+    forger.context.add_cookies(
+        [{"name": COOKIE, "value": folder.owner if forgery == "hash" else forgery, "url": address}]
+    )
+    assert EMPTY in my_plans(forger.open(f"?{DEMO}&plan={key}").see(MISSING)).text()
+    assert re.fullmatch("[0-9a-f]{64}", token_of(forger))
+    forger.context.add_cookies([{"name": COOKIE, "value": "c" * 64, "url": address}])
+    forger.reload().see("Keeps cities whole")
+
+
+def test_two_first_tabs_are_one_visitor(visit, draft):
+    first = visit("_stcore/health")
+    second = first.new_tab("_stcore/health")
+    for tab, path in ((first, f"?{DEMO}"), (second, "my_plans")):
+        tab.page.goto(f"{tab.address}/{path}", wait_until="commit")
+    second.see(EMPTY)
+    uploaded(first, draft)
+    second.go("How it works").go("My plans").see("secret_draft")
+
+
+def test_with_cookies_blocked_work_stays_in_the_tab_and_the_page_says_so(visit, draft):
+    visitor = visit("_stcore/health")
+    # Streamlit's own cookie, which uploads need, is set by the server and still works.
+    visitor.context.add_init_script(
+        """const { get } = Object.getOwnPropertyDescriptor(Document.prototype, "cookie");
+        Object.defineProperty(Document.prototype, "cookie", { get, set() {} });"""
+    )
+    uploaded(visitor.open(f"?{DEMO}"), draft).see("Not saved: secret_draft. This browser blocks cookies")
+    assert my_plans(visitor).download("Download") == draft.read_bytes()
+
+
+def test_a_full_server_and_a_damaged_item_are_reported(visit, draft, home):
+    visitor = visit(f"my_plans?{DEMO}").see(EMPTY)
+    folder = Folder.of_token(token_of(visitor))
+    folder.path.mkdir(parents=True)
+    (folder.path / "own-0123456789abcdef.lfsaved").write_bytes(b"PK cut short")
+    filler = home / "saved/filler.lfsaved"
+    try:
+        with filler.open("wb") as sparse:
+            sparse.truncate(20_000_000_000)
+        uploaded(visitor.go("Check a plan"), draft).see("Not saved: secret_draft. This server has no room")
+    finally:
+        filler.unlink()
+    my_plans(visitor).see("Not saved: in this tab only").see("Its file on the server is damaged")
+    assert visitor.download("Download") == b"PK cut short"
+
+
+def test_an_own_state_is_saved_and_a_link_to_its_plan_gives_nothing_else(demo, visit, draft, tmp_path):
+    own = replace(demo, code="OWN-1", name="Shire", plans={"private_column": demo.plans["fair"]})
+    (tmp_path / "shire.lfstate").write_bytes(native.encode_state(own))
+    owner = visit("own_state?plans=30").see("Upload a file").upload(tmp_path / "shire.lfstate", button=None)
+    uploaded(owner.see("Shire is ready").reload().see("Shire is ready").settle().go("Check a plan"), draft)
+    reader = shows_plan(visit(f"{share(my_plans(owner))}&plans=30"), "secret_draft")
+    assert "own-" not in reader.page.url
+    reader.page.get_by_role("combobox", name="Plan").click()
+    expect(reader.page.get_by_role("option")).to_have_text(["secret_draft (shared with you)"])
+    owner.press("Stop sharing")
+    reader.see("its owner has stopped sharing")
+
+
+def test_a_generated_ensemble_is_saved_though_the_visitor_leaves(visit):
+    visitor = visit(f"explore?{DEMO}").see("Ranking").settle()
+    visitor.page.get_by_label("Number of plans").fill("321")
+    visitor.press("Generate").page.wait_for_url(re.compile("plans=321"))
+    visitor.see(re.compile("Drawing 321|of 321 plans")).open("my_plans").see("Work is saved")
+    while not Folder.of_token(token_of(visitor)).listing():
+        visitor.page.wait_for_timeout(200)
+    open_first(visitor.reload().see("321 plans from seed 1")).see("of 321 plans")
+    assert visitor.param("ensemble").startswith("own-")
+
+
+def test_work_survives_a_kill_in_mid_save_and_a_restart_under_a_prefix(visit, draft, tmp_path):
+    dying, trigger = (sys.executable, "-c", DIES_IN_MID_SAVE), tmp_path / "trigger"
+    with server("--base-url", "/fair", command=dying, TRIGGER=str(trigger)) as (at, process):
+        visitor = my_plans(uploaded(visit(f"?{DEMO}", at=at), draft).see("Download this table").settle())
+        link, folder = share(visitor), Folder.of_token(token_of(visitor))
+        visitor.page.keyboard.press("Escape")
+        trigger.touch()
+        rename(visitor, "Never written")
+        assert process.wait(120) == -signal.SIGKILL and list(folder.path.glob(".*.part"))
+
+        with server("--base-url", "/fair", port=urlsplit(at).port):
+            rename(visitor.reload().see("secret_draft").settle(), "Written").see("Written").settle()
+            assert not list(folder.path.glob(".*.part"))
+            shows_plan(open_first(visitor).see(READ), "Written")
+            shows_plan(visit(f"{link}&plans=30", at=at), "Written")
+
+
+def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, home):
+    before = sorted(home.glob("saved/**/*"))
+    with server(LOCALFAIR_SAVING="off") as (at, _):
+        visitor = my_plans(uploaded(visit(f"?{DEMO}", at=at), draft)).see("secret_draft").see("does not save work")
+        visitor.reload().see(EMPTY)
+        assert COOKIE not in [cookie["name"] for cookie in visitor.context.cookies()]
+    assert sorted(home.glob("saved/**/*")) == before
