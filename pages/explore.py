@@ -25,7 +25,7 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
         if own is None and (districts or 1) < 2:
             st.info("Choose the number of districts, and press Generate.")
             st.stop()
-        pool = neutral.need_drawn(state, own.districts if own else districts or 2, slot="explore")
+        pool = ensembles.generated(state, own.districts if own else districts or 2)
     plans = own or pool
     ranking = replace(results.ranking(state, plans, election, pool if own else None), c=view.c)
     widgets.warnings(ranking.notes)

@@ -6,10 +6,10 @@ Pages save and open work through this module alone. Adding something saves it; s
 import threading
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 import streamlit as st
 
-from localfair import text
 from localfair.dashboard import sharing, visitor, waiting
 from localfair.dashboard.jobs import Job
 from localfair.dashboard.saved import shelves
@@ -125,7 +125,7 @@ def why_missing(key: str, what: str) -> str:
         )
     return (
         f"This link shows a visitor's own {what}, and the file is needed: work stays with the browser that made it, "
-        "until it is deleted there. Its owner can share a plan from My plans."
+        "until it is deleted there."
     )
 
 
@@ -138,8 +138,8 @@ def add_plan(state: State, plan: Plan, reading: Reading | None = None) -> str:
     return _shelf(state).add_plan(plan, "upload" if reading else "picked", reading)
 
 
-def add_ensemble(state: State, ensemble: Ensemble, name: str = "") -> str:
-    return _shelf(state).add_ensemble(ensemble, name or text.count(len(ensemble), "uploaded plan"), "upload")
+def add_ensemble(state: State, ensemble: Ensemble, name: str) -> str:
+    return _shelf(state).add_ensemble(ensemble, name, "upload")
 
 
 def add_state(state: State) -> str:
@@ -169,25 +169,37 @@ def update_edit(state: State, key: str, change: Change) -> Edit:
     return _opener().update_edit(visitor.work(), key, state, change)
 
 
-def save_result(state: State, job_key: Hashable, save: Callable[[Shelf, Any], object]) -> None:
-    """Call `save(shelf, result)` once the job with this key ends, even if the visitor has left by then.
+def forget_saved_results() -> None:
+    """The visitor asks for a job afresh, so its result is to be saved even if they deleted it before."""
+    st.session_state.pop("saved-results", None)
 
-    A tab does this once for each job, so running the page again does not bring back what was deleted.
+
+def save_result(state: State, job_key: Hashable, save: Callable[[Shelf, Value], object], result: Value | None) -> None:
+    """Call `save(shelf, result)` with what `waiting.poll` gave. If that is None, do it when the job ends, even if the
+    visitor has left by then.
+
+    A tab saves each result once, so running the page again does not bring back what was deleted.
     """
-    job, watched = waiting.job_queue.find(job_key), st.session_state.setdefault("saving", {})
-    if job is None or watched.get(job_key) is job.finished:
-        return
-    watched[job_key] = job.finished
-    if job.finished.is_set():
-        _save_when_done(job, _shelf(state), save)
-    else:
-        threading.Thread(target=_save_when_done, args=(job, _shelf(state), save), daemon=True).start()
+    saved: WeakSet[Any] = st.session_state.setdefault("saved-results", WeakSet())
+    shelf, work = _shelf(state), visitor.work()
 
+    def save_once(found: Value | None) -> None:
+        if found is not None and found not in saved:
+            saved.add(found)
+            try:
+                save(shelf, found)
+            except LocalFairError as error:
+                work.refusal = str(error)
 
-def _save_when_done(job: Job, shelf: Shelf, save: Callable[[Shelf, Any], object]) -> None:
-    job.finished.wait()
-    if job.result is not None:
-        try:
-            save(shelf, job.result)
-        except LocalFairError as error:
-            shelf.work.refusal = str(error)
+    def wait_and_save(job: Job) -> None:
+        job.finished.wait()
+        save_once(job.result)
+
+    if result is None:
+        if (job := waiting.job_queue.find(job_key)) and job not in saved:
+            saved.add(job)
+            threading.Thread(target=wait_and_save, args=(job,), daemon=True).start()
+    elif result not in saved:
+        save_once(result)
+        if work.refusal or work.unsaved:
+            st.rerun()  # The notice of unsaved work is at the top of the page.

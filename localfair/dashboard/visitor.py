@@ -29,9 +29,26 @@ def recognise() -> None:
     if not settings.saving():
         return
     _adopt(st.context.cookies.get(COOKIE))
-    if reported := signals.listen("browser", {"asking": is_unknown()}):
+    _hear_from_browser()
+
+
+@st.fragment
+def _hear_from_browser() -> None:
+    """A fragment, so that the report interrupts nothing. The page runs again only if it has something new to show."""
+    was_unknown = is_unknown()
+    if (reported := signals.listen("browser", {"asking": was_unknown})) and was_unknown:
         _adopt(reported)
         st.session_state["cookies-blocked"] = work().folder is None
+        if st.session_state.pop("awaits-browser", False) or work().listing():
+            st.rerun()
+
+
+def wait_until_known() -> None:
+    """End the page here if the browser has yet to say who it is. It runs again when the browser has."""
+    if is_unknown():
+        st.session_state["awaits-browser"] = True
+        st.caption("Looking for this browser's work…")
+        st.stop()
 
 
 def is_unknown() -> bool:

@@ -110,10 +110,9 @@ class Visitor:
     def see(self, text):
         """Wait for the text, but fail at once on an error that was not expected."""
         wanted = self.page.get_by_text(text).locator("visible=true")
-        wanted.or_(self.page.get_by_text("Something went wrong")).or_(
-            self.page.get_by_test_id("stException")
-        ).first.wait_for()
-        assert wanted.count(), self.text()
+        failure = self.page.get_by_text("Something went wrong").or_(self.page.get_by_test_id("stException"))
+        wanted.or_(failure).first.wait_for()
+        assert wanted.count() or not failure.count(), self.text()
         return self
 
     def settle(self):

@@ -7,6 +7,7 @@ from localfair import settings, text
 from localfair.audit.ensemble import audit_plan
 from localfair.dashboard import frame, library, neutral, params, results, waiting, widgets
 from localfair.dashboard.panels import criteria_form, maps, uploads
+from localfair.dashboard.saved.shelves import Shelf
 from localfair.dashboard.view import Selection
 from localfair.errors import WrongState
 from localfair.figures import charts, scenes
@@ -17,6 +18,7 @@ from localfair.sampling.recipe import Recipe
 from localfair.wording import words
 
 UPLOAD = "ensemble-upload"
+PRESSED = "generate-pressed"
 
 
 def settings_form(view: Selection, districts: int | None) -> None:
@@ -50,6 +52,8 @@ def settings_form(view: Selection, districts: int | None) -> None:
             neutral_plan = (view.plan_key or "").startswith("neutral-")
             params.put(**chosen, ensemble=None, rank=None, row=None, plan=None if neutral_plan else view.plan_key)
             waiting.forget_cancelled()
+            library.forget_saved_results()
+            st.session_state[PRESSED] = True
             st.rerun()
     if count != view.districts and view.plan_key:
         widgets.aside(f"The other pages compare with plans of {view.districts} districts, like the chosen plan.")
@@ -60,6 +64,16 @@ _ADVANCED = (
     ("burn_in", "Warm-up steps", 0, 10 * neutral.MAX_STEPS, "Steps that each run takes before it saves any plan."),
     ("chains", "Separate runs", 1, neutral.MAX_CHAINS, "Each run starts from its own random plan."),
 )
+
+
+def generated(state: State, districts: int) -> Ensemble:
+    """The link's neutral plans. If the visitor pressed Generate for them, they are saved when the run ends."""
+    pool = neutral.poll_drawn(state, districts, slot="explore")
+    if st.session_state.pop(PRESSED, False):
+        library.save_result(state, neutral.drawing_key(state, districts), Shelf.add_generated, pool)
+    if pool is None:
+        st.stop()
+    return pool
 
 
 def upload_box(state: State) -> None:
@@ -82,7 +96,8 @@ def upload_box(state: State) -> None:
             uploads.offer_switch(error)
         else:
             uploads.discard(UPLOAD)
-            params.put(**{"rank": None, "row": None, use: library.add_ensemble(state, ensemble)})
+            name = text.listing([file.name for file in files], 2)
+            params.put(**{"rank": None, "row": None, use: library.add_ensemble(state, ensemble, name)})
             st.rerun()
     st.stop()
 
@@ -93,7 +108,7 @@ def ranked_upload(state: State) -> Ensemble | None:
         return None
     st.button("Stop ranking the uploaded plans", on_click=params.put, kwargs={"rank": None, "row": None})
     if key not in library.ensembles(state):
-        st.warning("This link ranks uploaded plans, and the file is needed. Upload it under the second tab above.")
+        st.warning(widgets.plain(f"{library.why_missing(key, 'ensemble')} Upload a file under the second tab above."))
         st.stop()
     return library.ensembles(state)[key]
 

@@ -6,8 +6,9 @@ import numpy as np
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import criteria, neutral, params, results, waiting, widgets
+from localfair.dashboard import criteria, library, neutral, params, results, waiting, widgets
 from localfair.dashboard.panels import criteria_form, maps
+from localfair.dashboard.saved.shelves import Shelf
 from localfair.dashboard.view import Selection
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
@@ -56,6 +57,7 @@ def form(view: Selection) -> None:
         if st.form_submit_button("Start", type="primary"):
             params.put(**chosen, proposal=None)
             waiting.forget_cancelled()
+            library.forget_saved_results()
             st.rerun()
 
 
@@ -79,7 +81,10 @@ def result(view: Selection) -> Drawing:
         partial(repair_plan, state, view.plan) if task == "repair" else partial(draw_plans, state, districts=districts)
     )
     key = results.key_of(task, state, subject if task == "repair" else districts, *elections, *settings.values())
-    drawing = waiting.need("draw", key, lambda p: start(elections=elections, **settings, progress=p), heavy=True)
+    drawing = waiting.poll("draw", key, lambda p: start(elections=elections, **settings, progress=p), heavy=True)
+    library.save_result(state, key, Shelf.add_drawn, drawing)
+    if drawing is None:
+        st.stop()
     if drawing.graded or not st.toggle("Grade this plan against fresh neutral plans"):
         return drawing
     plans = [proposal.plan for proposal in drawing.proposals]

@@ -35,7 +35,7 @@ class Shelf:
 
     def _entry(self, kind: str, name: str, origin: str, **details: Any) -> Entry:
         state, name = self.state, name.strip() or "Unnamed"
-        about_state = {"state": self.link_name, "state_name": state.name, "release": getattr(state, "release", "")}
+        about_state = {"state": self.link_name, "state_name": state.name, "release": state.release}
         details |= about_state | {"precincts": precincts_of(state.ids)}
         if state.population_key != next(iter(state.populations)):
             details["population"] = state.population_key
