@@ -143,16 +143,16 @@ def _census_areas(state: State, listing: Listing, sheet: Sheet, position: int, k
 
 
 def _plain(name: str) -> str:
-    """Without case, accents, punctuation or leading zeros: "St. Mary's" and "SAINT MARYS" are alike."""
+    """Without case, accents, spaces, punctuation or leading zeros: "St. Mary's" and "SAINT MARYS" are alike."""
     letters = re.sub(r"[^a-z0-9 ]", "", unicodedata.normalize("NFKD", name).casefold().replace("-", " "))
-    return re.sub(r"^saint ", "st ", " ".join(letters.split())).lstrip("0")
+    return re.sub(r"^saint", "st", "".join(letters.split())).lstrip("0")
 
 
 def _county_spellings(names: Sequence[str], state_name: str) -> dict[str, int]:
     """Each county's number, by its full and short names. "Baltimore" is the county, and not Baltimore city."""
     spellings: dict[str, int] = {}
     for optional in (r" city$", _COUNTY_WORDS, r"^county "):  # A later spelling replaces an earlier one.
-        for county, name in enumerate(map(_plain, names)):
+        for county, name in enumerate(name.casefold() for name in names):
             if re.search(optional, name):
                 spellings[_plain(re.sub(optional, "", name))] = county
     for county, name in enumerate(names):

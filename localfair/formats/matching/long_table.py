@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from localfair.formats.matching.district_column import Choice, choose, named_choice
+from localfair.formats.matching.ids import tidy
 from localfair.formats.matching.labels import canonical
 from localfair.formats.matching.placement import Placement
 
@@ -36,7 +37,7 @@ def plan_key(placement: Placement) -> tuple[str, ...]:
 
 def _plan_numbers(placement: Placement, key: tuple[str, ...]) -> np.ndarray:
     """Each entry's plan, counted in the order in which the plans first appear."""
-    cells = pc.binary_join_element_wise(*(placement.columns[name] for name in key), "\0").take(placement.rows)
+    cells = pc.binary_join_element_wise(*(tidy(placement.columns[name].take(placement.rows)) for name in key), "\0")
     return cells.dictionary_encode().indices.to_numpy().astype(np.int64)
 
 

@@ -43,7 +43,7 @@ def read_esri_json(name: str, document: dict[str, Any]) -> Sheet:
 
 def _projection(name: str, reference: dict[str, Any]) -> pyproj.CRS | None:
     if code := reference.get("latestWkid") or reference.get("wkid"):
-        return projections.from_name(name, f"{'EPSG' if int(code) < _FIRST_ESRI_CODE else 'ESRI'}:{code}")
+        return projections.from_name(name, f"{'EPSG' if int(code) < _FIRST_ESRI_CODE else 'ESRI'}:{int(code)}")
     return projections.from_wkt(name, reference["wkt"]) if reference.get("wkt") else None
 
 

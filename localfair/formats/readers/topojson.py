@@ -42,5 +42,5 @@ def _geometry(item: dict[str, Any], arcs: list[np.ndarray]) -> dict[str, Any] | 
 
 def _ring(numbers: list[int], arcs: list[np.ndarray]) -> list[list[float]]:
     """Arc -1 is arc 0 backwards, and so on. Each arc starts where the last one ended, so its end is dropped."""
-    walked = (arcs[number] if number >= 0 else arcs[-number - 1][::-1] for number in numbers)
+    walked = (arcs[number] if number >= 0 else arcs[-number - 1][::-1] for number in map(int, numbers))
     return [point for arc in walked for point in arc[:-1].tolist()]
