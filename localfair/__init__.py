@@ -4,7 +4,7 @@ The names in `__all__` are the public API (docs/reference.md); submodules are no
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from localfair.version import __version__ as __version__
 
@@ -28,14 +28,39 @@ _HOMES = {
     "figures.report": ("write_report",),
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = list(_MODULES)
 
+# Type checkers and editors cannot follow `__getattr__`, so they see the same names as imports.
+if TYPE_CHECKING:
+    from localfair.audit.ensemble import audit_plan as audit_plan
+    from localfair.audit.ranking import rank_plans as rank_plans
+    from localfair.audit.trust import diagnose as diagnose
+    from localfair.drawing.draw import draw_plans as draw_plans
+    from localfair.drawing.repair import repair_plan as repair_plan
+    from localfair.errors import Cancelled as Cancelled
+    from localfair.errors import LocalFairError as LocalFairError
+    from localfair.figures.report import write_report as write_report
+    from localfair.formats.ensembles import read_ensemble as read_ensemble
+    from localfair.formats.ensembles import write_ensemble as write_ensemble
+    from localfair.formats.export import write_plan as write_plan
+    from localfair.formats.own_state.importing import import_state as import_state
+    from localfair.formats.plans import read_plan as read_plan
+    from localfair.metrics.table import plan_metrics as plan_metrics
+    from localfair.model import Election as Election
+    from localfair.model import Ensemble as Ensemble
+    from localfair.model import Plan as Plan
+    from localfair.model import State as State
+    from localfair.sampling.criteria import Criteria as Criteria
+    from localfair.sampling.runner import generate_ensemble as generate_ensemble
+    from localfair.sources.states import enacted_plan as enacted_plan
+    from localfair.sources.states import load_state as load_state
+    from localfair.stress.runner import stress_test as stress_test
+else:
+    __all__ = list(_MODULES)
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'localfair' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"localfair.{_MODULES[name]}"), name)
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'localfair' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"localfair.{_MODULES[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

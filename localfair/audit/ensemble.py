@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,16 +18,23 @@ from localfair.audit.trust import feasibility_notes as feasibility_notes
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
 from localfair.model.placing import Placing, Standing
+from localfair.model.result import Result
 from localfair.model.tuning import tuning_notes
 from localfair.notes import warnings_among
 from localfair.progress import Progress, silent
 from localfair.wording import baseline, finding, words
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+
+    from localfair.figures.notebook import InteractiveMap
+
 LISTED_GROUPS = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Audit:
+class Audit(Result):
     """One plan against one ensemble.
 
     The finding and severity count every deviating group. The paper's verdict, unfairness, and the lists of groups
@@ -204,6 +211,30 @@ class Audit:
             },
             "notes": list(self.notes),
         }
+
+    def districts_frame(self) -> "GeoDataFrame":
+        """A row for each district: its winner, votes, people, compactness and shape."""
+        from localfair.figures import notebook
+
+        return notebook.districts_frame(self)
+
+    def complaints_frame(self) -> "GeoDataFrame":
+        """A row for each of `complaints`, strongest first, with its letter on the map and its shape."""
+        from localfair.figures import notebook
+
+        return notebook.complaints_frame(self)
+
+    def plot(self) -> "Figure":
+        """The map of the districts and complaints, as a Matplotlib figure. The state must have shapes."""
+        from localfair.figures import notebook
+
+        return notebook.plot(self)
+
+    def explore(self) -> "InteractiveMap":
+        """The finding and an interactive map, for a notebook to show or to `save(path)`. It needs no network."""
+        from localfair.figures import notebook
+
+        return notebook.explore(self)
 
 
 def audit_plan(

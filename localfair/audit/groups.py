@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from localfair import text
 from localfair.compiled import kernel
 from localfair.errors import LocalFairError
 from localfair.geography import places
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Balance, Outcome
 from localfair.model.arrays import exact, frozen
+from localfair.model.result import Result
 
 UNFAIR, NONE_FOUND, PROVED_FAIR = "unfair", "none-found", "proved-fair"
 SAME_COMPLAINT = 1 / 3
@@ -26,7 +28,7 @@ def threshold(c: float) -> Fraction:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Group:
+class Group(Result):
     """A feasible district in which `unhappy` of the `voters` are one side's, and lost under the plan."""
 
     outcome: Outcome
@@ -39,7 +41,7 @@ class Group:
     """The place, where its usual name would be that of another complaint too."""
 
     def __repr__(self) -> str:
-        return f"<Group around {self.place}: {self.party}, strength {self.strength:.3f}>"
+        return f"<Group around {self.place}: {self.party}, strength {text.percent(self.strength)}>"
 
     @property
     def strength(self) -> float:

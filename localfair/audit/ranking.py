@@ -1,10 +1,11 @@
 """The ensemble audit of many plans at once, for every threshold in one pass."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from localfair import text
 from localfair.audit.candidates import candidates_of
 from localfair.audit.groups import threshold
 from localfair.audit.scores import THRESHOLDS, Question, Scores, scores_of
@@ -13,8 +14,12 @@ from localfair.audit.trust import comparison_notes, feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, State
 from localfair.model.placing import Standing
+from localfair.model.result import Result
 from localfair.progress import Progress, silent
 from localfair.wording import baseline
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PAPER_THRESHOLDS = (0.5, 0.51, 0.52, 0.55)
 EITHER_SIDE = 2
@@ -26,7 +31,7 @@ def standing_among(others: np.ndarray, own: int) -> Standing:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ranking:
+class Ranking(Result):
     """The audit of each plan in `names` against `candidates` districts.
 
     Methods that take `c` accept the ranking's own, which is the default, or any whole percent.
@@ -39,6 +44,9 @@ class Ranking:
     voters: int
     scores: Scores
     notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Ranking of {text.count(len(self.names), 'plan')} against {self.candidates:,} districts, c = {self.c}>"
 
     def _level(self, c: float | None) -> int:
         c = self.c if c is None else c
@@ -102,6 +110,12 @@ class Ranking:
             ],
             "notes": list(self.notes),
         }
+
+    def to_frame(self, c: float | None = None) -> "pd.DataFrame":
+        """Each plan's severity, unfairness, strength and group count, indexed by name as `plan_metrics` is."""
+        from localfair.figures import notebook
+
+        return notebook.ranking_frame(self, c)
 
 
 def lowest(values: np.ndarray, share: float, seed: int) -> np.ndarray:

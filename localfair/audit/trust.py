@@ -13,6 +13,7 @@ from localfair.errors import LocalFairError
 from localfair.metrics.compactness import district_scores
 from localfair.metrics.tallies import tally_cut
 from localfair.model import Election, Ensemble, State
+from localfair.model.result import Result
 from localfair.notes import Note, warning
 from localfair.progress import Progress, in_parallel, part, silent
 from localfair.sampling.diagnostics import MIN_DRAWS, by_chain, mixing
@@ -30,8 +31,8 @@ CLEAR_CORRELATION = 0.3
 MEASURED_TOGETHER = 500
 
 
-@dataclass(frozen=True)
-class Diagnostics:
+@dataclass(frozen=True, repr=False)
+class Diagnostics(Result):
     """`r_hat` and `effective_size` are by statistic, and empty when chains are too short to tell.
 
     Unless `chains_known`, they can reveal a fault but never show that there is none.
@@ -45,6 +46,11 @@ class Diagnostics:
     fair_share_by_size: dict[int, float]
     chains_known: bool
     distinct_plans: int
+
+    def __repr__(self) -> str:
+        doubts = [name for name, found in (("unmixed", self.unmixed), ("too small", self.too_small)) if found]
+        verdict = ", ".join(doubts) or ("no fault found" if self.chains_known else "chains unknown")
+        return f"<Diagnostics of {self.plans:,} plans: {verdict}>"
 
     @property
     def worth(self) -> float:

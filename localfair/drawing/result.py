@@ -11,6 +11,7 @@ from localfair.drawing import wording
 from localfair.drawing.task import Task
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Plan
+from localfair.model.result import Immutable, Result
 from localfair.stress.result import StressTest
 
 Metrics = Mapping[str, Mapping[str, float]]
@@ -29,7 +30,7 @@ def _grade_dicts(audits: Mapping[str, Audit], stress: Mapping[str, StressTest]) 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Proposal:
+class Proposal(Immutable):
     """One drawn or repaired plan, with its measures and its grade."""
 
     plan: Plan
@@ -87,7 +88,7 @@ class TradeoffPoint:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Drawing:
+class Drawing(Result):
     """The result of `draw_plans` or `repair_plan`."""
 
     task: Task

@@ -8,6 +8,7 @@ import numpy as np
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import counts, frozen
+from localfair.model.result import Result
 
 BLUE, RED = 0, 1
 BASES = {"votes": "voters", "voting-age": "adults", "population": "residents"}
@@ -23,8 +24,8 @@ class Side:
 US_SIDES = (Side("D", "Democratic"), Side("R", "Republican"))
 
 
-@dataclass(frozen=True, eq=False)
-class Election:
+@dataclass(frozen=True, eq=False, repr=False)
+class Election(Result):
     """Whole numbers of voters for two sides. Red wins a tie."""
 
     key: str
@@ -44,6 +45,10 @@ class Election:
             raise LocalFairError(f"The two sides of {self.title} cover different numbers of precincts.")
         if not self.voters.any():
             raise LocalFairError(f"{self.title} has no votes at all. Choose other columns.")
+
+    def __repr__(self) -> str:
+        totals = ", ".join(f"{side.code} {votes.sum():,}" for side, votes in zip(self.sides, self.votes))
+        return f"<Election {self.key}: {totals}>"
 
     @cached_property
     def votes(self) -> np.ndarray:

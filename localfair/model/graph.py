@@ -10,10 +10,11 @@ from scipy.sparse import csgraph
 
 from localfair.errors import LocalFairError
 from localfair.model.arrays import freeze, frozen
+from localfair.model.result import Immutable
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class Graph(Immutable):
     """An undirected graph on `size` nodes. Each edge is one row of `edges`, lower node first."""
 
     size: int

@@ -8,11 +8,12 @@ import numpy as np
 from localfair.model.arrays import frozen
 from localfair.model.election import BLUE, RED, Election
 from localfair.model.plan import Plan
+from localfair.model.result import Immutable
 from localfair.model.state import State
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(Immutable):
     """An election held under a plan: who wins each district, and who is left unhappy."""
 
     state: State

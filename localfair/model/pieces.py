@@ -10,6 +10,7 @@ import numpy as np
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import counts, freeze, frozen
+from localfair.model.result import Immutable
 
 CENSUS = "2020"
 """The population that every piece has, and by which votes are shared out."""
@@ -33,7 +34,7 @@ def apportion(totals: np.ndarray, groups: np.ndarray, weights: np.ndarray) -> np
 
 
 @dataclass(frozen=True, eq=False)
-class Splits:
+class Splits(Immutable):
     """Which districts share each split precinct: part i of precinct `precincts[i]` is in district `districts[i]`.
 
     Precincts that lie wholly in one district are not listed.
@@ -94,7 +95,7 @@ class Pieces(Splits):
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
+class Blocks(Immutable):
     """A plan as its file gave it: census block `ids[i]`, in precinct `precincts[i]`, is in `labels[codes[i]]`.
 
     The labels are the file's, so they can include districts that the plan on whole precincts has lost.

@@ -14,6 +14,7 @@ from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import exact, freeze
 from localfair.model.pieces import CENSUS, Blocks, Pieces, Splits
+from localfair.model.result import Result
 from localfair.model.source_file import SourceFile
 from localfair.model.state import State
 
@@ -56,7 +57,7 @@ class Balance:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(Result):
     """Precinct v lies, wholly or mostly, in the district called `labels[assignment[v]]`. No district is empty.
 
     Where the lines cut through precincts, `splits` says which districts share them. If the people of those pieces
@@ -204,7 +205,7 @@ def assignment_type(districts: int) -> type:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ensemble:
+class Ensemble(Result):
     """Plans with equal numbers of districts, as the rows of `assignments`.
 
     `origin` says how they were drawn (the sampler's settings); it is empty for other people's files.

@@ -9,10 +9,11 @@ import shapely
 from localfair.cache import digest
 from localfair.model.arrays import freeze
 from localfair.model.graph import Graph
+from localfair.model.result import Immutable
 
 
 @dataclass(frozen=True, eq=False)
-class Measures:
+class Measures(Immutable):
     """Areas and lengths, in one planar unit.
 
     `borders` joins the precincts whose shapes share a line, of length `shared`. It differs from the
@@ -33,7 +34,7 @@ class Measures:
 
 
 @dataclass(frozen=True, eq=False)
-class Shapes:
+class Shapes(Immutable):
     """Precinct shapes in the planar projection `crs`, as WKB that is parsed only when it is used.
 
     `full` is for measuring and overlays. `display` is simplified and clipped to the shore.

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +15,12 @@ from localfair.errors import LocalFairError
 from localfair.model.arrays import counts, frozen
 from localfair.model.election import BASES, Election
 from localfair.model.graph import Graph
+from localfair.model.result import Result
 from localfair.model.shapes import Measures, Place, Shapes
 from localfair.model.source_file import SourceFile
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 DEFAULT_ELECTION = "2020-president"
 CONGRESS_EPSILON, LEGISLATURE_EPSILON = 0.02, 0.05
@@ -26,7 +31,7 @@ _SEATS_LOST_OR_GAINED = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class State:
+class State(Result):
     """Every array has one entry for each precinct, in the order of `ids`."""
 
     code: str
@@ -197,3 +202,9 @@ class State:
         congress = self.seats.get("congress", _MOST_CONGRESS_SEATS)
         is_chamber = districts != congress and districts in self.seats.values()
         return LEGISLATURE_EPSILON if is_chamber or districts > congress + _SEATS_LOST_OR_GAINED else CONGRESS_EPSILON
+
+    def to_frame(self) -> "GeoDataFrame":
+        """A row for each precinct, in the order of `ids`: its id (`GEOID20`), name, county, people, votes and shape."""
+        from localfair.figures import notebook
+
+        return notebook.state_frame(self)

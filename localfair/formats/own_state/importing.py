@@ -60,6 +60,13 @@ def import_state(
 
     Raises:
         LocalFairError: If the file has neither polygons nor adjacency, or a column is missing or holds no counts.
+
+    Example:
+        >>> import localfair as lf
+        >>> precincts = lf.load_state("DEMO").to_frame()
+        >>> votes = [("2020-president_D", "2020-president_R")]
+        >>> lf.import_state(precincts, name="My state", population="population", votes=votes).size
+        1000
     """
     progress(0, "Reading the file")
     sheet = open_precincts(source)

@@ -1,0 +1,42 @@
+"""What the objects that the library hands out share: they survive pickling unchanged, and show in a notebook."""
+
+from dataclasses import fields
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+
+class Immutable:
+    """A frozen dataclass that is as frozen after pickling or copying as before.
+
+    Left alone, pickle refuses read-only mappings, makes arrays writable, and stores every cached property.
+    """
+
+    def __getstate__(self) -> tuple[dict[str, Any], list[str]]:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+        views = [name for name, value in values.items() if isinstance(value, MappingProxyType)]
+        return values | {name: dict(values[name]) for name in views}, views
+
+    def __setstate__(self, state: tuple[dict[str, Any], list[str]]) -> None:
+        values, views = state
+        for name, value in values.items():
+            _lock_arrays(value)
+            object.__setattr__(self, name, MappingProxyType(value) if name in views else value)
+
+
+def _lock_arrays(value: Any) -> None:
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, dict | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            _lock_arrays(item)
+
+
+class Result(Immutable):
+    """An object that a notebook shows as a short summary, with its warnings."""
+
+    def _repr_html_(self) -> str:
+        from localfair.figures import notebook
+
+        return notebook.summary_html(self)
