@@ -145,4 +145,4 @@ def test_a_state_without_shapes_has_frames_but_no_maps(demo, audit):
 
 def test_the_plot_is_a_figure_that_shows_without_pyplot(audit):
     figure = audit.plot()
-    assert "cracked" in figure.texts[0].get_text() and figure._repr_png_().startswith(b"\x89PNG")
+    assert audit.outcome.plan.name in figure.texts[0].get_text() and figure._repr_png_().startswith(b"\x89PNG")

@@ -84,22 +84,31 @@ def _cells(values: "pd.Series") -> pa.Array:
 
 
 def _graph(name: str, graph: Any) -> Sheet:
-    import networkx
-
+    """The graph as if it had been saved as JSON."""
     with storage.decoding(name, "a graph"):
-        plain = graph if isinstance(graph, networkx.Graph) else graph.to_networkx_graph()
-        nodes = [
-            {**{key: value for key, value in data.items() if key != "__networkx_node__"}, "id": node}
-            for node, data in plain.nodes(data=True)
+        if _is(graph, "networkx.Graph"):
+            nodes, edges = list(graph.nodes(data=True)), list(graph.edges(data=True))
+        else:  # GerryChain's own `to_networkx_graph` fails on edges without attributes.
+            ids = _original_ids(graph)
+            nodes = [(ids[node], graph.node_data(node)) for node in graph.nodes]
+            edges = [(ids[a], ids[b], graph.edge_data(graph.get_edge_id_from_edge((a, b)))) for a, b in graph.edges]
+        records = [
+            {key: data[key] for key in data if key != "__networkx_node__"} | {"id": node} for node, data in nodes
         ]
-        links = [{**data, "source": one, "target": other} for one, other, data in plain.edges(data=True)]
-        return read_graph(name, {"nodes": nodes, "edges": links})
+        links = [{**data, "source": one, "target": other} for one, other, data in edges]
+        return read_graph(name, {"nodes": records, "edges": links})
+
+
+def _original_ids(graph: Any) -> dict[Any, str]:
+    """GerryChain renumbers the nodes of a Partition's graph, and remembers what the user called them."""
+    if graph.is_nx_graph():
+        return {node: cell(node) for node in graph.nodes}
+    return {node: cell(graph.original_nx_node_id_for_internal_node_id(node)) for node in graph.nodes}
 
 
 def _partitions(partitions: list[Any]) -> PlanList:
-    """GerryChain renumbers a Partition's nodes, so its districts are looked up under their original ids."""
     graph = partitions[0].graph
-    original = {node: cell(graph.original_nx_node_id_for_internal_node_id(node)) for node in graph.node_indices}
+    original = _original_ids(graph)
 
     def plans() -> Iterator[tuple[str, dict[str, str]]]:
         for partition in partitions:
