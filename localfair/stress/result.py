@@ -6,13 +6,14 @@ from typing import Any
 from localfair.audit.groups import NONE_FOUND, PROVED_FAIR, UNFAIR, Group
 from localfair.model import Balance, Outcome
 from localfair.model.placing import Standing
+from localfair.model.result import Result
 from localfair.stress.cells import knows_border
 from localfair.stress.methods import Method
 from localfair.wording import stress as wording
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class StressTest:
+class StressTest(Result):
     """The strongest complaints found against one plan. They never enter the audit's scores or ranks."""
 
     outcome: Outcome
