@@ -1,6 +1,7 @@
 """Which release of a state's data a page shows, and the offer of a newer one. Nobody is switched unasked."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import streamlit as st
@@ -48,7 +49,7 @@ def offer(state: State) -> None:
         with st.popover("Newer data" if newer else f"Data {state.release}"):
             titles = {release: f"{release}: {catalogue.release_summary(release)}" for release in here}
             params.pick("release", "Release of the data", titles, state.release, st.radio, ["group"])
-    elif newer and not is_hosted():
+    elif newer and not is_hosted() and not _is_updating(listing):
         with st.popover("Newer data"):
             say(f"You have release {state.release} of the data for {listing.name}.")
             say(f"Release {newer} is from {catalogue.release_summary(newer)}.")
@@ -65,10 +66,14 @@ def show_status(state: State) -> None:
     # Someone on the newest presidential election wants the newest one of the new release.
     _run_update(listing, reset_election=st.query_params.get("election") == state.newest_presidential)
     note, dismissed = releases.fallback_note(listing), st.session_state.setdefault("dismissed-fallbacks", set())
-    if note and note not in dismissed and "update" not in st.session_state:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(plain(note))
-            st.button("Dismiss", key="dismiss-fallback", on_click=dismissed.add, args=(note,))
+    if note and note not in dismissed and not _is_updating(listing):
+        _dismissable(note, "dismiss-fallback", lambda: dismissed.add(note))
+
+
+def _dismissable(message: str, key: str, dismiss: Callable[[], None]) -> None:
+    left, right = st.columns([9, 1], vertical_alignment="center")
+    left.warning(plain(message))
+    right.button("Dismiss", key=key, on_click=dismiss)
 
 
 def _update_button(listing: Listing) -> None:
@@ -80,15 +85,19 @@ def _ask_for_update(listing: Listing) -> None:
     st.session_state["update"] = _Update(listing.code, time.monotonic())
 
 
+def _is_updating(listing: Listing) -> bool:
+    return "update" in st.session_state and st.session_state["update"].code == listing.code
+
+
 def _forget_update() -> None:
     st.session_state.pop("update", None)
 
 
 def _run_update(listing: Listing, reset_election: bool = False) -> None:
     """Fetch the newest release if the visitor has asked for it, and then show it. The page works meanwhile."""
-    update: _Update | None = st.session_state.get("update")
-    if update is None or update.code != listing.code:
+    if not _is_updating(listing):
         return
+    update: _Update = st.session_state["update"]
     if update.failure is None:
         key = ("update", update.code, update.asked_at)
         try:
@@ -99,7 +108,5 @@ def _run_update(listing: Listing, reset_election: bool = False) -> None:
         except LocalFairError as error:
             update.failure = error
     if update.failure:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.error(plain(f"Your data is unchanged. {update.failure}"))
-            st.button("Dismiss", key="dismiss-update", on_click=_forget_update)
+        _dismissable(f"Your data is unchanged. {update.failure}", "dismiss-update", _forget_update)
         remedies.offer(update.failure, retry=lambda: _ask_for_update(listing))

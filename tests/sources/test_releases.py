@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from precinct_files import CODE, V06, V08, grid, plan_csv, precinct_id, precinct_zip, v06, v08
+from precinct_files import CODE, V06, V08, grid, plan_csv, precinct_id, precinct_zip, stand_in_listing, v06, v08
 from upstream import zipped
 
 import localfair as lf
@@ -21,8 +21,7 @@ from localfair.sources.provenance import provenance
 def listing(upstream, monkeypatch):
     """Both releases are upstream, and the catalogue has the stand-in's checksum for v06."""
     upstream.files |= {V06: v06(), V08: v08()}
-    sha1 = hashlib.sha1(b"blob %d\0" % len(v06()) + v06()).hexdigest()
-    monkeypatch.setitem(catalogue.listings(), CODE, replace(catalogue.listings()[CODE], sha1=sha1))
+    monkeypatch.setitem(catalogue.listings(), CODE, stand_in_listing())
     monkeypatch.setattr("localfair.geography.places.find_places", lambda *_: ())
     monkeypatch.setattr(releases, "_fallbacks", {})
     return catalogue.listings()[CODE]

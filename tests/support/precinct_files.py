@@ -1,7 +1,9 @@
 """Stand-ins for the releases of Rhode Island's precinct file, made by code: a grid with the state's population."""
 
+import hashlib
 import json
 import random
+from dataclasses import replace
 
 import shapely
 from upstream import zipped
@@ -60,6 +62,12 @@ def v08(other_graph=False):
         graph[precinct_id(0)].remove(precinct_id(1))
         graph[precinct_id(1)].remove(precinct_id(0))
     return precinct_zip(features, graph)
+
+
+def stand_in_listing():
+    """The catalogue's entry, with the checksum of the stand-in for v06."""
+    sha1 = hashlib.sha1(b"blob %d\0" % len(v06()) + v06()).hexdigest()
+    return replace(catalogue.listings()[CODE], sha1=sha1)
 
 
 def plan_csv():

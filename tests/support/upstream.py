@@ -90,12 +90,12 @@ class _Handler(http.server.BaseHTTPRequestHandler):
         pass
 
 
-def _redirected(value, address):
+def redirected(value, address):
     """A piece of the catalogue, with every address moved to the stand-in."""
     if isinstance(value, dict):
-        return {key: _redirected(item, address) for key, item in value.items()}
+        return {key: redirected(item, address) for key, item in value.items()}
     if isinstance(value, list):
-        return [_redirected(item, address) for item in value]
+        return [redirected(item, address) for item in value]
     return value.replace("https:/", address) if isinstance(value, str) else value
 
 
@@ -104,7 +104,7 @@ def serving(monkeypatch):
     """Go online, with no mirror, no pauses, and every address of the catalogue pointing at a new `Upstream`."""
     server, sources = Upstream(), catalogue.recipe("sources")
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    for table, entries in _redirected(sources, server.address).items():
+    for table, entries in redirected(sources, server.address).items():
         monkeypatch.setitem(sources, table, entries)
     monkeypatch.delenv("LOCALFAIR_OFFLINE")
     monkeypatch.delenv("LOCALFAIR_MIRROR")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from localfair.dashboard import library, neutral, params
+from localfair.dashboard import library, neutral, params, updates
 from localfair.dashboard.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
 from localfair.dashboard.view import MISSING, Selection, plan_options
@@ -59,8 +59,8 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     with below:
         state = _loaded(code)
     with election_box:
-        titles = {key: election.title for key, election in state.elections.items()}
-        key = params.pick("election", "Election", titles, state.default_election, clears=["group"])
+        titles = {key: election.marked_title for key, election in state.elections.items()}
+        key = params.pick("election", "Election", titles, state.newest_presidential, clears=["group"])
         params.pin("election", key)
     with buttons:
         files = uploads.plan_box()
@@ -71,7 +71,9 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
             population = params.pick(
                 "population", "Districts are equal in", counts, state.population_key, st.radio, ["group"]
             )
+        updates.offer(state)
     with below:
+        updates.show_status(state)
         if population != state.population_key:
             state = load_state(code, population)
         uploads.take_plans(state, files)
