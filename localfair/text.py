@@ -77,6 +77,11 @@ def in_hundred(share: float) -> str:
     return f"about {_round_hundredths(share)} in 100"
 
 
+def hundredths(share: float) -> float:
+    """The same round number, for a column that sorts. Below 1 and above 99 it keeps a decimal."""
+    return _round_hundredths(share) if 0.01 <= share <= 0.99 else round(100 * share, 1)
+
+
 def hundredths_range(low: float, high: float) -> str:
     """The range of such a share, rounded outwards: "3 to 13"."""
     return f"{_round_hundredths(low, math.floor)} to {_round_hundredths(high, math.ceil)}"

@@ -21,6 +21,7 @@ COMMANDS = {
     "export": "write a plan as CSV or GeoJSON, or a state as a GerryChain graph",
     "generate": "draw an ensemble of neutral plans",
     "audit": "find a plan's deviating groups among an ensemble's districts",
+    "survey": "audit the enacted plan of every state",
     "rank": "audit and rank every plan of an ensemble",
     "diagnose": "check whether an ensemble is large and mixed enough",
     "stress": "search on purpose for a plan's strongest complaint",

@@ -29,6 +29,7 @@ SECTIONS = {
         "pages/my_plans.py": "My plans",
     },
     "The wider picture": {
+        "pages/survey.py": "All states",
         "pages/hot_spots.py": "Hot spots",
         "pages/explore.py": "Generate and explore",
         "pages/how_it_works.py": "How it works",

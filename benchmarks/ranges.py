@@ -1,0 +1,54 @@
+"""Do the ranges hold? For each plan and seed: the share of the other seeds' ranks that fall inside its range."""
+
+import itertools
+
+import numpy as np
+from common import report
+
+import localfair as lf
+from localfair.model.placing import Estimate
+
+SEEDS = range(1, 9)
+PLANS = {
+    "NC": ("congress-2022", "congress-2024"),
+    **dict.fromkeys(("PA", "MI", "WI", "IA", "MO", "AZ", "CO", "UT"), ("congress-2024",)),
+}
+NEUTRAL_PLANS = 20
+"""Enacted plans are few, so these many plans from yet another seed are tried in each state too."""
+TARGET = 0.8
+
+
+def covered(estimates: list[Estimate]) -> list[bool]:
+    return [one.low <= other.share <= one.high for one, other in itertools.permutations(estimates, 2)]
+
+
+def main() -> None:
+    hits: dict[str, list[bool]] = {"enacted plans' ranks": [], "neutral plans' ranks": [], "shares with no group": []}
+    for code, keys in PLANS.items():
+        state = lf.load_state(code)
+        ensembles = [lf.generate_ensemble(state, seed=seed) for seed in SEEDS]
+        extra = lf.generate_ensemble(state, plans=NEUTRAL_PLANS, seed=max(SEEDS) + 1)
+        plans = [*(lf.enacted_plan(state, key) for key in keys), *map(extra.plan, range(NEUTRAL_PLANS))]
+        by_seed = [[lf.audit_plan(state, plan, ensemble).placing for plan in plans] for ensemble in ensembles]
+        for index, placings in enumerate(zip(*by_seed)):
+            ranks = [placing.rank for placing in placings]
+            if not any(placing.severity for placing in placings):
+                continue  # With no group under any seed, every rank is 0: that would be a free pass.
+            hits["enacted plans' ranks" if index < len(keys) else "neutral plans' ranks"] += covered(ranks)
+            if index < len(keys):
+                shares, width = [rank.share for rank in ranks], np.mean([rank.high - rank.low for rank in ranks])
+                report(
+                    f"{code} {keys[index]}",
+                    f"ranks {min(shares):.0%} to {max(shares):.0%}, ranges {100 * width:.0f} points wide, "
+                    f"covering {np.mean(covered(ranks)):.0%}",
+                )
+        clear = [placings[0].clear for placings in by_seed]
+        hits["shares with no group"] += covered(clear)
+        shares = [each.share for each in clear]
+        report(f"{code}, no group", f"{min(shares):.0%} to {max(shares):.0%}, covering {np.mean(covered(clear)):.0%}")
+    for what, found in hits.items():
+        report(f"All {what}", f"{np.mean(found):.0%} of {len(found):,} pairs of seeds", bool(np.mean(found) >= TARGET))
+
+
+if __name__ == "__main__":
+    main()

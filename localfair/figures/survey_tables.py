@@ -1,0 +1,86 @@
+"""A survey as a table for people, and as records for programs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from localfair import text
+from localfair.model.placing import NOT_COMPARABLE
+from localfair.model.survey_row import IMPOSSIBLE, Result, Row
+from localfair.wording import finding
+from localfair.wording import survey as wording
+
+AS_BAD = "Do as badly, in 100"
+HEADLINE_KEYS = (
+    *("finding", "headline", "severity", "severity_by_party", "severity_rank", "severity_rank_range", "seats"),
+    *("verdict", "unfairness", "strength", "group_count"),
+)
+
+
+def worst_first(rows: Sequence[Row]) -> list[Row]:
+    def order(row: Row) -> tuple[float, bool, str]:
+        placing = row.result.ranked
+        return -placing.rank.share if placing else 1, not (placing and placing.severity), row.name
+
+    return sorted(rows, key=order)
+
+
+def survey_table(rows: Sequence[Row]) -> pd.DataFrame:
+    """Without raw severity, which cannot be compared between states."""
+    table = []
+    for row in rows:
+        result, placing = row.result, row.result.ranked
+        as_bad = placing.rank.complement() if placing else None
+        cells = {
+            "State": row.name,
+            "Finding": wording.label(result),
+            AS_BAD: text.hundredths(as_bad.share) if as_bad else None,
+            "Range": text.hundredths_range(as_bad.low, as_bad.high) if as_bad and placing and placing.severity else "",
+            "Strongest complaint": result.complaint if placing else "",
+            "Democratic seats": finding.seats_cell(placing.seats) if placing else "",
+        }
+        if any(each.earlier for each in rows):
+            cells["Change"] = wording.change(row)
+        table.append(cells | {"Notes": " ".join(dict.fromkeys(filter(None, [result.reason, *result.warnings])))})
+    return pd.DataFrame(table).astype({AS_BAD: "Float64"})
+
+
+def _keys(result: Result) -> dict[str, Any]:
+    keys = dict.fromkeys(HEADLINE_KEYS) | result.keys
+    if result.status == IMPOSSIBLE:
+        keys["finding"] = NOT_COMPARABLE
+    notes = list(dict.fromkeys(filter(None, [result.reason, *result.warnings])))
+    return {"status": result.status, **keys, "strongest_complaint": result.complaint or None, "notes": notes}
+
+
+def record(row: Row) -> dict[str, Any]:
+    """A state's JSON object. Without an audit, its headline keys are null."""
+    data = {"state": row.code, "name": row.name, "release": row.release, **_keys(row.result)}
+    if row.earlier:
+        change = {"rank": row.change, "clear": row.change_is_clear, "same_lines": row.same_lines}
+        data |= {"versus": _keys(row.earlier), "change": change}
+    return data
+
+
+def flat_table(rows: Sequence[Row]) -> pd.DataFrame:
+    """The same for a CSV file, with one value in each cell."""
+    table = []
+    for row in rows:
+        data = record(row)
+        seats, (low, high) = data["seats"] or {}, data["severity_rank_range"] or (None, None)
+        fewest, most = seats.get("neutral_range", (None, None))
+        cells = {key: data[key] for key in ("state", "name", "release", "status", "finding", "severity_rank")}
+        cells |= {
+            "severity_rank_low": low,
+            "severity_rank_high": high,
+            "strongest_complaint": data["strongest_complaint"],
+        }
+        cells |= {"seats": seats.get("plan"), "neutral_seats_low": fewest, "neutral_seats_high": most}
+        cells |= {key: data[key] for key in ("severity", "verdict", "unfairness", "strength", "group_count")}
+        if any(each.earlier for each in rows):
+            earlier = data.get("versus", {})
+            cells |= {f"versus_{key}": earlier.get(key) for key in ("finding", "severity_rank")}
+            cells |= {"rank_change": row.change, "change": wording.change(row)}
+        table.append(cells | {"headline": data["headline"], "notes": " ".join(data["notes"])})
+    return pd.DataFrame(table, dtype=object)

@@ -1,0 +1,104 @@
+"""The 50 states as equal tiles, coloured by finding: as links for a page, and as SVG for a download."""
+
+from collections.abc import Callable, Iterator, Mapping
+from html import escape
+from typing import NamedTuple
+
+from localfair.figures import palette
+from localfair.model import placing as findings
+from localfair.model.survey_row import Row
+from localfair.sources import catalogue
+from localfair.wording import finding
+from localfair.wording import survey as wording
+
+GRID = """
+AK .. .. .. .. .. .. .. .. .. ME
+.. .. .. .. .. WI .. .. .. VT NH
+WA ID MT ND MN IL MI .. NY MA ..
+OR NV WY SD IA IN OH PA NJ CT RI
+CA UT CO NE MO KY WV VA MD DE ..
+.. AZ NM KS AR TN NC SC .. .. ..
+.. .. .. OK LA MS AL GA .. .. ..
+HI .. .. TX .. .. .. .. FL .. ..
+"""
+FILLS = {
+    findings.WORSE_THAN_NEARLY_ALL: "#7f2704",
+    findings.WORSE_THAN_MOST: "#f0922b",
+    findings.TYPICAL: "#c3c8ce",
+    findings.BETTER_THAN_MOST: "#b5e3d3",
+    findings.NONE_FOUND: "#e6f5ef",
+}
+"""Darker is worse, so that the order survives greyscale. None is a party's colour."""
+UNRANKED = "#ffffff"
+CLOSE_CALL, UNUSUAL_SEATS = "~", "*"
+MARKS = f"{CLOSE_CALL} close call    {UNUSUAL_SEATS} seats are unusual"
+SIZE, GAP = 56, 4
+
+
+class Tile(NamedTuple):
+    code: str
+    row: int
+    column: int
+    fill: str
+    ink: str
+    marks: str
+    description: str
+
+
+def _tiles(rows: Mapping[str, Row]) -> Iterator[Tile]:
+    for down, line in enumerate(GRID.strip().splitlines()):
+        for across, code in enumerate(line.split()):
+            if listing := catalogue.listings().get(code):
+                result = rows[code].result if code in rows else None
+                placing = result.ranked if result else None
+                fill, marks = FILLS[placing.finding] if placing else UNRANKED, ""
+                description = f"{listing.name}: {wording.label(result).lower() if result else 'not audited yet'}"
+                if placing and finding.close_call(placing):
+                    marks += CLOSE_CALL
+                if placing and placing.seats.is_unusual:
+                    marks, description = marks + UNUSUAL_SEATS, f"{description}; seats are unusual"
+                ink = "#ffffff" if fill == FILLS[findings.WORSE_THAN_NEARLY_ALL] else palette.INK
+                yield Tile(code, down, across, fill, ink, marks, description)
+
+
+def _legend() -> dict[str, str]:
+    return {finding.LABELS[kind]: fill for kind, fill in FILLS.items()} | {"No finding": UNRANKED}
+
+
+def tiles_html(rows: Mapping[str, Row], link: Callable[[str], str]) -> str:
+    """`link` gives the address of a state's audit, from its code."""
+    tiles = "".join(
+        f'<a href="{escape(link(tile.code))}" title="{escape(tile.description)}" '
+        f'aria-label="{escape(f"{tile.code}. {tile.description}")}" style="grid-area:{tile.row + 1}/{tile.column + 1};'
+        f'background:{tile.fill};color:{tile.ink}">{tile.code}{tile.marks}</a>'
+        for tile in _tiles(rows)
+    )
+    keys = "".join(f'<span class="key"><i style="background:{c}"></i>{name}</span>' for name, c in _legend().items())
+    return f'<div class="tiles">{tiles}</div><div class="legend">{keys}<span class="marks">{MARKS}</span></div>'
+
+
+def tiles_svg(rows: Mapping[str, Row], title: str, source: str) -> str:
+    step, top = SIZE + GAP, 40
+    width, bottom = 11 * step + 2 * GAP, top + 8 * step + 20
+    shapes = [f'<text x="{GAP}" y="24" font-size="16" font-weight="700">{escape(title)}</text>']
+    for tile in _tiles(rows):
+        x, y = GAP + tile.column * step, top + tile.row * step
+        shapes.append(
+            f'<rect x="{x}" y="{y}" width="{SIZE}" height="{SIZE}" fill="{tile.fill}" stroke="{palette.ALL}">'
+            f"<title>{escape(tile.description)}</title></rect>"
+            f'<text x="{x + SIZE / 2}" y="{y + SIZE / 2 + 5}" text-anchor="middle" font-size="15" fill="{tile.ink}">'
+            f"{tile.code}{tile.marks}</text>"
+        )
+    for index, (name, fill) in enumerate(_legend().items()):
+        x, y = GAP + index % 3 * 200, bottom + index // 3 * 20
+        shapes.append(
+            f'<rect x="{x}" y="{y - 11}" width="13" height="13" fill="{fill}" stroke="{palette.ALL}"/>'
+            f'<text x="{x + 18}" y="{y}">{name}</text>'
+        )
+    for index, line in enumerate([MARKS, *source.splitlines()]):
+        shapes.append(f'<text x="{GAP}" y="{bottom + 42 + 15 * index}" font-size="11">{escape(line)}</text>')
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {bottom + 55 + 15 * len(source.splitlines())}" '
+        f'font-family="system-ui, sans-serif" font-size="13" fill="{palette.INK}">'
+        f'<rect width="100%" height="100%" fill="#fff"/>{"".join(shapes)}</svg>'
+    )

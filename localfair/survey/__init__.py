@@ -1,0 +1,1 @@
+"""The same audit for many states, as one row each."""

@@ -1,0 +1,117 @@
+"""A survey of many states, on the smallest real ones."""
+
+import csv
+from dataclasses import replace
+
+import pytest
+
+import localfair as lf
+from localfair.figures import survey_tables, tile_map
+from localfair.model.placing import Estimate, Placing, Seats, Standing
+from localfair.model.survey_row import Result, Row
+from localfair.sampling.starts import TooTight
+from localfair.sources import catalogue
+from localfair.survey import runner
+from localfair.survey.request import Survey, listings_named
+from localfair.wording import survey as wording
+
+SMALL = ("--plans", 40)
+
+
+def test_every_state_gets_a_row_and_an_audited_one_agrees_with_its_audit(shared, cli, tmp_path):
+    rows = cli("survey", "--states", "NH", "de,CA", "RI", *SMALL, "--out", tmp_path / "all.csv")["states"]
+    assert [(row["state"], row["status"]) for row in rows] == [
+        ("NH", "audited"),
+        ("DE", "single-seat"),
+        ("CA", "missing-file"),
+        ("RI", "audited"),
+    ]
+    audit = cli("audit", "congress-2024", "--state", "NH", *SMALL)
+    assert {key: rows[0][key] for key in survey_tables.HEADLINE_KEYS} == {
+        k: audit[k] for k in survey_tables.HEADLINE_KEYS
+    }
+    assert rows[1].keys() == rows[0].keys() and rows[1]["finding"] is None and "one seat" in rows[1]["notes"][0]
+    with (tmp_path / "all.csv").open(encoding="utf-8-sig") as file:
+        table = list(csv.DictReader(file))
+    assert [row["state"] for row in table] == ["NH", "DE", "CA", "RI"] and table[0]["finding"] == audit["finding"]
+    assert "Geojson_CA" in table[2]["notes"]
+
+
+def test_a_missing_earlier_plan_election_or_chamber_is_said(shared, cli):
+    (row,) = cli("survey", "--states", "NH", "--versus", "congress-2022", *SMALL)["states"]
+    assert (row["status"], row["versus"]["status"], row["change"]["rank"]) == ("audited", "missing-file", None)
+    assert cli("survey", "--states", "NH", "--election", "1900-president")["states"][0]["status"] == "no-such-election"
+    assert cli("survey", "--states", "NE", "--plan", "house-2024")["states"][0]["status"] == "no-such-plan"
+
+
+def test_a_redraw_is_set_against_the_plan_before_it(nc, cli):
+    (row,) = cli("survey", "--states", "NC", "--versus", "congress-2022", *SMALL)["states"]
+    ensemble = lf.generate_ensemble(nc, plans=40)
+    before, after = (lf.audit_plan(nc, lf.enacted_plan(nc, f"congress-{year}"), ensemble) for year in (2022, 2024))
+    assert row["change"]["rank"] == after.severity_rank - before.severity_rank and not row["change"]["same_lines"]
+
+
+def test_a_stopped_survey_resumes_and_no_states_trouble_stops_the_rest(shared, monkeypatch):
+    survey, listings = Survey(plans=20, seed=9), listings_named(["RI", "NH", "ME"])
+    rows = runner.run_survey(survey, listings)
+    first = next(rows)
+    rows.close()
+
+    def fail(state, **_):
+        assert state.code != first.code
+        raise TooTight("Precincts are too large.", None) if state.code == "ME" else ZeroDivisionError
+
+    monkeypatch.setattr(runner, "generate_ensemble", fail)
+    found = {row.code: row for row in runner.run_survey(survey, listings)}
+    assert found[first.code] == first and first.result.status == "audited"
+    assert (found["ME"].result.status, found["NH"].result.status) == ("impossible", "failed")
+    assert runner.known_row(survey, catalogue.find("NH")) is None
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("--states", "XX"), "not one of the 50 states"),
+        (("--plan", "congress-1900"), "no enacted plan"),
+        (("--versus", "senate-2024"), "different chambers"),
+    ],
+)
+def test_bad_requests_are_refused(cli, words, message):
+    assert message in cli("survey", *words, refused=True)
+
+
+def result(lower, reach=0.05, seats=1):
+    rank = Estimate(lower / 100, lower / 100 - reach, lower / 100 + reach)
+    placing = Placing(
+        severity_by_side=(0.01, 0),
+        standing=Standing(100 - lower, 0, lower),
+        rank=rank,
+        clear=Estimate(0, 0, 0),
+        seats=Seats(seats, (0, 50, 50)),
+    )
+    return Result("audited", placing=placing)
+
+
+def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
+    worse, unclear = Row("NC", "North Carolina", result(85), result(50)), Row("OH", "Ohio", result(55), result(50))
+    better = Row("TX", "Texas", result(10, seats=0), result(85))
+    assert wording.change(worse) == "Worse (was: typical, about 50 in 100 as bad)"
+    assert wording.change(better) == "Better (was: worse than most, about 15 in 100 as bad)"
+    assert wording.change(unclear).startswith("No clear change")
+    assert wording.change(replace(unclear, same_lines=True)) == "Same lines"
+    rows = [better, unclear, worse, Row("DE", "Delaware", Result("single-seat"))]
+    assert wording.summary(rows) == [
+        "Of 3 states with a finding, it is “worse than most” in 1, “typical” in 1 and “better than most” in 1.",
+        "Up to 1 in 4 plans drawn at random would be “worse than most” or beyond.",
+        "Seats are unusual, although the finding is not bad, in Texas.",
+        "The redraw ranks clearly worse in North Carolina.",
+        "The redraw ranks clearly better in Texas.",
+        "There is no finding for 1 other state.",
+    ]
+    table = survey_tables.survey_table(survey_tables.worst_first(rows))
+    assert list(table["State"]) == ["North Carolina", "Ohio", "Texas", "Delaware"]
+    assert (table[survey_tables.AS_BAD][0], table["Range"][0]) == (15, "10 to 20")
+
+
+def test_the_tile_map_has_each_state_once():
+    assert sorted(code for code in tile_map.GRID.split() if code != "..") == sorted(catalogue.listings())
