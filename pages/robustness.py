@@ -20,13 +20,16 @@ with frame.page("Robustness", "Would the finding survive a different election?")
 
     st.subheader("This plan in every election", anchor=False)
     rows = waiting.need("elections", results.key_of("elections", audit), partial(robustness.in_every_election, audit))
-    widgets.say(wording.across_elections([row.placing for row in rows]))
+    contests = [row.placing for row in rows if not row.election.caution]
+    widgets.say(wording.across_elections(contests, len(rows) - len(contests)))
     widgets.table(tables.election_table(rows), f"{state.name} elections", height="content")
     widgets.aside(
         f"In each election the plan is ranked by severity among the same {len(audit.ensemble):,} "
         f"{baseline.name(audit.ensemble)}. A close call is one whose range reaches another finding."
     )
     results.warn_if_weak(state, audit.ensemble, election)
+
+    widgets.warnings(audit.outcome.election.notes)
 
     left, right = st.columns(2, gap="large")
     with left:
@@ -62,7 +65,7 @@ with frame.page("Robustness", "Would the finding survive a different election?")
         widgets.aside(wording.turnout_model(robustness.TURNOUT_DRAWS, robustness.TURNOUT_SPREAD, seed))
 
     st.subheader("Do plans that are fair in one election stay fair in another?", anchor=False)
-    others = {key: each.title for key, each in elections.items() if key != election.key}
+    others = {key: each.marked_title for key, each in elections.items() if key != election.key}
     if not others:
         st.info("This needs two elections. Add another pair of vote columns on the Bring your own state page.")
         st.stop()

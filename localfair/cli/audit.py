@@ -13,6 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_threshold(parser)
     options.add_ensemble(parser)
     options.add_scheduler(parser)
+    parser.add_argument(
+        "--county-aware", action="store_true", help="compare with neutral plans that prefer whole counties"
+    )
     parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
     parser.add_argument("--embed", metavar="FILE.html", help="also write a self-contained map for an iframe")
     parser.add_argument("--stress", action="store_true", help="run the stress test too, and put it in the report")
@@ -32,7 +35,7 @@ def run(arguments: Namespace) -> options.Output:
 
         embed.require_shapes(state)
     election, plan = inputs.election_of(state, arguments), inputs.plan_of(state, arguments)
-    ensemble = inputs.ensemble_of(state, arguments, plan.districts)
+    ensemble = inputs.ensemble_of(state, arguments, plan.districts, county_aware=arguments.county_aware)
     with inputs.progress_bar() as progress:
         audit = audit_plan(
             state, plan, ensemble, election, c=arguments.c, scheduler=arguments.scheduler, progress=progress

@@ -85,11 +85,16 @@ def plan_of(state: State, arguments: Namespace) -> Plan:
         return read_plan(state, arguments.plan, district_column=column, exact_counts=exact_counts, progress=progress)
 
 
-def ensemble_of(state: State, arguments: Namespace, districts: int | None = None) -> Ensemble:
+def ensemble_of(
+    state: State, arguments: Namespace, districts: int | None = None, *, county_aware: bool = False
+) -> Ensemble:
+    if arguments.ensemble and county_aware:
+        raise LocalFairError("--county-aware draws its own neutral plans. Leave out either it or --ensemble.")
     if arguments.ensemble:
         from localfair.formats.ensembles import read_ensemble
 
         return read_ensemble(state, arguments.ensemble, graph=arguments.graph, epsilon=arguments.epsilon)
+    from localfair.sampling.criteria import Criteria
     from localfair.sampling.runner import generate_ensemble
 
     with progress_bar() as progress:
@@ -99,6 +104,7 @@ def ensemble_of(state: State, arguments: Namespace, districts: int | None = None
             districts=districts,
             epsilon=arguments.epsilon,
             seed=arguments.seed,
+            criteria=Criteria(county_aware=county_aware),
             scheduler=getattr(arguments, "scheduler", None),
             progress=progress,
         )

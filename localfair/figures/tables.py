@@ -85,7 +85,7 @@ def election_table(summaries: Iterable[Summary]) -> pd.DataFrame:
         seats = placing.seats
         rows.append(
             {
-                "Election": election.title,
+                "Election": election.marked_title,
                 "Finding": finding.label(placing),
                 AS_BAD: finding.rank_cell(placing),
                 "Strongest complaint": finding.complaint_cell(strongest),

@@ -25,7 +25,7 @@ class Recounted(Protocol):
 def across_elections(placings: Sequence[Placing], left_out: int = 0) -> str:
     """How often each finding comes up, the commonest first. `left_out` counts races that would mislead."""
     counts = Counter(finding.LABELS[placing.finding].lower() for placing in placings).most_common()
-    aside = f" That leaves out {text.count(left_out, 'race')} with a poor two-party vote." if left_out else ""
+    aside = f" That leaves out {text.count(left_out, 'race')} marked “caution”." if left_out else ""
     if not counts:
         return "None of these races was a real contest between the two parties."
     if len(counts) == 1:

@@ -61,10 +61,9 @@ def show(survey: Survey) -> None:
     ):
         result = waiting.poll("survey", key, work, background=True, show_so_far=lambda new: _so_far(survey, rows | new))
         if result is None:
-            if key in st.session_state["stopped"]:
-                _results(survey, rows)
             return
         job = waiting.job_queue.find(key)
+        rows |= {code: row for code, row in result.items() if row.result.placing}
     pending = [listing for listing in listings if listing.code not in rows]
     if pending:
         _offer_start(survey, pending, again=bool(job and job.result))
