@@ -39,7 +39,7 @@ def match_plans(state: State, listed: PlanList, graph: Sheet | None, notes: list
     nodes: Placement | None = None
     order: np.ndarray | None = None
     for number, (name, assignment) in enumerate(listed.plans(), 1):
-        where = listed.file if listed.is_one_plan else f"{listed.file} (plan {number:,})"
+        where = listed.file if listed.is_one_plan else f"{listed.file} ({name or f'plan {number:,}'})"
         if isinstance(assignment, dict) and not _is_by_node(assignment, graph):
             placement = place_rows(state, assignment_sheet(where, "JSON Lines", assignment))
             cells = placement.columns["assignment"]

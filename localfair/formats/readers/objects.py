@@ -23,14 +23,17 @@ _GRAPHS = ("gerrychain.Graph", "gerrychain.graph.graph.FrozenGraph", "networkx.G
 
 def read_objects(objects: Sequence[Any]) -> Iterator[Sheet | PlanList]:
     """A sheet for each frame or graph, and a list of plans for each run of Partitions on one graph."""
-    number = 0
-    for graph_id, group in groupby(objects, lambda item: id(item.graph) if _is(item, "gerrychain.Partition") else None):
+    alone = len(objects) == 1
+    for graph_id, group in groupby(enumerate(objects, 1), lambda entry: _graph_id(entry[1])):
         if graph_id is not None:
-            yield _partitions(list(group))
+            yield _partitions(dict(group), alone)
             continue
-        for item in group:
-            number += 1
-            yield _sheet(f"{type(item).__name__} {number}" if len(objects) > 1 else type(item).__name__, item)
+        for number, item in group:
+            yield _sheet(type(item).__name__ if alone else f"{type(item).__name__} {number}", item)
+
+
+def _graph_id(item: Any) -> int | None:
+    return id(item.graph) if _is(item, "gerrychain.Partition") else None
 
 
 def is_readable(item: object) -> bool:
@@ -106,13 +109,14 @@ def _original_ids(graph: Any) -> dict[Any, str]:
     return {node: cell(graph.original_nx_node_id_for_internal_node_id(node)) for node in graph.nodes}
 
 
-def _partitions(partitions: list[Any]) -> PlanList:
-    graph = partitions[0].graph
+def _partitions(by_number: dict[int, Any], alone: bool) -> PlanList:
+    """Partitions that share a graph, as a chain's do."""
+    graph = next(iter(by_number.values())).graph
     original = _original_ids(graph)
 
     def plans() -> Iterator[tuple[str, dict[str, str]]]:
-        for partition in partitions:
-            yield "", {original[node]: cell(part) for node, part in partition.assignment.items()}
+        for number, partition in by_number.items():
+            yield f"plan_{number:04d}", {original[node]: cell(part) for node, part in partition.assignment.items()}
 
-    name = "Partition" if len(partitions) == 1 else "the Partitions"
-    return PlanList(name, plans, _graph("the Partition's graph", graph), is_one_plan=len(partitions) == 1)
+    name = "Partition" if alone else "the list of Partitions"
+    return PlanList(name, plans, _graph("the Partition's graph", graph), is_one_plan=alone)
