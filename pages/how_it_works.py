@@ -49,6 +49,7 @@ neutral plans, and now and then proves that no group exists.
   A plan can do well here and still be a gerrymander, so read its seats beside the neutral range.
 - It uses one past election. People vote differently for other candidates; see Robustness.
 - Votes are known only by precinct, so margins differ a little from the official ones where a plan splits precincts.
+  With exact counts, a split precinct's votes are shared in proportion to people; without them, it counts whole.
 - Standard neutral plans follow only population and contiguity: not the Voting Rights Act, nor a state's own rules.
   County-aware ones also prefer whole counties. A finding that holds under both is firmer.
 """

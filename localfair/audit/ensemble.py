@@ -12,6 +12,7 @@ from localfair.audit.found import find_groups as find_groups
 from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
 from localfair.audit.placing import avoidable_share, place
 from localfair.audit.ranking import Ranking, rank_plans
+from localfair.audit.reversible import reversal_notes
 from localfair.audit.scores import THRESHOLDS
 from localfair.audit.trust import comparison_notes
 from localfair.audit.trust import feasibility_notes as feasibility_notes
@@ -154,7 +155,8 @@ class Audit(Result):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         state, plan, election = self.outcome.state, self.outcome.plan, self.outcome.election
-        notes = [*plan.notes, *soundness_notes(state, plan), *election.notes, *state.notes, *self.ranking.notes]
+        notes = [*plan.notes, *soundness_notes(state, plan), *reversal_notes(self.outcome, self.complaints, self.c)]
+        notes += [*election.notes, *state.notes, *self.ranking.notes]
         return tuple(dict.fromkeys([*notes, *tuning_notes(plan, self.ensemble)]))
 
     def paper_verdict(self) -> str:
@@ -184,6 +186,7 @@ class Audit(Result):
             "unfairness": self.unfairness,
             "strength": self.strength,
             "group_count": self.group_count,
+            "exact_counts": self.outcome.plan.exact_counts,
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -30,7 +30,8 @@ COLUMN_HELP = {
     "Compactness": words.TERMS["compactness"],
     "Average compactness": words.TERMS["compactness"],
     "With a complaint": "The share of the district's voters who lost and are in a deviating group of their party.",
-    "Off equal size": "On whole precincts. This is not the plan's legal deviation.",
+    "Off equal size": "A fact if the notes say that people are counted by census block. On whole precincts, it is not "
+    "the plan's legal deviation.",
 }
 
 

@@ -89,6 +89,7 @@ class StressTest(Result):
         return {
             "state": self.outcome.state.code,
             "plan": self.outcome.plan.name,
+            "exact_counts": self.outcome.plan.exact_counts,
             "election": election.key,
             "basis": election.basis,
             "c": self.c,

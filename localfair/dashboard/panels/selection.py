@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from localfair.dashboard import library, neutral, params, updates
+from localfair.dashboard import exact_counts, library, neutral, params, updates
 from localfair.dashboard.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
 from localfair.dashboard.view import MISSING, Selection, plan_options
@@ -83,6 +83,8 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
         default = next((k for k in enacted if states.plan_is_at_hand(state, k)), next(iter(options), None))
         plan_key = params.pick("plan", "Plan", options, default, clears=["group"], placeholder="Upload one")
         params.pin("plan", plan_key)
+    with below:
+        exact_counts.follow(state, [plan_key, st.query_params.get("other")])
     c = params.number("c", 0.5, 0.5, 1.0, step=0.01)
     if threshold:
         with last_box:
