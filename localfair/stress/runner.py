@@ -8,6 +8,7 @@ import numpy as np
 from localfair.audit.candidates import candidates_of
 from localfair.audit.found import find_groups
 from localfair.audit.groups import Group, distinct_complaints, threshold
+from localfair.audit.reversible import reversal_notes
 from localfair.audit.trust import feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.metrics.soundness import soundness_notes
@@ -57,17 +58,18 @@ def _test_alone(outcome: Outcome, ensemble: Ensemble, method: Method, c: float, 
     bound = upper_bound(outcome, balance, part(progress, DRAWING_SHARE, 1))
     if bound > c and not drawn and not audited and proves_fair(outcome, balance, c):
         bound = c
+    drawn = distinct_complaints(drawn)
     return StressTest(
         outcome=outcome,
         balance=balance,
         c=c,
         method=method,
-        drawn=distinct_complaints(drawn),
+        drawn=drawn,
         audited=audited,
         best_attempt=attempts[0].strength if attempts else 0.0,
         compared_with=comparison.name(ensemble),
         upper_bound=bound,
-        notes=notes,
+        notes=(*notes, *reversal_notes(outcome, drawn or audited, c)),
     )
 
 
