@@ -1,5 +1,6 @@
 """A Plotly chart as an SVG file. Matplotlib redraws it, since Plotly's own export needs a browser."""
 
+import math
 import re
 import textwrap
 from typing import Any
@@ -8,15 +9,17 @@ import numpy as np
 import plotly.graph_objects as go
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from localfair import text
 from localfair.figures import palette
 from localfair.figures.chart_data import is_rule, plain
-from localfair.figures.printing import canvas, saved
+from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_width
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 _SYMBOLS = {"circle": "o", "diamond": "D", "x": "x", "square": "s"}
 POINTS_PER_PIXEL = 0.72
+TICK_SIZE = 9
 
 
 def _colour(colour: Any, default: str = palette.INK) -> Any:
@@ -67,18 +70,22 @@ def _scatter(axes: Axes, trace: Any, previous: Any) -> None:
         axes.scatter(x, y, 16, marker=_SYMBOLS.get(trace.marker.symbol, "o"), label=_label(trace), **style)
 
 
-def _axis(axis: Axis, layout: Any) -> None:
-    """The title and the ticks, from Plotly's d3 number format."""
+def _axis(axis: Axis, layout: Any, inches: float) -> None:
+    """The title and the ticks, from Plotly's d3 number format. Ticks are thinned to fit an axis of this length."""
     form = layout.tickformat or ""
     axis.set_label_text(plain(layout.title.text))
     if layout.tickvals is not None:
-        axis.set_ticks(layout.tickvals, layout.ticktext and [plain(text, "\n") for text in layout.ticktext])
+        labels = [plain(label, "\n") for label in layout.ticktext or map(str, layout.tickvals)]
+        widest = max(text_width(line, TICK_SIZE) for label in labels for line in label.split("\n"))
+        every = math.ceil(1.4 * widest * len(labels) / (inches * POINTS_PER_INCH))
+        axis.set_ticks(layout.tickvals[::every], labels[::every])
     elif form.endswith("%"):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(PercentFormatter(1, decimals=None))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: text.setting(round(value, 9) or 0).replace("-", "−")))
     elif form.endswith("d"):
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         axis.set_major_formatter(FuncFormatter(lambda value, _: format(round(value), form)))
+    axis.set_tick_params(labelsize=TICK_SIZE)
 
 
 def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7, 4)) -> bytes:
@@ -95,12 +102,21 @@ def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7
                 axes.axvline(shape.x0, **_line(shape.line))
             else:
                 axes.axhline(shape.y0, **_line(shape.line))
-        _axis(axes.xaxis, chart.layout.xaxis)
-        _axis(axes.yaxis, chart.layout.yaxis)
+        _axis(axes.xaxis, chart.layout.xaxis, size[0])
+        _axis(axes.yaxis, chart.layout.yaxis, size[1])
         axes.set(xlim=chart.layout.xaxis.range, ylim=chart.layout.yaxis.range)
         axes.spines[["top", "right"]].set_visible(False)
-        if axes.get_legend_handles_labels()[0]:
-            figure.legend(frameon=False, fontsize=9, ncols=2, loc="outside upper left", handletextpad=0.3)
+        if names := axes.get_legend_handles_labels()[1]:
+            # Each entry also takes about 40 points for its key.
+            fits = sum(text_width(name, TICK_SIZE) + 40 for name in names) < size[0] * POINTS_PER_INCH
+            figure.legend(
+                frameon=False,
+                fontsize=TICK_SIZE,
+                ncols=len(names) if fits else 2,
+                columnspacing=1,
+                loc="outside upper left",
+                handletextpad=0.3,
+            )
         if source:
             figure.supxlabel(textwrap.fill(source, round(17 * size[0])), x=0.01, ha="left", size=7, color=palette.MUTED)
         return saved(figure, "svg")

@@ -28,7 +28,7 @@ from localfair.stress.result import StressTest
 from localfair.wording import baseline, finding, spread, words
 
 MAX_CLOSE_UPS = 12
-SMALL_CHART, WIDE_CHART = (4.4, 2.7), (8, 2.8)
+SMALL_CHART, WIDE_CHART = (4.4, 2.4), (8, 2.8)
 """In inches."""
 
 

@@ -89,22 +89,24 @@ class Scene:
 
     def district_labels(self) -> list[tuple[str, list[Point]]]:
         """Each label and where it may go. A close-up names the districts that cut through it, largest part first."""
-        parts = {}
-        if self.close_up_of and self.outcome:
-            plan, members = self.outcome.plan, self.close_up_of.members
+        plan, parts = self.plan, {}
+        if plan and self.close_up_of and self.outcome:
+            members = self.close_up_of.members
             for district in districts_through(self.outcome, members):
                 winner = self.outcome.election.sides[self.outcome.winners[district]].code
-                parts[f"District {plan.labels[district]} ({winner})"] = members[plan.assignment[members] == district]
-        elif self.plan and self.plan.districts <= MAX_LABELS:
-            parts = {label: np.flatnonzero(self.plan.assignment == d) for d, label in enumerate(self.plan.labels)}
-        return [(label, label_spots(self.state, precincts)) for label, precincts in parts.items()]
+                parts[f"{plan.labels[district]} ({winner})"] = members[plan.assignment[members] == district]
+        elif plan and plan.districts <= MAX_LABELS:
+            parts = {label: np.flatnonzero(plan.assignment == d) for d, label in enumerate(plan.labels)}
+        # A point in a split precinct might be in another district.
+        split = plan.split_precincts if plan else ()
+        return [(label, label_spots(self.state, np.setdiff1d(each, split))) for label, each in parts.items()]
 
     def symbols(self) -> dict[str, str]:
         """The legend's entries that are not fills: each one's label, by its kind."""
         symbols = {"outline": "Complaint"} if self.outlines else {}
         if self.plan is not None and self.close_up_of:
             symbols["outline"] = "Complaint (faded outside)"
-            symbols["line"] = "District line (winner in brackets)"
+            symbols["line"] = "District line (label: district and winner)"
             if len(self.plan.split_precincts):
                 symbols["split"] = "Split precinct"
         elif self.plan is not None and not self.fills_districts:
@@ -114,9 +116,12 @@ class Scene:
 
 def districts_through(outcome: Outcome, members: np.ndarray) -> list[int]:
     """The districts that hold some of these precincts, from the most of their people to the fewest."""
-    districts = outcome.plan.assignment[members]
-    people = np.bincount(districts, outcome.state.population[members])
-    return sorted(set(districts.tolist()), key=lambda district: -people[district])
+    plan = outcome.plan
+    districts = set(plan.assignment[members].tolist())
+    if plan.splits:
+        districts |= set(plan.splits.districts[np.isin(plan.splits.precincts, members)].tolist())
+    people = np.bincount(plan.assignment[members], outcome.state.population[members], plan.districts)
+    return sorted(districts, key=lambda district: -people[district])
 
 
 def districts_sentence(group: Group) -> str:

@@ -33,8 +33,10 @@ SPLIT_MARK: dict[str, Any] = {
     "ls": "",
 }
 DISTRICT_LINE: dict[str, Any] = {"linewidth": 1.1, "path_effects": [withStroke(linewidth=2.1, foreground=palette.INK)]}
-FIRST_TOWNS, POINTS_PER_TOWN = 3, 55
-"""A few towns are named before the districts, and in all one for each this many points of a panel's width."""
+POINTS_PER_FIRST_TOWN, POINTS_PER_TOWN = 150, 60
+"""How much of a panel's width each town needs to be named: before the districts, and at all."""
+ROOMY = 400
+"""A close-up that is wider than this, in points, spells out "District"."""
 THINNEST, THICKEST, SPAN_PER_THICKNESS = 0.6, 2.2, 40
 """An outline's thickness follows its size on the page, or a small one would be a blot."""
 VEIL = 0.6
@@ -148,7 +150,9 @@ class Panel:
             while count > 0 and (town := next(towns, None)):
                 count -= labels.city(town.name, town.x, town.y)
 
-        name_towns(FIRST_TOWNS)
+        width, is_close_up = self.window.width / labels.point, scene.close_up_of is not None
+        first_towns = round(width / POINTS_PER_FIRST_TOWN)
+        name_towns(first_towns)
         for label, spots in scene.district_labels():
-            labels.district(label, spots, framed=scene.close_up_of is not None)
-        name_towns(round(self.window.width / labels.point / POINTS_PER_TOWN) - FIRST_TOWNS)
+            labels.district(f"District {label}" if is_close_up and width > ROOMY else label, spots, framed=is_close_up)
+        name_towns(round(width / POINTS_PER_TOWN) - first_towns)

@@ -54,7 +54,7 @@ def test_a_close_up_colours_precincts_by_vote_and_names_the_districts_through_it
     west, east = (scene.zones[precinct] for precinct in group.members[:2])
     assert (scene.fills[west], scene.fills[east]) == (palette.MARGINS[0][2], palette.MARGINS[1][2])
     assert scene.captions[east] == "Republican lead of 15–30 points"
-    assert [label for label, _ in scene.district_labels()] == ["District 2 (R)", "District 1 (D)"]
+    assert [label for label, _ in scene.district_labels()] == ["2 (R)", "1 (D)"]
     assert scenes.districts_sentence(group) == (
         "Its precincts lie in district 1 (won by the Democratic side), and in district 2 (won by the Republican side)."
     )

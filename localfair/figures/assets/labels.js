@@ -5,7 +5,8 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
   const BADGE_DISTANCES = [16, 32, 50, 72, 100, 135];
   const BADGE_ANGLES = [90, 45, 135, 0, 180, -45, -135, -90, 68, 112, 22, 158, -22, -158, -68, -112];
   const SMALL_OUTLINE = 70; // Badges keep off outlines smaller than this, which they would hide.
-  const FIRST_TOWNS = 4, WIDTH_PER_TOWN = 90; // A few towns come before the districts, and the rest after.
+  const WIDTH_PER_FIRST_TOWN = 180, WIDTH_PER_TOWN = 90; // A few towns come before the districts, and the rest after.
+  const ROOMY = 500; // A close-up that is wider than this spells out "District".
   const layer = L.layerGroup().addTo(map);
   const ruler = document.createElement("canvas").getContext("2d");
   let taken = [];
@@ -85,9 +86,12 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     const nameTowns = (count) => {
       for (let town; count > 0 && (town = towns.next().value);) if (city(town[0], pixel(town.slice(1)))) count--;
     };
-    nameTowns(FIRST_TOWNS);
-    for (const [label, spots] of scene.labels) district(label, spots, isCloseUp ? "district framed" : "district");
-    nameTowns(Math.round(map.getSize().x / WIDTH_PER_TOWN) - FIRST_TOWNS);
+    const width = map.getSize().x, firstTowns = Math.floor(width / WIDTH_PER_FIRST_TOWN);
+    nameTowns(firstTowns);
+    for (const [label, spots] of scene.labels) {
+      district(isCloseUp && width > ROOMY ? `District ${label}` : label, spots, isCloseUp ? "district framed" : "district");
+    }
+    nameTowns(Math.round(width / WIDTH_PER_TOWN) - firstTowns);
   }
 
   // Labels would slide over each other while the zoom changes.
