@@ -73,8 +73,8 @@ def tiles_html(rows: Mapping[str, Row], link: Callable[[str], str]) -> str:
         f'background:{tile.fill};color:{tile.ink}">{tile.code}{tile.marks}</a>'
         for tile in _tiles(rows)
     )
-    keys = "".join(f'<span class="key"><i style="background:{c}"></i>{name}</span>' for name, c in _legend().items())
-    return f'<div class="tiles">{tiles}</div><div class="legend">{keys}<span class="marks">{MARKS}</span></div>'
+    keys = "".join(f'<span><i style="background:{c}"></i>{name}</span>' for name, c in _legend().items())
+    return f'<div class="tiles">{tiles}</div><div class="tile-key">{keys}<span>{MARKS}</span></div>'
 
 
 def tiles_svg(rows: Mapping[str, Row], title: str, source: str) -> str:
