@@ -98,3 +98,4 @@ def _show_outcome(job_key: Hashable, job: Job) -> None:
 
 def _forget(job_key: Hashable) -> None:
     st.session_state["block-downloads"].pop(job_key, None)
+    downloads.forget_errors()
