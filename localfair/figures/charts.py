@@ -139,5 +139,5 @@ def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: M
 def baseline_chart(test: StressTest) -> go.Figure:
     """The best that the same search drew against each neutral plan, and against this one."""
     metric = Metric("Strength of the best district drawn", "share", words.TERMS["strength"])
-    strengths = {f"{len(test.neutral_strengths)} neutral plans": np.array(test.neutral_strengths)}
+    strengths = {f"{len(test.neutral_strengths)} {test.compared_with}": np.array(test.neutral_strengths)}
     return histogram_chart(Histogram(metric, strengths, {"This plan": test.best_attempt}))
