@@ -3,6 +3,7 @@
 import re
 import signal
 import sys
+import time
 from dataclasses import replace
 from urllib.parse import urlsplit
 
@@ -79,7 +80,9 @@ def shows_plan(visitor, name):
 
 
 def test_an_upload_outlives_its_tab_and_can_be_renamed_downloaded_and_deleted(visit, draft):
-    first = uploaded(visit(f"?{DEMO}"), draft).reload().see(READ).see("1,000 of 1,000")
+    first = uploaded(visit(f"?{DEMO}"), draft).see("1,000 of 1,000").reload().see(READ).settle()
+    first.page.get_by_text(READ).click()
+    first.see("1,000 of 1,000")
     visitor = first.new_tab(f"my_plans?{DEMO}").see("secret_draft").settle()
     first.page.close()
     rename(visitor, MARKUP).see(MARKUP).settle()
@@ -111,16 +114,14 @@ def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(de
     assert "for_the_press" not in reader.text() and not reader.page.locator("iframe").count()
 
 
-@pytest.mark.parametrize("forgery", ["hash", "../shares"])
-def test_a_forged_token_opens_nothing(visit, address, demo, forgery):
+def test_a_forged_token_opens_nothing(visit, address, demo):
     folder = Folder.of_token("c" * 64)
     key = Shelf(Work(folder), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
     forger = visit("_stcore/health")
-    forger.context.add_cookies(
-        [{"name": COOKIE, "value": folder.owner if forgery == "hash" else forgery, "url": address}]
-    )
-    assert EMPTY in my_plans(forger.open(f"?{DEMO}&plan={key}").see(MISSING)).text()
-    assert re.fullmatch("[0-9a-f]{64}", token_of(forger))
+    for forgery in (folder.owner, f"../{folder.owner}"):
+        forger.context.add_cookies([{"name": COOKIE, "value": forgery, "url": address}])
+        my_plans(forger.open(f"?{DEMO}&plan={key}").see(MISSING)).see(EMPTY)
+        assert re.fullmatch("[0-9a-f]{64}", token_of(forger))
     forger.context.add_cookies([{"name": COOKIE, "value": "c" * 64, "url": address}])
     forger.reload().see("Keeps cities whole")
 
@@ -180,8 +181,9 @@ def test_a_generated_ensemble_is_saved_though_the_visitor_leaves(visit):
     visitor.page.get_by_label("Number of plans").fill("321")
     visitor.press("Generate").page.wait_for_url(re.compile("plans=321"))
     visitor.see(re.compile("Drawing 321|of 321 plans")).open("my_plans").see("Work is saved")
-    while not Folder.of_token(token_of(visitor)).listing():
-        visitor.page.wait_for_timeout(200)
+    folder, deadline = Folder.of_token(token_of(visitor)), time.monotonic() + 120
+    while not folder.listing() and time.monotonic() < deadline:
+        time.sleep(0.1)
     open_first(visitor.reload().see("321 plans from seed 1")).see("of 321 plans")
     assert visitor.param("ensemble").startswith("own-")
 
@@ -210,3 +212,11 @@ def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, h
         visitor.reload().see(EMPTY)
         assert COOKIE not in [cookie["name"] for cookie in visitor.context.cookies()]
     assert sorted(home.glob("saved/**/*")) == before
+
+
+def test_behind_a_proxy_that_drops_cookies_the_page_reports_the_token(visit, demo):
+    """A cookie for the page's own path is not sent with the connection, which is all that such a proxy changes."""
+    Shelf(Work(Folder.of_token("d" * 64)), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
+    visitor = visit("_stcore/health")
+    visitor.context.add_cookies([{"name": COOKIE, "value": "d" * 64, "domain": "127.0.0.1", "path": "/my_plans"}])
+    visitor.open("my_plans").see("Keeps cities whole")

@@ -1,6 +1,7 @@
 """Take the files that a visitor drops in, and show how they were read."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import streamlit as st
 
@@ -18,46 +19,65 @@ from localfair.formats.reporting.reading import Reading
 from localfair.model import State
 from localfair.sources import catalogue
 
+PLAN_BOX = "plan-upload"
 PLAN_FORMATS = (
     "A table by precinct or census block (CSV, text, Excel, dbf), shapes (shapefile, GeoJSON, GeoPackage, KML), "
     "or a Districtr or Dave's Redistricting export. Zips work, and so do several plans at once."
 )
 
 
-def dropped(label: str, key: str, about: str) -> list[Upload]:
-    """The files in an upload box. The box writes to the session, so they outlast a run that ends before drawing it."""
+@dataclass
+class _Drop:
+    """What was last dropped in one upload box. It is kept in the session, so it outlasts a run that ends early."""
 
-    # A new key empties the box once its files are dealt with.
-    box = f"{key}-{st.session_state.get(f'{key}-round', 0)}"
+    files: list[Upload] = field(default_factory=list)
+    digest: str = ""
+    """A hash of the files' names and bytes, for the keys of jobs that read them."""
+    page: str | None = None
+    times_emptied: int = 0
+    """Part of the box's key: only a new key empties a Streamlit upload box."""
+
+
+def _drop(box: str) -> _Drop:
+    return st.session_state.setdefault(f"{box}-drop", _Drop())
+
+
+def dropped(label: str, box: str, about: str) -> list[Upload]:
+    """Draw the upload box named `box`. Returns its files until they are discarded or the visitor leaves the page."""
+    drop = _drop(box)
+    key = f"{box}-{drop.times_emptied}"
 
     def keep() -> None:
-        st.session_state[f"{key}-files"] = [Upload(file.name, file.getvalue()) for file in st.session_state[box]]
-        st.session_state[f"{key}-digest"] = digest(
-            *(part for u in st.session_state[f"{key}-files"] for part in (u.name, u.data))
-        )
-        st.session_state[f"{key}-page"] = st.context.url
+        drop.files = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
+        drop.digest = digest(*(part for file in drop.files for part in (file.name, file.data)))
+        drop.page = st.context.url
 
-    st.file_uploader(label, accept_multiple_files=True, key=box, on_change=keep)
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=keep)
     widgets.aside(about)
-    if not came_from_here(key):
-        discard(key)
-    return st.session_state.get(f"{key}-files", [])
+    if not came_from_here(box):
+        discard(box)
+    return drop.files
 
 
-def came_from_here(key: str) -> bool:
-    return st.session_state.get(f"{key}-page") == st.context.url
+def came_from_here(box: str) -> bool:
+    """Whether the box's last files were dropped on the present page."""
+    return bool(_drop(box).digest) and _drop(box).page == st.context.url
 
 
-def digest_of(key: str) -> str:
-    return st.session_state[f"{key}-digest"]
+def digest_of(box: str) -> str:
+    return _drop(box).digest
 
 
-def discard(key: str) -> None:
-    if st.session_state.pop(f"{key}-files", None):
-        st.session_state[f"{key}-round"] = st.session_state.get(f"{key}-round", 0) + 1
+def discard(box: str) -> None:
+    """Empty the box, once its files are dealt with."""
+    drop = _drop(box)
+    if drop.files:
+        drop.files = []
+        drop.times_emptied += 1
 
 
 def offer_switch(error: WrongState) -> None:
+    """Say that the files are of another state, with a button that goes there and reads them again."""
     st.error(widgets.plain(error))
 
     def switch() -> None:
@@ -69,13 +89,15 @@ def offer_switch(error: WrongState) -> None:
 
 def plan_box() -> list[Upload]:
     """New files give the menu a new key, which closes it."""
-    with st.popover("Upload a plan", key=f"plan-menu-{st.session_state.get('plan-upload-digest')}"):
-        return dropped("Plan files", "plan-upload", PLAN_FORMATS)
+    with st.popover("Upload a plan", key=f"plan-menu-{digest_of(PLAN_BOX)}"):
+        return dropped("Plan files", PLAN_BOX, PLAN_FORMATS)
 
 
 def take_plans(state: State, files: Sequence[Upload]) -> None:
-    """Add dropped plans to the visitor's library and choose the first. A refusal ends the page, so that no
-    other plan's verdict stands beside it."""
+    """Save the dropped plans, and choose the first.
+
+    A refusal ends the page, so that no other plan's finding stands beside it.
+    """
     if not files:
         return
     keys, groups = [], []
@@ -86,12 +108,12 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
             if reading := _read(state, group, index):
                 keys.append(library.add_plan(state, reading.plan, reading))
     if keys and len(keys) == len(groups):
-        discard("plan-upload")
+        discard(PLAN_BOX)
         params.put(plan=keys[0], group=None)
         st.rerun()
 
     def carry_on() -> None:
-        discard("plan-upload")
+        discard(PLAN_BOX)
         if keys:
             params.put(plan=keys[0], group=None)
 
@@ -100,8 +122,10 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
 
 
 def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
+    """Read one plan's files. None while the visitor has yet to say which column holds the district."""
+
     def attempt(column: str | None) -> Reading:
-        key = ("reading", state.identity, digest_of("plan-upload"), index, column)
+        key = ("reading", state.identity, digest_of(PLAN_BOX), index, column)
         return waiting.need(
             f"reading-{index}-{column}", key, lambda _: inspect_plan(state, files, district_column=column)
         )
@@ -113,23 +137,25 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
         st.stop()
     except AmbiguousColumn as error:
         question = f"Which column of {widgets.plain(files[0].name)} holds the district?"
-        column = st.selectbox(question, error.choices, index=None, key=f"column-{digest_of('plan-upload')}-{index}")
+        column = st.selectbox(question, error.choices, index=None, key=f"column-{digest_of(PLAN_BOX)}-{index}")
         return attempt(column) if column else None
 
 
 def show_reading(state: State, plan_key: str | None) -> None:
+    """How one of the visitor's uploads was read: open just after the upload, and folded on later visits."""
     reading = library.reading_of(state, plan_key or "")
     if reading is None:
         return
     reading = reading.with_plan(load_stored_plan(state, plan_key or ""))
-    with st.expander("How your file was read", expanded=True):
+    fresh, key = came_from_here(PLAN_BOX), f"reading-{plan_key}-{digest_of(PLAN_BOX)}"
+    with (box := st.expander("How your file was read", expanded=fresh, key=key, on_change="rerun")):
         trouble = {kind: precincts for kind, precincts in reading.trouble.items() if len(precincts)}
         left, right = st.columns(2) if trouble and state.shapes else (st.container(), None)
         with left:
             widgets.facts(reading.summary())
             for kind, precincts in trouble.items():
                 widgets.aside(f"{kind}: {text.listing(map(state.describe, precincts), 4)}.")
-        if right:
+        if right and box.open:
             with right:
                 scene = flag_scene(state, reading.plan, trouble, "Trouble spots", "Read without trouble")
                 maps.show(scene, "trouble", height=260)
