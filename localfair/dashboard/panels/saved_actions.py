@@ -64,7 +64,8 @@ def _share(key: str, entry: Entry) -> None:
     work = visitor.work()
     with st.popover("Share", key=f"share-{key}"):
         widgets.say(
-            "Anyone with the link can see, audit and download this one plan, with its name and notes. They cannot change it.",
+            "Anyone with the link can see, audit and download this one plan, with its name and notes.",
+            "They cannot change it.",
             "They will see your later edits." if entry.origin == "edit" else "",
             f"They also get the precincts and votes of {entry.state_name}." if entry.state.startswith(OWN) else "",
         )
