@@ -1,5 +1,7 @@
 """A map to embed: one HTML page that needs no server and no network."""
 
+import base64
+import gzip
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -51,17 +53,18 @@ def _searchable(audit: Audit) -> list[dict[str, Any]]:
     ]
 
 
-def _map_data(audit: Audit, whole: Scene, close_ups: list[Scene]) -> dict[str, Any]:
-    """What embed.js reads. Close-ups share most of their values, so each holds only those that differ."""
+def _map_data(whole: Scene, close_ups: list[Scene], places: list[dict[str, Any]]) -> str:
+    """What embed.js reads, as gzipped JSON in base64. Each close-up holds only what differs from the first."""
     state, values = whole.state, [live_map.scene_values(scene) for scene in close_ups]
-    return {
+    data = {
         "precincts": live_map.precinct_shapes(state),
         "districts": live_map.district_shapes(state, whole.plan),
         "whole": live_map.scene_values(whole),
         "closeUp": values[0] if values else None,
         "changes": [{key: value for key, value in each.items() if value != values[0][key]} for each in values],
-        "places": _searchable(audit),
+        "places": places,
     }
+    return base64.b64encode(gzip.compress(live_map.compact_json(data).encode(), 6, mtime=0)).decode()
 
 
 def embed_html(audit: Audit) -> str:
@@ -74,9 +77,8 @@ def embed_html(audit: Audit) -> str:
     plan = scenes.plan_scene(outcome, words.source_line(outcome.state, outcome.election, audit.ensemble))
     whole = plan.with_groups(audit.complaints)
     close_ups = [plan.with_groups(audit.complaints, chosen) for chosen in range(len(audit.complaints))]
-    notes, seats = finding.notes_beside(audit), audit.placing.seats
+    notes, seats, places = finding.notes_beside(audit), audit.placing.seats, _searchable(audit)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template("embed.html").render(
         subject=finding.subject(outcome),
         headline=finding.headline(audit),
@@ -97,7 +99,8 @@ def embed_html(audit: Audit) -> str:
         districts=whole.captions,
         source=whole.source,
         credits=outcome.state.credits,
-        data=_map_data(audit, whole, close_ups),
+        places=places,
+        data=_map_data(whole, close_ups, places),
         leaflet_version=leaflet.VERSION,
         styles=_inlined(library / "leaflet.css", live_map.ASSETS / "map.css", live_map.ASSETS / "embed.css"),
         scripts=_inlined(library / "leaflet.js", *(live_map.ASSETS / name for name in (*live_map.SCRIPTS, "embed.js"))),

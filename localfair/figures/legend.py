@@ -18,8 +18,8 @@ _SYMBOLS = {
 
 
 def _swatch(colour: str) -> str:
-    stripes = f"repeating-linear-gradient(135deg,{palette.STRIPE}99 0 1px,transparent 1px 4px),"
-    background = stripes + colour if colour in palette.STRIPED else colour
+    stripe = palette.STRIPED.get(colour)
+    background = f"repeating-linear-gradient(135deg,{stripe} 0 1px,{colour} 1px 5px)" if stripe else colour
     return f"border:1px solid {palette.ALL};background:{background};print-color-adjust:exact"
 
 

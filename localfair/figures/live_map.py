@@ -29,7 +29,6 @@ COLOURS = {
     "muted": palette.MUTED,
     "shore": palette.SHORE,
     "found": palette.PICKED,
-    "stripe": palette.STRIPE,
     "districtLine": palette.DISTRICT_LINE,
 }
 
@@ -115,7 +114,7 @@ def scene_values(scene: Scene) -> dict[str, Any]:
         "title": scene.title,
         "zones": scene.zones.tolist(),
         "fills": list(scene.fills),
-        "striped": sorted(palette.STRIPED),
+        "striped": palette.STRIPED,
         "colours": COLOURS,
         "captions": list(scene.captions),
         "districts": "zones" if scene.fills_districts else plan and plan.assignment.tolist(),

@@ -4,8 +4,8 @@ INK, MUTED, GRID, EMPTY = "#1b1f24", "#57606a", "#e3e6ea", "#eeeeea"
 SIDES = ("#2166ac", "#b2182b")
 MARGINS = (("#d1e5f0", "#a6cee3", "#6baed6", "#3d87c4"), ("#fddbc7", "#f7b799", "#ec8a6c", "#d6604d"))
 """By side, from the narrowest lead to the widest."""
-STRIPED, STRIPE = frozenset(MARGINS[0]), "#08306b"
-"""Blue and red print as the same greys, so these fills carry stripes of this colour."""
+STRIPED = dict(zip(MARGINS[0], ("#3a5f96", "#24497f", "#ffffff", "#ffffff")))
+"""Blue and red print as the same greys, so each blue fill has stripes. This gives their colour, by the fill."""
 HEAT = ("#fff3b0", "#fed976", "#fda446", "#e8622c", "#b02a4c", "#5c1a63")
 ALL, PICKED, ACCENT = "#b4bcc6", "#007a5e", "#e69f00"
 MARKERS = ("#1b1f24", "#b35400", "#7b3294", "#0072b2", "#8c6d00")

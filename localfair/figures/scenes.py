@@ -115,13 +115,11 @@ class Scene:
 
 
 def districts_through(outcome: Outcome, members: np.ndarray) -> list[int]:
-    """The districts that hold some of these precincts, from the most of their people to the fewest."""
-    plan = outcome.plan
-    districts = set(plan.assignment[members].tolist())
-    if plan.splits:
-        districts |= set(plan.splits.districts[np.isin(plan.splits.precincts, members)].tolist())
-    people = np.bincount(plan.assignment[members], outcome.state.population[members], plan.districts)
-    return sorted(districts, key=lambda district: -people[district])
+    """The districts in which the people of these precincts are counted, from the most of them to the fewest."""
+    plan, (precincts, districts) = outcome.plan, outcome.plan.parts
+    inside = np.isin(precincts, members)
+    people = np.bincount(districts[inside], plan.share(outcome.state.population)[inside], plan.districts)
+    return sorted(np.flatnonzero(people).tolist(), key=lambda district: -people[district])
 
 
 def districts_sentence(group: Group) -> str:
@@ -135,7 +133,7 @@ def districts_sentence(group: Group) -> str:
     for winner, labels in by_winner.items():
         noun = "district" if len(labels) == 1 else "districts"
         parts.append(f"{noun} {text.listing(labels, len(labels))} (won by the {winner} side)")
-    return f"Its precincts lie in {', and in '.join(parts)}."
+    return f"Its people are counted in {', and in '.join(parts)}."
 
 
 def label_spots(state: State, precincts: np.ndarray) -> list[Point]:

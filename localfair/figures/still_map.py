@@ -13,13 +13,14 @@ from matplotlib.patches import Rectangle
 from localfair.figures import palette
 from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_width
 from localfair.figures.scenes import Scene
-from localfair.figures.still_panel import DISTRICT_LINE, SPLIT_MARK, STRIPES, Panel
+from localfair.figures.still_panel import DISTRICT_LINE, SPLIT_MARK, Panel, stripes
 from localfair.figures.windows import Inset, Window, metro_insets, with_margin
 
 WIDTH, MARGIN, GAP = 8.5, 0.25, 0.15
 INNER = WIDTH - 2 * MARGIN
 TALLEST, TALLEST_WITH_INSETS = 6.2, 5.0
 TITLE_LINE, LEGEND_LINE, SOURCE_LINE, INSET_TITLE = 0.25, 0.22, 0.14, 0.3
+INSET_COLUMNS, MOST_INSET_COLUMNS = {1: 2, 2: 2, 3: 3, 5: 3, 6: 3}, 4
 KEY, LEGEND_SIZE = 0.16, 9
 INSET_ASPECT, CLOSE_UP_ASPECT, SMALL_CLOSE_UP = 1.15, 1.4, 4.6
 
@@ -63,7 +64,7 @@ def _draw_key(figure: Figure, key: _Key, top: float) -> None:
     elif key.kind:
         figure.add_artist(Rectangle(corner, KEY, KEY, fc=key.kind, ec=palette.ALL, linewidth=0.5, transform=inches))
         if key.kind in palette.STRIPED:
-            figure.add_artist(Rectangle(corner, KEY, KEY, transform=inches, **STRIPES))
+            figure.add_artist(Rectangle(corner, KEY, KEY, transform=inches, **stripes(key.kind)))
     start, weight = (x + 1.3 * KEY, "normal") if key.kind else (x, "bold")
     figure.text(start, y, key.label, size=LEGEND_SIZE, weight=weight, va="center_baseline", transform=inches)
 
@@ -96,7 +97,7 @@ def map_figure(scene: Scene) -> Figure:
     window, insets = _windows(scene)
     title = textwrap.wrap(scene.title, 72, max_lines=2, placeholder="…")
     source, keys = textwrap.wrap(scene.source, 145), list(_legend_keys(scene))
-    columns = 2 if len(insets) in (1, 2) else 3 if len(insets) <= 9 else 4
+    columns = INSET_COLUMNS.get(len(insets), MOST_INSET_COLUMNS)
     inset_width = (INNER - (columns - 1) * GAP) / columns
     inset_row = INSET_TITLE + inset_width / INSET_ASPECT
     heights = {

@@ -18,12 +18,6 @@ from localfair.figures.still_labels import Labels
 from localfair.figures.windows import Inset, Window
 from localfair.geography.coverage import dissolve
 
-STRIPES: dict[str, Any] = {
-    "hatch": "////",
-    "facecolor": "none",
-    "edgecolor": to_rgba(palette.STRIPE, 0.6),
-    "linewidth": 0,
-}
 SPLIT_MARK: dict[str, Any] = {
     "marker": "o",
     "markersize": 3.5,
@@ -32,7 +26,7 @@ SPLIT_MARK: dict[str, Any] = {
     "mew": 0.7,
     "ls": "",
 }
-DISTRICT_LINE: dict[str, Any] = {"linewidth": 1.1, "path_effects": [withStroke(linewidth=2.1, foreground=palette.INK)]}
+DISTRICT_LINE: dict[str, Any] = {"linewidth": 1.2, "path_effects": [withStroke(linewidth=2.5, foreground=palette.INK)]}
 POINTS_PER_FIRST_TOWN, POINTS_PER_TOWN = 150, 60
 """How much of a panel's width each town needs to be named: before the districts, and at all."""
 ROOMY = 400
@@ -46,6 +40,11 @@ VEIL = 0.6
 def _path(shapes: Any) -> Path:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shapes)))
     return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+
+
+def stripes(fill: str) -> dict[str, Any]:
+    """The style of a patch that lays stripes over one of the fills that have them."""
+    return {"hatch": "////", "facecolor": "none", "edgecolor": palette.STRIPED[fill], "linewidth": 0}
 
 
 def _halo(width: float) -> list[Any]:
@@ -67,8 +66,8 @@ class Panel:
     def draw(self, outlines: Sequence[Outline], insets: Sequence[Inset] = ()) -> None:
         """Draw the map with these complaints. Those of the `insets` are lettered there, and only boxed here."""
         self._ground()
-        if self.scene.close_up_of:
-            self._split_precincts()
+        if self.scene.close_up_of and self.scene.plan:
+            self._mark_split(np.intersect1d(self.scene.plan.split_precincts, self.scene.close_up_of.members))
         for outline in outlines:
             self._outline(outline)
         for inset in insets:
@@ -83,7 +82,7 @@ class Panel:
 
     def _fill(self, shapes: Any, colour: str, **style: Any) -> list[PathPatch]:
         patches = [self._add(shapes, facecolor=colour, **style)]
-        return [*patches, self._add(shapes, **STRIPES)] if colour in palette.STRIPED else patches
+        return [*patches, self._add(shapes, **stripes(colour))] if colour in palette.STRIPED else patches
 
     def _merged(self, chosen: np.ndarray) -> shapely.Geometry:
         return dissolve(self.shapes[chosen & self.seen])
@@ -124,9 +123,8 @@ class Panel:
             style = {"edgecolor": "white" if scene.fills_districts else palette.MUTED, "linewidth": 0.7}
         return [*patches, self._add(shapes, **style)]
 
-    def _split_precincts(self) -> None:
-        split = self.scene.plan.split_precincts if self.scene.plan else np.empty(0, int)
-        spots = shapely.get_coordinates(shapely.point_on_surface(self.shapes[split[self.seen[split]]]))
+    def _mark_split(self, precincts: np.ndarray) -> None:
+        spots = shapely.get_coordinates(shapely.point_on_surface(self.shapes[precincts]))
         self.axes.plot(*spots.T, zorder=4, **SPLIT_MARK)
 
     def _outline(self, outline: Outline) -> None:

@@ -8,7 +8,7 @@ from accessibility import serious_findings
 from browser import COUNT_PIXELS, Visitor
 from playwright.sync_api import expect
 
-from localfair import LocalFairError, audit_plan, enacted_plan, generate_ensemble
+from localfair import LocalFairError, audit_plan, enacted_plan, generate_ensemble, load_state
 from localfair.figures.embed import embed_html
 from localfair.wording.finding import headline
 
@@ -80,7 +80,7 @@ def test_it_has_a_text_alternative_and_no_serious_axe_finding(audit, axe, embedd
         summary.click()
     assert frame.locator(".results li").count() == 8 and "Leaflet 1." in frame.locator("main").inner_text()
     frame.locator(".label .group").click()
-    expect(frame.get_by_role("button", pressed=True)).to_contain_text("Its precincts lie in districts")
+    expect(frame.get_by_role("button", pressed=True)).to_contain_text("Its people are counted in districts")
     assert serious_findings(frame.page) == []
 
 
@@ -123,3 +123,14 @@ def test_a_state_without_shapes_is_refused(audit):
     outcome = audit.outcome
     with pytest.raises(LocalFairError, match="no map to embed"):
         embed_html(audit_plan(replace(outcome.state, shapes=None), outcome.plan, audit.ensemble))
+
+
+def test_real_lines_are_drawn_and_split_precincts_are_marked(shared, embedded):
+    state = load_state("RI")
+    plan = enacted_plan(state, "congress-2024", exact_counts=False)
+    frame = embedded(embed_html(audit_plan(state, plan, generate_ensemble(state, plans=16))), 900)
+    expect(frame.locator("#map_div")).to_have_attribute("data-lines", "real")
+    marks = "() => Object.values(map._layers).filter((layer) => layer instanceof L.CircleMarker).length"
+    assert frame.evaluate(marks) == 0
+    frame.evaluate("() => void map.setZoom(map.getZoom() + 4, { animate: false })")
+    assert frame.evaluate(marks) == len(plan.split_precincts) > 0

@@ -56,7 +56,8 @@ def test_a_close_up_colours_precincts_by_vote_and_names_the_districts_through_it
     assert scene.captions[east] == "Republican lead of 15–30 points"
     assert [label for label, _ in scene.district_labels()] == ["2 (R)", "1 (D)"]
     assert scenes.districts_sentence(group) == (
-        "Its precincts lie in district 1 (won by the Democratic side), and in district 2 (won by the Republican side)."
+        "Its people are counted in district 1 (won by the Democratic side), "
+        "and in district 2 (won by the Republican side)."
     )
 
 

@@ -1,7 +1,8 @@
 // Joins the embedded page's list of complaints and its search to map.js. All its data is in the page.
-(() => {
+(async () => {
   const byId = (id) => document.getElementById(id);
-  const data = JSON.parse(byId("data").textContent);
+  const bytes = Uint8Array.from(atob(byId("data").textContent), (character) => character.charCodeAt(0));
+  const data = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
   const buttons = [...document.querySelectorAll("#complaints button")];
   let chosen = null, found = null;
 

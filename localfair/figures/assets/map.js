@@ -43,14 +43,14 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
     const pen = tile.getContext("2d");
     pen.fillStyle = colour;
     pen.fillRect(0, 0, STRIPE_PIXELS, STRIPE_PIXELS);
-    Object.assign(pen, { fillStyle: scene.colours.stripe, globalAlpha: 0.55 });
+    pen.fillStyle = scene.striped[colour];
     for (let x = 0; x < STRIPE_PIXELS; x++) pen.fillRect(x, STRIPE_PIXELS - 1 - x, 1, 1);
     return pen.createPattern(tile, "repeat");
   }
 
   function fillAll(source, colourOf) {
     for (const colour of new Set(scene.fills)) {
-      fill(source.borders((shape) => colourOf(shape) === colour), scene.striped.includes(colour) ? striped(colour) : colour);
+      fill(source.borders((shape) => colourOf(shape) === colour), colour in scene.striped ? striped(colour) : colour);
     }
   }
 
@@ -75,6 +75,12 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
     line(shore, { color: scene.colours.shore, weight: 0.8 });
   }
 
+  // Split precincts are marked inside a close-up's complaint, or where the reader has zoomed in on them.
+  function isWorthMarking(precinct) {
+    if (chosen()) return chosen().members.includes(precinct);
+    return !map.getBounds().pad(0.5).contains(home) && pixelSpan(shapes.boundsOf([precinct])) >= SPLIT_MARK_PIXELS;
+  }
+
   // All that depends on the zoom.
   function drawScaled() {
     if (!scene) return;
@@ -86,9 +92,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
       line(lines, { color: "#fff", weight: weight + Math.min(weight, 2), smoothFactor: 1 }, scaled);
       line(lines, { color, weight, smoothFactor: 1 }, scaled);
     }
-    const isZoomed = chosen() || !map.getBounds().pad(0.5).contains(home);
-    for (const [precinct, at] of isZoomed ? scene.splits : []) {
-      if (pixelSpan(shapes.boundsOf([precinct])) < SPLIT_MARK_PIXELS) continue;
+    for (const [, at] of scene.splits.filter(([precinct]) => isWorthMarking(precinct))) {
       const style = { radius: 3, color: scene.colours.ink, weight: 1, fillColor: "#fff", fillOpacity: 1, interactive: false };
       L.circleMarker(shapes.spot(at), style).addTo(scaled);
     }
