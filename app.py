@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from localfair.dashboard import frame, results, widgets
+from localfair.dashboard import frame, library, results, widgets
 from localfair.dashboard.panels import comparison, downloads, embed, lookup, maps, selection
 from localfair.figures import charts, scenes, tables
 from localfair.model import Outcome
@@ -60,7 +60,10 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         downloads.rank_chart(audit)
         downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
         downloads.plan(state, plan)
-    widgets.aside("The address of this page reproduces this view: copy it to share it.")
+    if any(value.startswith(library.OWN) for value in st.query_params.values()):
+        frame.link("My plans", "This page's address works only in this browser. Share a plan from My plans")
+    else:
+        widgets.aside("The address of this page reproduces this view: copy it to share it.")
 
     frame.wait_for_map(state)
     with right:

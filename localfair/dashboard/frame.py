@@ -77,6 +77,7 @@ def explained() -> Iterator[None]:
 def page(title: str, question: str) -> Iterator[None]:
     st.set_page_config(page_title=f"{title} · localfair", layout="wide", initial_sidebar_state=235)
     st.html(_STYLE)
+    params.restore_insisted()
     with st.sidebar:
         st.header("localfair", anchor=False)
         for heading, pages in SECTIONS.items():

@@ -1,6 +1,7 @@
 """The URL holds every choice, so a link reproduces a view. Its values are checked like any input."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ NEUTRAL = ("plans", "districts", "epsilon", "seed", "steps", "burn_in", "chains"
 CRITERIA = ("min_compactness", "county_aware", "max_splits", "min_minority", "lock")
 CARRIED = ("state", "release", "election", "plan", "c", "basis", "population", *NEUTRAL, *CRITERIA)
 """These follow the reader from page to page. The rest belong to one page."""
+INSIST_SECONDS = 10
 
 
 def carried(**changes: object) -> dict[str, str]:
@@ -21,9 +23,28 @@ def carried(**changes: object) -> dict[str, str]:
 
 def put(**values: object) -> None:
     """Set parameters; None removes one."""
+    for name in values:
+        st.session_state.get("insisted", {}).pop(name, None)
     new = {name: str(value) for name, value in (st.query_params.to_dict() | values).items() if value is not None}
     if new != st.query_params.to_dict():
         st.query_params.from_dict(new)
+
+
+def insist(name: str, value: str) -> None:
+    """Set a parameter that the server chose, such as the key of an upload, so that a slow connection cannot undo it.
+
+    Each message from the browser carries its address. One that left before the change arrived, such as a progress
+    bar's, would bring the old value back. `restore_insisted` mends that.
+    """
+    old = st.query_params.get(name)
+    put(**{name: value})
+    st.session_state.setdefault("insisted", {})[name] = (old, value, st.context.url, time.monotonic() + INSIST_SECONDS)
+
+
+def restore_insisted() -> None:
+    for name, (old, new, page, deadline) in st.session_state.get("insisted", {}).items():
+        if st.query_params.get(name) == old != new and page == st.context.url and time.monotonic() < deadline:
+            st.query_params[name] = new
 
 
 def keep_only(*names: str) -> None:

@@ -97,7 +97,8 @@ def upload_box(state: State) -> None:
         else:
             uploads.discard(UPLOAD)
             name = text.listing([file.name for file in files], 2)
-            params.put(**{"rank": None, "row": None, use: library.add_ensemble(state, ensemble, name)})
+            params.put(rank=None, row=None)
+            params.insist(use, library.add_ensemble(state, ensemble, name))
             st.rerun()
     st.stop()
 

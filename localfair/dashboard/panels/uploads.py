@@ -109,7 +109,8 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
                 keys.append(library.add_plan(state, reading.plan, reading))
     if keys and len(keys) == len(groups):
         discard(PLAN_BOX)
-        params.put(plan=keys[0], group=None)
+        params.put(group=None)
+        params.insist("plan", keys[0])
         st.rerun()
 
     def carry_on() -> None:

@@ -1,0 +1,22 @@
+from streamlit.testing.v1 import AppTest
+
+
+def page():
+    import streamlit as st
+
+    from localfair.dashboard import params
+
+    params.restore_insisted()
+    if st.button("Upload"):
+        params.insist("plan", "own-1")
+    st.button("Choose the first again", on_click=params.put, kwargs={"plan": "fair"})
+    st.text(st.query_params["plan"])
+
+
+def test_a_stale_address_does_not_undo_an_upload_but_the_readers_choice_does():
+    app = AppTest.from_function(page, default_timeout=60)
+    app.query_params["plan"] = "fair"
+    app.run().button[0].click().run()
+    app.query_params["plan"] = "fair"
+    assert app.run().text[0].value == "own-1"
+    assert app.button[1].click().run().text[0].value == "fair"
