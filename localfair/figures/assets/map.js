@@ -4,7 +4,6 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const VEIL = 0.6; // How far a close-up fades all that is outside its complaint.
   const THINNEST = 1, THICKEST = 3, PIXELS_PER_THICKNESS = 40; // A small outline must be thin, or it is a blot.
   const SPLIT_MARK_PIXELS = 12; // A split precinct is marked once it is this large on the screen.
-  const STRIPE_PIXELS = 7;
   const SURROUNDINGS = 0.5; // How much is shown on each side of a place that was looked up, as a share of its size.
 
   const container = map.getContainer(), shapes = localfairShapes(data);
@@ -37,20 +36,9 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
     return Math.max(Math.abs(size.x), Math.abs(size.y));
   }
 
-  // A canvas pattern of diagonal stripes, which tells the two parties apart without colour.
-  function striped(colour) {
-    const tile = Object.assign(document.createElement("canvas"), { width: STRIPE_PIXELS, height: STRIPE_PIXELS });
-    const pen = tile.getContext("2d");
-    pen.fillStyle = colour;
-    pen.fillRect(0, 0, STRIPE_PIXELS, STRIPE_PIXELS);
-    pen.fillStyle = scene.striped[colour];
-    for (let x = 0; x < STRIPE_PIXELS; x++) pen.fillRect(x, STRIPE_PIXELS - 1 - x, 1, 1);
-    return pen.createPattern(tile, "repeat");
-  }
-
   function fillAll(source, colourOf) {
     for (const colour of new Set(scene.fills)) {
-      fill(source.borders((shape) => colourOf(shape) === colour), colour in scene.striped ? striped(colour) : colour);
+      fill(source.borders((shape) => colourOf(shape) === colour), localfairFill(colour, scene.striped[colour]));
     }
   }
 
