@@ -14,7 +14,7 @@ from localfair.wording import survey as wording
 AS_BAD = "Do as badly, in 100"
 HEADLINE_KEYS = (
     *("finding", "headline", "severity", "severity_by_party", "severity_rank", "severity_rank_range", "seats"),
-    *("verdict", "unfairness", "strength", "group_count"),
+    *("verdict", "unfairness", "strength", "group_count", "exact_counts"),
 )
 
 
@@ -77,7 +77,7 @@ def flat_table(rows: Sequence[Row]) -> pd.DataFrame:
             "strongest_complaint": data["strongest_complaint"],
         }
         cells |= {"seats": seats.get("plan"), "neutral_seats_low": fewest, "neutral_seats_high": most}
-        cells |= {key: data[key] for key in ("severity", "verdict", "unfairness", "strength", "group_count")}
+        cells |= {key: data[key] for key in ("severity", "verdict", "unfairness", "strength", "exact_counts")}
         if any(each.earlier for each in rows):
             earlier = data.get("versus", {})
             cells |= {f"versus_{key}": earlier.get(key) for key in ("finding", "severity_rank")}

@@ -15,7 +15,7 @@ def test_the_finding_its_chart_and_the_map_fit_a_laptop_and_a_second_baseline_is
     visitor.map()
     page = visitor.settle().page
     assert max(bottom(page.locator(each).first) for each in (".verdict", ".rank-strip", "iframe[title*=folium]")) <= 768
-    assert re.search(r"Worse than .* neutral plans: .* as badly\. The strongest complaint is from", visitor.text())
+    assert re.search(r"Worse than .* neutral plans: .* as badly\.\s+The strongest complaint is from", visitor.text())
     assert page.locator(".verdict.worst").count() == 1
     page.get_by_text("County-aware", exact=True).click()
     visitor.see(re.compile("Worse than .* county-aware neutral plans:")).see("The finding holds under both")

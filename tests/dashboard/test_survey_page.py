@@ -8,7 +8,10 @@ from browser import server
 def test_a_survey_fills_in_and_a_tile_opens_that_states_audit(shared, chromium, visit, tmp_path):
     for name in ("Geojson_NH.v06.zip", "tl_2024_33_cd119.zip", "Geojson_RI.v06.zip", "tl_2024_44_cd119.zip"):
         (tmp_path / name).symlink_to(shared / "mirror" / name)
-    with server("--base-url", "/fair", LOCALFAIR_MIRROR=str(tmp_path)) as (address, _):
+    with server("--base-url", "/fair", LOCALFAIR_MIRROR=str(tmp_path), LOCALFAIR_HOME=str(tmp_path / "home")) as (
+        address,
+        _,
+    ):
         visitor = visit("survey?plans=50&seed=3", at=address).see("Nothing needs downloading")
         visitor.press("Audit 2 states").see("Of 2 states with a finding").settle()
         assert visitor.download("Table (CSV)").count(b"\r\n") == 51 and b"New Hampshire: " in visitor.download(
