@@ -67,17 +67,17 @@ def _state(state: State) -> Summary:
         ("Seats", ", ".join(f"{chamber} {seats}" for chamber, seats in state.seats.items())),
         ("Plans", ", ".join(state.plans)),
     ]
-    return Summary(state.name, facts=facts, notes=state.notes, footer=state.credits)
+    return Summary(state.name, facts=facts, notes=state.notes, footer=words.source_line(state, None))
 
 
 @summary.register
 def _election(election: Election) -> Summary:
     totals = election.votes.sum(axis=1)
     facts = [
-        (side.name, f"{total:,} {election.noun} ({text.percent(total / totals.sum())} of the two sides')")
+        (side.name, f"{total:,} {election.noun} ({text.percent(total / totals.sum())})")
         for side, total in zip(election.sides, totals)
     ]
-    return Summary(election.title, facts=facts, notes=election.notes)
+    return Summary(election.title, facts=facts, notes=election.notes, footer="Only these two sides are counted.")
 
 
 @summary.register

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-import pyarrow.compute as pc
+import pyarrow as pa
 
 from localfair.formats.matching.district_column import Choice, choose, named_choice
 from localfair.formats.matching.ids import tidy
@@ -37,8 +37,12 @@ def plan_key(placement: Placement) -> tuple[str, ...]:
 
 def _plan_numbers(placement: Placement, key: tuple[str, ...]) -> np.ndarray:
     """Each entry's plan, counted in the order in which the plans first appear."""
-    cells = pc.binary_join_element_wise(*(tidy(placement.columns[name].take(placement.rows)) for name in key), "\0")
-    return cells.dictionary_encode().indices.to_numpy().astype(np.int64)
+    combined = np.zeros(len(placement.rows), np.int64)
+    for name in key:
+        cells = placement.columns[name].dictionary_encode()
+        values = tidy(cells.dictionary).dictionary_encode().indices.to_numpy()  # 7 and 7.0 are one plan.
+        combined = combined * len(values) + values[cells.indices.to_numpy()[placement.rows]]
+    return pa.array(combined).dictionary_encode().indices.to_numpy().astype(np.int64)
 
 
 def split_plans(placement: Placement, key: tuple[str, ...]) -> Iterator[tuple[str, Choice]]:
