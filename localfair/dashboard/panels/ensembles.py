@@ -83,7 +83,7 @@ def upload_box(state: State) -> None:
     percent = b.number_input(
         "Their tolerance, in %", 0.0, 95.0, None, 0.5, "%g", placeholder="Automatic", help=words.TERMS["tolerance"]
     )
-    about = "Several plan files, a CSV with a column for each plan, a .lfens file, or GerryChain JSONL and its graph."
+    about = "Several plan files, a wide or long table of plans, a .lfens file, or a JSONL or BEN file and its graph."
     files = uploads.dropped("Ensemble files", UPLOAD, about)
     if not files:
         return

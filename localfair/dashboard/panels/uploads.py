@@ -21,8 +21,9 @@ from localfair.sources import catalogue
 
 PLAN_BOX = "plan-upload"
 PLAN_FORMATS = (
-    "A table by precinct or census block (CSV, text, Excel, dbf), shapes (shapefile, GeoJSON, GeoPackage, KML), "
-    "or a Districtr or Dave's Redistricting export. Zips work, and so do several plans at once."
+    "A table by precinct, census block, tract or county (CSV, text, Excel, ods, dbf), shapes (shapefile, GeoJSON, "
+    "TopoJSON, Esri JSON, GeoPackage, KML), or a Districtr or Dave's Redistricting export. Zips work, even with a file "
+    "for each district, and so do several plans at once."
 )
 
 
