@@ -47,6 +47,16 @@ def percent_up(share: float) -> str:
     return f"{_thousandths(share, math.ceil) / 10:.1f}%"
 
 
+def median_count(number: float) -> str:
+    """A count, or a median of counts, which can end in a half."""
+    return f"{number:,.1f}".removesuffix(".0")
+
+
+def score(value: float) -> str:
+    """A compactness score, to the nearest thousandth."""
+    return f"{value:.3f}"
+
+
 def score_down(score: float) -> str:
     """A compactness score, rounded down, so that "at least" and "below the floor" stay true."""
     return f"{_thousandths(score, math.floor) / 1000:.3f}"

@@ -4,10 +4,9 @@ import streamlit as st
 
 from localfair.dashboard import frame, library, params, widgets
 from localfair.dashboard.panels import downloads, maps, proposals, selection
-from localfair.drawing import wording
 from localfair.figures import scenes, tables
 from localfair.model import Outcome
-from localfair.wording import words
+from localfair.wording import drawing as wording
 
 with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopted instead?"):
     view = selection.choose()
@@ -18,9 +17,7 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     number = params.pick("proposal", "Result", names, "1", st.radio, horizontal=True) if len(names) > 1 else "1"
     proposal = drawing.proposals[int(number) - 1]
     plan, audit = proposal.plan, proposal.audits.get(election.key)
-    headline, *findings = drawing.sentences(proposal)
-    bad = bool(proposal.unmet) or not wording.is_clear(proposal)
-    widgets.verdict(headline, " ".join([wording.grade(proposal), *proposal.unmet]), bad=bad)
+    widgets.banner(wording.headline(proposal), plan.name)
     widgets.warnings(drawing.notes)
 
     scene = scenes.plan_scene(Outcome(state, plan, election)).with_groups(audit.complaints if audit else ())
@@ -28,15 +25,15 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     with left:
         maps.show(scene)
         with st.container(horizontal=True):
-            if st.button("Open in Compare", type="primary"):
+            if view.plan_key and st.button("Open in Compare", type="primary"):
                 frame.go("Compare", plan=library.add_plan(state, plan), other=view.plan_key)
-            if st.button("Check this plan"):
-                frame.go("Check a plan", plan=library.add_plan(state, plan))
+            for label, page in (("Check this plan", "Check a plan"), ("Edit it", "Edit a plan")):
+                if st.button(label):
+                    frame.go(page, plan=library.add_plan(state, plan))
             downloads.plan(state, plan)
             maps.downloads(scene)
     with right:
-        widgets.lines(findings)
-        widgets.aside("The drawing never rewards either party's seats.", words.NOT_LEGAL)
+        widgets.lines(wording.evidence(drawing, proposal))
 
     stages = ("Before", "After") if drawing.original else ("Typical neutral plan", plan.name)
     columns = {name: each[election.key] for name, each in zip(stages, (proposal.before, proposal.after)) if each}

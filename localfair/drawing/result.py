@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from localfair.audit.ensemble import Audit
-from localfair.drawing import wording
 from localfair.drawing.task import Task
+from localfair.metrics.soundness import detached
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Plan
 from localfair.model.result import Immutable, Result
 from localfair.stress.result import StressTest
+from localfair.wording import drawing as wording
 
 Metrics = Mapping[str, Mapping[str, float]]
 """By election, then by the columns of `plan_metrics`."""
@@ -20,6 +21,13 @@ Metrics = Mapping[str, Mapping[str, float]]
 
 def _metrics(task: Task, plan: Plan) -> Metrics:
     return {vote.key: plan_metrics(task.state, plan, vote).to_dict("records")[0] for vote in task.elections}
+
+
+def _needs_mending(task: Task, plan: Plan) -> bool:
+    """Whether an unlocked district is out of balance or in pieces."""
+    people, free = plan.populations(task.state), ~np.isin(plan.labels, task.criteria.locked)
+    unequal = (people < task.balance.lower) | (people > task.balance.upper)
+    return bool(unequal[free].any() or free[plan.assignment[detached(task.state, plan.on_whole_precincts())]].any())
 
 
 def _grade_dicts(audits: Mapping[str, Audit], stress: Mapping[str, StressTest]) -> dict[str, Any]:
@@ -116,10 +124,14 @@ class Drawing(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return wording.notes(self)
+        task, original = self.task, self.original
+        found = [*self.remarks, *task.criteria.notes(task.state, task.balance), *(original.notes if original else ())]
+        if original and _needs_mending(task, original):
+            found.append(wording.mending_note(original, task.balance))
+        return tuple(dict.fromkeys([*found, *wording.notes(self)]))
 
     def sentences(self, proposal: Proposal | None = None) -> list[str]:
-        """The findings in plain English, headline first: of one proposal, or by default of the best and the rest."""
+        """One proposal in plain English, or by default the best and then the rest. Once graded, the finding leads."""
         return wording.sentences(self) if proposal is None else wording.about(self, proposal)
 
     def to_dict(self) -> dict[str, Any]:

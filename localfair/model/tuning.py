@@ -52,4 +52,4 @@ def tuning_notes(plan: Plan, ensemble: Ensemble) -> list[str]:
                 "Check it with another seed before reporting it."
             )
         ]
-    return [f"{plan.name} was drawn or edited against other comparison plans. It is checked here on fresh ones{seed}."]
+    return [f"It is checked on fresh plans{seed}, not on those that it was drawn or edited against."]

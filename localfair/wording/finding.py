@@ -16,7 +16,8 @@ from localfair.model.placing import (
     Placing,
     Seats,
 )
-from localfair.notes import Note
+from localfair.model.tuning import tuning_notes
+from localfair.notes import Note, remarks_among
 from localfair.wording import baseline, words
 from localfair.wording.facts import Complaint, Found
 
@@ -74,6 +75,7 @@ def headline(audit: Found) -> Headline:
     if narrowed := baseline.caution(audit.outcome.state, audit.ensemble):
         cautions.append(narrowed)
     cautions += audit.doubts
+    details += remarks_among(tuning_notes(audit.outcome.plan, audit.ensemble))
     if audit.c > 0.5 and audit.all_complaints:
         details.append(f"This counts every group above 50%; only those above {text.setting(audit.c)} are listed.")
     tone = "plain" if cautions and tone == "good" else tone

@@ -12,7 +12,6 @@ from scipy.optimize import linear_sum_assignment
 
 from localfair import settings
 from localfair.compiled import stream
-from localfair.drawing import wording
 from localfair.drawing.anneal import Objective, recombine, refine, stays_whole
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
@@ -28,6 +27,7 @@ from localfair.sampling.ledger import ledger_of, precinct_table
 from localfair.sampling.runner import generate_ensemble
 from localfair.sampling.trees import region_for
 from localfair.sources.states import enacted_plan
+from localfair.wording.finding import headline
 
 QUICK = {"effort": 0.1, "grade": False}
 LIGHT = {"plans": 200, "neutral_plans": 5, "stress_effort": 1_000_000}
@@ -148,7 +148,7 @@ def test_a_repair_removes_the_groups_and_counts_who_moves(demo, cracked, repaire
     moved = [old != new for old, new in zip(cracked.precinct_labels, proposal.plan.precinct_labels)]
     assert proposal.moved.tolist() == moved
     assert proposal.moved_people == demo.population[moved].sum() < 0.1 * demo.population.sum()
-    assert f"moves {proposal.moved_people:,} people" in repaired.sentences()[0]
+    assert f"moves {proposal.moved_people:,} people" in repaired.sentences()[1]
 
 
 def test_the_tradeoff_runs_from_the_original_to_the_repair(demo, cracked, repaired):
@@ -284,7 +284,8 @@ def test_the_words_admit_what_the_stress_test_found(repaired):
     assert test.verdict == "unfair"
     assert "an audit found no deviating group" in words and "200 fresh neutral plans" in words
     assert f"drew a group of {test.strength:.1%}" in words and "not free of complaints" in words
-    assert wording.grade(repaired.proposals[0]).endswith(f"stress test draws a group of {test.strength:.1%}.")
+    assert repaired.sentences()[0].startswith(str(headline(repaired.proposals[0].audits["2020-president"])))
+    assert repaired.sentences()[0].endswith(f"stress test draws a group of {test.strength:.1%}.")
     assert json.loads(json.dumps(repaired.to_dict(), allow_nan=False))["original"]["audits"]
 
 

@@ -28,30 +28,31 @@ def _other_elections(view: Selection) -> list[str]:
 
 
 def form(view: Selection) -> None:
+    """What to draw. Start puts the choices in the URL."""
     state, task = view.state, params.choice("task", TASKS, None)
     with st.expander("What to draw", expanded=task is None), st.form(f"draw-{state.identity}", border=False):
-        tasks = [key for key in TASKS if key == "draw" or view.plan_key]
-        chosen: dict[str, object] = {
-            "task": st.radio(
-                "Task", tasks, tasks.index(task) if task in tasks else 0, TASKS.__getitem__, horizontal=True
-            )
-        }
+        chosen: dict[str, object] = {"task": "draw"}
+        if view.plan_key:  # Otherwise there is nothing to repair.
+            position = list(TASKS).index(task or "repair")
+            chosen["task"] = st.radio("Task", list(TASKS), position, TASKS.__getitem__, horizontal=True)
         a, b, c = st.columns(3)
         tolerance = params.number("draw_epsilon", None, 0.0, 0.95)
         percent = a.number_input(
             "Tolerance, in %", 0.0, 95.0, tolerance and 100 * tolerance, 0.5, "%g",
             placeholder="2 for Congress, else 5", help=words.TERMS["tolerance"],
         )  # fmt: skip
-        also = b.multiselect(
-            "Also fair in these elections",
-            [key for key in state.elections if key != view.election.key],
-            _other_elections(view),
-            lambda key: state.elections[key].title,
-            max_selections=MAX_ELECTIONS - 1,
-            placeholder="Only the one above",
-        )
+        also, others = list[str](), [key for key in state.elections if key != view.election.key]
+        if others:
+            also = c.multiselect(
+                "Also fair in these elections",
+                others,
+                _other_elections(view),
+                lambda key: state.elections[key].title,
+                max_selections=MAX_ELECTIONS - 1,
+                placeholder="Only the one above",
+            )
         effort = params.choice("effort", EFFORTS, "1")
-        chosen["effort"] = c.selectbox("Effort", list(EFFORTS), list(EFFORTS).index(effort), EFFORTS.__getitem__)
+        chosen["effort"] = b.selectbox("Effort", list(EFFORTS), list(EFFORTS).index(effort), EFFORTS.__getitem__)
         chosen |= {"draw_epsilon": None if percent is None else round(percent / 100, 9), "also": "|".join(also) or None}
         chosen |= criteria_form.inputs(view, PREFIX)
         if st.form_submit_button("Start", type="primary"):
@@ -62,7 +63,7 @@ def form(view: Selection) -> None:
 
 
 def result(view: Selection) -> Drawing:
-    """The page ends here until there is one."""
+    """The drawing that the URL asks for. The page ends here until there is one."""
     state, task = view.state, params.choice("task", TASKS, None)
     if task is None:
         st.info("Choose a task and press Start. It takes a few minutes, and Cancel keeps the best plan so far.")
@@ -95,6 +96,7 @@ def result(view: Selection) -> Drawing:
 
 
 def moves(drawing: Drawing, proposal: Proposal) -> None:
+    """A repair's map of who moves, and its chart of what each move buys."""
     assert proposal.moved is not None
     state = drawing.task.state
     left, right = st.columns([7, 5], gap="large")

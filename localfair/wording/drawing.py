@@ -1,0 +1,295 @@
+"""A drawing in plain English, no stronger than its grade."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from localfair import text
+from localfair.model import Balance, Election, Outcome, Plan, State
+from localfair.model.placing import NONE_FOUND, NOT_COMPARABLE, SCALE, Standing
+from localfair.wording import baseline, finding
+from localfair.wording.facts import Audited, Complaint
+from localfair.wording.finding import Headline
+
+NARROW = 0.01
+"""A district won by less than this share of its two-party vote is pointed out."""
+NOT_GRADED = "It has not been graded, so nothing is known yet about how fair it is."
+STOPPED = "The work was stopped early, and this is the best so far."
+_BEST_FIRST = (NONE_FOUND, *SCALE, NOT_COMPARABLE)
+
+
+class Tested(Protocol):
+    """A stress test."""
+
+    @property
+    def c(self) -> float: ...
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def drawn(self) -> Sequence[Complaint]: ...
+    @property
+    def audited(self) -> Sequence[Complaint]: ...
+    @property
+    def best_attempt(self) -> float: ...
+    @property
+    def standing(self) -> Standing: ...
+
+
+class Rules(Protocol):
+    """Criteria. They are false when there are none."""
+
+    @property
+    def locked(self) -> Sequence[str]: ...
+    def phrases(self) -> list[str]: ...
+
+
+class Asked(Protocol):
+    """What was asked for."""
+
+    @property
+    def state(self) -> State: ...
+    @property
+    def elections(self) -> Sequence[Election]: ...
+    @property
+    def balance(self) -> Balance: ...
+    @property
+    def criteria(self) -> Rules: ...
+
+
+class Proposed(Protocol):
+    """One drawn or repaired plan. `drawing.result.Proposal` says what each of these is."""
+
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def unmet(self) -> Sequence[str]: ...
+    @property
+    def before(self) -> Mapping[str, Mapping[str, float]]: ...
+    @property
+    def after(self) -> Mapping[str, Mapping[str, float]]: ...
+    @property
+    def moved(self) -> np.ndarray | None: ...
+    @property
+    def moved_people(self) -> int | None: ...
+    @property
+    def moved_share(self) -> float | None: ...
+    @property
+    def audits(self) -> Mapping[str, Audited]: ...
+    @property
+    def stress(self) -> Mapping[str, Tested]: ...
+
+
+class Drawn(Protocol):
+    """The result of drawing or repairing."""
+
+    @property
+    def task(self) -> Asked: ...
+    @property
+    def proposals(self) -> Sequence[Proposed]: ...
+    @property
+    def original(self) -> Plan | None: ...
+    @property
+    def stopped(self) -> bool: ...
+    @property
+    def neutral_epsilon(self) -> float: ...
+    @property
+    def original_audits(self) -> Mapping[str, Audited]: ...
+    @property
+    def original_stress(self) -> Mapping[str, Tested]: ...
+
+
+def headline(proposal: Proposed) -> Headline:
+    """The finding of its grade, as any audit gives it, in the election in which it does worst.
+
+    A clear audit is never quoted alone: what the stress test drew, and any criterion missed, go with it as cautions.
+    """
+    if not proposal.audits:
+        return Headline(NOT_GRADED, (), tuple(proposal.unmet), "plain")
+    audits = proposal.audits.values()
+    worst = max(audits, key=lambda audit: (_BEST_FIRST.index(audit.placing.finding), audit.placing.rank.share))
+    found, cautions = finding.headline(worst), list(proposal.unmet)
+    details = found.details
+    if len(audits) > 1:
+        title = worst.outcome.election.title
+        details = (f"That is in the {title} vote; it does no worse in any of the {len(audits)} asked for.", *details)
+    if drawn := [(test.drawn[0].strength, test.c) for test in proposal.stress.values() if test.drawn]:
+        cautions.insert(0, f"The harder stress test draws a group of {text.strength(*max(drawn))}.")
+    tone = "plain" if cautions and found.tone == "good" else found.tone
+    return replace(found, details=details, cautions=(*found.cautions, *cautions), tone=tone)
+
+
+def what_it_is(drawing: Drawn, proposal: Proposed) -> str:
+    task, plan = drawing.task, proposal.plan
+    if drawing.original is None:
+        return f"{plan.name} divides {task.state.name} into {plan.districts} districts."
+    if proposal.moved is None or not proposal.moved.any():
+        if drawing.stopped:
+            return f"{drawing.original.name} is unchanged: it was stopped too soon."
+        return f"{drawing.original.name} is unchanged: the optimiser found nothing to mend, or no change that helped."
+    return (
+        f"The repair of {drawing.original.name} moves {text.people(proposal.moved_people or 0)} "
+        f"({text.percent(proposal.moved_share or 0)} of all) in {text.count(proposal.moved.sum(), 'precinct')} to "
+        "another district. A smaller repair may exist."
+    )
+
+
+def criteria(task: Asked, proposal: Proposed) -> str:
+    if proposal.unmet:
+        return "It is among the nearest plans found. That does not prove that none meets the criteria."
+    which = "unlocked districts" if task.criteria.locked else "districts"
+    met = f"Its {which} are connected and within {text.setting(task.balance.epsilon)} of equal size."
+    phrases = task.criteria.phrases()
+    return f"{met} It was drawn with {text.listing(phrases)}." if phrases else met
+
+
+def _groups(audit: Audited) -> str:
+    if not audit.groups:
+        return "no deviating group"
+    top, which = audit.groups[0], "the strongest " if len(audit.groups) > 1 else ""
+    counted = text.count(len(audit.groups), "deviating group")
+    return f"{counted} ({which}{text.strength(top.strength, audit.c)}, around {top.place})"
+
+
+def audited(audit: Audited, original: Audited | None) -> str:
+    plans = text.count(len(audit.ensemble), f"fresh {baseline.name(audit.ensemble).removesuffix('s')}")
+    sentence = (
+        f"In the {audit.outcome.election.title} vote, at a threshold of {text.setting(audit.c)}, an audit found "
+        f"{_groups(audit)}. It used {plans} that the optimiser never saw."
+    )
+    if original is None:
+        return sentence
+    label = finding.label(original.placing).lower()
+    return f"{sentence} The same audit of the original found {_groups(original)}, for a finding of “{label}”."
+
+
+def stress_tested(test: Tested, original: Tested | None) -> str:
+    bar, standing = text.setting(test.c), test.standing
+    if test.verdict == "proved-fair":
+        return f"It is proved that no complaint above {bar} can be drawn from whole precincts in this election."
+    if test.drawn:
+        group = test.drawn[0]
+        parts = [
+            f"The stress test, which searches on purpose, drew a group of {text.strength(group.strength, test.c)} "
+            f"around {group.place}, so the plan is not free of complaints."
+        ]
+    else:
+        parts = [f"The stress test drew no compact group above {bar}."]
+        if not test.audited:
+            parts.append("That does not prove that none exists.")
+    if standing.plans and test.best_attempt:
+        tied = f", and an equal one against {standing.tied:,}" if standing.tied else ""
+        parts.append(
+            f"The same search drew a stronger complaint against {standing.less_fair:,} of "
+            f"{text.count(standing.plans, 'neutral plan')}{tied}."
+        )
+    if original and original.drawn:
+        parts.append(f"Against the original it drew a group of {text.strength(original.drawn[0].strength, test.c)}.")
+    return " ".join(parts)
+
+
+def _compared(drawing: Drawn, proposal: Proposed, election: str, metric: str) -> str:
+    """A measure, with the original's or the neutral median's if that is known."""
+    written = text.score if "polsby" in metric else text.median_count
+    figure = written(proposal.after[election][metric])
+    if election not in proposal.before:
+        return figure
+    against = "before" if drawing.original else "neutral median"
+    return f"{figure} ({against}: {written(proposal.before[election][metric])})"
+
+
+def seats(drawing: Drawn, proposal: Proposed, election: Election) -> str:
+    won, competitive = (_compared(drawing, proposal, election.key, metric) for metric in ("seats", "competitive"))
+    return (
+        f"Of {proposal.plan.districts} districts, the {election.sides[0].name} side leads in {won} "
+        f"in the {election.title} vote. Competitive districts: {competitive}."
+    )
+
+
+def shape(drawing: Drawn, proposal: Proposed) -> str:
+    election = drawing.task.elections[0].key
+    names = {
+        "mean_polsby_popper": "Mean Polsby-Popper compactness",
+        "county_splits": "Split counties",
+        "majority_minority": "Majority-minority districts",
+    }
+    known = [metric for metric in names if metric in proposal.after[election]]
+    return " ".join(f"{names[metric]}: {_compared(drawing, proposal, election, metric)}." for metric in known)
+
+
+def narrow_wins(outcome: Outcome) -> str:
+    """Empty if every district is won by at least a point."""
+    votes = outcome.district_votes
+    margins = np.abs(votes[0] - votes[1])
+    narrow = np.flatnonzero(margins < NARROW * votes.sum(axis=0))
+    if not len(narrow):
+        return ""
+    closest = narrow[margins[narrow].argmin()]
+    lead = f"has a lead of {margins[closest]:,} among {votes[:, closest].sum():,} {outcome.election.noun}"
+    return (
+        f"{text.count(len(narrow), 'district is', 'districts are')} decided by less than one point (district "
+        f"{outcome.plan.labels[closest]} {lead if margins[closest] else 'is tied'}), so a small swing in the vote "
+        "could change these findings."
+    )
+
+
+def evidence(drawing: Drawn, proposal: Proposed) -> list[str]:
+    """All that follows the headline, apart from the measures of `shape`."""
+    lines = [what_it_is(drawing, proposal), criteria(drawing.task, proposal)]
+    for election in drawing.task.elections:
+        if (key := election.key) in proposal.audits:
+            lines.append(audited(proposal.audits[key], drawing.original_audits.get(key)))
+            lines.append(stress_tested(proposal.stress[key], drawing.original_stress.get(key)))
+        lines += [seats(drawing, proposal, election), narrow_wins(Outcome(drawing.task.state, proposal.plan, election))]
+    return [line for line in lines if line]
+
+
+def about(drawing: Drawn, proposal: Proposed) -> list[str]:
+    """One proposal. The finding leads once there is one."""
+    subject, *rest = evidence(drawing, proposal)
+    first = [str(headline(proposal)), subject] if proposal.audits else [subject, *proposal.unmet, NOT_GRADED]
+    return [line for line in (*first, *rest, shape(drawing, proposal)) if line]
+
+
+def in_brief(proposal: Proposed) -> str:
+    """One of the plans after the best."""
+    said = [str(headline(proposal))] if proposal.audits else proposal.unmet
+    return " ".join([f"{proposal.plan.name} is an alternative.", *said])
+
+
+def sentences(drawing: Drawn) -> list[str]:
+    """The best proposal in full, and the others in brief."""
+    best, *others = drawing.proposals
+    lines = about(drawing, best)
+    if drawing.stopped:
+        lines.insert(1 if best.audits else 0, STOPPED)
+    return lines + [in_brief(other) for other in others]
+
+
+def mending_note(original: Plan, balance: Balance) -> str:
+    return (
+        f"On whole precincts, {original.name} has districts that are in pieces or not within "
+        f"{text.setting(balance.epsilon)} of equal size. Mending that counts towards the people moved."
+    )
+
+
+def notes(drawing: Drawn) -> list[str]:
+    """What qualifies the grade and the optimiser."""
+    task, found = drawing.task, []
+    if drawing.neutral_epsilon != task.balance.epsilon:
+        found.append(
+            f"A tolerance of {text.setting(task.balance.epsilon)} is too tight for drawing neutral plans, so their "
+            f"districts, and the groups in the grade, are within {text.setting(drawing.neutral_epsilon)} of equal size."
+        )
+    if task.criteria and drawing.proposals[0].audits:
+        found.append("The neutral plans of the grade are not held to the criteria, and nor are deviating groups.")
+    return [
+        *found,
+        *(note for election in task.elections for note in election.notes),
+        *task.state.notes,
+        f"The optimiser used the votes of {text.listing(election.title for election in task.elections)} to "
+        "weaken both sides' complaints alike. It never counts seats, though its plans can change them. "
+        "The findings may not hold in other elections.",
+        "Local fairness is not a legal finding, and these plans have not been checked against the law.",
+    ]
