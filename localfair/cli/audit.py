@@ -25,7 +25,9 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.audit.ensemble import audit_plan
     from localfair.audit.groups import threshold
     from localfair.cli import inputs
+    from localfair.metrics.comparable import blaming_the_plan
     from localfair.metrics.table import plan_metrics
+    from localfair.sampling.starts import TooTight
     from localfair.wording import finding
 
     threshold(arguments.c)
@@ -35,7 +37,8 @@ def run(arguments: Namespace) -> options.Output:
 
         embed.require_shapes(state)
     election, plan = inputs.election_of(state, arguments), inputs.plan_of(state, arguments)
-    ensemble = inputs.ensemble_of(state, arguments, plan.districts, county_aware=arguments.county_aware)
+    with blaming_the_plan(state, plan, TooTight):
+        ensemble = inputs.ensemble_of(state, arguments, plan.districts, county_aware=arguments.county_aware)
     with inputs.progress_bar() as progress:
         audit = audit_plan(
             state, plan, ensemble, election, c=arguments.c, scheduler=arguments.scheduler, progress=progress

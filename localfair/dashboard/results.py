@@ -14,10 +14,12 @@ from localfair.audit.trust import Diagnostics, diagnose
 from localfair.cache import digest
 from localfair.dashboard import neutral, params, waiting, widgets
 from localfair.dashboard.view import Selection
+from localfair.metrics.comparable import blaming_the_plan
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.progress import Progress
 from localfair.sampling.runner import is_drawn
+from localfair.sampling.starts import TooTight
 from localfair.wording import baseline
 
 HEAVY_CELLS = 30_000_000
@@ -51,7 +53,8 @@ def _is_heavy(ensemble: Ensemble) -> bool:
 def poll_audit(view: Selection, plan: Plan, slot: str = "audit", avoid: Sequence[str] | None = None) -> Audit | None:
     """The audit at c = .5. `Audit.at` gives any higher threshold at once. For `avoid`, see `poll_ensemble`."""
     state, election = view.state, view.election
-    ensemble = neutral.poll_ensemble(state, plan.districts, avoid)
+    with blaming_the_plan(state, plan, TooTight):
+        ensemble = neutral.poll_ensemble(state, plan.districts, avoid)
     if ensemble is None:
         return None
     return waiting.poll(

@@ -46,10 +46,9 @@ def plan_csv(state: State, plan: Plan) -> bytes:
 
 
 def plan_geojson(state: State, plan: Plan) -> bytes:
-    """Each district as the whole precincts that it holds most of, with their people. Only a CSV keeps pieces."""
+    """Each district as the whole precincts that it holds most of; one with none has no shape. A CSV keeps pieces."""
     plan.require_state(state)
     remark = {"lines": "approximate: whole precincts"} if len(plan.split_precincts) else {}
-    plan = plan.on_whole_precincts()
     people = plan.populations(state)
     return areas_geojson(
         state,

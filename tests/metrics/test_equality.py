@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from grids import drawn_plan, grid_state
 
-from localfair.metrics.comparable import why_not_comparable
+from localfair import LocalFairError, generate_ensemble
+from localfair.metrics.comparable import blaming_the_plan, why_not_comparable
 from localfair.metrics.equality import members_of
 from localfair.metrics.soundness import detached
 from localfair.model import Plan
 from localfair.model.pieces import Pieces, Splits
+from localfair.sampling.starts import TooTight
 
 
 def reason(precincts_in_each, **changes):
@@ -52,3 +54,9 @@ def test_a_district_may_run_through_a_split_precinct():
     assert detached(state, plan).tolist() == [3]
     assert detached(state, replace(plan, splits=Splits([2, 2], [0, 1]))).tolist() == []
     assert detached(state, replace(plan, splits=Splits([4, 4], [0, 1]))).tolist() == [3]
+
+
+def test_the_cause_is_named_even_where_no_neutral_plans_can_be_drawn():
+    state, plan = grid_state(1, 4, population=[100, 100, 200, 300]), drawn_plan("abcd")
+    with pytest.raises(LocalFairError, match=r"No finding.*multi-member"), blaming_the_plan(state, plan, TooTight):
+        generate_ensemble(state, districts=4)

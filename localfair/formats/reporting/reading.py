@@ -87,6 +87,8 @@ class Reading:
             split = self._with_people(self.split) if len(self.split) else "None"
         how = "Judged by which precincts touch" if plan.exact_counts else "On whole precincts"
         contiguity = f"{how}, every district is in one piece"
+        if plan.exact_counts and len(plan.split_precincts):
+            contiguity = f"{how}, none is detached from its district. Pieces of precincts are not checked"
         if len(self.detached):
             broken = len(np.unique(plan.assignment[self.detached]))
             contiguity = f"{how}, {text.count(broken, 'district')} in pieces: "
