@@ -5,4 +5,4 @@ from localfair.dashboard.panels import selection
 from localfair.dashboard.panels.editor import workspace
 
 with frame.page("Edit a plan", "What if we moved this town?"):
-    workspace.show(selection.choose())
+    workspace.show(selection.choose(threshold=False))

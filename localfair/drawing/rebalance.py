@@ -5,12 +5,12 @@ are then handed over one at a time, the tidiest first, so long as the giving dis
 lumpy, so this is repeated on what is left, and at the end every move that proves needless is taken back.
 """
 
-from collections import deque
-
 import numpy as np
+import shapely
 from scipy import sparse
 from scipy.optimize import linprog
 
+from localfair.compiled import kernel
 from localfair.drawing.edit import Edit
 from localfair.drawing.flaws import allowed_sizes, rejoined
 from localfair.model import Balance, State
@@ -20,8 +20,40 @@ PASSES = 4
 """Balancing can strand a piece of a split precinct, and rejoining that upsets the balance a little."""
 MOST_CLEARANCE = 0.8
 """The flow aims inside the limits, further in each round, by up to this share of the way to their middle."""
-SEARCH_REACH = 400
-"""A move is refused if this many precincts around it do not show that its district stays connected."""
+DISTANCE_WEIGHT, MISS_WEIGHT, HOME_WEIGHT = 2, 2, 2
+"""In choosing a precinct to hand over, in cut edges: see `_Layout.hand_over`."""
+
+
+@kernel
+def _stays_connected(starts: np.ndarray, neighbours: np.ndarray, assignment: np.ndarray, precinct: int) -> bool:
+    """Whether a precinct has neighbours in its district, and a breadth-first search links them all without it."""
+    unseen, wanted, seen = 0, 1, 2
+    marks, queue, waiting = np.full(len(assignment), unseen, np.int8), np.empty(len(assignment), np.int32), 0
+    for near in neighbours[starts[precinct] : starts[precinct + 1]]:
+        if assignment[near] == assignment[precinct]:
+            marks[near], queue[0] = wanted, near
+            waiting += 1
+    if not waiting:
+        return False
+    marks[precinct] = marks[queue[0]] = seen
+    head, tail, waiting = 0, 1, waiting - 1
+    while waiting and head < tail:
+        for near in neighbours[starts[queue[head]] : starts[queue[head] + 1]]:
+            if marks[near] != seen and assignment[near] == assignment[precinct]:
+                waiting -= marks[near] == wanted
+                marks[near], queue[tail] = seen, near
+                tail += 1
+        head += 1
+    return not waiting
+
+
+def _centres(state: State) -> np.ndarray | None:
+    """The middle of each precinct's bounding box. One that has no shape is put at the middle of the state."""
+    if state.shapes is None:
+        return None
+    boxes = shapely.bounds(state.shapes.display)
+    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
+    return np.where(np.isnan(centres), np.nanmean(centres, axis=0), centres)
 
 
 class _Layout:
@@ -35,6 +67,7 @@ class _Layout:
         # Split precincts stay too, so that they keep their pieces, unless a border has nothing else to give.
         self.split = state.graph.mask(edit.plan.split_precincts)
         self.movable = ~edit.pinned & ~self.split
+        self.centres = _centres(state)
         self.moves: list[int] = []
 
     def edit(self) -> Edit:
@@ -55,20 +88,8 @@ class _Layout:
             self.people[target] += self.state.population[precinct]
 
     def can_leave(self, precinct: int) -> bool:
-        """Whether a breadth-first search finds its neighbours in its district still connected without it."""
-        graph, district = self.state.graph, self.assignment[precinct]
-        waiting = {near for near in graph.neighbours(precinct).tolist() if self.assignment[near] == district}
-        if not waiting:
-            return False
-        queue = deque([waiting.pop()])
-        seen = {precinct, *queue}
-        while waiting and queue and len(seen) < SEARCH_REACH:
-            for near in graph.neighbours(queue.popleft()).tolist():
-                if near not in seen and self.assignment[near] == district:
-                    seen.add(near)
-                    waiting.discard(near)
-                    queue.append(near)
-        return not waiting
+        """Whether its district stays connected without it."""
+        return _stays_connected(*self.state.graph.lists[:2], self.assignment, precinct)
 
     def borders(self, closed: set[tuple[int, int]]) -> list[tuple[int, int]]:
         """The pairs of districts in which the first has a movable precinct beside the second."""
@@ -76,10 +97,19 @@ class _Layout:
         pairs = self.assignment[links[self.movable[links[:, 0]]]]
         return sorted(set(map(tuple, pairs[pairs[:, 0] != pairs[:, 1]].tolist())) - closed)
 
+    def _distances(self, district: int) -> np.ndarray:
+        """Each precinct's distance from the middle of a district, in units of its radius; 0 without shapes."""
+        inside = self.assignment == district
+        if self.centres is None or not inside.any():
+            return np.zeros(self.state.size)
+        distances = np.hypot(*(self.centres - self.centres[inside].mean(axis=0)).T)
+        return distances / max(distances[inside].mean(), 1)
+
     def hand_over(self, source: int, target: int, people: float) -> int:
         """Move at least this many people across one border, if it can be done. Returns how many moved."""
         graph, population, given = self.state.graph, self.state.population, 0
         low, high = graph.edges.T
+        remoteness = self._distances(target) - self._distances(source)
         while given < people:
             inside, beyond = self.assignment == source, self.assignment == target
             to_source, to_target = (
@@ -87,12 +117,14 @@ class _Layout:
                 for side in (inside, beyond)
             )
             options = np.flatnonzero(inside & self.movable & (to_target > 0))
-            # Shorter borders come first. Overshooting costs, and so does each move that achieves little.
+            # Shorter borders come first, and precincts at the far end of their district, so that no thin neck is left.
+            price = (to_source - to_target)[options] + DISTANCE_WEIGHT * remoteness[options]
+            # Overshooting costs, and so does each move that achieves little.
             wanted, usual = people - given, population.mean()
             miss = np.abs(population[options] - wanted) - max(wanted - usual, 0)
-            price = (to_source - to_target)[options] + 2 * miss / usual
+            price += MISS_WEIGHT * miss / usual
             # Going home to the district that it started in leaves fewer people moved.
-            price -= 2 * (self.first.start.assignment[options] == target)
+            price -= HOME_WEIGHT * (self.first.start.assignment[options] == target)
             chosen = next(filter(self.can_leave, options[np.argsort(price, kind="stable")].tolist()), None)
             if chosen is None:
                 break

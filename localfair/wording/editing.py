@@ -11,7 +11,7 @@ from localfair.wording import finding, words
 from localfair.wording.facts import Audited, Complaint
 from localfair.wording.finding import Headline
 
-PROVISIONAL = "Provisional: you are editing against these same plans. Check it afresh before you report it."
+PROVISIONAL = "Provisional: it is tuned to these plans. Check it afresh before you report it."
 WHY_CHECK = (
     "Edits remove the complaints that the neutral plans on this page can find, and no others. Every other page, and "
     "the report, therefore tests an edited plan on neutral plans from another seed."
@@ -57,10 +57,17 @@ def unfinished(labels: Sequence[str], found: Flawed) -> Headline:
     return Headline("Unfinished, so there is no finding yet.", tuple(flaws(labels, found)), (), "plain")
 
 
-def provisional(headline: Headline) -> Headline:
-    """The finding of a plan that is being tuned to the plans that it is compared with. It is never shown as good."""
-    tone = "plain" if headline.tone == "good" else headline.tone
-    return replace(headline, cautions=(*headline.cautions, PROVISIONAL), tone=tone)
+def live_finding(audit: Audited, is_edited: bool) -> Headline:
+    """The finding with its range; the complaints are listed beside it. An edit's is provisional, and never good."""
+    whole, placing = finding.headline(audit), audit.placing
+    if placing.obstacle:
+        return whole
+    details = (finding.spread(placing), *(() if audit.complaints else ("That is not a proof of fairness.",)))
+    if not is_edited:
+        return replace(whole, details=details)
+    return Headline(
+        whole.lead, details, (*whole.cautions, PROVISIONAL), "plain" if whole.tone == "good" else whole.tone
+    )
 
 
 def figures(start: Audited, now: Audited, people_moved: int) -> list[tuple[str, str, str]]:
@@ -71,7 +78,7 @@ def figures(start: Audited, now: Audited, people_moved: int) -> list[tuple[str, 
         ("Finding", finding.label(start.placing), finding.label(now.placing)),
         ("Complaints", str(len(start.complaints)), str(len(now.complaints))),
         (f"{side} seats", str(start.placing.seats.own), str(now.placing.seats.own)),
-        ("People moved", "–", f"{people_moved:,} ({text.percent(share)})" if people_moved else "0"),
+        ("People moved", "–", f"{people_moved:,}\u00a0({text.percent(share)})" if people_moved else "0"),
     ]
 
 
@@ -80,9 +87,11 @@ def complaint(group: Complaint, c: float) -> str:
     return f"{words.supporters(group.outcome.election, group.side)}, {text.strength(group.strength, c)}"
 
 
-def since_start(earlier: Complaint | None, c: float) -> str:
+def since_start(now: Complaint, earlier: Complaint | None, c: float) -> str:
     """Follows `complaint`. `earlier` is the same complaint about the starting plan."""
-    return f"(was {text.strength(earlier.strength, c)})" if earlier else "(new)"
+    if earlier is None:
+        return "(new)"
+    return "(as before)" if earlier.strength == now.strength else f"(was {text.strength(earlier.strength, c)})"
 
 
 def gone(complaints: Sequence[Complaint]) -> str:
@@ -112,7 +121,7 @@ def transfers(people: np.ndarray, labels: Sequence[str]) -> str:
     parts = [f"{people[left, joined]:,} from {labels[left]} to {labels[joined]}" for left, joined in flows]
     if others := flows[MOST_TRANSFERS:]:
         parts[MOST_TRANSFERS:] = [f"{sum(people[pair] for pair in others):,} between other districts"]
-    return f"Who moves: {'; '.join(parts)}."
+    return f"People who move, by district: {'; '.join(parts)}."
 
 
 def fix_effects(changes: Sequence[tuple[Complaint | None, Complaint | None]], c: float) -> list[str]:

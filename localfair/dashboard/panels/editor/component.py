@@ -82,6 +82,7 @@ def _base(state: State, start: Plan, election: Election, balance: Balance) -> di
         "lean": _shades(election),
         "leanColours": [*blues, *reds, palette.EMPTY],
         "leanKey": [*blues[::-1], *reds],
+        "striped": palette.STRIPED,
         "sides": [side.name for side in election.sides],
     }
 

@@ -12,7 +12,7 @@ from localfair.audit.groups import Group
 from localfair.dashboard import widgets
 from localfair.drawing.flaws import Flaws
 from localfair.model import Plan
-from localfair.wording import editing, finding, words
+from localfair.wording import editing, words
 
 MOST_UNFOLDED = 4
 """Further complaints are folded away."""
@@ -23,8 +23,7 @@ def banner(plan: Plan, flaws: Flaws, audit: Audit | None, is_edited: bool) -> No
     if flaws:
         widgets.banner(editing.unfinished(plan.labels, flaws))
     elif audit:
-        headline = finding.headline(audit)
-        widgets.banner(editing.provisional(headline) if is_edited else headline)
+        widgets.banner(editing.live_finding(audit, is_edited))
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -48,7 +47,7 @@ def complaints(audit: Audit, start: Audit | None, on_fix: Callable[[int], None] 
     for number, complaint in enumerate(audit.complaints):
         letter = words.letter(number)
         with first if number < MOST_UNFOLDED else rest, st.container(gap=None):
-            since = editing.since_start(counterpart(complaint, start), audit.c) if start else ""
+            since = editing.since_start(complaint, counterpart(complaint, start), audit.c) if start else ""
             widgets.labelled(f"{letter}. {complaint.place}:", editing.complaint(complaint, audit.c), since)
             with st.container(horizontal=True):
                 st.button(

@@ -52,17 +52,18 @@ def _setting(view: Selection, districts: int) -> Setting:
 def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
     """Save the strokes for this plan that the last message holds. Those for another plan wait in the browser."""
     message, copies = component.message(), st.session_state.setdefault("edited-copies", {})
-    author = str(message.get("author"))
+    author, key = str(message.get("author")), str(view.plan_key)
     # Until the browser hears of the copy that its first stroke started, it goes on naming the original.
-    if message.get("state") != view.state.fingerprint or copies.get(author, message.get("plan")) != view.plan_key:
+    if message.get("state") != view.state.fingerprint or key not in (message.get("plan"), copies.get(author)):
         return
     strokes = shown.record.unapplied(strokes_in(message.get("streams"), shown.record.edit.start))
     if strokes and shown.is_edit:
-        if kept := saving.carry_on(setting, str(view.plan_key), strokes):
-            st.session_state["overridden"] = {view.plan_key: kept}
+        if kept := saving.carry_on(setting, key, strokes):
+            st.session_state["overridden"] = {key: kept}
     elif strokes:
-        copies[author] = saving.start(setting, shown.plan, strokes)
-        params.put(plan=copies[author], group=None)
+        if author not in copies:
+            copies[author] = saving.start(setting, shown.plan, strokes)
+        params.insist("plan", copies[author])
         st.rerun()
 
 
@@ -74,7 +75,7 @@ def _audit(start: Audit, edit: Edit, flaws: Flaws) -> Audit:
     plan = replace(edit.plan, unfinished=bool(flaws), tuned_to=())  # This page has its own words for being tuned.
     key = results.key_of("edit", start, plan)
     if key not in kept:
-        kept[key] = audit_plan(outcome.state, plan, start.ensemble, outcome.election).at(start.c)
+        kept[key] = audit_plan(outcome.state, plan, start.ensemble, outcome.election)
         for old in list(kept)[:-KEPT_AUDITS]:
             del kept[old]
     return kept[key]
@@ -97,14 +98,13 @@ def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> 
         findings.banner(shown.plan, flaws, None, shown.is_edit)
         widgets.aside("You can edit already. The complaints follow once the neutral plans are ready.")
         return {}
-    start = start.at(view.c)
     audit, news = _audit(start, edit, flaws), {}
     on_fix = None if flaws else partial(fixing.request, edit, audit)
     with st.container(key="proposal", gap="xsmall"):
         if offer := fixing.poll(edit, audit):
             stroke, edit, before = stroke_between(edit, offer.fix.edit), offer.fix.edit, audit
             audit, on_fix = _audit(start, edit, flaws), None
-            fixing.describe(offer, complaint_changes(before, audit), view.c)
+            fixing.describe(offer, complaint_changes(before, audit), audit.c)
             news["offer"] = {"id": offer.id, "isFix": True, "stroke": stroke, "words": editing.FIX_ON_MAP}
     is_changed = len(edit.touched) > 0
     findings.banner(shown.plan, flaws, audit, is_changed)

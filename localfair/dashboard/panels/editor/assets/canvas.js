@@ -1,14 +1,15 @@
 // Draws a draft on a Leaflet map. Each district is one closed outline, traced again only when its precincts change.
 import { attempt } from "./outbox.js";
-import { deviation, element } from "./words.js";
+import { element } from "./words.js";
 
 const INK = "#1b1f24", WRONG = "#b3261e", PROPOSED = "#007a5e";
+const PIXELS_PER_CITY = 60; // Of the map's width. Only the largest cities in view are named.
 const MOST_RINGED = 30; // More cut-off precincts than this are plain to see without a ring.
 
 function hatching() {
   const tile = Object.assign(document.createElement("canvas"), { width: 9, height: 9 }), pen = tile.getContext("2d");
   pen.strokeStyle = WRONG;
-  pen.stroke(new Path2D("M-1 10L10 -1"));
+  pen.stroke(new Path2D("M-1 -1L10 10"));
   return pen.createPattern(tile, "repeat");
 }
 
@@ -112,11 +113,13 @@ export class Canvas {
   }
 
   #colourByVote(isOn) {
-    const { lean, leanColours } = this.base;
+    const { lean, leanColours, striped } = this.base;
     if (isOn === Boolean(this.votes)) return;
     this.votes?.forEach((layer) => this.layers.removeLayer(layer));
-    this.votes = !isOn ? null : leanColours.map((fillColor, shade) => this.#line(
-      "votes", { fill: true, stroke: false, fillColor, fillOpacity: 1 }, this.shapes.borders((v) => lean[v] === shade),
+    this.votes = !isOn ? null : leanColours.map((colour, shade) => this.#line(
+      "votes",
+      { fill: true, stroke: false, fillColor: window.localfairFill(colour, striped[colour]), fillOpacity: 1 },
+      this.shapes.borders((v) => lean[v] === shade),
     ));
     for (const { fill } of this.districts) fill.setStyle({ fillOpacity: isOn ? 0 : 1, weight: isOn ? 2 : 1.3 });
   }
@@ -177,7 +180,7 @@ export class Canvas {
       return label;
     };
     const number = (district) => {
-      const off = draft.imbalance(district) ? ` · ${deviation(draft.people[district], base.ideal)}` : "";
+      const off = [" ▼", "", " ▲"][draft.imbalance(district) + 1];
       const label = place(`lf-number${off && " lf-wrong"}`, base.labels[district] + off, this.districts[district].middle);
       if (label) L.DomEvent.on(label, "click", (event) => { L.DomEvent.stop(event); this.onChoose(district); });
     };
@@ -191,7 +194,10 @@ export class Canvas {
       north.some((at) => place("lf-complaint", label, at));
     }
     districts.filter((district) => !isUrgent(district)).forEach(number);
-    let room = Math.max(4, Math.round(view.max.x / 70));
-    for (const [name, x, y] of this.data.cities) if (room && place("lf-city", name, this.shapes.spot([x, y]))) room--;
+    const cities = this.data.cities.map(([name, x, y]) => [name, this.shapes.spot([x, y])]), bounds = map.getBounds();
+    for (const [name, at] of cities.filter(([, at]) => bounds.contains(at)).slice(0, Math.round(view.max.x / PIXELS_PER_CITY))) {
+      const nudged = (down) => map.containerPointToLatLng(map.latLngToContainerPoint(at).add([0, down]));
+      [0, 14, -14].some((down) => place("lf-city", name, nudged(down)));
+    }
   }
 }

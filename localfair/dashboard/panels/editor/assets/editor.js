@@ -61,7 +61,10 @@ export class Editor {
     this.draft.setSaved(this.base, data.moves);
     if (this.draft.outbox.confirm(data.applied)) this.tabs.postMessage(data.plan);
     this.#consider(data.offer);
-    if (data.zoom && this.#isNew(data.zoom.id)) this.canvas?.zoomTo(data.zoom.precincts);
+    if (data.zoom && this.#isNew(data.zoom.id)) {
+      this.canvas?.zoomTo(data.zoom.precincts);
+      this.parts.map.scrollIntoView({ block: "nearest" });
+    }
     this.render();
     // After the first stroke, the message that Streamlit holds on to must name the new plan.
     if (!isSame && (before || this.#isWaiting)) this.send();
@@ -82,7 +85,9 @@ export class Editor {
     this.areas = { counties: areasOf(base.counties), cities: areasOf(base.cities) };
     for (const option of unit.options) option.hidden = option.disabled = this.areas[option.value]?.length === 0;
     if (unit.selectedOptions[0].disabled) unit.value = "precincts";
-    const swatches = base.leanKey.map((colour) => Object.assign(element("i", ""), { style: `background: ${colour}` }));
+    const swatches = base.leanKey.map((colour) => Object.assign(element("i", ""), {
+      style: `background: repeating-linear-gradient(135deg, ${base.striped[colour] ?? colour} 0 1px, ${colour} 1px 5px)`,
+    }));
     voteKey.replaceChildren(base.sides[0], ...swatches, base.sides[1]);
     this.#offerNames(base.names);
   }
@@ -125,7 +130,8 @@ export class Editor {
     draft.preview = isFix ? offer.stroke : null;
     if (isFix && this.#isNew(offer.id)) {
       this.say(offer.words);
-      this.canvas?.reveal(offer.stroke.precincts);
+      this.canvas?.zoomTo(offer.stroke.precincts);
+      this.root.scrollIntoView({ block: "nearest" }); // On a phone, the button that asked for it is far below.
     } else if (isCurrent && offer.id === this.evenOutId) {
       this.evenOutId = null;
       if (offer.stroke.precincts.length) draft.change(offer.stroke);
