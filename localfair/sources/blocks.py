@@ -16,11 +16,9 @@ from localfair.model import State
 from localfair.model.pieces import Blocks
 from localfair.progress import Progress, silent
 from localfair.sources import lettered
+from localfair.sources.block_groups import BLOCKS_A_GROUP, uses_block_groups
 from localfair.sources.block_tables import prepared_arrays
 from localfair.sources.catalogue import Listing
-from localfair.sources.exact import uses_block_groups
-
-_BLOCKS_A_GROUP = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +31,7 @@ class Crosswalk:
 
     def locate(self, blocks: np.ndarray) -> np.ndarray:
         """Each block's precinct, or -1. The blocks of lettered parts are filed under their host (`lettered`)."""
-        position = positions_in(self.keys, blocks // _BLOCKS_A_GROUP if self.by_group else blocks)
+        position = positions_in(self.keys, blocks // BLOCKS_A_GROUP if self.by_group else blocks)
         return np.where(position >= 0, self.precincts[position], -1).astype(np.int32)
 
 

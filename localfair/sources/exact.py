@@ -12,14 +12,8 @@ from localfair.model.source_file import SourceFile
 from localfair.notes import warning
 from localfair.progress import Progress, part, silent
 from localfair.sources import catalogue, download
+from localfair.sources.block_groups import uses_block_groups
 from localfair.sources.catalogue import Source
-
-BLOCK_GROUP_DIGITS = 12
-
-
-def uses_block_groups(state: State) -> bool:
-    """Whether the state's precincts are block groups, whose ids begin those of their blocks."""
-    return all(len(precinct) == BLOCK_GROUP_DIGITS and precinct.isdecimal() for precinct in state.ids)
 
 
 def sources_for(state: State, key: str | None = None) -> list[Source]:

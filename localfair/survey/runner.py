@@ -6,7 +6,7 @@ from dataclasses import astuple
 from pathlib import Path
 
 from localfair import cache, settings, storage
-from localfair.audit.comparison import moved
+from localfair.audit.comparison import moved_people
 from localfair.audit.ensemble import Audit, audit_plan
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan, State
@@ -124,7 +124,9 @@ def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progre
             results.append(_audit(survey, state, plans[1], scheduler, part(progress, 1, 1)))
         except LocalFairError as error:
             results.append(_trouble(error))
-    same_lines = len(plans) == 2 and state.population[moved(state, *plans)].sum() < REDRAWN * listing.population
+    if not all(plan.exact_counts for plan in plans):  # Pieces on one side alone would count as people moved.
+        plans = [plan.on_whole_precincts() for plan in plans]
+    same_lines = len(plans) == 2 and moved_people(state, *plans) < REDRAWN * listing.population
     earlier = results[1] if survey.versus else None
     return Row(listing.code, listing.name, results[0], earlier, bool(same_lines), state.release)
 
