@@ -86,8 +86,8 @@ def page(title: str, question: str) -> Iterator[None]:
                 for name in pages.values():
                     link(name)
     with st.container(gap=None):
-        visitor.recognise()
-        with st.container():
+        with st.container(gap=None), explained():
+            visitor.recognise()
             sharing.watch()
         with st.container(horizontal=True, vertical_alignment="center", key="page-header"):
             st.title(title, anchor=False, width="content")

@@ -92,7 +92,7 @@ def test_an_upload_outlives_its_tab_and_can_be_renamed_downloaded_and_deleted(vi
     visitor.press("Delete").see(f"Delete {MARKUP}? This cannot be undone.")
     assert len(Folder.of_token(token_of(visitor)).listing()) == 1
     visitor.press("Yes, delete it").see(EMPTY)
-    assert Folder.of_token(token_of(visitor)).listing() == {}
+    assert Folder.of_token(token_of(visitor)).listing() == {} and visitor.param("plan") is None
 
 
 def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(demo, visit, draft, tmp_path):

@@ -16,12 +16,14 @@ from saved_examples import its_edit, its_reading, rich_plan
 
 import localfair as lf
 from localfair import settings, storage
+from localfair.dashboard.library import Holdings
 from localfair.dashboard.saved import folder, shelves, work
 from localfair.dashboard.saved.contents import Edit, StoredPlan
 from localfair.dashboard.saved.folder import DAY, Folder, find_share
 from localfair.dashboard.saved.item import PLAN, Entry, Item
 from localfair.dashboard.saved.shelves import Opener, Shelf
 from localfair.dashboard.saved.work import Work
+from localfair.dashboard.sharing import Found
 from localfair.model import Ensemble, Graph, Plan, State
 
 ANN, BOB = "a" * 64, "b" * 64
@@ -125,6 +127,14 @@ def test_keys_are_those_that_the_first_release_put_in_links(demo, fair, tab):
     assert tab().listing()[with_pieces].entry.whole_precinct_key == "own-5294c39bd526e10d"
 
 
+def test_an_old_link_to_a_plan_on_whole_precincts_opens_it_with_its_pieces(demo, tab):
+    mine, old_key = tab(), "own-5294c39bd526e10d"
+    key = save(mine, demo, rich_plan(demo))
+    plans = Holdings({key: Found(mine, key, mine.listing()[key].entry)}, lambda found: found.key)
+    assert key != old_key and old_key in plans and plans[old_key] == key
+    assert (list(plans.titles()), list(plans.titles(old_key))) == ([key], [old_key])
+
+
 def test_saving_again_keeps_the_name_and_link_and_another_name_is_another_item(demo, fair, tab):
     mine = tab()
     key = save(mine, demo, replace(fair, tuned_to=("seed-1",)))
@@ -220,6 +230,7 @@ def test_what_cannot_be_read_is_reported_and_never_dropped(demo, fair, tab, monk
     again = save(mine, demo, fair)
     assert problem in mine.listing()[key].problem and mine.raw(key) == spoiled
     assert list(mine.entries(PLAN)) == [again]
+    assert (fair.name in mine.listing()[key].problem) == (spoil in (flipped, newer))
 
 
 @pytest.mark.parametrize(

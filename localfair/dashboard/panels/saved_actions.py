@@ -7,7 +7,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import sharing, visitor, widgets
+from localfair.dashboard import params, sharing, visitor, widgets
 from localfair.dashboard.saved.contents import StoredPlan
 from localfair.dashboard.saved.folder import Listed
 from localfair.dashboard.saved.item import ENSEMBLE, MAX_NAME, PLAN, STATE, SUFFIX, Entry
@@ -92,4 +92,12 @@ def _delete(key: str, listing: dict[str, Listed]) -> None:
                 f"The {text.count(dependents, 'item')} made on it will stay in this list,",
                 "but cannot be opened until you upload the state again.",
             )
-        st.button("Yes, delete it", key=f"confirm-{key}", on_click=_attempt, args=(visitor.work().delete, key))
+        st.button("Yes, delete it", key=f"confirm-{key}", on_click=_attempt, args=(_forget, key))
+
+
+def _forget(key: str) -> None:
+    """Delete the item, and take it out of the address, which the other pages would inherit."""
+    visitor.work().delete(key)
+    if st.query_params.get("state") == key:
+        params.keep_only()
+    params.put(**{name: None for name, value in st.query_params.items() if value.partition("|")[0] == key})

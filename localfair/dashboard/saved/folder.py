@@ -13,7 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from localfair import cache, settings, storage
-from localfair.dashboard.saved.item import SUFFIX, Entry, Item, decode_item, encode_item
+from localfair.dashboard.saved.item import SUFFIX, Entry, Item, decode_item, encode_item, name_in
 from localfair.errors import DamagedFile, LocalFairError
 
 DAY = 24 * 3600
@@ -60,12 +60,12 @@ def _share_path(secret: str) -> Path:
 @lru_cache(maxsize=10_000)
 def _examine(path: Path, _version: tuple[int, ...]) -> tuple[Entry | None, str]:
     """A file's header, or its problem. Each version of a file is checked whole, once."""
+    data = path.read_bytes()
     try:
-        return decode_item(path.read_bytes()).entry, ""
-    except DamagedFile:
-        return None, _DAMAGED
+        return decode_item(data).entry, ""
     except LocalFairError as error:
-        return None, str(error)
+        problem, name = _DAMAGED if isinstance(error, DamagedFile) else str(error), name_in(data)
+        return None, f"It is called “{name}”. {problem}" if name else problem
 
 
 class Folder:

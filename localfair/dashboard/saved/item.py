@@ -1,9 +1,11 @@
 """One saved plan, ensemble or state, as a file (docs/formats.md, "Saved work")."""
 
 import io
+import json
 import secrets
 import time
 import zipfile
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
@@ -64,6 +66,9 @@ class Item:
         """The same content under a changed header."""
         return replace(self, entry=replace(self.entry, **details, changed=time.time(), revision=_new_revision()))
 
+    def renamed(self, name: str) -> "Item":
+        return replace(self, entry=replace(self.entry, name=name, revision=_new_revision()))
+
     def with_share(self, secret: str) -> "Item":
         return replace(self, entry=replace(self.entry, share=secret))
 
@@ -84,9 +89,21 @@ def encode_item(item: Item) -> bytes:
     return file.getvalue()
 
 
+def name_in(data: bytes) -> str:
+    """The name in a file that cannot be read as a whole, if that much of it can."""
+    with (
+        suppress(LocalFairError),
+        storage.decoding("This item", "saved work"),
+        zipfile.ZipFile(io.BytesIO(data)) as archive,
+    ):
+        return tidy_name(json.loads(archive.read(storage.HEADER))["name"])
+    return ""
+
+
 def decode_item(data: bytes, name: str = "This item") -> Item:
     """Raises a LocalFairError if any checksum fails, or if a newer localfair wrote it."""
     header, _ = storage.unpack(FORMAT, data, name)
     with storage.decoding(name, "saved work"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        details = {each.name: header[each.name] for each in fields(Entry)} | {"tuned_to": tuple(header["tuned_to"])}
+        details = {each.name: header[each.name] for each in fields(Entry)}
+        details["tuned_to"] = tuple(details["tuned_to"])
         return Item(Entry(**details), *map(archive.read, _MEMBERS))

@@ -74,7 +74,7 @@ class Work:
                 self.change(key, lambda old: _renewed(old, item))
                 return key
             held = sum(len(each.content) for each in self.unsaved.values())
-            self.unsaved[key] = item.revised(name=self._free_name(item.entry, item.entry.name, key))
+            self.unsaved[key] = item.renamed(self._free_name(item.entry, item.entry.name, key))
             self.save_unsaved()
             if key in self.unsaved and held and held + len(item.content) > MAX_UNSAVED_MB * MEGABYTE:
                 del self.unsaved[key]
@@ -109,7 +109,7 @@ class Work:
             return item
 
     def rename(self, key: str, name: str) -> None:
-        self.change(key, lambda item: item.revised(name=self._free_name(item.entry, name, key)))
+        self.change(key, lambda item: item.renamed(self._free_name(item.entry, name, key)))
 
     def delete(self, key: str) -> None:
         with self._locked(key):
