@@ -176,6 +176,7 @@ def test_a_cancelled_repair_keeps_its_best_plan_and_opens_in_compare(visit):
     assert visitor.press("Export the plan").download("Plan (CSV").count(b"\n") == 1001
     visitor.page.keyboard.press("Escape")
     visitor.press("Open in Compare").see(re.compile("After: .*repaired")).see("are in a different district")
+    visitor.go("My plans").see(re.compile(r"8 districts · Drawn \d"))
 
 
 def test_bad_url_parameters_are_named_and_ignored(visit):
