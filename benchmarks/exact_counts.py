@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ TARGETS = {
 """By task: its title, and the most seconds and megabytes."""
 
 
-def write_zip(path: Path, member: str, columns: dict[str, object], delimiter: str = ",") -> None:
+def write_zip(path: Path, member: str, columns: Mapping[str, object], delimiter: str = ",") -> None:
     with (
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         archive.open(member, "w") as file,

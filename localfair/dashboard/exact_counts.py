@@ -50,7 +50,8 @@ def follow(state: State, plan_keys: Iterable[str | None]) -> None:
         if job_key not in watched and _lacks_files(state, enacted_key):
             with suppress(LocalFairError):  # The queue is full, and a later run will ask again.
                 watched[job_key] = _start(state, enacted_key)
-    shown = {key: watched[key] for enacted_key in wanted if (key := _job_key(state, enacted_key)) in watched}
+    job_keys = [_job_key(state, enacted_key) for enacted_key in wanted]
+    shown = {job_key: watched[job_key] for job_key in job_keys if job_key in watched}
     if running := [job for job in shown.values() if not job.finished.is_set()]:
         _show_progress(running[0])
     elif shown:

@@ -153,6 +153,18 @@ def test_lettered_parts_of_a_voting_district_are_placed_by_their_people_or_neigh
     assert people_of(state, plan) == {"1": 70, "2": 130} and plan.split_precincts.tolist() == [0]
 
 
+def test_floridas_real_ids_are_all_reached(shared, made):
+    with zipfile.ZipFile(shared / "reference/Election_Data_FL.v06.zip") as archive:
+        ids = tuple(
+            sorted(line.split(",")[0] for line in archive.read("election_data_FL.v06.csv").decode().splitlines()[1:])
+        )
+    state, blocks = made([[(10, "1" if code < "12060" else "2")] for code in ids], "FL", "12", ids=ids)
+    for exact_counts in (None, False):
+        plan = read_plan(state, block_plan(blocks), exact_counts=exact_counts)
+        assert plan.precinct_labels == [block.district for block in blocks]
+        assert any(note.startswith("81 precincts with 810 people") for note in plan.notes)
+
+
 @pytest.mark.parametrize(
     ("members", "header"),
     [

@@ -44,7 +44,7 @@ def with_blocks(choice: Choice, plan: Plan, used: np.ndarray, provisional_notes:
     splits = Splits(pairs.row[split[pairs.row]], pairs.col[split[pairs.row]]).among(used)
 
     assignment = np.array(plan.assignment)
-    for part in np.flatnonzero(split & (hosts != np.arange(state.size))):
+    for part in np.flatnonzero(split & (hosts != np.arange(state.size))).tolist():
         districts = np.append(assignment[part], splits.districts[splits.precincts == part])
         assignment[part] = districts[lettered.neighbours_in(state, plan.assignment, part, districts).argmax()]
 
