@@ -55,7 +55,7 @@ def state_frame(state: State) -> "GeoDataFrame":
     for key, election in state.elections.items():
         columns |= {f"{key}_{side.code}": votes for side, votes in zip(election.sides, election.votes)}
     present = {name: values for name, values in columns.items() if values is not None}
-    return _with_shapes(state, present, state.shapes and state.shapes.full, state.notes)
+    return _with_shapes(state, present, state.shapes.full if state.shapes else None, state.notes)
 
 
 def districts_frame(audit: Audit) -> "GeoDataFrame":

@@ -59,6 +59,7 @@ def test_a_stray_far_cell_cannot_use_up_the_memory(corner):
         lambda labels: other.esri_json(files.districts(STATE, labels, "EPSG:3857"), 102100),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*102100")
 def test_topojson_and_esri_json_keep_holes_and_islands(writer, tmp_path):
     upload = writer(RINGS)
     reading = inspect_plan(STATE, files.zipped(upload))
@@ -205,3 +206,15 @@ def test_a_numbered_district_with_nobody_in_it_is_not_a_seat(as_shapes):
     assert plan.precinct_labels == ROWS
     assert "District “4” is empty: nobody lives in it, so it is not counted as a seat." in plan.notes
     assert not any(note.startswith("Warning") for note in plan.notes)
+
+
+def test_a_district_that_only_may_be_empty_is_not_called_empty():
+    state = files.county_state(population=[0] + [10] * 47)
+    frame = files.districts(state, ROWS, state.shapes.crs)
+    lake = files.shapely.box(0, -1000, 1300, 0)
+    frame = files.geopandas.GeoDataFrame(
+        {"DISTRICT": [*"1234"]}, geometry=[*frame.difference(lake), lake], crs=frame.crs
+    )
+    plan = read_plan(state, frame)
+    assert plan.districts == 3
+    assert any(note.startswith("Warning: District “4” holds only precincts where nobody lives") for note in plan.notes)

@@ -112,12 +112,12 @@ def precincts_of(state: State, cells: pa.Array) -> np.ndarray:
                     spellings[key] = precinct if spellings.get(key, precinct) == precinct else -1
             _lookups[state] = pa.array(list(spellings), pa.string()), np.array([*spellings.values(), -1])
         keys, precincts = _lookups[state]
-        rest = cells.filter(waiting)
-        tidied = tidy(rest)
+        rest = cells.filter(waiting).dictionary_encode()  # A long table repeats each spelling many times.
+        tidied = tidy(rest.dictionary)
         exact = pc.index_in(tidied, value_set=own).fill_null(-1).to_numpy()
         loose = precincts[pc.index_in(_loose(tidied), value_set=keys).fill_null(-1).to_numpy()]
         blank = pc.equal(tidied, "").to_numpy(zero_copy_only=False)
-        found[waiting] = np.where(blank, -1, np.where(exact >= 0, exact, loose))
+        found[waiting] = np.where(blank, -1, np.where(exact >= 0, exact, loose))[rest.indices.to_numpy()]
     return found
 
 

@@ -2,6 +2,7 @@
 
 import lzma
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,4 +69,7 @@ def _decoder(file: Upload) -> Iterator[Any]:
         if file.data.startswith(_BUNDLE_MAGIC):
             yield BendlDecoder(path)
         else:
-            yield BenDecoder(path, "xben" if file.data.startswith(_XZ_MAGIC) else "ben")
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "XBEN may take")
+                decoder = BenDecoder(path, "xben" if file.data.startswith(_XZ_MAGIC) else "ben")
+            yield decoder

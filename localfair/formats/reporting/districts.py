@@ -7,6 +7,7 @@ import numpy as np
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
+from localfair.formats.reporting.splits import SLIVER
 from localfair.model import Plan, State
 from localfair.notes import warning
 from localfair.sources import states
@@ -84,10 +85,20 @@ def unpeopled(choice: Choice) -> list[int]:
 
 
 def unpeopled_notes(choice: Choice) -> list[str]:
-    given = (choice.column.labels[code] for code in unpeopled(choice))
-    labels = [f"“{label}”" for label in given if not _PLACEHOLDER.fullmatch(label)]
-    if not labels:
-        return []
-    if len(labels) == 1:
-        return [f"District {labels[0]} is empty: nobody lives in it, so it is not counted as a seat."]
-    return [f"Districts {text.listing(labels)} are empty: nobody lives in them, so they are not counted as seats."]
+    """One that also has a part of a populated precinct may have people after all, which is a warning."""
+    placement = choice.placement
+    notes: list[str] = []
+    for code in unpeopled(choice):
+        if _PLACEHOLDER.fullmatch(label := choice.column.labels[code]):
+            continue
+        own = choice.column.codes[placement.rows] == code
+        if placement.weights is not None:
+            own &= placement.weights > SLIVER
+        if placement.state.population[placement.precincts[own]].any():
+            found = (
+                "holds only precincts where nobody lives, and lesser parts of others, so it is not counted as a seat"
+            )
+            notes.append(warning(f"District “{label}” {found}. Check whether people live in it."))
+        else:
+            notes.append(f"District “{label}” is empty: nobody lives in it, so it is not counted as a seat.")
+    return notes
