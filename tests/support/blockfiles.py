@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 from grids import grid_state
 from planfiles import delimited
 from upstream import zipped
@@ -26,7 +27,7 @@ def block_state(code, fips, precincts, ids=None, **extra):
         for index, (people, district, *adjusted) in enumerate(own)
     ]
     populations = {
-        key: [max(0, sum(getattr(b, field) for b in blocks if b.precinct == p)) for p in range(len(precincts))]
+        key: np.bincount([b.precinct for b in blocks], [getattr(b, field) for b in blocks]).clip(0)
         for key, field in (("2020", "people"), ("adjusted", "adjusted"))
     }
     ids = ids or tuple(f"{fips}001{number + 1:06d}" for number in range(len(precincts)))
