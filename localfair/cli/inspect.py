@@ -112,14 +112,14 @@ def _aligned(rows: list[tuple[str, str]]) -> list[str]:
 
 def _describe_ensemble(state: "State", ensemble: "Ensemble", *remarks: str) -> options.Output:
     from localfair.audit.candidates import candidates_of
-    from localfair.audit.ensemble import feasibility_notes
+    from localfair.audit.trust import comparison_notes
     from localfair.cli.inputs import note_lines
 
     candidates = candidates_of(state, ensemble)
     feasible = int((candidates.of_plans >= 0).all(axis=1).sum())
     notes = [*ensemble.notes, *remarks]
     try:
-        notes += feasibility_notes(state, ensemble)
+        notes += comparison_notes(state, ensemble, state.election(), None)
     except LocalFairError as error:
         notes.append(warning(str(error)))
     data = {

@@ -135,4 +135,6 @@ def test_the_small_samples_are_inspected(small, cli, tmp_path, precincts, name, 
 def test_inspect_counts_the_plans_that_rank_does(cli, demo, tmp_path, names, copies):
     plans = [demo.plans["fair"]] * len(names) if copies else [demo.plans["fair"], demo.plans["cracked"]]
     (tmp_path / "wide.csv").write_bytes(files.delimited([("id", *names), *zip(demo.ids, *plans)]))
-    assert cli("inspect", tmp_path / "wide.csv")["plans"] == len(names)
+    result = cli("inspect", tmp_path / "wide.csv")
+    assert result["plans"] == len(names)
+    assert any("one plan repeated" in note for note in result["notes"]) == copies
