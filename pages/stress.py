@@ -10,6 +10,8 @@ from localfair.stress.runner import stress_test
 from localfair.wording import baseline, words
 from localfair.wording import stress as wording
 
+MAP_HEIGHT = 380
+
 with frame.page(
     "Stress test", "What is the strongest complaint that anyone could draw, and do neutral plans face the same?"
 ):
@@ -52,7 +54,7 @@ with frame.page(
         chosen = widgets.pick_complaint(test.groups) if test.groups else None
     scene = scenes.plan_scene(test.outcome, f"Stress test. {words.source_line(state, election, ensemble)}")
     with map_box:
-        maps.show(scene.with_groups(test.groups, chosen))
+        maps.show(scene.with_groups(test.groups, chosen), height=MAP_HEIGHT)
 
     st.subheader("How far to trust it", anchor=False)
     widgets.lines(wording.evidence(test))
