@@ -10,14 +10,16 @@ import pickle
 import secrets
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import filelock
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
@@ -89,6 +91,22 @@ class KernelCache(FunctionCache):
         super().__init__(kernel.py_func)
         self._kernel = kernel
         self._stem = f"{kernel.py_func.__module__}.{kernel.py_func.__name__}.{sys.implementation.cache_tag}"
+        self._compile = kernel.compile
+        self._lock = filelock.FileLock(Path(self.cache_path, f"{self._stem}.lock"))
+
+    def compile_in_turn(self, signature: Any) -> Any:
+        """Stands in for the kernel's `compile`. If another process is at it, wait, and load what that one made.
+
+        Locks are taken from caller to callee, so no two processes can wait for each other.
+        """
+        with global_compiler_lock, ExitStack() as held:
+            with suppress(OSError, NotImplementedError):  # A file system without locks.
+                held.enter_context(self._lock)
+            return self._compile(signature)
+
+    def has_code(self) -> bool:
+        """Whether the kernel, as it is now, is on disk for some argument types."""
+        return any(Path(self.cache_path).glob(f"{self._source_prefix()}*.nbc"))
 
     def _source_prefix(self) -> str:
         package = self._kernel.py_func.__module__.partition(".")[0]
@@ -120,3 +138,19 @@ class KernelCache(FunctionCache):
                     other.unlink()
         with suppress(OSError):
             draft.unlink()
+
+
+def keep_on_disk(kernel: Any) -> None:
+    """Give a kernel its cache, if any folder for one can be written."""
+    with suppress(RuntimeError):
+        kernel._cache = KernelCache(kernel)
+        kernel.compile = kernel._cache.compile_in_turn
+
+
+def can_be_kept(kernel: Any) -> bool:
+    return isinstance(kernel._cache, KernelCache)
+
+
+def is_compiled(kernel: Any) -> bool:
+    """Whether the kernel is in memory or on disk, so that its first call will not wait for the compiler."""
+    return bool(kernel.signatures) or (can_be_kept(kernel) and kernel._cache.has_code())

@@ -2,7 +2,9 @@
 
 import importlib
 import sys
+import threading
 
+import filelock
 import pytest
 
 PARTS = """
@@ -78,6 +80,7 @@ def edit(folder, old, new):
     (folder / "parts.py").write_text(source.replace(old, new))
 
 
+@pytest.mark.slow
 def test_an_edit_in_another_file_is_compiled_in(toy):
     assert [run(), run()] == [(11_111, False), (11_111, True)]
     for old, new, answer in (
@@ -89,7 +92,7 @@ def test_an_edit_in_another_file_is_compiled_in(toy):
     ):
         edit(toy, old, new)
         assert run() == (answer, False), new
-    assert len(list(toy.glob("__pycache__/*.callee.*"))) == 1
+    assert len(list(toy.glob("__pycache__/*.callee.*.nbc"))) == 1
 
 
 def test_an_edit_after_the_import_does_not_get_the_old_code_filed_under_it(toy):
@@ -103,3 +106,13 @@ def test_a_damaged_file_is_compiled_again(toy):
     for path in toy.glob("__pycache__/*.nbc"):
         path.write_bytes(path.read_bytes()[:100])
     assert [run(), run()] == [(11_111, False), (11_111, True)]
+
+
+def test_a_kernel_that_another_process_is_compiling_is_waited_for(toy):
+    caller, done = imported(), threading.Event()
+    run(caller)
+    waiter = threading.Thread(target=lambda: (run(), done.set()))
+    with filelock.FileLock(caller.total._cache._lock.lock_file):
+        waiter.start()
+        assert not done.wait(0.5)
+    assert done.wait(60)

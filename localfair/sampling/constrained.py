@@ -12,7 +12,7 @@ from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Balance, Ensemble, Plan, State
 from localfair.progress import Progress, silent
 from localfair.sampling.criteria import Criteria
-from localfair.sampling.engines import CALL_BUDGET, FastEngine
+from localfair.sampling.engines import CALL_BUDGET, MOST_IDLE_CALLS, FastEngine
 from localfair.sampling.ledger import Ledger, ledger_of, precinct_table, rules_of
 from localfair.sampling.locks import start_around
 from localfair.sampling.recipe import Purpose
@@ -24,7 +24,9 @@ HEAT = np.geomspace(1.0, 0.03, 24).tolist()
 """One attempt at a start cools through these, so its effort is bounded."""
 ATTEMPTS = 2
 NODES_PER_PRECINCT = 1000
-"""Tree nodes at each temperature."""
+FEWEST_PRECINCTS, MOST_PRECINCTS = 300, 5000
+"""Tree nodes at each temperature, and the limits on the precincts that count towards them."""
+TRIAL_STEPS = 100
 FEWEST_KEPT = 1 / 100
 """A chain that keeps a smaller share of its proposals would take hours, and barely move."""
 
@@ -43,6 +45,8 @@ def described(state: State, ensemble: Ensemble, criteria: Criteria) -> Ensemble:
 class ConstrainedEngine(FastEngine):
     """Making one finds a plan that meets the criteria, or raises an error that names the one missed."""
 
+    kernels = ()  # Finding that plan compiles them.
+
     def __init__(
         self, state: State, balance: Balance, criteria: Criteria, seed: int, progress: Progress = silent
     ) -> None:
@@ -50,7 +54,7 @@ class ConstrainedEngine(FastEngine):
         self.state, self.balance, self.criteria = state, balance, criteria
         self.graph, self.table = tree_graph(state, criteria.county_aware), precinct_table(state)
         self.rules = rules_of(state, balance, criteria)
-        self.budget = NODES_PER_PRECINCT * min(max(state.size, 300), 5000)
+        self.budget = NODES_PER_PRECINCT * min(max(state.size, FEWEST_PRECINCTS), MOST_PRECINCTS)
         self.fallback = self._first_plan(seed, progress)
         self._require_movement(seed)
 
@@ -72,7 +76,9 @@ class ConstrainedEngine(FastEngine):
                 return
 
     def _first_plan(self, seed: int, progress: Progress) -> np.ndarray:
+        """A plan that meets the criteria, by simulated annealing from up to ATTEMPTS random starts."""
         tried = []
+        progress(0, "Looking for a plan that meets the criteria")
         for attempt in range(ATTEMPTS):
             for reached in self._approach(stream(seed, attempt, Purpose.FIRST_PLAN_WITHIN_CRITERIA)):
                 progress(0, "Looking for a plan that meets the criteria")
@@ -90,8 +96,11 @@ class ConstrainedEngine(FastEngine):
         return nearest
 
     def _require_movement(self, seed: int) -> None:
+        """Refuse criteria that turn down nearly every step of a short trial."""
         ledger = ledger_of(self.table, self.fallback, self.balance.districts)
-        taken, proposed, _ = self._walk(ledger, 100, CALL_BUDGET, 0.0, stream(seed, 0, Purpose.TRIAL_OF_MOVEMENT))
+        taken, proposed, _ = self._walk(
+            ledger, TRIAL_STEPS, CALL_BUDGET, 0.0, stream(seed, 0, Purpose.TRIAL_OF_MOVEMENT)
+        )
         if taken <= FEWEST_KEPT * proposed:
             raise self._stuck()
 
@@ -115,6 +124,6 @@ class ConstrainedEngine(FastEngine):
                 raise Cancelled
             taken = self._walk(ledger, steps, CALL_BUDGET, 0.0, rng)[0]
             steps, idle = steps - taken, 0 if taken else idle + 1
-            if idle > 5:
+            if idle > MOST_IDLE_CALLS:
                 raise self._stuck()
         assignment[:] = ledger.assignment

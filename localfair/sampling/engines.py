@@ -9,15 +9,21 @@ import numpy as np
 
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Balance, State
-from localfair.sampling import recom, starts
+from localfair.sampling import recom, spanning, starts, trees
 from localfair.sampling.trees import region_for, tree_graph
 
 CALL_BUDGET = 10_000_000
 """Tree nodes for one call of the kernel: a fraction of a second, after which a stop is noticed."""
+MOST_IDLE_CALLS = 5
+"""After more calls than this in a row without a step, the chain is stuck."""
 
 
 class FastEngine:
+    """Finds starting plans and takes ReCom steps, in compiled code that lets other threads run."""
+
     parallel = True
+    kernels: tuple[Any, ...] = (trees.list_members, trees.merge, spanning.span, trees.draw_tree, recom.walk)
+    """The chief kernels, in the order in which a first run compiles them."""
 
     def __init__(self, state: State, balance: Balance) -> None:
         self.graph, self.balance = tree_graph(state), balance
@@ -34,7 +40,7 @@ class FastEngine:
                 raise Cancelled
             taken = recom.walk(self.graph, region, assignment, lower, upper, steps, CALL_BUDGET, rng)
             steps, idle = steps - taken, 0 if taken else idle + 1
-            if idle > 5:
+            if idle > MOST_IDLE_CALLS:
                 raise starts.NoStart
 
 
@@ -42,6 +48,7 @@ class GerryChainEngine(FastEngine):
     """The same starts and the same chain, stepped by GerryChain, which holds the GIL."""
 
     parallel = False
+    kernels = FastEngine.kernels[:-1]
 
     def partition(self, assignment: np.ndarray) -> Any:
         import networkx

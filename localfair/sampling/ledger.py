@@ -30,11 +30,13 @@ class PrecinctTable(NamedTuple):
 
 
 class Ledger(NamedTuple):
+    """A plan with its running totals, which `move` keeps up to date."""
+
     assignment: np.ndarray
     totals: np.ndarray  # By district and column.
     held: np.ndarray  # By county and district: precincts.
     pieces: np.ndarray  # By county: the districts that it lies in.
-    counts: np.ndarray
+    counts: np.ndarray  # CUT_EDGES, SPLITS and SCATTER.
 
 
 class Rules(NamedTuple):
@@ -42,13 +44,14 @@ class Rules(NamedTuple):
 
     lower: int
     upper: int
-    floor: float
+    floor: float  # The least Polsby-Popper score.
     most_splits: int
     least_minority: int
     free: np.ndarray
 
 
 def rules_of(state: State, balance: Balance, criteria: Criteria) -> Rules:
+    """The criteria in the form that kernels read, with a value that always passes for each one not set."""
     free = ~np.isin(np.arange(balance.districts), criteria.fixed(state.size))
     cap = criteria.max_county_splits
     # A hair above the floor, so that rounding in the running sums cannot let a district through.
@@ -59,6 +62,7 @@ def rules_of(state: State, balance: Balance, criteria: Criteria) -> Rules:
 
 
 def precinct_table(state: State, extra: Sequence[np.ndarray] = ()) -> PrecinctTable:
+    """Each precinct's values, then the `extra` columns, and its links to those that it adjoins or borders."""
     nothing, measures = np.zeros(state.size), state.measures
     borders = measures.borders.edges if measures else np.zeros((0, 2), np.int32)
     links = Graph.from_pairs(state.size, np.vstack([state.graph.edges, borders]))
@@ -124,6 +128,7 @@ def move(table: PrecinctTable, ledger: Ledger, precinct: int, target: int) -> No
 
 @inline
 def compactness(totals: np.ndarray, district: int) -> float:
+    """The district's Polsby-Popper score."""
     return 4 * np.pi * totals[district, AREA] / max(totals[district, PERIMETER] ** 2, 1e-300)
 
 
@@ -132,6 +137,8 @@ def faults(ledger: Ledger, rules: Rules) -> tuple[float, float, float, float]:
     """How far the plan is from the rules of size, shape, splits and minority districts. 0 where it keeps one.
 
     Each shrinks as the plan gets nearer, even while a count stays the same, so that a search can follow it.
+    Size is in percent of a district and shape in tenths of the floor, both steeper when far off. A missing minority
+    district costs 51, less the percentage in the nearest miss, so that the fault is at least 1 until it is won.
     """
     totals, counts = ledger.totals, ledger.counts
     size = shape = splits = minority = 0.0

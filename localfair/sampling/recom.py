@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from localfair.compiled import as_int64, inline, kernel, random_below
+from localfair.compiled import as_int64, inline, lean_kernel, random_below
 from localfair.sampling.trees import Region, TreeGraph, draw_tree, list_members, mark_subtree, merge, split
 
 TREES_PER_PAIR = 10_000
@@ -19,7 +19,7 @@ def random_pair(graph: TreeGraph, assignment: np.ndarray, rng: np.ndarray) -> tu
             return int(one), int(other)
 
 
-@kernel
+@lean_kernel
 def walk(
     graph: TreeGraph,
     region: Region,

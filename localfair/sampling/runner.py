@@ -15,6 +15,7 @@ import numpy as np
 from localfair import cache, limits, settings
 from localfair.compiled import stream
 from localfair.errors import LocalFairError
+from localfair.kernel_cache import is_compiled
 from localfair.model import Balance, Ensemble, State
 from localfair.model.plan import assignment_type
 from localfair.progress import Progress, silent
@@ -120,6 +121,13 @@ def _saving(run: Checkpoint, path: Path) -> Iterator[Callable[[], None]]:
     run.save(path)
 
 
+def _starting(engine: FastEngine) -> str:
+    if all(map(is_compiled, engine.kernels)):
+        return "Starting the sampler"
+    ready = f"{sum(map(is_compiled, engine.kernels))} of {len(engine.kernels)} parts"
+    return f"Compiling the sampler for this computer, which is needed only once ({ready})"
+
+
 def _extend(
     state: State, recipe: Recipe, plans: int, workers: int | None, scheduler: str | None, progress: Progress
 ) -> Checkpoint:
@@ -137,7 +145,7 @@ def _extend(
         with _saving(run, path) as save_if_due, _pool(workers, scheduler, progress) as pool:
             for done in _complete(run, plans, recipe, engine, pool):
                 save_if_due()
-                progress(done, f"Drawing {plans:,} neutral plans" if done else "Starting the sampler")
+                progress(done, f"Drawing {plans:,} neutral plans" if done else _starting(engine))
     except NoStart:
         raise too_tight(state, balance) from None
     return run

@@ -1,4 +1,4 @@
-"""Starting plans: cut the state along trees, then even out the districts. The effort is bounded."""
+"""Starting plans: cut the state along random spanning trees, then even out the districts, with bounded effort."""
 
 import math
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from localfair import text
-from localfair.compiled import as_int64, kernel, random_below, stream
+from localfair.compiled import as_int64, lean_kernel, random_below, stream
 from localfair.errors import LocalFairError
 from localfair.model import Balance, State
 from localfair.sampling.obstacles import adjacency_obstacle
@@ -24,6 +24,15 @@ from localfair.sampling.trees import (
 )
 
 ATTEMPTS = 4
+TREES_PER_CUT = 6
+NODES_PER_PRECINCT, FEWEST_NODES = 300, 6_000_000
+"""The tree nodes that one attempt may spend on evening out."""
+MERGE_WORK = 30
+"""What a merge costs besides its trees, in tree nodes."""
+ODDS_OF_BALANCED_PAIR, ODDS_OF_WORSE_CUT = 8, 64
+"""One balanced pair in this many is cut again, and one worse cut in this many is kept, to get out of dead ends."""
+TRIALS, TRIAL_EFFORT = 3, 0.25
+"""A tolerance is suggested only if this many attempts in a row succeed, with this share of the usual effort."""
 TOLERANCES = (0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75, 0.95)
 
 
@@ -31,12 +40,12 @@ class NoStart(Exception):
     """No balanced plan was found within the effort allowed."""
 
 
-@kernel
+@lean_kernel
 def _best_cut(region: Region, nodes: int, edges: int, people: int, seats: int, rng: np.ndarray) -> tuple[int, int]:
     """Mark the subtree, of a few trees, nearest to a whole number of seats. Returns its seats and people."""
     best, best_seats, best_people = np.inf, 0, 0
-    for _ in range(6):
-        cut = -1
+    for _ in range(TREES_PER_CUT):
+        cut = as_int64(-1)
         for index in range(draw_tree(region, nodes, edges, as_int64(0), people, rng)):
             below = region.below[region.cuts[index]]
             due = below * seats / max(people, 1)
@@ -49,7 +58,7 @@ def _best_cut(region: Region, nodes: int, edges: int, people: int, seats: int, r
     return best_seats, best_people
 
 
-@kernel
+@lean_kernel
 def _even_out(
     graph: TreeGraph,
     region: Region,
@@ -60,20 +69,23 @@ def _even_out(
     budget: int,
     rng: np.ndarray,
 ) -> bool:
-    """Recombine pairs, mostly those out of balance, as evenly as a few trees allow."""
+    """Recombine pairs, mostly those out of balance, as evenly as a few trees allow.
+
+    Changes `assignment` and `sizes` in place. Returns whether all districts came within bounds on the `budget`.
+    """
     unbalanced = True
     while budget > 0 and unbalanced:
         one, other = random_pair(graph, assignment, rng)
         small, large = min(sizes[one], sizes[other]), max(sizes[one], sizes[other])
         budget -= 1
         # Pairs in balance move now and then too, which passes a surplus on and frees stuck shapes.
-        if lower <= small and large <= upper and random_below(rng, 8):
+        if lower <= small and large <= upper and random_below(rng, ODDS_OF_BALANCED_PAIR):
             continue
         nodes, edges, people = merge(graph, region, as_int64(one), as_int64(other))
-        budget -= 6 * nodes + 30
+        budget -= TREES_PER_CUT * nodes + MERGE_WORK
         below = _best_cut(region, nodes, edges, people, as_int64(2), rng)[1]
         lesser = min(below, people - below)
-        if lesser >= min(small, max(lower, people - upper)) or not random_below(rng, 64):
+        if lesser >= min(small, max(lower, people - upper)) or not random_below(rng, ODDS_OF_WORSE_CUT):
             split(region, nodes, assignment, as_int64(one), as_int64(other))
             sizes[one], sizes[other] = below, people - below
             unbalanced = False
@@ -83,6 +95,7 @@ def _even_out(
 
 
 def _attempt(graph: TreeGraph, balance: Balance, effort: float, rng: np.ndarray) -> np.ndarray | None:
+    """Recursive bisection: split the part with the most seats until each has one. None if evening out then fails."""
     region = region_for(graph, balance.districts)
     assignment = np.zeros(len(graph.population), np.uint16)
     seats = [balance.districts]
@@ -102,12 +115,13 @@ def _attempt(graph: TreeGraph, balance: Balance, effort: float, rng: np.ndarray)
     sizes = np.bincount(assignment, graph.population).astype(np.int64)
     if balance.lower <= sizes.min() and sizes.max() <= balance.upper:
         return assignment
-    budget = int(effort * max(6_000_000, 300 * len(assignment)))
+    budget = int(effort * max(FEWEST_NODES, NODES_PER_PRECINCT * len(assignment)))
     found = _even_out(graph, region, assignment, sizes, balance.lower, balance.upper, budget, rng)
     return assignment if found else None
 
 
 def starting_plan(graph: TreeGraph, balance: Balance, rng: np.ndarray) -> np.ndarray:
+    """A random assignment to connected districts within `balance`. Raises NoStart if none is found."""
     if _could_fit(graph.population, balance):
         for _ in range(ATTEMPTS):
             if (assignment := _attempt(graph, balance, 1, rng)) is not None:
@@ -138,7 +152,9 @@ def too_tight(state: State, balance: Balance) -> TooTight:
     for epsilon in TOLERANCES:
         looser = replace(balance, epsilon=epsilon)
         promising = epsilon > balance.epsilon and _could_fit(state.population, looser)
-        if promising and all(_attempt(graph, looser, 0.25, stream(trial)) is not None for trial in range(3)):
+        if promising and all(
+            _attempt(graph, looser, TRIAL_EFFORT, stream(trial)) is not None for trial in range(TRIALS)
+        ):
             suggestion = epsilon
             break
     failure = (

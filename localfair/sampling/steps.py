@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from localfair.compiled import as_int64, inline, kernel, random_below, random_unit
+from localfair.compiled import as_int64, inline, kernel, lean_kernel, random_below, random_unit
 from localfair.sampling.ledger import PEOPLE, Ledger, PrecinctTable, Rules, faults, move
 from localfair.sampling.recom import random_pair
 from localfair.sampling.trees import Region, TreeGraph, draw_tree, list_members, mark_subtree, merge, split
 
 TREES_BEFORE_PASSING = 200
 """A pair with no balanced cut in this many trees is passed over. Whole counties make such pairs common."""
+WORK_OF_LOCKED_PAIR = 8
+"""In tree nodes. It is above 0, so that a budget runs out even if no pair is free."""
+SIZE_WEIGHT = 10
+"""How much more a fault of population counts than one of the criteria."""
 
 
-@kernel
+@lean_kernel
 def propose(
     graph: TreeGraph, region: Region, ledger: Ledger, rules: Rules, home: np.ndarray, trees: int, rng: np.ndarray
 ) -> tuple[int, int, int, int]:
@@ -23,7 +27,7 @@ def propose(
     pair = random_pair(graph, ledger.assignment, rng)
     one, other = as_int64(pair[0]), as_int64(pair[1])
     if not (rules.free[one] and rules.free[other]):
-        return one, other, 0, 8
+        return one, other, 0, WORK_OF_LOCKED_PAIR
     nodes, edges, people = merge(graph, region, one, other)
     least = max(rules.lower, people - rules.upper)
     smaller = as_int64(min(ledger.totals[one, PEOPLE], ledger.totals[other, PEOPLE]))
@@ -54,7 +58,7 @@ def list_movers(region: Region, nodes: int, assignment: np.ndarray, one: int, mo
     return count
 
 
-@kernel
+@lean_kernel
 def exchange(table: PrecinctTable, ledger: Ledger, movers: np.ndarray, count: int, one: int, other: int) -> None:
     """Send each mover to the pair's other district. Doing it again takes it back."""
     for index in range(count):
@@ -64,7 +68,7 @@ def exchange(table: PrecinctTable, ledger: Ledger, movers: np.ndarray, count: in
 @inline
 def _shortfall(ledger: Ledger, rules: Rules) -> float:
     size, shape, splits, minority = faults(ledger, rules)
-    return 10 * size + shape + splits + minority
+    return SIZE_WEIGHT * size + shape + splits + minority
 
 
 @kernel
@@ -79,7 +83,7 @@ def walk_within(
     temperature: float,
     rng: np.ndarray,
 ) -> tuple[int, int, float]:
-    """ReCom that anneals towards the rules, and never leaves them once it keeps them.
+    """ReCom steps in place: simulated annealing towards the rules, then rejection of each step that breaks one.
 
     Stops after `steps` steps within the rules, or once trees have covered `budget` nodes.
     Returns those steps, the cuts proposed, and the shortfall that is left.
@@ -98,7 +102,9 @@ def walk_within(
             count = as_int64(list_movers(region, nodes, ledger.assignment, one, movers))
             exchange(table, ledger, movers, count, one, other)
             reached = _shortfall(ledger, rules)
-            if reached <= shortfall - (shortfall > 0) * temperature * np.log(1 - random_unit(rng)):
+            # Metropolis's rule. The random number is drawn even when no rise is allowed, which seeds depend on.
+            allowed_rise = -temperature * np.log(1 - random_unit(rng))
+            if reached <= (shortfall + allowed_rise if shortfall > 0 else 0.0):
                 split(region, nodes, ledger.assignment, one, other)
                 shortfall = reached
                 taken += reached == 0

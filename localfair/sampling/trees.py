@@ -1,51 +1,46 @@
-"""Random spanning trees of two merged districts: the sampler's hot loops.
+"""The parts of a ReCom step: merge two districts, draw a random spanning tree of them, and split it at an edge.
 
-The loops avoid branches on random data, which the CPU cannot predict: they write an item and then
-advance a counter by 0 or 1. Indices are unsigned, which spares numba's test for negative ones.
+The order of nodes, edges and cuts here decides which plans a seed gives, so it must never change.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import as_int64, inline, kernel, random_bits
+from localfair.compiled import as_int64, inline, lean_kernel, random_bits
 from localfair.model import State
+from localfair.sampling import lanes
+from localfair.sampling.lanes import WIDTH
+from localfair.sampling.spanning import WEIGHT_ONE, Edges, Forest, append, edges_for, forest_for, span, with_ends
 
-END = 0xFFFFFFFF
-"""Ends a district's list of members."""
-WEIGHT_ONE = 1 << 60
-"""Random edge weights lie below this. A surcharge is given in the same unit, and may be up to 4 of it."""
-_EDGE = (1 << 28) - 1
-_NEVER = 7 * WEIGHT_ONE
-_DEGREE = (1 << 24) - 1
+END = 0x7FFFFFFF
+"""Ends a district's list of members, and stands for a precinct outside the region."""
+_SURCHARGE_BIT = 31
+"""Where the last bit of `onward` lands, when the precinct is shifted into the high half of a pair."""
+_LINK = 1 << 40
+"""What each tree edge adds to `links`, besides the neighbour's number."""
 
 
 class TreeGraph(NamedTuple):
-    """A state as kernels read it. Edges are sorted, and precinct v's are starts[v]:starts[v + 1]."""
+    """A state as the tree kernels read it. Edges are sorted, and those from precinct v are starts[v]:starts[v + 1]."""
 
     starts: np.ndarray
-    edges: np.ndarray
+    edges: np.ndarray  # By edge: its two precincts, the lower first.
+    onward: np.ndarray  # By edge: twice the higher precinct, plus 1 if the edge's weight has a surcharge.
     population: np.ndarray
-    surcharge: np.ndarray
 
 
 class Region(NamedTuple):
-    """Scratch space for one thread. Nodes are numbered within the merged region."""
+    """Scratch space for one thread. The precincts of the merged region are its nodes, numbered from 0."""
 
     first: np.ndarray  # By district: its first precinct.
     following: np.ndarray  # By precinct: the next of its district.
     node: np.ndarray  # By precinct: its node, or END outside the region.
     precinct: np.ndarray  # By node.
     people: np.ndarray  # By node.
-    ends: np.ndarray  # By edge: its two nodes.
-    base: np.ndarray  # By edge: its surcharge plus its own number, so that a weight names its edge.
-    live: np.ndarray  # The two components of each edge that still joins two.
-    weights: np.ndarray  # By live edge.
-    lightest: np.ndarray  # By component.
-    hook: np.ndarray  # By component.
-    merged: np.ndarray  # By component: the one that it becomes in the next round.
-    tree: np.ndarray  # The weights of the tree's edges.
-    links: np.ndarray  # By node: the sum of its tree neighbours, above 24 bits of degree.
+    edges: Edges  # Between nodes. Their weights lack the random part.
+    forest: Forest
+    links: np.ndarray  # By node: its degree in the tree times _LINK, plus the sum of its neighbours there.
     below: np.ndarray  # By node: the people in its subtree.
     order: np.ndarray  # Nodes, each before its parent.
     cuts: np.ndarray  # The nodes whose edge to their parent is a balanced cut.
@@ -54,181 +49,137 @@ class Region(NamedTuple):
 
 def tree_graph(state: State, county_aware: bool = False) -> TreeGraph:
     """If `county_aware`, an edge across a county line outweighs every other, so a cut splits at most one county."""
-    order = np.lexsort(state.graph.edges.T[::-1])
-    edges = state.graph.edges[order].astype(np.uint32)
+    edges = state.graph.edges[np.lexsort(state.graph.edges.T[::-1])].astype(np.uint32)
     starts = np.searchsorted(edges[:, 0], np.arange(state.size + 1)).astype(np.uint32)
-    extra = np.ptp(state.county[edges], axis=1) > 0 if county_aware else np.zeros(len(edges), bool)
-    # The added 1 keeps the bits of every weight those of a normal float.
-    return TreeGraph(starts, edges, state.population.copy(), ((extra + 1) * WEIGHT_ONE).astype(np.int64) & ~_EDGE)
+    crosses = np.ptp(state.county[edges], axis=1) > 0 if county_aware else np.zeros(len(edges), bool)
+    onward = np.pad(2 * edges[:, 1] + crosses, (0, WIDTH))
+    return TreeGraph(starts, edges, onward, state.population.copy())
 
 
 def region_for(graph: TreeGraph, districts: int) -> Region:
-    nodes, edges = len(graph.population) + 2, len(graph.edges) + 2
-    narrow = {"first": districts, "following": nodes, "precinct": nodes, "order": nodes, "cuts": nodes}
-    narrow |= {"hook": 2 * nodes, "merged": 2 * nodes, "ends": 2 * edges, "live": 2 * edges}
-    broad = {"people": nodes, "tree": nodes, "links": nodes, "below": nodes, "lightest": 2 * nodes}
-    broad |= {"base": edges, "weights": edges}
-    arrays: dict[str, np.ndarray] = {name: np.empty(size, np.uint32) for name, size in narrow.items()}
-    arrays |= {name: np.empty(size, np.int64) for name, size in broad.items()}
-    return Region(node=np.full(nodes, END, np.uint32), inside=np.empty(nodes, np.uint8), **arrays)
+    """Room for any region of the state, up to all of it."""
+    nodes, edges = len(graph.population), len(graph.edges)
+    indices = {name: lanes.padded(nodes, np.uint32) for name in ("following", "precinct", "order", "cuts")}
+    sums = {name: lanes.padded(nodes, np.int64) for name in ("people", "links", "below")}
+    return Region(
+        first=np.empty(districts, np.uint32),
+        node=np.full(nodes, END, np.uint32),
+        edges=edges_for(edges),
+        forest=forest_for(nodes, edges),
+        inside=np.empty(nodes, np.uint8),
+        **indices,
+        **sums,
+    )
 
 
-@kernel
+@lean_kernel
 def list_members(region: Region, assignment: np.ndarray) -> None:
-    region.first[:] = END
+    """Make the linked list of each district's precincts, which `merge` reads and `split` keeps up to date."""
+    for district in range(len(region.first)):
+        region.first[district] = END
     for precinct in range(len(assignment)):
         region.following[precinct] = region.first[assignment[precinct]]
         region.first[assignment[precinct]] = precinct
 
 
-@kernel
+@inline
+def _copy_edges(graph: TreeGraph, precinct: int, node: int, target: Edges, count: int) -> int:
+    """Add a precinct's edges to a list of `count`, each from its node to the other precinct. Returns the new length."""
+    edge, stop = as_int64(graph.starts[precinct]), as_int64(graph.starts[precinct + 1])
+    shift = count - edge
+    while True:  # One block is nearly always enough, and a fixed number of turns is easy to predict.
+        lanes.store(target.pairs, edge + shift, (lanes.load(graph.onward, edge) << _SURCHARGE_BIT) | node)
+        edge += WIDTH
+        if edge >= stop:
+            return stop + shift
+
+
+@lean_kernel
 def merge(graph: TreeGraph, region: Region, one: int, other: int) -> tuple[int, int, int]:
     """Load two districts (or one, given twice) as the region. Returns its nodes, edges and people."""
-    starts, pairs, node, precinct = graph.starts, graph.edges, region.node, region.precinct
-    nodes = edges = people = 0
+    node, found = region.node, region.edges
+    nodes = listed = edges = people = 0
     for turn in range(1 + (one != other)):
         member = region.first[other if turn else one]
         while member != END:
-            node[member], precinct[nodes], region.people[nodes] = nodes, member, graph.population[member]
+            node[member], region.precinct[np.uint64(nodes)] = nodes, member
+            region.people[np.uint64(nodes)] = graph.population[member]
             people += graph.population[member]
-            nodes += 1
-            member = region.following[member]
-    for near in range(nodes):
-        for edge in range(starts[precinct[near]], starts[np.uint32(precinct[near] + 1)]):
-            far = node[pairs[edge, 1]]
-            region.ends[np.uint32(2 * edges)], region.ends[np.uint32(2 * edges + 1)] = near, far
-            region.base[np.uint32(edges)] = graph.surcharge[edge] + edges
-            edges += far != END
-    for near in range(nodes):
-        node[precinct[near]] = END
+            listed = _copy_edges(graph, member, nodes, found, listed)
+            nodes, member = nodes + 1, region.following[member]
+    for edge in range(listed):
+        far = np.uint64(2 * edge + 1)  # The high half of the pair, on a little-endian processor.
+        found.ends[far] = node[found.ends[far]]
+    for at in range(0, listed, WIDTH):
+        pairs = lanes.load(found.pairs, at)
+        within = ((pairs >> 32) != END) & (lanes.counting(at) < listed)
+        surcharged = pairs & (1 << _SURCHARGE_BIT)
+        weights = ((surcharged != 0) & WEIGHT_ONE) + WEIGHT_ONE
+        edges = append(found, edges, pairs ^ surcharged, with_ends(weights, pairs), within)
+    lanes.store(found.pairs, edges, 0)  # The block past the end is read, and must not hold END.
+    for index in range(nodes):
+        node[region.precinct[index]] = END
     return nodes, edges, people
 
 
 @inline
-def _weigh(base: np.ndarray, weights: np.ndarray, edges: int, key: np.uint64) -> None:
-    """Fresh weights, from a keyed 32-bit hash that the compiler runs eight at a time. It is one-to-one: no ties."""
-    first, second, third = np.uint32(key), np.uint32(key >> np.uint64(32)), np.uint32(0x9E3779B9)
-    for edge in range(edges):
-        noise = np.uint32(np.uint32(edge) * third + first)
-        noise = np.uint32(np.uint32(noise ^ (noise >> 16)) * np.uint32(0x85EBCA6B) + second)
-        noise = np.uint32(np.uint32(noise ^ (noise >> 13)) * np.uint32(0xC2B2AE35))
-        noise = np.uint32(np.uint32(noise ^ (noise >> 16)) * third)
-        weights[edge] = (np.int64(noise) << 28) + base[edge]
+def _peel(region: Region, nodes: int) -> None:
+    """Take leaves off the tree, first come first served, to fill in `order` and `below`.
 
-
-@inline
-def _offer_one(lightest: np.ndarray, ends: np.ndarray, weights: np.ndarray, edge: np.uint64) -> None:
-    one, other, weight = ends[edge + edge], ends[edge + edge + np.uint64(1)], weights[edge]
-    at_one, at_other = lightest[one], lightest[other]
-    lightest[one] = weight if weight < at_one else at_one
-    lightest[other] = weight if weight < at_other else at_other
-
-
-@inline
-def _offer(lightest: np.ndarray, ends: np.ndarray, weights: np.ndarray, edges: int) -> None:
-    """Give each component its lightest edge. Read as floats, weights keep their order and a minimum is one step.
-
-    Edges that follow each other share components, so taking four far apart in turn spares waiting on each store.
+    A leaf's sum of neighbours is its parent, and stays in the low half of its `links`.
     """
-    quarter = edges // 4
-    for first in range(quarter):
-        for lane in range(4):
-            _offer_one(lightest, ends, weights, np.uint64(first + lane * quarter))
-    for edge in range(4 * quarter, edges):
-        _offer_one(lightest, ends, weights, np.uint64(edge))
-
-
-@inline
-def _contract(source: np.ndarray, target: np.ndarray, weights: np.ndarray, merged: np.ndarray, edges: int) -> int:
-    """Keep the edges that still join two components. Returns how many."""
-    for end in range(2 * edges):
-        target[end] = merged[source[end]]
-    pairs, kept = target.view(np.uint64), np.uint64(0)
-    for edge in range(edges):
-        pair = pairs[edge]
-        pairs[kept], weights[kept] = pair, weights[edge]
-        kept += np.uint64(np.uint32(pair) != np.uint32(pair >> np.uint64(32)))
-    return as_int64(kept)
-
-
-@kernel
-def _span(region: Region, nodes: int, edges: int, rng: np.ndarray) -> None:
-    """The minimum spanning tree on fresh random weights, by Borůvka's rounds.
-
-    A round's components are numbered `low` to `high`, and those of the next round follow on.
-    """
-    ends, lightest, hook, merged = region.ends, region.lightest, region.hook, region.merged
-    weights, lightest_as_floats = region.weights.view(np.float64), lightest.view(np.float64)
-    lightest[: 2 * nodes] = _NEVER
-    _weigh(region.base, region.weights, edges, random_bits(rng))
-    live, low, high, rounds, chosen = ends, np.uint32(0), np.uint32(nodes), 0, np.uint64(0)
-    while high - low > 1:
-        _offer(lightest_as_floats, live, weights, edges)
-        for component in range(low, high):
-            edge = lightest[component] & _EDGE
-            one, other = ends[2 * edge], ends[2 * edge + 1]
-            for _ in range(rounds):
-                one, other = merged[one], merged[other]
-            hook[component] = one ^ other ^ component
-        top = high
-        for component in range(low, high):
-            # Of two components that chose the same edge, the lower becomes the root.
-            target, weight = hook[component], lightest[component]
-            root = (lightest[target] == weight) & (component < target)
-            hook[component] = target ^ ((target ^ component) * np.uint32(root))
-            merged[component], region.tree[chosen] = top, weight
-            top = np.uint32(top + np.uint32(root))
-            chosen += np.uint64(not root)
-        for component in range(low, high):
-            target = hook[hook[hook[hook[component]]]]
-            while hook[target] != target:
-                target = hook[target]
-            merged[component] = merged[target]
-        if top - high > 1:
-            edges = _contract(live, region.live, weights, merged, edges)
-        live, low, high, rounds = region.live, high, top, rounds + 1
-
-
-@kernel
-def draw_tree(region: Region, nodes: int, edges: int, least: int, most: int, rng: np.ndarray) -> int:
-    """Draw a tree and peel its leaves. Returns how many subtrees have `least` to `most` people."""
-    _span(region, nodes, edges, rng)
-    links, below, order = region.links, region.below, region.order
-    for node in range(nodes):
-        links[node], below[node] = 0, region.people[node]
-    for edge in range(nodes - 1):
-        at = 2 * (region.tree[edge] & _EDGE)
-        one, other = region.ends[at], region.ends[at + 1]
-        links[one] += (np.int64(other) << 24) + 1
-        links[other] += (np.int64(one) << 24) + 1
-    queued = found = 0
-    for node in range(nodes):
-        order[np.uint32(queued)] = node
-        queued += links[node] & _DEGREE == 1
+    links, below, order, ends = region.links, region.below, region.order, region.edges.ends
+    for at in range(0, nodes, WIDTH):
+        lanes.store(links, at, 0)
+        lanes.store(below, at, lanes.load(region.people, at))
+    for index in range(nodes - 1):
+        end = np.uint64(2 * region.forest.tree[index])
+        one, other = ends[end], ends[end + np.uint64(1)]
+        links[one] += _LINK + other
+        links[other] += _LINK + one
+    queued = 0
+    for at in range(0, nodes, WIDTH):
+        is_leaf = (lanes.load(links, at) < 2 * _LINK) & (lanes.counting(at) < nodes)
+        lanes.store_where(order, queued, lanes.counting(at), is_leaf)
+        queued += lanes.count(is_leaf)
     for turn in range(nodes - 1):
         leaf = order[turn]
-        parent, people = np.uint32(links[leaf] >> 24), below[leaf]
-        links[parent] -= (np.int64(leaf) << 24) + 1
-        below[parent] += people
-        order[np.uint32(queued)] = parent
-        queued += links[parent] & _DEGREE == 1
-        if np.uint64(people - least) <= np.uint64(most - least):
-            region.cuts[found] = leaf
+        parent = np.uint32(links[leaf])
+        remaining = links[parent] - _LINK - leaf
+        links[parent] = remaining
+        below[parent] += below[leaf]
+        order[np.uint64(queued)] = parent  # It stays in the queue only if it has become a leaf.
+        queued += np.uint64(remaining) < np.uint64(2 * _LINK)
+
+
+@lean_kernel
+def draw_tree(region: Region, nodes: int, edges: int, least: int, most: int, rng: np.ndarray) -> int:
+    """Draw a random spanning tree. Lists in `cuts` the subtrees of `least` to `most` people, and returns how many."""
+    span(region.edges, nodes, edges, as_int64(random_bits(rng)), region.forest)
+    _peel(region, nodes)
+    in_range = found = 0
+    for at in range(0, nodes, WIDTH):  # Most trees have none, which this finds faster than the loop below.
+        people = lanes.load(region.below, at)
+        in_range += lanes.count((people >= least) & (people <= most) & (lanes.counting(at) < nodes))
+    for turn in range(nodes - 1 if in_range else 0):
+        node = region.order[turn]
+        if np.uint64(region.below[node] - least) <= np.uint64(most - least):
+            region.cuts[found] = node
             found += 1
     return found
 
 
-@kernel
+@lean_kernel
 def mark_subtree(region: Region, nodes: int, cut: int) -> None:
     """Set `inside` for the nodes at and below `cut` in the last tree."""
     inside, order = region.inside, region.order
     inside[order[nodes - 1]] = 0
     for turn in range(nodes - 2, -1, -1):
-        node = order[turn]
-        inside[node] = inside[np.uint32(region.links[node] >> 24)] | (node == cut)
+        node = order[np.uint64(turn)]
+        inside[node] = inside[np.uint32(region.links[node])] | (node == cut)
 
 
-@kernel
+@lean_kernel
 def split(region: Region, nodes: int, assignment: np.ndarray, one: int, other: int) -> None:
     """Make the nodes marked `inside` district `one`, and the rest of the region `other`."""
     region.first[one] = region.first[other] = END

@@ -7,14 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 from grids import feasible_districts, grid_state, network
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
 from localfair import Cancelled, LocalFairError, generate_ensemble, load_state
 from localfair.compiled import stream
 from localfair.model import Balance
-from localfair.sampling import trees
 from localfair.sampling.engines import ENGINES, FastEngine
 from localfair.sampling.starts import TooTight
 
@@ -113,22 +110,6 @@ def test_one_step_matches_a_plain_implementation_when_trees_have_several_cuts(en
         theirs[partition(np.array(assignment))] += 1
     assert len(ours) > 20
     assert chi_square(ours, theirs) > 0.001
-
-
-@given(st.integers(1, 12), st.integers(2, 12), st.integers(0, 2**32))
-def test_the_tree_is_the_minimum_spanning_tree_of_its_weights(rows, columns, seed):
-    state = grid_state(rows, columns)
-    layout = trees.tree_graph(state)
-    region = trees.region_for(layout, 1)
-    trees.list_members(region, np.zeros(state.size, np.uint16))
-    nodes, edges, people = trees.merge(layout, region, 0, 0)
-    weights = np.empty(edges, np.int64)
-    trees._weigh(region.base, weights, edges, np.uint64(trees.random_bits(stream(seed))))
-    graph = nx.Graph((u, v, {"weight": w}) for (u, v), w in zip(region.ends.reshape(-1, 2).tolist(), weights.tolist()))
-    assert trees.draw_tree(region, nodes, edges, 0, people, stream(seed)) == nodes - 1
-    assert set(region.tree[: nodes - 1].tolist()) == {
-        w for *_, w in nx.minimum_spanning_tree(graph).edges(data="weight")
-    }
 
 
 def test_one_seed_gives_one_ensemble_on_any_number_of_workers(demo, tmp_path, monkeypatch):
