@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair.dashboard import frame, library, results, widgets
-from localfair.dashboard.panels import comparison, downloads, embed, lookup, maps, selection
+from localfair.dashboard.panels import comparison, downloads, embed, lookup, maps, provisional, selection
 from localfair.figures import charts, scenes, tables
 from localfair.model import Outcome
 from localfair.wording import baseline, finding, words
@@ -23,11 +23,13 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
     with top, frame.explained():
         whole = results.poll_audit(view, plan)
     if whole is None:
+        so_far = provisional.poll(view)
+        with top:
+            provisional.banner(so_far)
         with map_box:
-            maps.show(scene, height=MAP_HEIGHT, clickable=True)
+            maps.show(scene.with_groups(so_far.complaints if so_far else ()), height=MAP_HEIGHT, clickable=True)
         with side:
-            widgets.say("These are the plan's districts. Deviating groups are outlined once the audit is done.")
-            widgets.aside(TERMS["group"], TERMS["neutral"])
+            provisional.complaints(so_far)
         st.stop()
 
     audit = whole.at(view.c)

@@ -76,6 +76,11 @@ def running_in(slot: str) -> Any:
     return key if job and not job.finished.is_set() else None
 
 
+def was_cancelled(key: Hashable) -> bool:
+    """Whether this visitor pressed Cancel on the job."""
+    return key in st.session_state.get("stopped", {})
+
+
 def forget_cancelled() -> None:
     st.session_state["stopped"] = {}
 

@@ -1,0 +1,25 @@
+"""Complaints are shown while the neutral plans are drawn, and the finding is held back."""
+
+from localfair.wording import provisional
+
+LONG_RUN = "?state=DEMO&plan=cracked&election=2020-president&seed=1717&plans=50000&group=A"
+
+
+def test_a_provisional_headline_claims_no_finding():
+    some, none = provisional.headline(2, 100, 1000), provisional.headline(0, 10, 1000)
+    assert str(some).startswith("Provisional: 2 complaints so far, among the districts of 100 of the 1,000 neutral")
+    assert "does not yet show that the plan is unusual" in str(some) and "may still reveal one" in str(none)
+    assert some.tone == none.tone == "plain"
+
+
+def test_complaints_are_listed_and_outlined_while_the_plans_are_drawn(visit):
+    visitor = visit(LONG_RUN)
+    try:
+        visitor.see("Complaints so far").see("Around Port Ember").see("of the 50,000 neutral plans")
+        visitor.map(ready='[data-outlines]:not([data-outlines="0"])')
+        assert "Take it away" not in visitor.text() and "How it compares" not in visitor.text()
+        assert not visitor.page.get_by_test_id("stDownloadButton").count()
+    finally:
+        visitor.press("Cancel")
+    visitor.see("Cancelled.").see("These are the plan's districts")
+    assert "Provisional" not in visitor.settle().text()
