@@ -16,7 +16,7 @@ test: setup node_modules/axe-core
 quick: setup
 	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
 
-lint: setup
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -25,7 +25,11 @@ lint: setup
 node_modules/axe-core:
 	-npm install --prefix . --no-save --no-package-lock --no-audit --no-fund --ignore-scripts axe-core@4.14.1
 
-setup: .venv/installed
+setup: .venv/compiled
+
+.venv/compiled: .venv/installed $(shell grep -rl --include='*.py' -e localfair.compiled -e numba localfair)
+	$(BIN)/localfair compile
+	touch $@
 
 .venv/installed: pyproject.toml requirements.txt
 	@$(PYTHON) -I localfair/supported.py

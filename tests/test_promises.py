@@ -22,6 +22,7 @@ QUICK = ("--state", "DEMO", "--effort", 0.02, "--no-grade", "--out", "out.csv")
 RUNS = {
     "states": (),
     "fetch": ("DEMO",),
+    "compile": (),
     "doctor": (),
     "inspect": ("cracked", "--state", "DEMO"),
     "export": ("--state", "DEMO", "--out", "graph.json"),

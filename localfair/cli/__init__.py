@@ -16,6 +16,7 @@ COMMANDS = {
     "states": "list the states, or one state's elections and plans",
     "fetch": "download and prepare states, for use without a network",
     "doctor": "check the install, the folders and the sources, and say what to do",
+    "compile": "compile the fast code now, so that the first run need not wait",
     "import-state": "make a state from your own precinct shapes or graph",
     "inspect": "show how a plan file is read",
     "export": "write a plan as CSV or GeoJSON, or a state as a GerryChain graph",
@@ -28,6 +29,18 @@ COMMANDS = {
     "draw": "draw locally fair plans",
     "repair": "remove a plan's deviating groups, moving few people",
 }
+COMPILE_WHILE_LOADING = (
+    "serve",
+    "fetch",
+    "generate",
+    "audit",
+    "survey",
+    "rank",
+    "diagnose",
+    "stress",
+    "draw",
+    "repair",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,6 +76,10 @@ def _run(words: list[str]) -> str:
     if name not in COMMANDS:
         raise LocalFairError(f"There is no command “{name}”. Choose from: {', '.join(COMMANDS)}.")
     arguments = command_parser(name).parse_args(words)
+    if name in COMPILE_WHILE_LOADING:
+        from localfair.cli.compile import start_in_background
+
+        start_in_background()
     data, lines = arguments.run(arguments)
     if arguments.loaded:
         from localfair.cli import inputs
