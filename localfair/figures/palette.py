@@ -6,6 +6,7 @@ MARGINS = (("#d1e5f0", "#a6cee3", "#6baed6", "#3d87c4"), ("#fddbc7", "#f7b799", 
 """By side, from the narrowest lead to the widest."""
 STRIPED = dict(zip(MARGINS[0], ("#3a5f96", "#24497f", "#ffffff", "#ffffff")))
 """Blue and red print as the same greys, so each blue fill has stripes. This gives their colour, by the fill."""
+NO_HEAT = "#fcfcfb"
 HEAT = ("#fff3b0", "#fed976", "#fda446", "#e8622c", "#b02a4c", "#5c1a63")
 ALL, PICKED, ACCENT = "#b4bcc6", "#007a5e", "#e69f00"
 MARKERS = ("#1b1f24", "#b35400", "#7b3294", "#0072b2", "#8c6d00")

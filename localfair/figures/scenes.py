@@ -110,7 +110,7 @@ class Scene:
             if len(self.plan.split_precincts):
                 symbols["split"] = "Split precinct"
         elif self.plan is not None and not self.fills_districts:
-            symbols["border"] = f"District line ({self.plan.name})"
+            symbols["border"] = f"District lines: {self.plan.name}"
         return symbols
 
 
@@ -198,7 +198,7 @@ def share_scene(state: State, shares: np.ndarray, title: str, source: str, plans
     """
     names = [f"up to {SHARE_STEPS[0]}%", *(f"{low}–{high}%" for low, high in pairwise((*SHARE_STEPS, 100)))]
     zones = np.searchsorted(np.array([0, *SHARE_STEPS]) / 100, shares)
-    fills = [palette.EMPTY, *palette.HEAT]
+    fills = [palette.NO_HEAT, *palette.HEAT]
     legend = {f"Share of {plans} with a complaint here": list(zip(fills, ["none", *names]))}
     captions = [f"A complaint in none of the {plans}", *(f"A complaint in {name} of the {plans}" for name in names)]
     return Scene(state, title, zones, fills, captions, legend, source=source)
@@ -211,7 +211,7 @@ def heat_scene(state: State, counts: np.ndarray, title: str, source: str, plan: 
     unit = 10 ** max(len(str(most // len(palette.HEAT))) - 2, 0)
     step = math.ceil(most / (len(palette.HEAT) * unit)) * unit
     names = [f"{low + 1:,}" if step == 1 else f"{low + 1:,}–{min(low + step, most):,}" for low in range(0, most, step)]
-    fills = [palette.EMPTY, *palette.HEAT[: len(names)]]
+    fills = [palette.NO_HEAT, *palette.HEAT[: len(names)]]
     legend = {"Deviating groups that hold the precinct": list(zip(fills, ["none", *names]))}
     captions = ["In no deviating group", *(f"Deviating groups: {name}" for name in names)]
     return Scene(state, title, np.ceil(counts / step).astype(int), fills, captions, legend, plan, source=source)
