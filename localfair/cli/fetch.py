@@ -42,8 +42,10 @@ def run(arguments: Namespace) -> options.Output:
             plans = _fetch_plans(state, arguments.exact_counts, notes, progress)
             if arguments.ensemble and state.seats.get("congress", 1) > 1:
                 generate_ensemble(state, progress=progress)
-        notes += filter(None, [listing and releases.fallback_note(listing)])
-        notes += filter(None, [not arguments.refresh and releases.advice(state)])
+        if listing and (fallback := releases.fallback_note(listing)):
+            notes.append(fallback)
+        if not arguments.refresh and (advice := releases.advice(state)):
+            notes.append(advice)
         release = state.release or None
         rows.append({"code": state.code, "release": release, "precincts": state.size, "plans": plans, "notes": notes})
         data = f", release {release}" if release else ""

@@ -12,25 +12,36 @@ from localfair.model import Election, Place, State
 from localfair.sources.catalogue import DEMO, recipe
 
 OPEN_OCEAN = equal_area(-40, 25)
+METRES_PER_KM = 1000
+SIZE_RANGE, TURNOUT_RANGE = (0.6, 1.4), (0.55, 0.7)
+"""A precinct's people as a multiple of the average, and its voters as a share of its adults."""
+ADULT_SHARE = 0.77
+CITY_REACH = 2.1
+"""A city's politics fade into the countryside's at this many times its radius."""
+LEAN_NOISE, ELECTION_NOISE = 0.025, 0.01
+"""How far a precinct's blue share strays from its surroundings', and from one election to the next."""
+SITE_TRIES = 5
+BALANCING_ROUNDS, FIRST_STEP_KM, STEP_DECAY = 600, 8, 0.994
 
 
 @cache
 def demo_state() -> State:
+    """Precincts are the Voronoi cells of random sites, which cluster in the cities."""
     about = recipe("demo")
     # RandomState's stream is frozen for good, so this is the same state under every NumPy.
     rng = np.random.RandomState(about["seed"])
     land = _coast(about["width"], about["height"])
     sites = _sites(about, land, rng)
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.MultiPoint(sites), extend_to=land, ordered=True))
-    shapes = coverage.clean(shapely.transform(shapely.intersection(cells, land), lambda km: km * 1000))
+    shapes = coverage.clean(shapely.transform(shapely.intersection(cells, land), lambda km: km * METRES_PER_KM))
     measures = coverage.measure(shapes)
-    population = np.rint(about["people_per_precinct"] * rng.uniform(0.6, 1.4, len(sites)))
-    adults = np.rint(0.77 * population)
+    population = np.rint(about["people_per_precinct"] * rng.uniform(*SIZE_RANGE, len(sites)))
+    adults = np.rint(ADULT_SHARE * population)
     lean = np.full(len(sites), about["countryside_blue"])
     for city in about["cities"]:
-        pull = np.exp(-((_distance(sites, city) / (2.1 * city["radius"])) ** 4))
+        pull = np.exp(-((_distance(sites, city) / (CITY_REACH * city["radius"])) ** 4))
         lean += pull * (city["blue"] - about["countryside_blue"])
-    lean += rng.normal(0, 0.025, len(sites))
+    lean += rng.normal(0, LEAN_NOISE, len(sites))
     county = _distances(sites, _spread(land, len(about["counties"]), rng)).argmin(axis=1)
     return State(
         code=DEMO,
@@ -55,6 +66,7 @@ def demo_state() -> State:
 
 
 def _coast(width: float, height: float) -> shapely.Polygon:
+    """A rounded rectangle (a superellipse), with two sine waves for bays and headlands."""
     turn = np.linspace(0, 2 * np.pi, 240, endpoint=False)
     box = (np.cos(turn) ** 4 + np.sin(turn) ** 4) ** -0.25
     reach = box * (0.95 + 0.03 * np.sin(5 * turn + 1) + 0.015 * np.sin(13 * turn))
@@ -62,11 +74,11 @@ def _coast(width: float, height: float) -> shapely.Polygon:
 
 
 def _spread(land: shapely.Polygon, count: int, rng: np.random.RandomState) -> np.ndarray:
-    """Points that keep their distance: each is the loneliest of a few tries."""
+    """Evenly spread points, by Mitchell's best-candidate sampling: each is the farthest of a few from the rest."""
     pool = rng.uniform(land.bounds[:2], land.bounds[2:], (12 * count + 50, 2))
     pool = pool[shapely.contains_xy(land.buffer(-2), *pool.T)]
     points = pool[:1]
-    for tries in pool[1 : 1 + 5 * (count - 1)].reshape(-1, 5, 2):
+    for tries in pool[1 : 1 + SITE_TRIES * (count - 1)].reshape(-1, SITE_TRIES, 2):
         points = np.vstack([points, tries[_distances(tries, points).min(axis=1).argmax()]])
     return points
 
@@ -89,16 +101,21 @@ def _distance(points: np.ndarray, city: dict[str, Any]) -> np.ndarray:
 
 def _place(city: dict[str, Any], sites: np.ndarray, about: dict[str, Any]) -> Place:
     size = round(city["share"] * about["precincts"] * about["people_per_precinct"])
-    return Place(city["name"], size, int(_distance(sites, city).argmin()), city["x"] * 1e3, city["y"] * 1e3)
+    x, y = (float(city[axis] * METRES_PER_KM) for axis in "xy")
+    return Place(city["name"], size, int(_distance(sites, city).argmin()), x, y)
 
 
 def _election(about: dict[str, Any], adults: np.ndarray, lean: np.ndarray, rng: np.random.RandomState) -> Election:
-    voters = np.rint(adults * rng.uniform(0.55, 0.7, len(adults)))
-    blue = np.rint(voters * np.clip(lean + about["swing"] + rng.normal(0, 0.01, len(adults)), 0, 1))
+    voters = np.rint(adults * rng.uniform(*TURNOUT_RANGE, len(adults)))
+    blue = np.rint(voters * np.clip(lean + about["swing"] + rng.normal(0, ELECTION_NOISE, len(adults)), 0, 1))
     return Election(about["key"], about["title"], blue, voters - blue)
 
 
 def _plan(about: dict[str, Any], sites: np.ndarray, population: np.ndarray) -> tuple[str, ...]:
+    """Each precinct's district, as an additively weighted Voronoi diagram of the recipe's centres.
+
+    A district with too many people gets a larger handicap on its distances, until all are about equal.
+    """
     cost = _distances(sites, np.array(about["centres"], float))
     ideal = population.sum() / cost.shape[1]
     for district in about.get("radial", ()):
@@ -106,7 +123,7 @@ def _plan(about: dict[str, Any], sites: np.ndarray, population: np.ndarray) -> t
         cost[:, district] = np.inf
         cost[nearest[np.cumsum(population[nearest]) <= ideal], district] = -np.inf
     handicap = np.zeros(cost.shape[1])
-    for turn in range(600):
+    for turn in range(BALANCING_ROUNDS):
         assignment = (cost + handicap).argmin(axis=1)
-        handicap += 8 * 0.994**turn * (np.bincount(assignment, population, len(handicap)) / ideal - 1)
+        handicap += FIRST_STEP_KM * STEP_DECAY**turn * (np.bincount(assignment, population, len(handicap)) / ideal - 1)
     return tuple(str(district + 1) for district in assignment)

@@ -75,6 +75,8 @@ def fetch(source: Source, progress: Progress = silent, *, refresh: bool = False)
             try:
                 return _download(each, progress)
             except DownloadFailed as failure:
+                if refresh and found and found.name == each.name:  # An alternate would not replace this copy.
+                    raise
                 reasons.append(failure.reason)
     if source.alternates:
         others = text.listing(each.name for each in source.alternates)

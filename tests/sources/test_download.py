@@ -196,6 +196,8 @@ def test_the_bureaus_second_file_is_tried_and_kept_under_its_own_name(upstream):
 
 
 def test_a_refresh_replaces_the_file_only_with_a_good_one(upstream, source):
+    upstream.files["second.zip"] = GOOD
+    source = replace(source, alternates=(Source(f"{upstream.address}/second.zip"),))
     download.fetch(source)
     upstream.files["file.zip"] = NEWER[:5000]
     with pytest.raises(LocalFairError, match="not a whole zip"):
