@@ -1,6 +1,7 @@
 """My plans, in Chromium. Two tabs editing one plan are tested with the editor."""
 
 import re
+import secrets
 import signal
 import sys
 import time
@@ -10,6 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 from browser import server
 from playwright.sync_api import expect
+from saved_examples import its_reading
 
 import localfair as lf
 from localfair.dashboard.saved.folder import Folder
@@ -20,6 +22,8 @@ from localfair.model import native
 
 DEMO = "state=DEMO&plans=30"
 MARKUP = "<img src=x onerror=boom()> **b** [a](http://127.0.0.1:9/) :red[r] $x$ {{7*7}}"
+BLANK = "_stcore/health"
+"""A page of the server that runs no script."""
 EMPTY, READ, MISSING = "Nothing here yet", "How your file was read", "the file is needed"
 DIES_IN_MID_SAVE = """
 import os, signal, sys
@@ -45,6 +49,15 @@ def draft(demo, tmp_path_factory):
 
 def uploaded(visitor, path):
     return visitor.see("Upload a plan").upload(path).see(READ)
+
+
+def with_saved(visitor, state, *names):
+    """Give a new browser a token, and a plan already saved under each name. Returns the plans' keys."""
+    token = secrets.token_hex(32)
+    visitor.context.add_cookies([{"name": COOKIE, "value": token, "domain": "127.0.0.1", "path": "/"}])
+    shelf, plan = Shelf(Work(Folder.of_token(token)), state, state.code), lf.enacted_plan(state, "cracked")
+    plans = [replace(plan, name=name) for name in names]
+    return [shelf.add_plan(plan, "upload", its_reading(state, plan)) for plan in plans]
 
 
 def token_of(visitor):
@@ -95,12 +108,10 @@ def test_an_upload_outlives_its_tab_and_can_be_renamed_downloaded_and_deleted(vi
     assert Folder.of_token(token_of(visitor)).listing() == {} and visitor.param("plan") is None
 
 
-def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(demo, visit, draft, tmp_path):
-    lf.write_plan(demo, lf.enacted_plan(demo, "fair"), other := tmp_path / "for_the_press.csv")
-    owner = uploaded(visit(f"?{DEMO}"), draft)
-    private = owner.settle().param("plan")
-    owner.upload(other).page.wait_for_url(lambda url: private not in url)
-    link = share(my_plans(owner))
+def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(demo, visit):
+    owner = visit(BLANK)
+    private, _ = with_saved(owner, demo, "secret_draft", "for_the_press")
+    link = share(owner.open("my_plans").see("for_the_press").settle())
     assert token_of(owner) not in link + owner.page.url + owner.page.content()
 
     reader = visit(f"?{DEMO}&plan={private}").see(MISSING)
@@ -117,7 +128,7 @@ def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(de
 def test_a_forged_token_opens_nothing(visit, address, demo):
     folder = Folder.of_token("c" * 64)
     key = Shelf(Work(folder), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
-    forger = visit("_stcore/health")
+    forger = visit(BLANK)
     for forgery in (folder.owner, f"../{folder.owner}"):
         forger.context.add_cookies([{"name": COOKIE, "value": forgery, "url": address}])
         my_plans(forger.open(f"?{DEMO}&plan={key}").see(MISSING)).see(EMPTY)
@@ -127,8 +138,8 @@ def test_a_forged_token_opens_nothing(visit, address, demo):
 
 
 def test_two_first_tabs_are_one_visitor(visit, draft):
-    first = visit("_stcore/health")
-    second = first.new_tab("_stcore/health")
+    first = visit(BLANK)
+    second = first.new_tab(BLANK)
     for tab, path in ((first, f"?{DEMO}"), (second, "my_plans")):
         tab.page.goto(f"{tab.address}/{path}", wait_until="commit")
     second.see(EMPTY)
@@ -137,7 +148,7 @@ def test_two_first_tabs_are_one_visitor(visit, draft):
 
 
 def test_with_cookies_blocked_work_stays_in_the_tab_and_the_page_says_so(visit, draft):
-    visitor = visit("_stcore/health")
+    visitor = visit(BLANK)
     # Streamlit's own cookie, which uploads need, is set by the server and still works.
     visitor.context.add_init_script(
         """const { get } = Object.getOwnPropertyDescriptor(Document.prototype, "cookie");
@@ -178,7 +189,7 @@ def test_an_own_state_is_saved_and_a_link_to_its_plan_gives_nothing_else(demo, v
 
 def test_a_generated_ensemble_is_saved_though_the_visitor_leaves(visit):
     visitor = visit(f"explore?{DEMO}").see("Ranking").settle()
-    visitor.page.get_by_label("Number of plans").fill("321")
+    visitor.page.get_by_role("spinbutton", name="Number of plans").fill("321")
     visitor.press("Generate").page.wait_for_url(re.compile("plans=321"))
     visitor.see(re.compile("Drawing 321|of 321 plans")).open("my_plans").see("Work is saved")
     folder, deadline = Folder.of_token(token_of(visitor)), time.monotonic() + 120
@@ -188,10 +199,11 @@ def test_a_generated_ensemble_is_saved_though_the_visitor_leaves(visit):
     assert visitor.param("ensemble").startswith("own-")
 
 
-def test_work_survives_a_kill_in_mid_save_and_a_restart_under_a_prefix(visit, draft, tmp_path):
+def test_work_survives_a_kill_in_mid_save_and_a_restart_under_a_prefix(visit, demo, tmp_path):
     dying, trigger = (sys.executable, "-c", DIES_IN_MID_SAVE), tmp_path / "trigger"
     with server("--base-url", "/fair", command=dying, TRIGGER=str(trigger)) as (at, process):
-        visitor = my_plans(uploaded(visit(f"?{DEMO}", at=at), draft).see("Download this table").settle())
+        with_saved(visitor := visit(BLANK, at=at), demo, "secret_draft")
+        visitor.open(f"my_plans?{DEMO}").see("secret_draft").settle()
         link, folder = share(visitor), Folder.of_token(token_of(visitor))
         visitor.page.keyboard.press("Escape")
         trigger.touch()
@@ -202,7 +214,8 @@ def test_work_survives_a_kill_in_mid_save_and_a_restart_under_a_prefix(visit, dr
             rename(visitor.reload().see("secret_draft").settle(), "Written").see("Written").settle()
             assert not list(folder.path.glob(".*.part"))
             shows_plan(open_first(visitor).see(READ), "Written")
-            shows_plan(visit(f"{link}&plans=30", at=at), "Written")
+            visitor.context.clear_cookies()
+            shows_plan(visitor.open(f"{link}&plans=30"), "Written")
 
 
 def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, home):
@@ -217,6 +230,6 @@ def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, h
 def test_behind_a_proxy_that_drops_cookies_the_page_reports_the_token(visit, demo):
     """A cookie for the page's own path is not sent with the connection, which is all that such a proxy changes."""
     Shelf(Work(Folder.of_token("d" * 64)), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
-    visitor = visit("_stcore/health")
+    visitor = visit(BLANK)
     visitor.context.add_cookies([{"name": COOKIE, "value": "d" * 64, "domain": "127.0.0.1", "path": "/my_plans"}])
     visitor.open("my_plans").see("Keeps cities whole")
