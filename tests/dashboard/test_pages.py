@@ -84,7 +84,7 @@ def test_the_stress_test_and_a_point_of_the_tree_plot(visit):
 
 def test_a_run_survives_a_reload_and_can_be_cancelled(visit):
     visitor = visit(f"explore?{DEMO}").see("No group was found in")
-    visitor.page.get_by_label("Number of plans").fill("50000")
+    visitor.page.get_by_role("spinbutton", name="Number of plans").fill("50000")
     visitor.press("Generate").see("Drawing 50,000 neutral plans").page.reload()
     visitor.see(re.compile(r"Drawing 50,000 neutral plans.*left"))
     other = visit(f"?{DEMO}&seed=77").see("You are number 1 in the queue")
