@@ -90,9 +90,10 @@ def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
             st.html("<ul>" + "".join(f"<li>{escape(note)}</li>" for note in mild) + "</ul>")
 
 
-def credit_charts(state: State) -> None:
-    """Name the state and the source of its data in this page's downloaded charts."""
-    st.session_state["chart-source"] = f"{state.name}. {words.source_line(state, None)}"
+def credit_charts(state: State, *choices: str) -> None:
+    """Name the state, the reader's other choices and the data's source in this page's downloaded charts."""
+    chosen = " · ".join(filter(None, (state.name, *choices)))
+    st.session_state["chart-source"] = f"Chosen on the page: {chosen}. {words.source_line(state, None)}"
 
 
 def chart(figure: go.Figure, key: str, **extra: Any) -> Any:

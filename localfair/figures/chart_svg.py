@@ -14,6 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from localfair import text
 from localfair.figures import palette
 from localfair.figures.chart_data import is_rule, plain
+from localfair.figures.charts import BAR_GAP
 from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_width
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
@@ -42,11 +43,16 @@ def _label(trace: Any) -> str:
     return f" {plain(trace.name)}" if trace.name and trace.showlegend is not False else "_"
 
 
-def _bars(axes: Axes, traces: list[Any]) -> None:
-    """Side by side, as Plotly groups them."""
+def _bars(axes: Axes, chart: go.Figure) -> None:
+    """Side by side, as Plotly groups them. A lone bar takes half of the axis."""
+    traces = [trace for trace in chart.data if trace.type == "bar"]
+    if not traces:
+        return
+    gaps = np.diff(np.unique(np.concatenate([trace.x for trace in traces])))
+    spacing = gaps.min() if len(gaps) else np.ptp(chart.layout.xaxis.range or (0, 2)) / 2
     for index, trace in enumerate(traces):
         x = np.array(trace.x, float)
-        width = 0.88 * (np.diff(np.unique(x)).min() if len(x) > 1 else 1 if abs(x[0]) >= 1 else 0.001) / len(traces)
+        width = (1 - BAR_GAP) * spacing / len(traces)
         middles = x + width * (index - (len(traces) - 1) / 2)
         axes.bar(middles, np.array(trace.y, float), width, color=_colour(trace.marker.color), label=_label(trace))
 
@@ -83,7 +89,7 @@ def _axis(axis: Axis, layout: Any, inches: float) -> None:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: text.setting(round(value, 9) or 0).replace("-", "−")))
     elif form.endswith("d"):
-        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
         axis.set_major_formatter(FuncFormatter(lambda value, _: format(round(value), form)))
     axis.set_tick_params(labelsize=TICK_SIZE)
 
@@ -93,13 +99,13 @@ def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7
     with canvas(*size) as figure:
         figure.set_layout_engine("constrained")
         axes = figure.add_subplot()
-        _bars(axes, [trace for trace in chart.data if trace.type == "bar"])
-        scatters = [trace for trace in chart.data if trace.type != "bar"]
+        _bars(axes, chart)
+        scatters = [trace for trace in chart.data if trace.type != "bar" and len(trace.x)]
         for previous, trace in zip([None, *scatters], scatters):
             _scatter(axes, trace, previous)
         for shape in chart.layout.shapes:
             if shape.x0 == shape.x1:
-                axes.axvline(shape.x0, **_line(shape.line))
+                axes.axvline(shape.x0, label=plain(shape.name), **_line(shape.line))
             else:
                 axes.axhline(shape.y0, **_line(shape.line))
         _axis(axes.xaxis, chart.layout.xaxis, size[0])

@@ -19,6 +19,8 @@ from localfair.wording import baseline, words
 
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "diamond", "x", "square")
+BAR_GAP = 0.12
+MOST_LABELLED_COUNTS = 12
 safe = partial(escape, quote=False)
 
 
@@ -33,7 +35,7 @@ def _figure(x: str, y: str, x_format: str = "", y_format: str = ".0%", height: i
             "legend": {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
             "xaxis": axis | {"title": {"text": safe(x), "standoff": 8}, "tickformat": x_format, "showgrid": False},
             "yaxis": axis | {"title": {"text": safe(y), "standoff": 8}, "tickformat": y_format},
-            "bargap": 0.12,
+            "bargap": BAR_GAP,
         }
     )
 
@@ -43,6 +45,10 @@ def _rule(figure: go.Figure, name: str, x: float, index: int) -> None:
     line = {"color": palette.MARKERS[index % len(palette.MARKERS)], "dash": DASHES[index % len(DASHES)], "width": 2.5}
     figure.add_scatter(x=[x, x], y=[0, 1], yaxis="y2", mode="lines", line=line, name=safe(name), hoverinfo="name+x")
     figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True})
+
+
+def _mark_setting(figure: go.Figure, x: float) -> None:
+    figure.add_vline(x, name="Chosen setting", line={"color": palette.ACCENT, "width": 2})
 
 
 def histogram_chart(histogram: Histogram) -> go.Figure:
@@ -55,13 +61,13 @@ def histogram_chart(histogram: Histogram) -> go.Figure:
         _rule(figure, name, value, index)
     reach = np.array([*centres, *histogram.markers.values()])
     figure.update_xaxes(range=[reach.min() - 0.7 * width, reach.max() + 0.7 * width])
-    if metric.form == "count" and np.ptp(reach) <= 12:
+    if metric.form == "count" and np.ptp(reach) <= MOST_LABELLED_COUNTS:
         ticks = list(range(int(reach.min()), int(reach.max()) + 1))
         figure.update_xaxes(tickvals=ticks, ticktext=[histogram.write(tick).replace(" ", "<br>") for tick in ticks])
     return figure
 
 
-def curve_values(audit: Audit) -> tuple[list[float], list[float], np.ndarray]:
+def _curve_values(audit: Audit) -> tuple[list[float], list[float], np.ndarray]:
     """Thresholds as far as anything shows, the plan's unfairness, and the ensemble's 5%, 50% and 95% points."""
     last = max(0.56, (audit.strength or 0) + 0.02, float(np.quantile(audit.ranking.strongest, 0.95)) + 0.02)
     thresholds = [c for c in audit.curve if c <= max(last, audit.c)]
@@ -70,7 +76,7 @@ def curve_values(audit: Audit) -> tuple[list[float], list[float], np.ndarray]:
 
 
 def unfairness_curve(audit: Audit, c: float) -> go.Figure:
-    thresholds, own, (low, middle, high) = curve_values(audit)
+    thresholds, own, (low, middle, high) = _curve_values(audit)
     figure = _figure("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
     band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
     name = f"Middle 90% of {baseline.name(audit.ensemble)}"
@@ -85,7 +91,7 @@ def unfairness_curve(audit: Audit, c: float) -> go.Figure:
         x=thresholds, y=own, name="This plan", mode="lines+markers", line={"color": palette.INK, "width": 3}
     )
     if 0.5 < c <= thresholds[-1]:
-        figure.add_vline(c, line={"color": palette.ACCENT, "width": 2})
+        _mark_setting(figure, c)
     return figure.update_layout(hovermode="x unified")
 
 
@@ -103,7 +109,7 @@ def line_chart(
         hovertemplate="%{text} at %{x}<extra></extra>",
     )
     if mark is not None:
-        figure.add_vline(mark, line={"color": palette.ACCENT, "width": 2})
+        _mark_setting(figure, mark)
     return figure
 
 

@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ from matplotlib.textpath import text_to_path
 
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
-_SETTINGS = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.6}
+_SETTINGS: dict[Any, Any] = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.6}
 # Text in an SVG file stays text, which a graphics desk can edit.
 _SETTINGS |= {"svg.fonttype": "none", "svg.hashsalt": "localfair"}
 _drawing = RLock()

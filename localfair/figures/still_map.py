@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -111,7 +112,7 @@ def map_figure(scene: Scene) -> Figure:
     with canvas(WIDTH, top + MARGIN) as figure:
         for part, height in heights.items():
             tops[part], top = top, top - height
-        at_top = {"va": "top", "transform": figure.dpi_scale_trans}
+        at_top: dict[str, Any] = {"va": "top", "transform": figure.dpi_scale_trans}
         figure.text(MARGIN, tops["title"], "\n".join(title), size=13, weight="bold", **at_top)
         axes = _axes(figure, MARGIN, tops["map"], INNER, heights["map"])
         axes.set_frame_on(scene.close_up_of is not None)

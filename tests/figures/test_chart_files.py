@@ -34,3 +34,9 @@ def test_a_line_with_a_gap_keeps_it():
     chart = charts.line_chart([0.1, 0.2], [0.6, None], ("Floor", "Strength"), ".2f", mark=0.1)
     assert chart_table(chart).fillna(-1).to_numpy().tolist() == [["Strength", 0.1, 0.6], ["Strength", 0.2, -1]]
     assert b"Floor" in chart_svg(chart)
+
+
+def test_a_lone_bar_a_level_rule_and_an_empty_series_can_be_drawn():
+    lone = charts.histogram_chart(Histogram(METRICS["competitive"], {"All plans": np.array([0, 0])}))
+    assert b"All plans" in chart_svg(lone.add_hline(0.5, line_dash="dash"))
+    assert b"Nothing" not in chart_svg(charts.strength_against_compactness({"Nothing": []}, {"Floor": 0.1}))

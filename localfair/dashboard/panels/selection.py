@@ -31,9 +31,7 @@ def _pick_state() -> str:
 def _loaded(code: str) -> State:
     if library.is_personal(code) and code not in library.states():
         needs_file("state", "on the Bring your own state page")
-    state = load_state(code)
-    credit_charts(state)
-    return state
+    return load_state(code)
 
 
 def choose_state() -> State:
@@ -94,4 +92,5 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     if reading or uploads.came_from_here("plan-upload"):
         with below:
             uploads.show_reading(state, plan_key)
+    credit_charts(state, options.get(plan_key, ""), titles[key])
     return Selection(state, state.election(key, basis=basis), plan_key, c)
