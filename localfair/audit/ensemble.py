@@ -8,14 +8,12 @@ import numpy as np
 
 from localfair.audit.candidates import candidates_of
 from localfair.audit.found import aggrieved_voters, group_counts, groups_by_candidate
-from localfair.audit.found import find_groups as find_groups
 from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
 from localfair.audit.placing import avoidable_share, place
 from localfair.audit.ranking import Ranking, rank_plans
 from localfair.audit.reversible import reversal_notes
 from localfair.audit.scores import THRESHOLDS
 from localfair.audit.trust import comparison_notes
-from localfair.audit.trust import feasibility_notes as feasibility_notes
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
 from localfair.model.placing import Placing, Standing

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from localfair.audit.candidates import candidates_of
-from localfair.audit.ensemble import Audit, audit_plan, find_groups
+from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.found import find_groups
 from localfair.drawing.result import Drawing, TradeoffPoint
 from localfair.drawing.task import Task
 from localfair.errors import Cancelled

@@ -168,9 +168,6 @@ def write_report(
         stress: A stress test of the same plan and election, to include.
         progress: Called with the share done and some words. It may raise `Cancelled`.
 
-    Returns:
-        Nothing.
-
     Raises:
         LocalFairError: If the stress test is of another plan, election or tolerance, or the file cannot be written.
 

@@ -59,12 +59,16 @@ class Row:
     @classmethod
     def from_header(cls, header: dict[str, Any]) -> "Row":
         earlier = header["earlier"] and _result(header["earlier"])
-        return cls(**header | {"result": _result(header["result"]), "earlier": earlier})
+        return cls(
+            header["code"], header["name"], _result(header["result"]), earlier, header["same_lines"], header["release"]
+        )
 
 
 def _result(header: dict[str, Any]) -> Result:
     placing = header["placing"] and _placing(header["placing"])
-    return Result(**header | {"placing": placing, "warnings": tuple(header["warnings"])})
+    return Result(
+        header["status"], header["reason"], placing, header["keys"], header["complaint"], tuple(header["warnings"])
+    )
 
 
 def _placing(header: dict[str, Any]) -> Placing:

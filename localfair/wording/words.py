@@ -28,9 +28,6 @@ TERMS = {
 }
 
 
-pool = baseline.name
-
-
 def letter(index: int) -> str:
     """Complaints are A, B, C… so that none is mistaken for a district."""
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
