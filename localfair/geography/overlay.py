@@ -4,16 +4,25 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from localfair.progress import in_parallel
+
+TASKS = 16
+"""The intersections, which take most of the time and release the GIL, are shared among threads in this many parts."""
+
 
 def area_shares(precincts: np.ndarray, districts: np.ndarray) -> sparse.csr_array:
     """The share of each precinct's area (rows) in each district (columns); both valid, in one projection."""
     shapely.prepare(districts)
     column, row = shapely.STRtree(precincts).query(districts, predicate="intersects")
-    shares = np.ones(len(row))
-    for pair in np.flatnonzero(~shapely.contains(districts[column], precincts[row])):
-        precinct, district = precincts[row[pair]], districts[column[pair]]
+
+    def shares_of(pairs: np.ndarray) -> np.ndarray:
         # Not clip_by_rect first: it can return the wrong side of a border that touches the precinct's box.
-        shares[pair] = precinct.intersection(district).area / precinct.area
+        whole = precincts[row[pairs]]
+        return shapely.area(shapely.intersection(whole, districts[column[pairs]])) / shapely.area(whole)
+
+    crossed = np.flatnonzero(~shapely.contains(districts[column], precincts[row]))
+    shares = np.ones(len(row))
+    shares[crossed] = np.concatenate([*in_parallel(shares_of, np.array_split(crossed, TASKS))])
     matrix = sparse.csr_array((shares, (row, column)), shape=(len(precincts), len(districts)))
     matrix.eliminate_zeros()
     return matrix
