@@ -6,6 +6,7 @@ compared yet, and which plans come first depends on timing. So there is no findi
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
@@ -34,11 +35,11 @@ class SoFar(NamedTuple):
     plans: int  # Plans in the finished ensemble.
 
 
-def _look(view: Selection, recipe: Recipe, plans: int, stage: int) -> SoFar:
-    some = drawn_so_far(view.state, recipe, plans, stage)
+def _look(outcome: Outcome, c: float, recipe: Recipe, plans: int, stage: int) -> SoFar:
+    some = drawn_so_far(outcome.state, recipe, plans, stage)
     if some is None:
         raise LocalFairError("The run has ended.")
-    groups = find_groups(Outcome(view.state, view.plan, view.election), candidates_of(view.state, some), view.c)
+    groups = find_groups(outcome, candidates_of(outcome.state, some), c)
     return SoFar(distinct_complaints(groups), len(some), plans)
 
 
@@ -60,6 +61,8 @@ def poll(view: Selection) -> SoFar | None:
     if run is None or run.error or waiting.was_cancelled(run_key) or "ensemble" in st.query_params:
         return None
     subject = results.key_of("provisional", run_key, view.plan, view.election, view.c)
+    # The view reads the URL, which a job's thread cannot.
+    look = partial(_look, Outcome(view.state, view.plan, view.election), view.c, recipe, plans)
 
     def look_at(stage: int) -> Job | None:
         key: Hashable = (subject, stage)
@@ -67,8 +70,7 @@ def poll(view: Selection) -> SoFar | None:
             return job
         if stage < plans and len(drawn_so_far(view.state, recipe, plans, stage) or ()) == stage:
             with suppress(LocalFairError):  # A busy server can do without it.
-                visitor = unofficial.session_id()
-                return waiting.job_queue.request(key, lambda _: _look(view, recipe, plans, stage), visitor, heavy=False)
+                return waiting.job_queue.request(key, lambda _: look(stage), unofficial.session_id(), heavy=False)
         return None
 
     def newest() -> SoFar | None:
