@@ -235,8 +235,8 @@ def fix_complaint(
 
     The complaint is removed when no district of the ensemble that holds a third of its unhappy voters is a deviating
     group of their side. A change is preferred if it does so with the repair's margin, which makes it likelier to hold
-    in other ensembles, and if it brings no new complaint (see HANDICAP). No pinned precinct moves, the plan stays
-    finished, and no other group becomes as strong as the complaint was.
+    in other ensembles, and if it brings no new complaint (see HANDICAP). One that makes another group as strong as
+    the complaint was comes last. No pinned precinct moves, and the plan stays finished.
 
     Returns None if no such change was found, which does not prove that there is none.
     """
@@ -250,10 +250,6 @@ def fix_complaint(
         progress(done / (SCOUTS + FINALISTS), doing)
     for done, _ in enumerate(in_parallel(_polish, sorted(runs, key=_Run.promise)[:FINALISTS]), SCOUTS + 1):
         progress(done / (SCOUTS + FINALISTS), doing)
-    fixes = [
-        fix
-        for run in runs
-        for fix in run.fixes
-        if fix.strength <= problem.threshold and fix.new_strength < 100 * complaint.strength
-    ]
-    return next(filter(problem.is_sound, sorted(fixes, key=problem.price)), None)
+    fixes = [fix for run in runs for fix in run.fixes if fix.strength <= problem.threshold]
+    fixes.sort(key=lambda fix: (fix.new_strength >= 100 * complaint.strength, problem.price(fix)))
+    return next(filter(problem.is_sound, fixes), None)

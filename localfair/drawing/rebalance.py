@@ -6,13 +6,13 @@ lumpy, so this is repeated on what is left, and at the end every move that prove
 """
 
 import numpy as np
-import shapely
 from scipy import sparse
 from scipy.optimize import linprog
 
 from localfair.compiled import kernel
 from localfair.drawing.edit import Edit
 from localfair.drawing.flaws import allowed_sizes, rejoined
+from localfair.geography.cities import precinct_centres
 from localfair.model import Balance, State
 
 ROUNDS = 40
@@ -47,15 +47,6 @@ def _stays_connected(starts: np.ndarray, neighbours: np.ndarray, assignment: np.
     return not waiting
 
 
-def _centres(state: State) -> np.ndarray | None:
-    """The middle of each precinct's bounding box. One that has no shape is put at the middle of the state."""
-    if state.shapes is None:
-        return None
-    boxes = shapely.bounds(state.shapes.display)
-    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
-    return np.where(np.isnan(centres), np.nanmean(centres, axis=0), centres)
-
-
 class _Layout:
     """An edit that can be changed in place, a precinct at a time, with each district's people kept up to date."""
 
@@ -67,15 +58,18 @@ class _Layout:
         # Split precincts stay too, so that they keep their pieces, unless a border has nothing else to give.
         self.split = state.graph.mask(edit.plan.split_precincts)
         self.movable = ~edit.pinned & ~self.split
-        self.centres = _centres(state)
+        self.centres = precinct_centres(state)
         self.moves: list[int] = []
 
     def edit(self) -> Edit:
         return Edit(self.first.start, self.moved_to, self.first.pinned)
 
+    def outside(self) -> np.ndarray:
+        """The people by which each district is outside its limits."""
+        return np.maximum(np.maximum(self.people - self.most, self.fewest - self.people), 0)
+
     def excess(self) -> int:
-        """The people by which districts are outside their limits, in all."""
-        return int(np.maximum(np.maximum(self.people - self.most, self.fewest - self.people), 0).sum())
+        return int(self.outside().sum())
 
     def move(self, precinct: int, target: int) -> None:
         source, self.assignment[precinct] = self.assignment[precinct], target
@@ -167,9 +161,10 @@ def _cheapest_flow(layout: _Layout, borders: list[tuple[int, int]], clearance: f
 
 
 def _balanced(state: State, edit: Edit, balance: Balance) -> Edit:
-    """The nearest to balance that the rounds of flow reach."""
+    """The nearest to balance that the rounds of flow reach, without spoiling a district that was in balance."""
     layout = _Layout(state, edit, balance)
     best, least, closed = layout.edit(), layout.excess(), set[tuple[int, int]]()
+    was_in_balance = layout.outside() == 0
     for number in range(ROUNDS):
         if not least:
             break
@@ -182,7 +177,7 @@ def _balanced(state: State, edit: Edit, balance: Balance) -> Edit:
                     closed.add(borders[arc])
         if not layout.excess():
             layout.take_back_needless_moves()
-        if layout.excess() < least:
+        if layout.excess() < least and not layout.outside()[was_in_balance].any():
             best, least = layout.edit(), layout.excess()
     return best
 
@@ -191,7 +186,11 @@ def even_out(state: State, edit: Edit, balance: Balance) -> Edit:
     """The edit with every district inside its `allowed_sizes`, or as near as was found. No pinned precinct moves.
 
     Precincts that the user's moves cut off join a neighbouring district first. No district is cut in two.
+    If the user has pinned more people in a district than it may hold, nothing would help, and nothing is moved.
     """
+    pinned = np.bincount(edit.moved_to[edit.pinned], state.population[edit.pinned], balance.districts)
+    if (pinned > allowed_sizes(state, edit.start, balance)[1]).any():
+        return edit
     edit = rejoined(state, edit)
     for _ in range(PASSES):
         balanced = _balanced(state, edit, balance)

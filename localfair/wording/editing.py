@@ -91,7 +91,7 @@ def since_start(now: Complaint, earlier: Complaint | None, c: float) -> str:
     """Follows `complaint`. `earlier` is the same complaint about the starting plan."""
     if earlier is None:
         return "(new)"
-    return "(as before)" if earlier.strength == now.strength else f"(was {text.strength(earlier.strength, c)})"
+    return "(same)" if earlier.strength == now.strength else f"(was {text.strength(earlier.strength, c)})"
 
 
 def gone(complaints: Sequence[Complaint]) -> str:

@@ -16,7 +16,7 @@ from localfair.dashboard.unofficial import serve_folder
 from localfair.drawing.flaws import allowed_sizes
 from localfair.figures import live_map, palette
 from localfair.figures.scenes import MARGIN_STEPS
-from localfair.geography.places import surroundings
+from localfair.geography.cities import city_precincts
 from localfair.model import Balance, Election, Plan, State
 
 ASSETS = Path(__file__).parent / "assets"
@@ -46,12 +46,13 @@ def district_colours(state: State, plan: Plan) -> list[str]:
     return [COLOURS[colour] for colour in chosen]
 
 
-def _cities(state: State) -> dict[str, Any]:
-    """A precinct belongs to the city that it lies around. A city that gets none is left out."""
-    around = surroundings(state)
-    used = np.unique(around[around >= 0])
-    names = [f"{state.places[place].name} area" for place in used.tolist()]
-    return {"names": names, "of": np.where(around >= 0, np.searchsorted(used, around), -1).tolist()}
+def _areas(state: State) -> dict[str, list[tuple[str, list[int]]]]:
+    """The names and precincts of what can be taken whole. Cities come largest first."""
+    names = sorted(set(state.counties))
+    return {
+        "counties": [(name, np.flatnonzero(state.county == county).tolist()) for county, name in enumerate(names)],
+        "cities": [(f"{place.name} (approximate)", city) for place, city in zip(state.places, city_precincts(state))],
+    }
 
 
 def _shades(election: Election) -> list[int]:
@@ -76,8 +77,7 @@ def _base(state: State, start: Plan, election: Election, balance: Balance) -> di
         "ideal": balance.ideal,
         "fewest": fewest.tolist(),
         "most": most.tolist(),
-        "counties": {"names": sorted(set(state.counties)), "of": state.county.tolist() if state.counties else []},
-        "cities": _cities(state),
+        "areas": _areas(state),
         "names": [] if state.shapes else state.names,  # Otherwise they come with the shapes.
         "lean": _shades(election),
         "leanColours": [*blues, *reds, palette.EMPTY],

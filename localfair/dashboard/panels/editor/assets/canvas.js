@@ -77,26 +77,27 @@ export class Canvas {
   }
 
   // Lays out all that depends on the starting plan and the election. Later lines lie on top.
-  setBase(base) {
+  setBase(base, countyAt) {
     this.layers?.remove();
     Object.assign(this, { base, layers: L.layerGroup().addTo(this.map), drawn: {}, districtOf: [], votes: null });
-    const { borders } = this.shapes, county = base.counties.of;
-    this.districts = base.colours.map((fillColor) => ({
-      fill: this.#line("districts", { fill: true, fillColor, fillOpacity: 1, color: "#39414a", weight: 1.3 }),
-    }));
+    const { borders } = this.shapes;
     const fill = { fill: true, stroke: false };
+    this.districts = base.colours.map((fillColor) => ({
+      fill: this.#line("districts", { ...fill, fillColor, fillOpacity: 1 }),
+      border: this.#line("marks", { color: "#39414a", weight: 1.3 }),
+    }));
     this.marks = {
       moved: this.#line("districts", { ...fill, fillColor: INK, fillOpacity: 0.2 }),
       unequal: this.#line("districts", { ...fill, fillColor: this.hatching, fillOpacity: 0.55 }),
       chosenHalo: this.#line("marks", { color: "#fff", weight: 5 }),
       chosen: this.#line("marks", { color: "#0b57d0", weight: 2.5 }),
       complaints: this.#line("marks", { color: "#000", weight: 2, dashArray: "5 4" }),
-      cutOff: this.#line("marks", { fill: true, fillColor: WRONG, fillOpacity: 0.45, color: WRONG, weight: 2.5 }),
+      cutOff: this.#line("marks", { fill: true, fillColor: WRONG, fillOpacity: 0.25, color: WRONG, weight: 2.5 }),
       proposedHalo: this.#line("marks", { color: "#fff", weight: 5 }),
       proposed: this.#line("marks", { color: PROPOSED, weight: 3 }),
     };
-    this.#line("lines", { color: INK, opacity: 0.16, weight: 0.5, smoothFactor: 1 }, borders((v) => v));
-    if (county.length) this.#line("lines", { color: "#fff", opacity: 0.8, weight: 1 }, borders((v) => county[v]));
+    this.#line("lines", { color: INK, opacity: 0.24, weight: 0.6, smoothFactor: 1 }, borders((v) => v));
+    this.#line("lines", { color: "#fff", opacity: 0.9, weight: 1.2 }, borders((v) => countyAt.get(v)));
   }
 
   #around(precincts) {
@@ -121,7 +122,10 @@ export class Canvas {
       { fill: true, stroke: false, fillColor: window.localfairFill(colour, striped[colour]), fillOpacity: 1 },
       this.shapes.borders((v) => lean[v] === shade),
     ));
-    for (const { fill } of this.districts) fill.setStyle({ fillOpacity: isOn ? 0 : 1, weight: isOn ? 2 : 1.3 });
+    for (const { fill, border } of this.districts) {
+      fill.setStyle({ fillOpacity: isOn ? 0 : 1 });
+      border.setStyle({ weight: isOn ? 2.2 : 1.3 });
+    }
   }
 
   show(draft, { chosen, complaints, cutOff, byVote }) {
@@ -134,6 +138,7 @@ export class Canvas {
       if (!changed.has(district)) return;
       each.lines = this.shapes.borders((v) => districtOf[v] === district);
       each.fill.setLatLngs(each.lines);
+      each.border.setLatLngs(each.lines);
       each.middle = this.#middle(all.filter((v) => districtOf[v] === district));
       each.version = (each.version ?? 0) + 1;
     });

@@ -10,11 +10,9 @@ import { count, element, people } from "./words.js";
 const RESEND_MS = 4000;
 const CHOOSE_FIRST = "Choose a district first: in the list, or by clicking it on the map.";
 
-// The named areas of one kind, from each precinct's area (-1 for none).
-function areasOf({ names, of }) {
-  const areas = names.map((name) => ({ name, precincts: [], isWhole: true }));
-  of.forEach((area, v) => areas[area]?.precincts.push(v));
-  return areas;
+// Each precinct's area, from areas that may overlap. The first that holds a precinct gets it.
+function areaByPrecinct(areas) {
+  return new Map([...areas].reverse().flatMap((area) => area.precincts.map((v) => [v, area])));
 }
 
 export class Editor {
@@ -60,6 +58,7 @@ export class Editor {
     if (data.shapes !== this.shapesUrl) this.#loadMap(data.shapes);
     this.draft.setSaved(this.base, data.moves);
     if (this.draft.outbox.confirm(data.applied)) this.tabs.postMessage(data.plan);
+    this.#fitScreen();
     this.#consider(data.offer);
     if (data.zoom && this.#isNew(data.zoom.id)) {
       this.canvas?.zoomTo(data.zoom.precincts);
@@ -68,6 +67,13 @@ export class Editor {
     this.render();
     // After the first stroke, the message that Streamlit holds on to must name the new plan.
     if (!isSame && (before || this.#isWaiting)) this.send();
+  }
+
+  // The map takes the height that the controls above it leave.
+  #fitScreen() {
+    let top = this.root.getBoundingClientRect().top;
+    for (let box = this.root; box; box = box.parentElement) top += box.scrollTop;
+    if (!this.draft.inHand.size) this.root.style.setProperty("--top", `${Math.round(top)}px`);
   }
 
   #isNew(id) { return !this.handled.has(id) && this.handled.add(id); }
@@ -82,7 +88,9 @@ export class Editor {
     const { unit, districts, voteKey } = this.parts;
     this.base = base;
     this.list = new DistrictList(districts, base, (district) => this.choose(district));
-    this.areas = { counties: areasOf(base.counties), cities: areasOf(base.cities) };
+    const named = (kind) => base.areas[kind].map(([name, precincts]) => ({ name, precincts, isWhole: true }));
+    this.areas = { counties: named("counties"), cities: named("cities") };
+    this.areaAt = { counties: areaByPrecinct(this.areas.counties), cities: areaByPrecinct(this.areas.cities) };
     for (const option of unit.options) option.hidden = option.disabled = this.areas[option.value]?.length === 0;
     if (unit.selectedOptions[0].disabled) unit.value = "precincts";
     const swatches = base.leanKey.map((colour) => Object.assign(element("i", ""), {
@@ -150,7 +158,7 @@ export class Editor {
     const cutOff = data.cutOff.filter((v) => draft.codes[v] === draft.saved[v]);
     this.list.show(draft, chosen, data.inPieces);
     if (canvas && canvas.base !== base) {
-      canvas.setBase(base);
+      canvas.setBase(base, this.areaAt.counties);
       this.#offerNames(canvas.data.names);
     }
     canvas?.show(draft, { chosen, cutOff, complaints: data.complaints, byVote: parts.byVote.checked });
@@ -168,6 +176,7 @@ export class Editor {
   }
 
   #changed(words) {
+    this.#hover(-1);
     this.say(words);
     this.render();
     // The message waits for the next frame, so that nothing comes between a stroke and its paint.
@@ -192,8 +201,7 @@ export class Editor {
   }
 
   #areaOf(precinct) {
-    const unit = this.parts.unit.value;
-    return unit === "precincts" ? null : this.areas[unit][this.base[unit].of[precinct]];
+    return this.areaAt[this.parts.unit.value]?.get(precinct);
   }
 
   #add(precincts) {
@@ -230,6 +238,7 @@ export class Editor {
   }
 
   #hover(v) {
+    if (!this.canvas) return;
     const area = v < 0 ? null : this.#areaOf(v) ?? { name: this.canvas.data.names[v], precincts: [v] };
     this.parts.tip.textContent = area ? `${area.name}: ${this.#describe(area)}` : "";
   }

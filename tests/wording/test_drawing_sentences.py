@@ -1,0 +1,117 @@
+"""The numbers in the sentences about drawn, repaired and edited plans, against cases worked by hand."""
+
+from dataclasses import replace
+from types import SimpleNamespace as Stub
+
+import numpy as np
+import pytest
+from grids import drawn_plan, grid_state
+
+from localfair import audit_plan
+from localfair.drawing.result import Drawing, Proposal
+from localfair.drawing.task import Task
+from localfair.model import Election, Ensemble, Outcome
+from localfair.model.placing import Standing
+from localfair.wording import drawing, editing
+
+# Four precincts in a square, with 100 voters each, of whom these are blue:   70 60
+#                                                                             10 20
+# In columns, blue loses both districts, and the top row is a group of 130 in 200. In rows, each side wins one.
+COLUMNS, ROWS = replace(drawn_plan("ab ab"), name="Columns"), replace(drawn_plan("aa bb"), name="Rows")
+NONE = np.zeros(0, int)
+
+
+@pytest.fixture(scope="module")
+def square():
+    blue = np.array([70, 60, 10, 20])
+    return replace(
+        grid_state(2, 2),
+        populations={"people": np.full(4, 1500)},
+        population_key="people",
+        elections={"vote": Election("vote", "test", blue, 100 - blue)},
+    )
+
+
+@pytest.fixture(scope="module")
+def audits(square):
+    ensemble = Ensemble(np.array([ROWS.assignment] * 3 + [COLUMNS.assignment]), 2, 0.02)
+    return [audit_plan(square, plan, ensemble) for plan in (COLUMNS, ROWS)]
+
+
+def stress(strength, standing=(0, 0, 0)):
+    drawn = [Stub(strength=strength, place="Elm")] if strength else []
+    return Stub(c=0.5, verdict="unfair", drawn=drawn, audited=[], best_attempt=0.4, standing=Standing(*standing))
+
+
+@pytest.fixture(scope="module")
+def repair(square, audits):
+    task = Task.of(square, districts=2)
+    proposal = replace(
+        Proposal.of(task, ROWS, COLUMNS), audits={"vote": audits[1]}, stress={"vote": stress(0.5004, (14, 1, 5))}
+    )
+    before = {"original_audits": {"vote": audits[0]}, "original_stress": {"vote": stress(0.6789)}}
+    return Drawing(task, (proposal,), 0.02, original=COLUMNS, ensemble=audits[0].ensemble, **before)
+
+
+def test_a_repair_is_led_by_its_finding_and_gives_the_right_numbers(repair, audits):
+    finding, moves, _, audit, stressed, seats, *_ = repair.sentences()
+    assert finding.startswith("No complaint found, as in about 75 in 100 comparison plans.")
+    assert "came from a file" in finding and finding.endswith("The harder stress test draws a group of 50.04%.")
+    assert moves.startswith("The repair of Columns moves 3,000 people (50.0% of all) in 2 precincts")
+    assert "found no deviating group. It used 4 fresh comparison plans" in audit
+    assert f"original found 1 deviating group (65.0%, around {audits[0].groups[0].place})" in audit
+    assert "drew a group of 50.04% around Elm" in stressed
+    assert "a stronger complaint against 14 of 20 neutral plans, and an equal one against 1." in stressed
+    assert stressed.endswith("Against the original it drew a group of 67.9%.")
+    assert seats.startswith("Of 2 districts, the Democratic side leads in 1 (before: 0) in the test vote.")
+
+
+def test_the_worst_election_leads_and_a_missed_criterion_is_in_the_headline(repair, audits):
+    both = replace(repair.proposals[0], audits={"good": audits[1], "bad": audits[0]}, unmet=("A rule is not met.",))
+    headline = drawing.headline(both)
+    assert headline.lead == "Worse than most comparison plans: about 25 in 100 do as badly."
+    assert "the 2 asked for" in headline.details[0] and headline.cautions[-1] == "A rule is not met."
+
+
+def test_measures_stand_beside_the_neutral_medians(repair):
+    after = {"vote": {"mean_polsby_popper": 0.3216, "county_splits": 12.0}}
+    before = {"vote": {"mean_polsby_popper": 0.2, "county_splits": 46.5}}
+    assert drawing.shape(replace(repair, original=None), replace(repair.proposals[0], after=after, before=before)) == (
+        "Mean Polsby-Popper compactness: 0.322 (neutral median: 0.200). Split counties: 12 (neutral median: 46.5)."
+    )
+
+
+def test_the_narrowest_win_is_named(square):
+    vote = Election("close", "close", [5010, 5000, 2505, 2500], [4990, 5000, 2495, 2500])
+    assert drawing.narrow_wins(Outcome(square, ROWS, vote)).startswith(
+        "2 districts are decided by less than one point (district b has a lead of 10 among 10,000 voters)"
+    )
+    assert drawing.narrow_wins(Outcome(square, ROWS, square.election())) == ""
+
+
+def test_the_editors_table_puts_the_start_first(audits):
+    assert editing.figures(*audits, 1500)[1:] == [
+        ("Complaints", "1", "0"),
+        ("Democratic seats", "0", "1"),
+        ("People moved", "–", "1,500\u00a0(25.0%)"),
+    ]
+    assert editing.live_finding(audits[1], is_edited=True).cautions[-1].startswith("Provisional")
+
+
+def test_a_fix_says_who_moves_and_what_it_brings(audits):
+    people, (new,) = np.array([[0, 1200, 0], [3400, 0, 5], [0, 0, 0]]), audits[0].groups
+    assert editing.transfers(people, "xyz").endswith(": 3,400 from y to x; 1,200 from x to y; 5 from y to z.")
+    assert editing.fix_moves(Stub(place="Elm"), people, 3).startswith("Moving 4,605 people in 3 precincts removes")
+    assert editing.fix_effects(
+        [(None, new), (Stub(strength=0.52), new), (Stub(strength=0.7), new), (new, None)], 0.5
+    ) == [
+        f"It brings a new complaint around {new.place}: Democratic voters, 65.0%.",
+        f"It strengthens the complaint around {new.place}, from 52.0% to 65.0%.",
+    ]
+
+
+def test_evening_out_admits_what_is_left():
+    left = Stub(too_large=np.array([0, 2]), too_small=NONE, in_pieces=np.array([1]))
+    assert editing.evened_out(1200, 1, "xyz", left).startswith(
+        "Moved 1,200 people in 1 precinct. Districts x and z have too many people. District y is in pieces."
+    )
