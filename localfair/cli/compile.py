@@ -21,7 +21,7 @@ from localfair.cli import options
 from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
-    from localfair.model import Ensemble, State
+    from localfair.model import Ensemble, Plan, State
 
 FIRST_AUDIT = (("sampling",), ("auditing",))
 """What a first audit waits for: the rehearsals of each process."""
@@ -34,6 +34,18 @@ def _stand_in(state: "State") -> "Ensemble":
 
     plans = [lf.enacted_plan(state, key) for key in state.plans]
     return lf.Ensemble(np.array([plan.assignment for plan in plans] * 8), plans[0].districts, 0.05)
+
+
+def _even_out(state: "State", plan: "Plan") -> None:
+    """Rehearse the editor, by giving some of one district's precincts to another."""
+    import numpy as np
+
+    from localfair.drawing.edit import Edit
+    from localfair.drawing.rebalance import even_out
+    from localfair.model import Balance
+
+    edit = Edit.of(plan).moving(np.flatnonzero(plan.assignment == 0)[:20], 1)
+    even_out(state, edit, Balance.of(state, plan.districts))
 
 
 def _rehearse(feature: str) -> None:
@@ -51,6 +63,7 @@ def _rehearse(feature: str) -> None:
         lf.stress_test(state, plan, _stand_in(state), method="tree", trees=1, neutral_plans=1)
     elif feature == "drawing":
         lf.draw_plans(state, ensemble=_stand_in(state), count=1, effort=0.01, grade=False)
+        _even_out(state, plan)
 
 
 def _start(features: tuple[str, ...], errors: int | None) -> subprocess.Popen[bytes]:
