@@ -134,3 +134,11 @@ def test_real_lines_are_drawn_and_split_precincts_are_marked(shared, embedded):
     assert frame.evaluate(marks) == 0
     frame.evaluate("() => void map.setZoom(map.getZoom() + 4, { animate: false })")
     assert frame.evaluate(marks) == len(plan.split_precincts) > 0
+
+
+def test_a_plan_with_no_complaint_still_has_its_map_and_search(demo, audit, embedded):
+    frame = embedded(embed_html(audit_plan(demo, enacted_plan(demo, "fair"), audit.ensemble)), 500)
+    frame.get_by_label("Find your town").fill("Port Ember")
+    frame.get_by_role("button", name="Find").click()
+    expect(frame.get_by_role("status")).to_contain_text("none of the")
+    assert frame.get_by_role("heading").all_inner_texts()[0].startswith("No complaint found")

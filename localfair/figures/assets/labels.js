@@ -4,7 +4,7 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
   const HEIGHT = 18, BADGE_HEIGHT = 24;
   const BADGE_DISTANCES = [16, 32, 50, 72, 100, 135];
   const BADGE_ANGLES = [90, 45, 135, 0, 180, -45, -135, -90, 68, 112, 22, 158, -22, -158, -68, -112];
-  const SMALL_OUTLINE = 70; // Badges keep off outlines smaller than this, which they would hide.
+  const SMALL_OUTLINE = 70; // Badges and district numbers keep off outlines smaller than this, which they would hide.
   const WIDTH_PER_FIRST_TOWN = 180, WIDTH_PER_TOWN = 90; // A few towns come before the districts, and the rest after.
   const ROOMY = 500; // A close-up that is wider than this spells out "District".
   const layer = L.layerGroup().addTo(map);
@@ -65,8 +65,8 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     return Boolean(box);
   }
 
-  function district(text, spots, className) {
-    const width = textWidth(text) + 6, box = take(spots.map((at) => boxAround(pixel(at), width)));
+  function district(text, spots, className, avoid) {
+    const width = textWidth(text) + 6, box = take(spots.map((at) => boxAround(pixel(at), width)), avoid);
     if (box) write(box, className, text);
   }
 
@@ -89,7 +89,8 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     const width = map.getSize().x, firstTowns = Math.floor(width / WIDTH_PER_FIRST_TOWN);
     nameTowns(firstTowns);
     for (const [label, spots] of scene.labels) {
-      district(isCloseUp && width > ROOMY ? `District ${label}` : label, spots, isCloseUp ? "district framed" : "district");
+      if (isCloseUp) district(width > ROOMY ? `District ${label}` : label, spots, "district framed", []);
+      else district(label, spots, "district", small);
     }
     nameTowns(Math.round(width / WIDTH_PER_TOWN) - firstTowns);
   }

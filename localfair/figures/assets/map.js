@@ -2,7 +2,7 @@
 // `memory` keeps the reader's view between frames, `onBadge` and `onWhole` hear of the reader's choices. All are optional.
 window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const VEIL = 0.6; // How far a close-up fades all that is outside its complaint.
-  const THINNEST = 1, THICKEST = 3, PIXELS_PER_THICKNESS = 40; // A small outline must be thin, or it is a blot.
+  const THINNEST = 1, THICKEST = 3, PIXELS_PER_THICKNESS = 20; // A small outline must be thin, or it is a blot.
   const SPLIT_MARK_PIXELS = 12; // A split precinct is marked once it is this large on the screen.
   const SURROUNDINGS = 0.5; // How much is shown on each side of a place that was looked up, as a share of its size.
 
