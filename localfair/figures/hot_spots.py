@@ -35,7 +35,7 @@ def count_sentences(state: State, counts: np.ndarray, groups: str, subject: str)
         return [f"No {groups} were found in {subject}."]
     return [
         f"In {subject}, {groups} are thickest around {_hottest_place(state, counts)}.",
-        f"Precinct {state.describe(int(counts.argmax()))} is in {text.count(counts.max(), 'group')}.",
+        f"The most on one precinct is {counts.max():,}, on {state.describe(int(counts.argmax()))}.",
         "Groups overlap heavily, so the count compares places and is not a number of complaints.",
     ]
 

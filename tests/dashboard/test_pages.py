@@ -52,7 +52,8 @@ def test_a_click_or_a_search_tells_a_places_story(visit):
 def test_a_cold_deep_link_under_a_prefix(chromium, visit):
     with server("--base-url", "/fair") as (cold, _):
         visitor = visit(f"hot_spots?{DEMO}&plan=cracked&scope=plan&party=blue&c=0.6", at=cold)
-        visitor.see("Democratic deviating groups are thickest around Port Ember").map(ready='[data-districts="8"]')
+        visitor.see("Democratic deviating groups above 60% are thickest around central Port Ember")
+        visitor.map(ready='[data-districts="8"]')
         visitor.go("Check a plan").see("only those above 60% are listed")
 
 
