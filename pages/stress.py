@@ -76,6 +76,6 @@ with frame.page(
         widgets.chart(charts.baseline_chart(test), "baseline")
     if scores:
         with right:
-            st.subheader("Stronger if it may sprawl", anchor=False)
+            st.subheader("Strength at each compactness", anchor=False)
             stress.show_curve(test, ensemble)
         trees.show(audit, scores, seed)

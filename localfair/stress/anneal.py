@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.compiled import inline, kernel
+from localfair.compiled import as_int64, inline, kernel
 from localfair.stress.cells import CONTACT_BLOCK, CellGraph
 from localfair.stress.connectivity import joined_directly, joined_far, joined_near
 from localfair.stress.penalties import (
@@ -157,7 +157,7 @@ def anneal(
                 continue
             if not joined_directly(graph.joined_sets, node, graph.all_bits[node] - abs(cell["unlike"])):
                 if graph.ring_starts[node] == graph.ring_starts[node + 1]:
-                    if not joined_far(graph.starts, graph.neighbours, inside, np.int64(node)):
+                    if not joined_far(graph.starts, graph.neighbours, inside, as_int64(node)):
                         continue
                 elif not joined_near(graph, inside, node):
                     continue

@@ -161,11 +161,15 @@ def comparison(test: Tested) -> str:
     standing = test.standing
     if not standing.plans or not test.drawn:
         return ""
-    ties = f", tied with {standing.tied:,}" if standing.tied else ""
-    sentence = (
-        f"This plan's strongest complaint is stronger than the best found in {standing.fairer:,} of "
-        f"{plans(standing.plans, test.compared_with)}{ties} and weaker than in {standing.less_fair:,}."
-    )
+    tested = plans(standing.plans, test.compared_with)
+    if standing.plans in (standing.fairer, standing.less_fair):
+        every = "the" if standing.plans == 1 else "each of the"
+        rank = f"{'stronger' if standing.fairer else 'weaker'} than the best found in {every} {tested}"
+    else:
+        ties = f", tied with {standing.tied:,}" if standing.tied else ""
+        rank = f"stronger than the best found in {standing.fairer:,} of {tested}{ties}"
+        rank += f" and weaker than in {standing.less_fair:,}"
+    sentence = f"This plan's strongest complaint is {rank}."
     # A 0 stands for a plan against which nothing could be drawn, and would drag the median down.
     if min(test.neutral_strengths) > 0:
         sentence += f" Their median is {_share(test, statistics.median(test.neutral_strengths))}."

@@ -67,9 +67,16 @@ def test_ties_are_shown_apart_and_the_json_counts_the_neutral_plans_not_this_one
     assert test.to_dict()["neutral_standing"] == {"stronger": 3, "tied": 2, "weaker": 1}
 
 
+def test_a_plan_that_does_better_than_every_other():
+    assert wording.comparison(result(neutral_strengths=(0.7, 0.9, 0.75))) == (
+        "This plan's strongest complaint is weaker than the best found in each of the 3 neutral plans. "
+        "Their median is 75.0%."
+    )
+
+
 def test_no_median_is_given_where_nothing_could_be_drawn_against_some_plan():
     assert wording.comparison(result(neutral_strengths=(0.0, 0.6))).endswith(
-        "2 of 2 neutral plans and weaker than in 0."
+        "stronger than the best found in each of the 2 neutral plans."
     )
 
 

@@ -18,6 +18,7 @@ from localfair.wording import words
 
 HIGHEST_FLOOR = 0.6
 FLOOR_TITLE = "Least compactness of a group"
+HEADROOM = 0.01
 DOT_ROWS = 3
 """Dots take turns in this many rows, so that plans with the same strength can be told apart."""
 
@@ -90,5 +91,7 @@ def show_curve(test: StressTest, ensemble: Ensemble) -> None:
         widgets.say("No group was found at any compactness.")
         return
     titles = (FLOOR_TITLE, "Strongest group found")
-    widgets.chart(charts.line_chart(floors, strengths, titles, ".2f", test.min_compactness), "floors")
+    figure = charts.line_chart(floors, strengths, titles, ".2f", test.min_compactness)
+    # Left to itself, a flat curve gets an axis that runs past 100%.
+    widgets.chart(figure.update_yaxes(range=[test.c, max(filter(None, strengths)) + HEADROOM]), "floors")
     widgets.aside("The orange line is your setting.", "" if all(strengths) else "Where the curve ends, none was found.")
