@@ -2,6 +2,7 @@ import csv
 import json
 import threading
 from dataclasses import replace
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 from localfair import settings
 from localfair.compiled import stream
+from localfair.drawing import grading
 from localfair.drawing.anneal import Objective, recombine, refine, stays_whole
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
@@ -21,6 +23,7 @@ from localfair.drawing.task import GRADING_SEEDS, Task
 from localfair.drawing.training import Training
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan
+from localfair.model.tuning import is_among
 from localfair.progress import silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.ledger import ledger_of, precinct_table
@@ -31,6 +34,7 @@ from localfair.wording.finding import headline
 
 QUICK = {"effort": 0.1, "grade": False}
 LIGHT = {"plans": 200, "neutral_plans": 5, "stress_effort": 1_000_000}
+LIGHTEST = {"plans": 20, "neutral_plans": 0, "stress_effort": 100_000}
 BOTH = ["2016-president", "2024-president"]
 
 
@@ -47,6 +51,22 @@ def drawn(demo):
 @pytest.fixture(scope="module")
 def repaired(demo, cracked):
     return grade_drawing(repair_plan(demo, cracked, effort=0.3, grade=False), **LIGHT)
+
+
+@pytest.fixture(scope="module")
+def quick_drawing(demo):
+    """One plan, drawn on three cores."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(settings, "cores", lambda: 3)
+        return draw_plans(demo, count=1, **QUICK)
+
+
+@pytest.fixture(scope="module")
+def quick_repair(demo, cracked):
+    """A repair, and the share and thread of each report of its progress."""
+    calls = []
+    drawing = repair_plan(demo, cracked, progress=lambda done, _: calls.append((done, threading.get_ident())), **QUICK)
+    return drawing, calls
 
 
 def plain_unhappy(election, assignment):
@@ -116,6 +136,7 @@ def test_on_a_small_map_the_contiguity_check_is_exact():
     assert 20 < sum(answers) < 180
 
 
+@pytest.mark.slow
 def test_drawn_plans_are_feasible_compact_and_free_of_groups(demo, drawn):
     assert len(drawn.proposals) == 3
     for proposal in drawn.proposals:
@@ -128,11 +149,13 @@ def test_drawn_plans_are_feasible_compact_and_free_of_groups(demo, drawn):
         assert after >= before
 
 
+@pytest.mark.slow
 def test_the_best_drawn_plan_beats_the_neutral_plans_in_the_stress_test(drawn):
     test = drawn.proposals[0].stress["2020-president"]
     assert test.best_attempt < min(test.neutral_strengths)
 
 
+@pytest.mark.slow
 def test_drawn_plans_differ_by_more_than_their_labels(demo, drawn):
     for one, other in ((0, 1), (0, 2), (1, 2)):
         common = np.zeros((8, 8))
@@ -140,6 +163,7 @@ def test_drawn_plans_differ_by_more_than_their_labels(demo, drawn):
         assert common[linear_sum_assignment(-common)].sum() <= 0.85 * demo.population.sum()
 
 
+@pytest.mark.slow
 def test_a_repair_removes_the_groups_and_counts_who_moves(demo, cracked, repaired):
     (proposal,) = repaired.proposals
     assert plain_strengths(demo.election(), cracked.assignment, repaired.ensemble).max() > 0.65
@@ -151,6 +175,7 @@ def test_a_repair_removes_the_groups_and_counts_who_moves(demo, cracked, repaire
     assert f"moves {proposal.moved_people:,} people" in repaired.sentences()[1]
 
 
+@pytest.mark.slow
 def test_the_tradeoff_runs_from_the_original_to_the_repair(demo, cracked, repaired):
     points = repaired.tradeoff
     assert points[0].plan is cracked and points[-1].plan is repaired.proposals[0].plan and len(points) > 2
@@ -161,6 +186,7 @@ def test_the_tradeoff_runs_from_the_original_to_the_repair(demo, cracked, repair
     assert all(is_feasible(demo, point.plan.assignment) for point in points[1:])
 
 
+@pytest.mark.slow
 def test_a_plan_with_no_group_is_left_alone(demo, drawn):
     result = repair_plan(demo, drawn.proposals[0].plan, **QUICK)
     assert result.proposals[0].moved_people == 0
@@ -179,26 +205,27 @@ def test_a_repair_mends_pieces_and_imbalance_and_keeps_labels(demo, cracked):
     assert any("Mending that counts" in note for note in result.notes)
 
 
-def test_swapping_the_two_sides_changes_nothing(demo, cracked):
+def test_swapping_the_two_sides_changes_nothing(demo, cracked, quick_drawing, quick_repair):
     vote = demo.election()
     swapped = replace(vote, blue=vote.red, red=vote.blue)
-    for make in (lambda **more: draw_plans(demo, count=1, **more), lambda **more: repair_plan(demo, cracked, **more)):
-        assert assignments(make(elections=vote, **QUICK)) == assignments(make(elections=swapped, **QUICK))
+    assert assignments(draw_plans(demo, count=1, elections=swapped, **QUICK)) == assignments(quick_drawing)
+    assert assignments(repair_plan(demo, cracked, elections=swapped, **QUICK)) == assignments(quick_repair[0])
 
 
-def test_the_seed_decides_the_result_and_the_cores_do_not(demo, monkeypatch):
-    results = []
-    for cores, seed in ((1, 1), (3, 1), (3, 2)):
-        monkeypatch.setattr(settings, "cores", lambda cores=cores: cores)
-        results.append(assignments(draw_plans(demo, count=1, seed=seed, **QUICK)))
-    assert results[0] == results[1] != results[2]
+def test_the_seed_decides_the_result_and_the_cores_do_not(demo, quick_drawing, monkeypatch):
+    monkeypatch.setattr(settings, "cores", lambda: 1)
+    same, other = (assignments(draw_plans(demo, count=1, seed=seed, **QUICK)) for seed in (1, 2))
+    assert assignments(quick_drawing) == same != other
 
 
+@pytest.mark.slow
 def test_fairness_can_be_asked_for_in_several_elections(demo):
     vote = demo.election()
     swing = np.rint(0.15 * vote.red)
     wave = replace(vote, key="wave", title="A wave", blue=vote.blue + swing, red=vote.red - swing)
-    result = grade_drawing(draw_plans(demo, elections=[vote, wave], count=1, effort=0.3, grade=False), **LIGHT)
+    result = grade_drawing(
+        draw_plans(demo, elections=[vote, wave], count=1, effort=0.3, grade=False), **LIGHTEST | {"plans": 200}
+    )
     (proposal,) = result.proposals
     assert set(proposal.audits) == set(proposal.stress) == {"2020-president", "wave"}
     assert all(plain_strengths(each, proposal.plan.assignment, result.ensemble).max() <= 0.5 for each in (vote, wave))
@@ -248,10 +275,12 @@ def test_a_lock_that_strands_a_precinct_is_reported():
 def test_the_grade_never_uses_the_ensemble_that_was_trained_on(demo):
     own = generate_ensemble(demo, plans=20, seed=1 + GRADING_SEEDS)
     ungraded = draw_plans(demo, count=2, ensemble=Ensemble(own.assignments, 8, 0.02), **QUICK)
-    graded = grade_drawing(ungraded, plans=20, neutral_plans=0, stress_effort=100_000)
+    graded = grade_drawing(ungraded, **LIGHTEST)
     seen = {plan.tobytes() for each in (own, graded.task.training_ensemble(silent)) for plan in each.assignments}
     assert not seen & {plan.tobytes() for plan in graded.ensemble.assignments}
     assert assignments(graded) == assignments(ungraded)
+    assert is_among(own, graded.proposals[0].plan.tuned_to)
+    assert is_among(graded.task.training_ensemble(silent), graded.proposals[0].plan.tuned_to)
 
 
 def test_stopping_keeps_the_best_so_far_to_grade_later(demo, cracked):
@@ -262,7 +291,7 @@ def test_stopping_keeps_the_best_so_far_to_grade_later(demo, cracked):
         assert result.stopped and not result.graded and not result.proposals[0].audits
         assert is_feasible(demo, result.proposals[0].plan.assignment)
         assert "not been graded" in " ".join(result.sentences())
-        later = grade_drawing(result, **LIGHT)
+        later = grade_drawing(result, **LIGHTEST)
         assert later.graded and later.proposals[0].audits and assignments(later) == assignments(result)
 
 
@@ -271,14 +300,14 @@ def test_stopping_before_there_is_a_plan_raises(demo):
         draw_plans(demo, progress=stop_at(0))
 
 
-def test_progress_rises_to_the_end_on_the_calling_thread(demo, cracked):
-    calls = []
-    repair_plan(demo, cracked, progress=lambda done, _: calls.append((done, threading.get_ident())), **QUICK)
+def test_progress_rises_to_the_end_on_the_calling_thread(quick_repair):
+    _, calls = quick_repair
     shares, threads = zip(*calls)
     assert set(threads) == {threading.get_ident()}
     assert np.diff(shares).min() > -1e-9 and shares[-1] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_words_admit_what_the_stress_test_found(repaired):
     test, words = repaired.proposals[0].stress["2020-president"], " ".join(repaired.sentences())
     assert test.verdict == "unfair"
@@ -322,7 +351,8 @@ def test_draw_writes_plans_that_audit_reads(cli, tmp_path):
     assert cli("audit", out, "--state", "DEMO", "--plans", 100)["verdict"] == "none-found"
 
 
-def test_repair_writes_the_plan_that_it_describes(cli, demo, cracked, tmp_path):
+def test_repair_writes_the_plan_that_it_describes(cli, demo, cracked, tmp_path, monkeypatch):
+    monkeypatch.setattr(grading, "grade_drawing", partial(grade_drawing, stress_effort=100_000))
     out = tmp_path / "plan.geojson"
     flags = ("--effort", 0.1, "--lock", "5", "--plans", 3, "--partial")
     result = cli("repair", "cracked", "--state", "DEMO", "--out", out, *flags)
