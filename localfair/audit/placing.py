@@ -25,8 +25,8 @@ def place(outcome: Outcome, groups: dict[int, Group], ensemble: Ensemble, rankin
         severity_by_side=(blue, red),
         standing=standing_among(others[:, 0], int(own[0])),
         # No plan is below one with no group, and resampling cannot tell whether other seeds would find it one.
-        rank=resampling.estimate(ensemble, others < own) if groups else Estimate(0.0, 0.0, 0.0),
-        clear=resampling.estimate(ensemble, others == 0),
+        rank=resampling.rank_of(ensemble, own, others) if groups else Estimate(0.0, 0.0, 0.0),
+        clear=resampling.share_of(ensemble, others == 0),
         seats=Seats(int((outcome.winners == BLUE).sum()), tuple(seats.tolist())),
         obstacle=why_not_comparable(outcome.state, outcome.plan),
     )

@@ -1,8 +1,11 @@
-"""How far another seed would move a rank: a bootstrap over the sampler's chains.
+"""How far another seed would move a rank: a jackknife over the sampler's chains.
 
 An ensemble plays two parts. Its plans are what a plan is compared with, and its districts are the groups that are
-tried against every plan. One strong district can deviate from hundreds of plans, so each resample draws chains with
-replacement and uses them in both parts. Resample 0 is the ensemble itself.
+tried against every plan. One strong district can deviate from hundreds of plans, so each resample leaves one batch
+of plans out of both parts. Resample 0 is the whole ensemble.
+
+A bootstrap would understate the spread: it keeps a rare district in two resamples out of three, whereas another seed
+seldom has it at all.
 """
 
 import math
@@ -13,11 +16,11 @@ from scipy import special
 from localfair.model import Ensemble
 from localfair.model.placing import Estimate
 
-RESAMPLES = 64
-"""One for each bit of a word, so that a word says which resamples hold a district."""
-LEAST_BATCHES = 16
+BATCHES = 16
+RESAMPLES = BATCHES + 1
+"""Each has a bit, so that one word says which resamples hold a district."""
 COVERAGE = 0.9
-_SEED = 1
+SIMILAR_RANK = 0.05
 
 
 def known_chains(ensemble: Ensemble) -> int | None:
@@ -27,41 +30,62 @@ def known_chains(ensemble: Ensemble) -> int | None:
 
 
 def batches_of(ensemble: Ensemble) -> np.ndarray:
-    """Each plan's batch: its chain, cut into consecutive stretches where chains are few or unknown."""
+    """Each plan's batch: its chain. Many chains share batches, and few or unknown ones are cut into stretches."""
     chains, rows = known_chains(ensemble) or 1, np.arange(len(ensemble))
-    stretches = math.ceil(LEAST_BATCHES / chains)
-    return np.unique(rows % chains * stretches + rows * stretches // len(rows), return_inverse=True)[1]
+    stretches = max(BATCHES // chains, 1)
+    return rows % chains % BATCHES * stretches + rows * stretches // len(rows)
 
 
-def plan_weights(ensemble: Ensemble) -> np.ndarray:
-    """By plan and resample: how many times the plan is drawn."""
-    batch = batches_of(ensemble)
-    batches = int(batch.max()) + 1
-    draws = np.random.RandomState(_SEED).multinomial(batches, np.full(batches, 1 / batches), RESAMPLES)
-    draws[0] = 1
-    return draws.T[batch]
+def plans_kept(ensemble: Ensemble) -> np.ndarray:
+    """By plan and resample: whether the resample keeps the plan."""
+    return batches_of(ensemble)[:, None] + 1 != np.arange(RESAMPLES)
 
 
 def resamples_holding(ensemble: Ensemble, of_plans: np.ndarray, candidates: int) -> np.ndarray:
-    """For each candidate, a word whose bit r is set if resample r draws a plan that has it as a district."""
-    words = np.bitwise_or.reduce((plan_weights(ensemble) > 0) << np.arange(RESAMPLES, dtype=np.int64), axis=1)
+    """For each candidate, a word whose bit r is set if resample r keeps a plan that has it as a district."""
+    words = plans_kept(ensemble) @ (1 << np.arange(RESAMPLES, dtype=np.int64))
     holding = np.zeros(candidates + 1, np.int64)  # The last takes the infeasible districts, marked -1.
     np.bitwise_or.at(holding, of_plans, words[:, None])
     return holding[:-1]
 
 
-def estimate(ensemble: Ensemble, counted: np.ndarray) -> Estimate:
-    """The share of plans that are counted, with the range that another seed's share should fall in.
+def share_of(ensemble: Ensemble, counted: np.ndarray) -> Estimate:
+    """The share of plans that are counted, with its range. `counted` is by plan and resample."""
+    kept = plans_kept(ensemble)
+    shares = (kept & counted).sum(axis=0) / np.maximum(kept.sum(axis=0), 1)
+    return _with_range(ensemble, float(shares[0]), float(_variance(ensemble, shares)))
 
-    `counted` is by plan and resample. The spread is taken on the arcsine scale, where it is the same for shares near
-    0 and near a half. It is never less than that of independent plans, and is widened by √2 because this seed and
-    the other both err.
+
+def rank_of(ensemble: Ensemble, own: np.ndarray, others: np.ndarray) -> Estimate:
+    """The share of plans whose score is lower than `own`, with its range. Last axes are resamples.
+
+    A seed that missed the rare districts that matter to this plan cannot show how much they do. So the variance is
+    at least the average for the ensemble's own plans of about the same rank.
     """
-    weights = plan_weights(ensemble)
-    shares = (weights * counted).sum(axis=0) / weights.sum(axis=0)
+    kept = plans_kept(ensemble)
+    scores = np.vstack([own, others])
+    ranks = np.column_stack(
+        [np.searchsorted(np.sort(others[kept[:, r], r]), scores[:, r]) for r in range(RESAMPLES)]
+    ) / np.maximum(kept.sum(axis=0), 1)
+    variances = _variance(ensemble, ranks)
+    peers = np.abs(ranks[:, 0] - ranks[0, 0]) <= SIMILAR_RANK
+    return _with_range(ensemble, float(ranks[0, 0]), float(max(variances[0], variances[peers].mean())))
+
+
+def _batches(ensemble: Ensemble) -> int:
+    return len(np.unique(batches_of(ensemble)))
+
+
+def _variance(ensemble: Ensemble, shares: np.ndarray) -> np.ndarray:
+    """The jackknife's variance on the arcsine scale, where it is the same for shares near 0 and near a half."""
     angles = np.arcsin(np.sqrt(shares))
-    spread = max(float(np.sqrt(np.mean((angles[1:] - angles[0]) ** 2))), 0.5 / math.sqrt(len(ensemble)))
-    degrees_of_freedom = max(int(batches_of(ensemble).max()), 1)
-    reach = float(special.stdtrit(degrees_of_freedom, (1 + COVERAGE) / 2)) * math.sqrt(2) * spread
-    low, high = np.sin(np.clip([angles[0] - reach, angles[0] + reach], 0, math.pi / 2)) ** 2
-    return Estimate(float(shares[0]), float(low), float(high))
+    return (1 - 1 / _batches(ensemble)) * ((angles - angles[..., :1]) ** 2).sum(axis=-1)
+
+
+def _with_range(ensemble: Ensemble, share: float, variance: float) -> Estimate:
+    """The variance is never less than that of independent plans, and doubles because both seeds err."""
+    error = math.sqrt(2 * max(variance, 0.25 / len(ensemble)))
+    reach = float(special.stdtrit(max(_batches(ensemble) - 1, 1), (1 + COVERAGE) / 2)) * error
+    angle = math.asin(math.sqrt(share))
+    low, high = np.sin(np.clip([angle - reach, angle + reach], 0, math.pi / 2)) ** 2
+    return Estimate(share, float(low), float(high))

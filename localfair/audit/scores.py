@@ -58,7 +58,7 @@ def scores_of(question: Question, scheduler: str | None = None, progress: Progre
 
     def load() -> Scores:
         arrays = cache.cached_arrays(
-            cache.entry("scores", *key), lambda: _score(question, scheduler, progress), progress
+            cache.entry("rankings", *key), lambda: _score(question, scheduler, progress), progress
         )
         for array in arrays.values():
             array.flags.writeable = False

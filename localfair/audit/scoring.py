@@ -22,7 +22,7 @@ EXCESS_SCALE = 2**31
 # A hit is one word: its level, its excess, then its candidate. So sorting hits puts them in order of strength.
 CANDIDATE_BITS, EXCESS_BITS = 26, 31
 CANDIDATE_MASK, EXCESS_MASK = 2**CANDIDATE_BITS - 1, 2**EXCESS_BITS - 1
-EVERY_RESAMPLE = -1
+EVERY_RESAMPLE = 2**RESAMPLES - 1
 
 
 class Pool(NamedTuple):

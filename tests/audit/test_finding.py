@@ -60,14 +60,14 @@ def test_severity_follows_its_definition_in_every_resample(seed):
     rows = [np.abs(cells[:, None] - cells[rng.choice(16, 4, False)]).sum(axis=2).argmin(axis=1) for _ in range(20)]
     ensemble = Ensemble(np.array(rows), 4, 0.5, origin={"chains": 20})
     assume(len(candidates_of(state, ensemble)))
-    ranking, weights, reached = lf.rank_plans(state, ensemble), resampling.plan_weights(ensemble), 0
+    ranking, kept, reached = lf.rank_plans(state, ensemble), resampling.plans_kept(ensemble), 0
     for row in range(len(ensemble)):
         audit = lf.audit_plan(state, ensemble.plan(row), ensemble)
         assert list(audit.severity_by_party.values()) == pytest.approx(plain_severity(audit, audit.groups), abs=1e-9)
         assert audit.severity == pytest.approx(ranking.severity()[row]) and audit.placing.standing.tied >= 1
         reached = reached + audit.precinct_counts.any(axis=0)
-        for resample in (1, 63):
-            drawn = ensemble.assignments[weights[:, resample] > 0]
+        for resample in (1, 16):
+            drawn = ensemble.assignments[kept[:, resample]]
             districts = {tuple(np.flatnonzero(plan == district)) for plan in drawn for district in range(4)}
             wanted = sum(plain_severity(audit, [g for g in audit.groups if tuple(g.members) in districts]))
             found = ranking.scores.resampled_severity[row, resample] / (ranking.voters * EXCESS_SCALE)
@@ -97,10 +97,20 @@ def test_a_hand_worked_audit():
 def test_the_range_widens_when_the_chains_disagree():
     ensemble = Ensemble(np.tile([0, 1], (1600, 1)), 2, 0.02, origin={"chains": 16})
     rows = np.arange(1600)[:, None].repeat(resampling.RESAMPLES, axis=1)
-    alike, apart = (resampling.estimate(ensemble, counted) for counted in (rows // 16 % 2 == 0, rows % 2 == 0))
+    alike, apart = (resampling.share_of(ensemble, counted) for counted in (rows // 16 % 2 == 0, rows % 2 == 0))
     assert alike.share == apart.share == 0.5
     assert alike.high - alike.low == pytest.approx(2 * 1.753 * 2**0.5 * 0.5 / 40, rel=0.01)
-    assert apart.high - apart.low == pytest.approx(np.sin(2 * 1.753 * 2**0.5 * 0.5 / 4 * 1.0), rel=0.2)
+    assert apart.high - apart.low == pytest.approx(np.sin(2 * 1.753 * 2**0.5 * 0.5 / 15**0.5), rel=0.01)
+
+
+def test_a_rank_is_as_uncertain_as_those_of_the_plans_around_it():
+    ensemble = Ensemble(np.tile([0, 1], (1600, 1)), 2, 0.02, origin={"chains": 16})
+    steady = np.arange(1600)[:, None].repeat(resampling.RESAMPLES, axis=1)
+    own, shaken = steady[800], steady.copy()
+    shaken[700:900:2, 1] -= 400  # Without the first chain's districts, these plans do much better.
+    shaken[701:900:2, 1] += 400
+    calm, uneasy = (resampling.rank_of(ensemble, own, others) for others in (steady, shaken))
+    assert calm.share == uneasy.share == 0.5 and calm.high - calm.low < 0.07 and uneasy.high - uneasy.low > 0.7
 
 
 def test_no_threshold_clears_a_plan(demo, cracked, audit):
