@@ -22,6 +22,8 @@ from localfair.model import native
 
 DEMO = "state=DEMO&plans=30"
 MARKUP = "<img src=x onerror=boom()> **b** [a](http://127.0.0.1:9/) :red[r] $x$ {{7*7}}"
+LIGHT = f"draw?{DEMO}"
+"""A page that takes uploads, and loads no map or chart."""
 BLANK = "_stcore/health"
 """A page of the server that runs no script."""
 EMPTY, READ, MISSING = "Nothing here yet", "How your file was read", "the file is needed"
@@ -140,11 +142,11 @@ def test_a_forged_token_opens_nothing(visit, address, demo):
 def test_two_first_tabs_are_one_visitor(visit, draft):
     first = visit(BLANK)
     second = first.new_tab(BLANK)
-    for tab, path in ((first, f"?{DEMO}"), (second, "my_plans")):
+    for tab, path in ((first, LIGHT), (second, "my_plans")):
         tab.page.goto(f"{tab.address}/{path}", wait_until="commit")
     second.see(EMPTY)
     uploaded(first, draft)
-    second.go("How it works").go("My plans").see("secret_draft")
+    second.reload().see("secret_draft")
 
 
 def test_with_cookies_blocked_work_stays_in_the_tab_and_the_page_says_so(visit, draft):
@@ -154,7 +156,7 @@ def test_with_cookies_blocked_work_stays_in_the_tab_and_the_page_says_so(visit, 
         """const { get } = Object.getOwnPropertyDescriptor(Document.prototype, "cookie");
         Object.defineProperty(Document.prototype, "cookie", { get, set() {} });"""
     )
-    uploaded(visitor.open(f"?{DEMO}"), draft).see("Not saved: secret_draft. This browser blocks cookies")
+    uploaded(visitor.open(LIGHT), draft).see("Not saved: secret_draft. This browser blocks cookies")
     assert my_plans(visitor).download("Download") == draft.read_bytes()
 
 
@@ -167,7 +169,7 @@ def test_a_full_server_and_a_damaged_item_are_reported(visit, draft, home):
     try:
         with filler.open("wb") as sparse:
             sparse.truncate(20_000_000_000)
-        uploaded(visitor.go("Check a plan"), draft).see("Not saved: secret_draft. This server has no room")
+        uploaded(visitor.go("Draw a fair plan"), draft).see("Not saved: secret_draft. This server has no room")
     finally:
         filler.unlink()
     my_plans(visitor).see("Not saved: in this tab only").see("Its file on the server is damaged")
@@ -178,7 +180,7 @@ def test_an_own_state_is_saved_and_a_link_to_its_plan_gives_nothing_else(demo, v
     own = replace(demo, code="OWN-1", name="Shire", plans={"private_column": demo.plans["fair"]})
     (tmp_path / "shire.lfstate").write_bytes(native.encode_state(own))
     owner = visit("own_state?plans=30").see("Upload a file").upload(tmp_path / "shire.lfstate", button=None)
-    uploaded(owner.see("Shire is ready").reload().see("Shire is ready").settle().go("Check a plan"), draft)
+    uploaded(owner.see("Shire is ready").reload().see("Shire is ready").settle().go("Draw a fair plan"), draft)
     reader = shows_plan(visit(f"{share(my_plans(owner))}&plans=30"), "secret_draft")
     assert "own-" not in reader.page.url
     reader.page.get_by_role("combobox", name="Plan").click()
@@ -221,7 +223,7 @@ def test_work_survives_a_kill_in_mid_save_and_a_restart_under_a_prefix(visit, de
 def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, home):
     before = sorted(home.glob("saved/**/*"))
     with server(LOCALFAIR_SAVING="off") as (at, _):
-        visitor = my_plans(uploaded(visit(f"?{DEMO}", at=at), draft)).see("secret_draft").see("does not save work")
+        visitor = my_plans(uploaded(visit(LIGHT, at=at), draft)).see("secret_draft").see("does not save work")
         visitor.reload().see(EMPTY)
         assert COOKIE not in [cookie["name"] for cookie in visitor.context.cookies()]
     assert sorted(home.glob("saved/**/*")) == before
