@@ -18,7 +18,8 @@ as_int64: Any = np.int64
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    njit: Any = numba.njit  # Its type hints lack these options.
+    compiled = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     keep_on_disk(compiled)
     KERNELS.append(compiled)
     return cast(Function, compiled)

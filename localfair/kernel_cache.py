@@ -77,7 +77,8 @@ def _function_ingredients(function: FunctionType, package: str, seen: set[int]) 
 
 def _layout(kind: Any) -> Any:
     """An argument's type. numba prints a named tuple without the names of its fields, although their order matters."""
-    members = [_layout(member) for member in kind] if isinstance(kind, numba.types.BaseTuple) else None
+    is_tuple = isinstance(kind, numba.types.BaseTuple)
+    members = [_layout(member) for member in kind] if is_tuple else None
     return str(kind), getattr(kind, "fields", None), members
 
 

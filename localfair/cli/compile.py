@@ -50,11 +50,11 @@ def _even_out(state: "State", plan: "Plan") -> None:
 
 def _rehearse(feature: str) -> None:
     state = lf.load_state("DEMO")
-    plan, few = lf.enacted_plan(state, "cracked"), {"plans": 1, "steps": 1, "burn_in": 0}
+    plan = lf.enacted_plan(state, "cracked")
     if feature == "sampling":
-        lf.generate_ensemble(state, epsilon=0.002, **few)
+        lf.generate_ensemble(state, plans=1, steps=1, burn_in=0, epsilon=0.002)  # The start needs evening out.
     elif feature == "criteria":
-        lf.generate_ensemble(state, criteria=lf.Criteria(county_aware=True), **few)
+        lf.generate_ensemble(state, plans=1, steps=1, burn_in=0, criteria=lf.Criteria(county_aware=True))
     elif feature == "auditing":
         lf.audit_plan(state, plan, _stand_in(state)).sentences()
         lf.plan_metrics(state, _stand_in(state))
@@ -94,7 +94,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.compiled import KERNELS
     from localfair.kernel_cache import can_be_kept, is_compiled
 
-    for name in lf.__all__:
+    for name in dir(lf):
         getattr(lf, name)  # Importing the whole library fills KERNELS.
     if not all(map(can_be_kept, KERNELS)):
         raise LocalFairError("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one that can.")

@@ -11,10 +11,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba import extending, types
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from localfair.sampling import packing
+
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
+"""Kernels call an intrinsic without its first argument, which a type checker cannot know."""
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.IntType(64), WIDTH)

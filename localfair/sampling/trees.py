@@ -149,7 +149,7 @@ def _peel(region: Region, nodes: int) -> None:
         links[parent] = remaining
         below[parent] += below[leaf]
         order[np.uint64(queued)] = parent  # It stays in the queue only if it has become a leaf.
-        queued += np.uint64(remaining) < np.uint64(2 * _LINK)
+        queued += as_int64(np.uint64(remaining) < np.uint64(2 * _LINK))
 
 
 @lean_kernel
