@@ -18,7 +18,8 @@ from localfair.sampling.recipe import Recipe
 from localfair.wording import words
 
 UPLOAD = "ensemble-upload"
-PRESSED = "generate-pressed"
+GENERATED = "generated-with"
+"""The session's key for the settings that Generate was last pressed with. It outlasts a run that is interrupted."""
 
 
 def settings_form(view: Selection, districts: int | None) -> None:
@@ -49,11 +50,11 @@ def settings_form(view: Selection, districts: int | None) -> None:
                 )
             chosen |= criteria_form.inputs(view)
         if st.form_submit_button("Generate", type="primary"):
+            st.session_state[GENERATED] = chosen
             neutral_plan = (view.plan_key or "").startswith("neutral-")
             params.put(**chosen, ensemble=None, rank=None, row=None, plan=None if neutral_plan else view.plan_key)
             waiting.forget_cancelled()
             library.forget_saved_results()
-            st.session_state[PRESSED] = True
             st.rerun()
     if count != view.districts and view.plan_key:
         widgets.aside(f"The other pages compare with plans of {view.districts} districts, like the chosen plan.")
@@ -69,7 +70,8 @@ _ADVANCED = (
 def generated(state: State, districts: int) -> Ensemble:
     """The link's neutral plans. If the visitor pressed Generate for them, they are saved when the run ends."""
     pool = neutral.poll_drawn(state, districts, slot="explore")
-    if st.session_state.pop(PRESSED, False):
+    asked = st.session_state.get(GENERATED)
+    if asked and all(str(st.query_params.get(name)) == str(value) for name, value in asked.items()):
         library.save_result(state, neutral.drawing_key(state, districts), Shelf.add_generated, pool)
     if pool is None:
         st.stop()
