@@ -1,5 +1,6 @@
 """The disk cache: entries named by all that they depend on, made once, and evicted by age."""
 
+import functools
 import hashlib
 import json
 import os
@@ -18,9 +19,8 @@ from localfair.progress import WAITING_FOR_LOCK, Progress, silent
 
 Value = TypeVar("Value")
 
-METHODS = 1
-"""Raise this when a change alters any cached result, so that no stale one is shown."""
-_CACHED_FORMATS = {kind: storage.VERSIONS[kind] for kind in ("state", "ensemble", "checkpoint", "result")}
+FRONTS = ("cli", "dashboard", "_bundle")
+"""The folders of the package whose code makes nothing that is cached."""
 
 
 def digest(*parts: Any) -> str:
@@ -36,8 +36,21 @@ def digest(*parts: Any) -> str:
     return hasher.hexdigest()[:32]
 
 
+def source_digest(package: Path, catalogue: Path) -> str:
+    """Names the library's code and its catalogue, wherever they are installed."""
+    code = {path.relative_to(package).parts: path for path in package.rglob("*.py")}
+    files = [path for name, path in sorted(code.items()) if name[0] not in FRONTS]
+    return digest(*(path.read_bytes() for path in [*files, *sorted(catalogue.glob("*.toml"))]))
+
+
+@functools.cache
+def _running_code() -> str:
+    return source_digest(Path(__file__).parent, settings.bundle_folder() / "data")
+
+
 def entry(kind: str, *parts: Any) -> Path:
-    return settings.cache_folder() / kind / digest(METHODS, _CACHED_FORMATS, *parts)
+    """Where the result that depends on `parts` is kept. Any other version of the library looks elsewhere."""
+    return settings.cache_folder() / kind / digest(_running_code(), *parts)
 
 
 @contextmanager

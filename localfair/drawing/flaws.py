@@ -52,7 +52,7 @@ def detached_parts(state: State, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     wanted = neighbours[slot].astype(np.int64) * plan.districts + districts[part]
     found = np.minimum(np.searchsorted(parts, wanted), len(parts) - 1)
     linked = (parts[found] == wanted) & (part < found)
-    component = Graph(len(parts), np.column_stack([part[linked], found[linked]])).pieces()
+    component = Graph(len(parts), np.column_stack([part[linked], found[linked]])).components()
 
     weight = np.bincount(component, state.population[precincts] + 1e-6)
     by_weight = np.argsort(weight[component], kind="stable")

@@ -25,7 +25,7 @@ def bridge_by_distance(graph: Graph, shapes: np.ndarray) -> tuple[Graph, Bridges
     tree, bridges = shapely.STRtree(shapes), Bridges()
     left, bottom, right, top = shapely.total_bounds(shapes)
     reach = max(np.hypot(right - left, top - bottom) * _FIRST_REACH, 1e-9)
-    while (piece := _with(graph, bridges).pieces()).any():
+    while (piece := _with(graph, bridges).components()).any():
         sizes, joined = np.bincount(piece), set()
         for island in np.delete(np.arange(len(sizes)), sizes.argmax()):
             inner, outer = _shortest_link(tree, piece == island, reach)
@@ -52,7 +52,7 @@ def _shortest_link(tree: shapely.STRtree, on_island: np.ndarray, reach: float) -
 
 def bridge_by_order(graph: Graph, counties: Sequence[str]) -> tuple[Graph, Bridges]:
     """Without shapes: link each island to the mainland precinct listed closest to it, in its county if any is."""
-    piece = graph.pieces()
+    piece = graph.components()
     sizes, bridges = np.bincount(piece), []
     mainland, county = np.flatnonzero(piece == sizes.argmax()), np.array(counties or [""] * graph.size)
     for island in np.delete(np.arange(len(sizes)), sizes.argmax()):

@@ -56,7 +56,7 @@ def detached(state: State, plan: Plan) -> np.ndarray:
     A district that is known to hold some of a split precinct may pass through it.
     """
     graph, precincts, districts = _graph_of_parts(state, plan)
-    component = graph.pieces(districts)
+    component = graph.components(districts)
     # Only a precinct's main part has weight, and an empty one has a little.
     weight = np.bincount(component[: state.size], state.population + 1e-6, len(precincts))
     order = np.lexsort((component, weight[component], districts))

@@ -49,8 +49,8 @@ class Graph(Immutable):
         low, high = self.edges[keep].T
         return sparse.csr_array((np.ones(len(low), np.int8), (low, high)), shape=(self.size, self.size))
 
-    def pieces(self, labels: np.ndarray | None = None) -> np.ndarray:
-        """Number the connected pieces that remain when only nodes with equal labels are joined."""
+    def components(self, labels: np.ndarray | None = None) -> np.ndarray:
+        """Number the connected components that remain when only nodes with equal labels are joined."""
         keep = slice(None) if labels is None else labels[self.edges[:, 0]] == labels[self.edges[:, 1]]
         return csgraph.connected_components(self.matrix(keep), directed=False)[1]
 

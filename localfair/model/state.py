@@ -96,7 +96,7 @@ class State(Result):
             raise LocalFairError(f"The data of {self.name} does not give each precinct exactly one row.")
         if not self.population.any():
             raise LocalFairError(f"Nobody lives in {self.name}. Choose another population column.")
-        if self.graph.pieces().any():
+        if self.graph.components().any():
             raise LocalFairError(f"The precincts of {self.name} are not all connected. Bridge its islands.")
 
     def __repr__(self) -> str:

@@ -48,7 +48,7 @@ def start_around(state: State, balance: Balance, fixed: np.ndarray, rng: np.ndar
     An area that the locks cut off, and that is too small for a district, joins a locked district.
     """
     unused = np.setdiff1d(np.arange(balance.districts), fixed)
-    area = np.where(fixed < 0, state.graph.pieces(fixed < 0), -1)
+    area = np.where(fixed < 0, state.graph.components(fixed < 0), -1)
     people = np.bincount(area[fixed < 0], state.population[fixed < 0])
     seats = np.zeros(len(people), int)
     for _ in unused:

@@ -39,7 +39,7 @@ def _bottleneck(state: State, balance: Balance) -> tuple[int, np.ndarray] | None
     import networkx
 
     for precinct in networkx.articulation_points(networkx.Graph(state.graph.edges.tolist())):
-        parts = state.graph.pieces(np.arange(state.size) == precinct)
+        parts = state.graph.components(np.arange(state.size) == precinct)
         too_small = np.bincount(parts, state.population) < balance.lower
         behind = np.setdiff1d(np.flatnonzero(too_small[parts]), [precinct])
         if state.population[precinct] + state.population[behind].sum() > balance.upper:

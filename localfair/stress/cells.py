@@ -75,7 +75,7 @@ def _border(state: State) -> np.ndarray:
 def has_hole(state: State, precincts: np.ndarray) -> bool:
     """Whether these precincts cut any others off from the state's border."""
     inside = state.graph.mask(precincts)
-    piece = state.graph.pieces(inside)
+    piece = state.graph.components(inside)
     return not np.isin(piece[~inside], piece[_border(state)]).all()
 
 

@@ -8,13 +8,18 @@ from localfair.wording.facts import Audited
 from localfair.wording.words import lean, letter, supporters
 
 
+def as_precinct(name: str) -> str:
+    """Some precincts' names say what they are, and others are bare numbers or buildings."""
+    return name if name.casefold().startswith("precinct") else f"Precinct {name}"
+
+
 def precinct_story(audit: Audited, precinct: int) -> list[str]:
     """Its votes, its district, and the complaints that it is part of."""
     outcome = audit.outcome
     state, election = outcome.state, outcome.election
     votes = " and ".join(f"{election.votes[side, precinct]:,} {supporters(election, side)}" for side in (0, 1))
     lines = [
-        f"Precinct {state.describe(precinct)} has {text.people(state.population[precinct])}, with {votes}.",
+        f"{as_precinct(state.describe(precinct))} has {text.people(state.population[precinct])}, with {votes}.",
         _districts_of(outcome, precinct),
     ]
     return lines + _membership(audit, [precinct], "It is")

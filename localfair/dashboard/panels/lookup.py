@@ -17,7 +17,7 @@ def look_up(audit: Audit) -> list[int]:
     options |= {f"county:{county}": county for county in sorted(set(state.counties))}
     kind, _, name = st.query_params.get("find", "").partition(":")
     if kind == "precinct" and name in state.index:
-        options[f"precinct:{name}"] = f"Precinct {state.names[state.index[name]]}"
+        options[f"precinct:{name}"] = stories.as_precinct(state.names[state.index[name]])
     hint = "Type a name, or click the map" if state.shapes else "Type a name"
     if (not options and not state.shapes) or params.pick(
         "find", "Find a city or county", options, None, placeholder=hint

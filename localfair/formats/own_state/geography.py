@@ -85,7 +85,7 @@ def _tiled(shapes: np.ndarray, ids: Sequence[str], notes: list[str]) -> tuple[np
     hairline = np.sqrt(np.quantile(area[area > 0], 0.1)) / 100
     tiles = coverage.clean(shapes, gap_width=hairline)
     measures = coverage.measure(tiles)
-    if measures.borders.pieces().max() > _MANY_BRIDGES * len(shapes):
+    if measures.borders.components().max() > _MANY_BRIDGES * len(shapes):
         snapped = shapes.copy()
         snapped[area > 0] = shapely.coverage_clean(shapes[area > 0], gap_width=hairline, snapping_distance=hairline)
         snapped = coverage.repair(snapped)
