@@ -55,6 +55,21 @@ class Ranking(Result):
         return self.thresholds.index(c)
 
     @property
+    def aggrieved(self) -> np.ndarray:
+        """By plan and threshold: the unhappy voters who are in at least one deviating group of their side."""
+        return self.scores.aggrieved
+
+    @property
+    def groups(self) -> np.ndarray:
+        """By plan, side and threshold: the number of deviating groups."""
+        return self.scores.groups
+
+    @property
+    def heat(self) -> np.ndarray:
+        """By side, precinct and threshold: how many groups hold the precinct, summed over the plans."""
+        return self.scores.heat
+
+    @property
     def strongest(self) -> np.ndarray:
         """By plan: the strength of its strongest group at c = .5, or 0."""
         return self.scores.strongest
@@ -64,10 +79,10 @@ class Ranking(Result):
         return self.scores.severity_by_side.sum(axis=1) / (self.voters * EXCESS_SCALE)
 
     def unfairness(self, c: float | None = None) -> np.ndarray:
-        return self.scores.aggrieved[:, self._level(c)] / self.voters
+        return self.aggrieved[:, self._level(c)] / self.voters
 
     def group_counts(self, c: float | None = None) -> np.ndarray:
-        return self.scores.groups[:, :, self._level(c)].sum(axis=1)
+        return self.groups[:, :, self._level(c)].sum(axis=1)
 
     def strengths(self, c: float | None = None) -> np.ndarray:
         """NaN for a plan with no group."""
@@ -75,7 +90,7 @@ class Ranking(Result):
 
     def precinct_counts(self, c: float | None = None) -> np.ndarray:
         """By side, then by precinct: how many groups hold it, summed over the plans."""
-        return self.scores.heat[:, :, self._level(c)]
+        return self.heat[:, :, self._level(c)]
 
     def complaint_shares(self, c: float | None = None, side: int | None = None) -> np.ndarray:
         """By precinct: the share of the plans in which it lies in a deviating group of that side, or of either."""
@@ -86,7 +101,7 @@ class Ranking(Result):
 
     def standing(self, aggrieved: int, c: float | None = None) -> Standing:
         """By unfairness, for a plan with this many aggrieved voters."""
-        return standing_among(self.scores.aggrieved[:, self._level(c)], aggrieved)
+        return standing_among(self.aggrieved[:, self._level(c)], aggrieved)
 
     def fairest(self, c: float | None = None, *, share: float = 0.05, seed: int = 1) -> np.ndarray:
         """The positions of the plans with the lowest unfairness, as in the paper. A seeded lottery breaks ties."""

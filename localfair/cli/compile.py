@@ -5,6 +5,7 @@ of them need is compiled by one, while the other waits for it.
 """
 
 import atexit
+import importlib
 import os
 import signal
 import subprocess
@@ -96,6 +97,7 @@ def run(arguments: Namespace) -> options.Output:
 
     for name in dir(lf):
         getattr(lf, name)  # Importing the whole library fills KERNELS.
+    importlib.import_module("localfair.drawing.rebalance")  # Only the editor uses it.
     if not all(map(can_be_kept, KERNELS)):
         raise LocalFairError("No folder for compiled code can be written. Set NUMBA_CACHE_DIR to one that can.")
     missing = [kernel for kernel in KERNELS if not is_compiled(kernel)]

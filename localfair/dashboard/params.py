@@ -34,10 +34,12 @@ def insist(name: str, value: str) -> None:
     """Set a parameter that the server chose, such as the key of an upload, so that a slow connection cannot undo it.
 
     Each message from the browser carries its address. One that left before the change arrived, such as a progress
-    bar's, would bring the old value back. `restore_insisted` mends that.
+    bar's, would bring the old value back. `restore_insisted` mends that. It also carries the old value of the
+    parameter's widget, which would pass for the reader's choice, so the widget gets a new key.
     """
     old = st.query_params.get(name)
     put(**{name: value})
+    st.session_state.setdefault("widget-keys", {})[name] = f"param-{name}-{time.monotonic_ns()}"
     st.session_state.setdefault("insisted", {})[name] = (old, value, st.context.url, time.monotonic() + INSIST_SECONDS)
 
 
@@ -100,7 +102,7 @@ def bound(
     name: str, value: object, write: Callable[[Any], object] = lambda value: value, clears: Iterable[str] = ()
 ) -> dict[str, Any]:
     """The arguments that make a widget show `value` and write its changes to the URL."""
-    key = f"param-{name}"
+    key = st.session_state.get("widget-keys", {}).get(name, f"param-{name}")
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: put(**dict.fromkeys(clears) | {name: write(st.session_state[key])})}
 

@@ -73,13 +73,14 @@ def test_the_report_stands_alone_and_keeps_text_as_text(demo, cli, tmp_path):
     cli("audit", tmp_path / "a&b.csv", *SMALL, "--report", tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text("utf-8")
     assert "<script" not in html and attack in unescape(html) and "a&amp;b" in html
-    assert re.findall(r'(?:src|href)="(\w+)', html) == ["data"] * 15
+    assert re.findall(r'(?:src|href)="(\w+)', html) == ["data"] * 16  # 3 maps, 2 rank charts, a curve, 10 histograms.
     assert "Around Port Ember" in html and "seed 1" in html
 
 
 def test_the_commands_in_a_report_repeat_it(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    first = cli("audit", "cracked", *SMALL, "--seed", 4, "--c", 0.6, "--basis", "population", "--report", "first.html")
+    settings = ("--seed", 4, "--c", 0.6, "--basis", "population", "--election", "2024-president")
+    first = cli("audit", "cracked", *SMALL, *settings, "--report", "first.html")
     generate, audit = re.findall(r"<pre>localfair (.*?)</pre>", (tmp_path / "first.html").read_text("utf-8"))
     cli(*shlex.split(generate))
     assert cli(*shlex.split(audit)) == first

@@ -1,16 +1,23 @@
 """`localfair compile`, and compiling in the background."""
 
+import json
+import re
+import subprocess
+import sys
+
 import pytest
+from conftest import ROOT
 
 from localfair import kernel_cache
 from localfair.cli import compile as compiling
 
 
 @pytest.mark.slow
-def test_the_rehearsals_reach_every_kernel(cli):
+def test_the_rehearsals_reach_every_kernel():
     """A kernel that none reaches would be compiled while a user waits. After `make setup` this compiles nothing."""
-    result = cli("compile")
-    assert result["compiled"] == result["kernels"] > 30
+    result = json.loads(subprocess.check_output([sys.executable, "-m", "localfair", "compile", "--json"]))
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "localfair").rglob("*.py"))
+    assert result["compiled"] == result["kernels"] == len(re.findall(r"^@(?:lean_)?kernel$", sources, re.MULTILINE))
 
 
 @pytest.mark.parametrize(("compiled", "expected"), [(True, []), (False, [("sampling",), ("auditing",)])])

@@ -216,7 +216,12 @@ def test_no_stroke_is_lost_to_a_busy_server_or_a_reload(visit, address, demo, st
 
 
 def test_two_tabs_edit_one_plan_and_lose_nothing(visit, demo, start, spots):
-    one = Editing(visit(EDIT).see("Fix this complaint")).choose(1).click(spots[0]).saved()
+    one = Editing(visit(EDIT).see("Fix this complaint")).choose(1)
+    # A slow browser answers the server before its Plan menu shows the new copy. The address must still name the copy.
+    processor = one.visitor.context.new_cdp_session(one.page)
+    processor.send("Emulation.setCPUThrottlingRate", {"rate": 8})
+    assert one.click(spots[0]).saved().visitor.param("plan").startswith("own-")
+    processor.send("Emulation.setCPUThrottlingRate", {"rate": 1})
     other = Editing(one.visitor.new_tab(EDIT.replace("cracked", one.visitor.param("plan")))).choose(2)
     other.click(spots[1]).saved()
     expect(one.page.locator(".lf-figures")).to_contain_text(f"{demo.population[spots[:2]].sum():,}", timeout=60_000)

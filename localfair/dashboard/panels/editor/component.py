@@ -67,13 +67,16 @@ def _base(state: State, start: Plan, election: Election, balance: Balance) -> di
     """All that stays the same from stroke to stroke."""
     fewest, most = allowed_sizes(state, start, balance)
     pieces, (blues, reds) = start.pieces, palette.MARGINS
-    people = pieces.share(state.population, state.population_key) if pieces else None
+    split = []
+    if pieces:
+        people = pieces.share(state.population, state.population_key)
+        split = np.column_stack([pieces.precincts, pieces.districts, people]).tolist()
     return {
         "labels": start.labels,
         "colours": district_colours(state, start),
         "start": start.assignment.tolist(),
         "people": state.population.tolist(),
-        "pieces": np.column_stack([pieces.precincts, pieces.districts, people]).tolist() if pieces else [],
+        "pieces": split,
         "ideal": balance.ideal,
         "fewest": fewest.tolist(),
         "most": most.tolist(),
