@@ -8,12 +8,13 @@ from common import report
 import localfair as lf
 from localfair.model.placing import Estimate
 
-SEEDS = range(1, 9)
+SEEDS = range(11, 19)
+"""The rule for the ranges was chosen on seeds 1 to 9, so it is tested on others."""
 PLANS = {
     "NC": ("congress-2022", "congress-2024"),
     **dict.fromkeys(("PA", "MI", "WI", "IA", "MO", "AZ", "CO", "UT"), ("congress-2024",)),
 }
-NEUTRAL_PLANS = 20
+NEUTRAL_PLANS = 40
 """Enacted plans are few, so these many plans from yet another seed are tried in each state too."""
 TARGET = 0.8
 
@@ -30,18 +31,23 @@ def main() -> None:
         extra = lf.generate_ensemble(state, plans=NEUTRAL_PLANS, seed=max(SEEDS) + 1)
         plans = [*(lf.enacted_plan(state, key) for key in keys), *map(extra.plan, range(NEUTRAL_PLANS))]
         by_seed = [[lf.audit_plan(state, plan, ensemble).placing for plan in plans] for ensemble in ensembles]
+        neutral: list[bool] = []
         for index, placings in enumerate(zip(*by_seed)):
             ranks = [placing.rank for placing in placings]
             if not any(placing.severity for placing in placings):
                 continue  # With no group under any seed, every rank is 0: that would be a free pass.
-            hits["enacted plans' ranks" if index < len(keys) else "neutral plans' ranks"] += covered(ranks)
             if index < len(keys):
+                hits["enacted plans' ranks"] += covered(ranks)
                 shares, width = [rank.share for rank in ranks], np.mean([rank.high - rank.low for rank in ranks])
                 report(
                     f"{code} {keys[index]}",
                     f"ranks {min(shares):.0%} to {max(shares):.0%}, ranges {100 * width:.0f} points wide, "
                     f"covering {np.mean(covered(ranks)):.0%}",
                 )
+            else:
+                neutral += covered(ranks)
+        hits["neutral plans' ranks"] += neutral
+        report(f"{code}, neutral plans", f"covering {np.mean(neutral):.0%}")
         clear = [placings[0].clear for placings in by_seed]
         hits["shares with no group"] += covered(clear)
         shares = [each.share for each in clear]

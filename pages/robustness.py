@@ -25,7 +25,8 @@ with frame.page("Robustness", "Would the finding survive a different election?")
     widgets.table(tables.election_table(rows), f"{state.name} elections", height="content")
     widgets.aside(
         f"In each election the plan is ranked by severity among the same {len(audit.ensemble):,} "
-        f"{baseline.name(audit.ensemble)}. A close call is one whose range reaches another finding."
+        f"{baseline.name(audit.ensemble)}. Brackets give the range that other such plans could give, and a close "
+        "call is a range that reaches another finding."
     )
     results.warn_if_weak(state, audit.ensemble, election)
 

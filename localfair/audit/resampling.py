@@ -60,7 +60,7 @@ def rank_of(ensemble: Ensemble, own: np.ndarray, others: np.ndarray) -> Estimate
     """The share of plans whose score is lower than `own`, with its range. Last axes are resamples.
 
     A seed that missed the rare districts that matter to this plan cannot show how much they do. So the variance is
-    at least the average for the ensemble's own plans of about the same rank.
+    at least the median for the ensemble's own plans of about the same rank.
     """
     kept = plans_kept(ensemble)
     scores = np.vstack([own, others])
@@ -69,7 +69,8 @@ def rank_of(ensemble: Ensemble, own: np.ndarray, others: np.ndarray) -> Estimate
     ) / np.maximum(kept.sum(axis=0), 1)
     variances = _variance(ensemble, ranks)
     peers = np.abs(ranks[:, 0] - ranks[0, 0]) <= SIMILAR_RANK
-    return _with_range(ensemble, float(ranks[0, 0]), float(max(variances[0], variances[peers].mean())))
+    variance = max(float(variances[0]), float(np.median(variances[peers])))
+    return _with_range(ensemble, float(ranks[0, 0]), variance)
 
 
 def _batches(ensemble: Ensemble) -> int:

@@ -107,4 +107,5 @@ def offer_reset() -> None:
         cleared = dict.fromkeys([*names, "group", "row"])
         if st.query_params.get("plan", "").startswith("neutral-"):
             cleared["plan"] = None
-        st.button("Use the standard neutral plans", on_click=params.put, kwargs=cleared, type="tertiary")
+        label = "Use the standard neutral plans"
+        st.button(label, key="use-standard", on_click=params.put, kwargs=cleared, type="tertiary")

@@ -21,7 +21,10 @@ from localfair.wording import words
 from localfair.wording.facts import Found
 from localfair.wording.finding import Headline
 
+FINDING_WIDTH = 215
+"""Pixels for the longest finding. A table would size the column by its first rows."""
 COLUMN_HELP = {
+    tables.AS_BAD: "How many in 100 of the state's neutral plans do as badly as this plan, or worse. Fewer is worse.",
     tables.SEVERITY: words.TERMS["severity"],
     "Strength": words.TERMS["strength"],
     "Strongest": f"The strength of the strongest group. {words.TERMS['strength']}",
@@ -144,6 +147,9 @@ def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: A
             form = "%.3f" if kind.kind == "f" else "localized"
         if form:
             columns[heading] = st.column_config.NumberColumn(format=form, help=COLUMN_HELP.get(heading))
+        else:
+            width = FINDING_WIDTH if heading == "Finding" else None
+            columns[heading] = st.column_config.Column(width=width, help=COLUMN_HELP.get(heading))
     event = st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **extra)
     download_table(frame, name, "Download this table (CSV)", type="tertiary")
     return event

@@ -15,10 +15,13 @@ TOP, BASE, MARGIN = 20, 76, 6
 BARS = 36
 
 
+def _bar_width(audit: Audit) -> float:
+    return (max(float(audit.ranking.severity().max()), audit.severity) or 1) / (BARS - 1)
+
+
 def strip_data(audit: Audit) -> pd.DataFrame:
     """A row for each bar. One bar starts exactly at the plan's severity, so that none holds both kinds of plan."""
-    others, own = audit.ranking.severity(), audit.severity
-    width = (max(float(others.max()), own) or 1) / (BARS - 1)
+    others, own, width = audit.ranking.severity(), audit.severity, _bar_width(audit)
     as_bad = np.zeros(len(others), bool)
     as_bad[np.argsort(others, kind="stable")[audit.placing.standing.fairer :]] = True
     steps = np.floor((others - own) / width)
@@ -40,16 +43,17 @@ def description(audit: Audit) -> str:
 
 
 def strip_svg(audit: Audit) -> str:
-    data = strip_data(audit)
-    scale = (WIDTH - 2 * MARGIN) / max(float(data["Severity to"].max()), 1.03 * audit.severity)
+    data, width = strip_data(audit), _bar_width(audit)
+    left = min(float(data["Severity to"].min()) - width, 0)  # The first bar, often the tallest, is drawn whole.
+    scale = (WIDTH - 2 * MARGIN) / (max(float(data["Severity to"].max()), 1.03 * audit.severity) - left)
     shapes = []
-    for start, end, plans, as_bad in data.itertuples(index=False):
+    for _, end, plans, as_bad in data.itertuples(index=False):
         height = max((BASE - TOP) * plans / data["Plans"].max(), 1.5)
         shapes.append(
-            f'<rect x="{MARGIN + start * scale:.1f}" y="{BASE - height:.1f}" height="{height:.1f}" '
-            f'width="{max((end - start) * scale - 1, 1):.1f}" fill="{palette.MUTED if as_bad else palette.ALL}"/>'
+            f'<rect x="{MARGIN + (end - width - left) * scale:.1f}" y="{BASE - height:.1f}" height="{height:.1f}" '
+            f'width="{width * scale - 1:.1f}" fill="{palette.MUTED if as_bad else palette.ALL}"/>'
         )
-    x = MARGIN + audit.severity * scale
+    x = MARGIN + (audit.severity - left) * scale
     anchor = "start" if x < 35 else "end" if x > WIDTH - 35 else "middle"
     plans = escape(baseline.name(audit.ensemble))
     return (

@@ -6,12 +6,12 @@ from typing import Any
 import pandas as pd
 
 from localfair import text
+from localfair.figures.tables import AS_BAD
 from localfair.model.placing import NOT_COMPARABLE
 from localfair.model.survey_row import IMPOSSIBLE, Result, Row
 from localfair.wording import finding
 from localfair.wording import survey as wording
 
-AS_BAD = "Do as badly, in 100"
 HEADLINE_KEYS = (
     *("finding", "headline", "severity", "severity_by_party", "severity_rank", "severity_rank_range", "seats"),
     *("verdict", "unfairness", "strength", "group_count", "exact_counts"),

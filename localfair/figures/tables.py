@@ -20,7 +20,7 @@ from localfair.wording import finding, words
 SHARES = ("Winner's share", "Off equal size", "With a complaint", "Strength", "Strongest", "Unfairness", "Holds in")
 """The headings of columns that are shown as percentages."""
 SEVERITY = "Severity × 1,000"
-AS_BAD = "Plans in 100 that do as badly (range)"
+AS_BAD = "Do as badly, in 100"
 
 
 def district_table(audit: Audit) -> pd.DataFrame:

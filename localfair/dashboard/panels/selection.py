@@ -49,7 +49,8 @@ def threshold_slider(c: float) -> None:
 
 def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     """How an uploaded plan was read is shown on the page that it was dropped on, or with `reading`."""
-    state_box, election_box, plan_box, last_box = st.columns([5, 6, 7, 6], vertical_alignment="bottom")
+    row = st.container(key=None if threshold else "controls-with-buttons")
+    state_box, election_box, plan_box, last_box = row.columns([5, 6, 7, 6], vertical_alignment="bottom")
     buttons = (st if threshold else last_box).container(horizontal=True, vertical_alignment="center", gap="xsmall")
     below = st.container()
     with state_box:

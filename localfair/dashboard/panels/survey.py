@@ -7,7 +7,7 @@ import streamlit as st
 
 from localfair import text
 from localfair.dashboard import frame, jobs, neutral, params, waiting, widgets
-from localfair.figures import survey_tables, tile_map
+from localfair.figures import survey_tables, tables, tile_map
 from localfair.formats.export import table_csv
 from localfair.model.survey_row import Row
 from localfair.progress import Progress
@@ -19,7 +19,6 @@ from localfair.wording import survey as wording
 
 ELECTIONS = {f"{year}-president": f"{year} president" for year in (2024, 2020, 2016)}
 NOTHING = "none"
-AS_BAD_HELP = "How many in 100 of the state's own neutral plans do as badly as this plan, or worse. Fewer is worse."
 Rows = Mapping[str, Row]
 
 _attempts: dict[Survey, int] = {}
@@ -126,7 +125,10 @@ def _results(survey: Survey, rows: Rows) -> None:
     if not ordered:
         return
     widgets.aside("Click a tile, or tick a row, to open that state's audit. Click a heading to sort.")
-    columns = {survey_tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=AS_BAD_HELP)}
+    columns = {
+        "Finding": st.column_config.Column(width=widgets.FINDING_WIDTH),
+        tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[tables.AS_BAD]),
+    }
     ticked = st.dataframe(
         survey_tables.survey_table(ordered),
         hide_index=True,
