@@ -1,5 +1,6 @@
 """The distinct, feasible districts of an ensemble: the groups that the audit tries."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from localfair.progress import in_parallel
 
 CHECKED_TOGETHER = 5000
 """The number of districts whose contiguity one thread checks at a time."""
+PLANS_TOGETHER = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,11 @@ def _gather(assignments: np.ndarray, cursors: np.ndarray, members: np.ndarray) -
                 cursors[plan, district] += 1
 
 
+def in_shares(plans: int, work: Callable[[slice], None]) -> None:
+    """Share out work on some number of plans among the cores."""
+    list(in_parallel(work, [slice(at, at + PLANS_TOGETHER) for at in range(0, plans, PLANS_TOGETHER)]))
+
+
 def candidates_of(state: State, ensemble: Ensemble) -> Candidates:
     return remembered(ensemble, "candidates", state.fingerprint, lambda: _collect(state, ensemble))
 
@@ -82,7 +89,8 @@ def _collect(state: State, ensemble: Ensemble) -> Candidates:
     values = np.random.default_rng(0).integers(-(2**63), 2**63, (state.size, 4))
     values[:, 2], values[:, 3] = state.population, 1
     summary = np.zeros((len(ensemble) * ensemble.districts, 4), np.int64)
-    _summarise(ensemble.assignments, values, summary.reshape(len(ensemble), -1, 4))
+    summaries = summary.reshape(len(ensemble), -1, 4)
+    in_shares(len(ensemble), lambda plans: _summarise(ensemble.assignments[plans], values, summaries[plans]))
     keys = np.ascontiguousarray(summary[:, :2]).view("V16").ravel()
     _, first, twin = np.unique(keys, return_index=True, return_inverse=True)
     population, size = summary[:, 2], summary[:, 3]
@@ -94,7 +102,8 @@ def _collect(state: State, ensemble: Ensemble) -> Candidates:
         cursors = np.full(len(summary), -1)
         cursors[districts] = starts[:-1]
         members = np.empty(starts[-1], np.uint16 if state.size < 2**16 else np.uint32)
-        _gather(ensemble.assignments, cursors.reshape(len(ensemble), -1), members)
+        by_plan = cursors.reshape(len(ensemble), -1)
+        in_shares(len(ensemble), lambda plans: _gather(ensemble.assignments[plans], by_plan[plans], members))
         return starts, members
 
     starts, members = lay_out(chosen)

@@ -77,18 +77,17 @@ class Group(Result):
 def is_connected(starts: np.ndarray, neighbours: np.ndarray, members: np.ndarray, marks: np.ndarray) -> bool:
     """`members` are distinct. `marks` is scratch space, all False before and after."""
     marks[members] = True
-    stack = np.empty(len(members), np.int32)
-    stack[0], marks[members[0]] = members[0], False
-    top = reached = 1
-    while top:
-        top -= 1
-        node = stack[top]
-        for slot in range(starts[node], starts[node + 1]):
-            if marks[neighbours[slot]]:
-                marks[neighbours[slot]] = False
-                stack[top] = neighbours[slot]
-                top += 1
-                reached += 1
+    queue = np.empty(len(members) + 1, np.uint32)
+    queue[0], marks[members[0]] = members[0], False
+    visited, reached = 0, 1
+    while visited < reached:  # A breadth-first search, with no branch on whether a neighbour is new.
+        node = queue[visited]
+        visited += 1
+        for slot in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+            neighbour = np.uint32(neighbours[slot])
+            queue[np.uint64(reached)] = neighbour
+            reached += marks[neighbour]
+            marks[neighbour] = False
     marks[members] = False
     return reached == len(members)
 

@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates
+from localfair.audit.candidates import Candidates, in_shares
 from localfair.compiled import kernel
 from localfair.model import Ensemble
+from localfair.sampling.lanes import WIDTH
 
 SAMPLED_PLANS = 128
 """The order of precincts is fitted to this many plans. Any order gives the same results."""
@@ -15,27 +16,36 @@ SAMPLED_PLANS = 128
 class Runs(NamedTuple):
     """Position p holds precinct `order[p]`.
 
-    Candidate i's runs are the rows `starts[i]:starts[i + 1]` of `spans`: a first position, and the one after the last.
+    Entry i is candidate `candidates[i]`. Its runs are the rows `starts[i]:starts[i + 1]` of `spans`: a first position,
+    and the one after the last. Neighbouring entries cover the same area, so what they read stays in the CPU's cache.
     """
 
     order: np.ndarray
+    candidates: np.ndarray
     starts: np.ndarray
     spans: np.ndarray
 
 
 def runs_of(ensemble: Ensemble, candidates: Candidates) -> Runs:
-    rows = np.linspace(0, len(ensemble) - 1, SAMPLED_PLANS).astype(int)
-    order = _nearest_neighbour_tour(np.ascontiguousarray(ensemble.assignments[rows].T, np.uint8))
+    sample = np.linspace(0, len(ensemble) - 1, SAMPLED_PLANS).astype(int)
+    order = _nearest_neighbour_tour(np.ascontiguousarray(ensemble.assignments[sample].T, np.uint8))
+    nearby = np.argsort(np.argsort(order)[candidates.members[candidates.starts[:-1]]], kind="stable")
+    entries = np.append(np.argsort(nearby), -1)  # The last is for infeasible districts, marked -1.
     # A district that several plans share is read from one of them.
     first = np.unique(candidates.of_plans, return_index=True)[1]
     read_as = np.full(candidates.of_plans.shape, -1)
-    read_as.flat[first] = candidates.of_plans.flat[first]
+    read_as.flat[first] = entries[candidates.of_plans.flat[first]]
+
+    def list_runs(cursors: np.ndarray, spans: np.ndarray) -> None:
+        rows = ensemble.assignments
+        in_shares(len(rows), lambda plans: _list_runs(rows[plans], order, read_as[plans], cursors, spans))
+
     counts = np.zeros(len(candidates), np.int64)
-    _list_runs(ensemble.assignments, order, read_as, counts, np.empty((0, 2), np.uint32))
+    list_runs(counts, np.empty((0, 2), np.uint32))
     starts = np.concatenate([[0], np.cumsum(counts)])
-    spans = np.empty((starts[-1], 2), np.uint32)
-    _list_runs(ensemble.assignments, order, read_as, starts[:-1].copy(), spans)
-    return Runs(order, starts, spans)
+    spans = np.zeros((starts[-1] + WIDTH, 2), np.uint32)  # With room to read a whole vector from any row.
+    list_runs(starts[:-1].copy(), spans)
+    return Runs(order, nearby, starts, spans)
 
 
 @kernel

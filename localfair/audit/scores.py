@@ -73,11 +73,13 @@ def _pool(question: Question) -> Pool:
     if len(candidates) >> CANDIDATE_BITS:
         raise LocalFairError(f"{len(candidates):,} distinct districts are too many to try. Use fewer plans.")
     runs = remembered(against, "runs", state.fingerprint, lambda: runs_of(against, candidates))
+    voters = candidates.sums(election.voters)[runs.candidates]
     return Pool(
         runs,
         np.ascontiguousarray(election.votes[:, runs.order]),
-        candidates.sums(election.voters),
-        resampling.resamples_holding(against, candidates.of_plans, len(candidates)),
+        voters,
+        resampling.resamples_holding(against, candidates.of_plans, len(candidates))[runs.candidates],
+        2 * candidates.sums(election.blue)[runs.candidates] < voters,
         np.array([int(threshold(each) * BAR_SCALE) for each in thresholds]),
     )
 
@@ -96,15 +98,15 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
         results = cluster.in_order(scheduler, score_block, blocks, (pool,), progress)
     else:
         results = in_parallel(lambda block: score_block(block, pool), blocks)
-    by_plan, shape = [], (question.state.size, len(pool.bars) + 1)
-    heat, reach = np.zeros((2, *shape), np.int64), np.zeros((3, *shape), np.int32)
+    by_plan, size, levels = [], question.state.size, len(pool.bars) + 1
+    steps, reach = np.zeros((2, levels, size + 1), np.int64), np.zeros((3, size, levels), np.int32)
     for block in results:
         by_plan.append((block.aggrieved, block.groups, block.strongest, block.severity))
-        heat += block.heat
+        steps += block.heat
         reach += block.reach
         progress(len(by_plan) / len(blocks), f"Auditing {len(plans):,} plans")
     aggrieved, groups, strongest, severity = map(np.concatenate, zip(*by_plan))
-    position = np.argsort(pool.runs.order)
+    position, heat = np.argsort(pool.runs.order), steps.cumsum(axis=2).transpose(0, 2, 1)
     return Scores(
         _by_threshold(aggrieved),
         _by_threshold(groups),

@@ -11,9 +11,12 @@ import numpy as np
 from localfair.audit.resampling import RESAMPLES
 from localfair.audit.runs import Runs
 from localfair.compiled import inline, kernel
+from localfair.sampling import lanes
+from localfair.sampling.lanes import WIDTH
 
 BLOCK = 128
 """The number of plans that are scored together."""
+WORDS = BLOCK // 2
 BAR_SCALE = 10**9
 """Thresholds are whole numbers of billionths, so that comparisons with them are exact."""
 EXCESS_SCALE = 2**31
@@ -26,7 +29,7 @@ EVERY_RESAMPLE = 2**RESAMPLES - 1
 
 
 class Pool(NamedTuple):
-    """The candidates, and the votes that all blocks share. Arrays over precincts follow `runs.order`."""
+    """The candidates, and the votes that all blocks share. Precincts and candidates are in the order of `runs`."""
 
     runs: Runs
     votes: np.ndarray
@@ -35,12 +38,14 @@ class Pool(NamedTuple):
     """By candidate."""
     holding: np.ndarray
     """By candidate: the resamples that hold it, as bits."""
+    majority: np.ndarray
+    """By candidate: the side with more votes there, which alone can make it a group."""
     bars: np.ndarray
     """The thresholds, rising from a half. A group's *level* is the number of them that it clears."""
 
 
 class BlockScores(NamedTuple):
-    """Last axes are levels, where level 0 means no group."""
+    """Level 0 means no group. Except in `severity` and `heat`, the last axes are levels."""
 
     aggrieved: np.ndarray
     """By plan: unhappy voters, under the level of the strongest group of their side that holds them."""
@@ -51,7 +56,7 @@ class BlockScores(NamedTuple):
     severity: np.ndarray
     """By plan, side and resample: the sum over unhappy voters of their strongest group's excess."""
     heat: np.ndarray
-    """By side and position: the groups that hold it."""
+    """By side, level and position: how many more groups hold this position than the one before."""
     reach: np.ndarray
     """For blue, red and either side, by position: plans, under the level of the strongest group that holds it."""
 
@@ -73,65 +78,81 @@ def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores
         np.zeros((plans, 2, levels), np.int64),
         np.zeros(plans),
         np.zeros((plans, 2, RESAMPLES), np.int64),
-        np.zeros((2, size + 1, levels), np.int32),
+        np.zeros((2, levels, size + 1), np.int32),
         np.zeros((3, size, levels), np.int32),
     )
     cover = np.zeros((plans, 2, size), np.uint8)
-    # Candidates that start in the same place read the same rows of the table, which then stay in the CPU's cache.
-    nearby = np.argsort(pool.runs.spans[pool.runs.starts[:-1], 0].astype(np.min_scalar_type(size)), kind="stable")
+    table = lanes.padded((size + 1) * BLOCK, np.int32)[: (size + 1) * BLOCK]
     for side, lost in enumerate((~blue_won, blue_won)):
-        unhappy, table, most = _prefix_sums(assignments, lost, pool.runs.order, pool.votes[side])
-        hits, starts = _find_hits(table, _possible(most, nearby, pool), pool, side, scores)
+        unhappy, most = _prefix_sums(assignments, lost, pool.runs.order, pool.votes[side], table.reshape(-1, BLOCK))
+        hits, starts = _find_hits(table.view(np.int64), _possible(most, side, pool), pool, side, scores)
         for plan in range(plans):
             own = np.sort(hits[starts[plan] : starts[plan + 1]])
             _paint(own, unhappy[plan], pool, cover[plan, side], scores.severity[plan, side])
         _count_aggrieved(cover[:, side], unhappy, scores.aggrieved)
     _count_reach(cover, scores.reach)
-    return scores._replace(heat=np.cumsum(scores.heat[:, :-1], axis=1, dtype=np.int32))
+    return scores
 
 
 @kernel
 def _prefix_sums(
-    assignments: np.ndarray, lost: np.ndarray, order: np.ndarray, votes: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """One side's unhappy voters by plan and position, their prefix sums by position and plan, and the prefix sums
-    of the voters who are unhappy in any of the plans."""
-    unhappy = np.empty((len(assignments), len(order)), np.int32)
-    table, most = np.zeros((len(order) + 1, BLOCK), np.int32), np.zeros(len(order) + 1, np.int64)
+    assignments: np.ndarray, lost: np.ndarray, order: np.ndarray, votes: np.ndarray, table: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fill `table`, by position and plan, with the prefix sums of one side's unhappy voters.
+
+    Returns those voters by plan and position, and the prefix sums of the voters who are unhappy in any of the plans.
+    """
+    unhappy, most = np.empty((len(assignments), len(order)), np.int32), np.zeros(len(order) + 1, np.int64)
+    for plan in range(len(assignments)):
+        districts, losing, row = assignments[plan], lost[plan], unhappy[plan]
+        for position in range(len(order)):
+            row[position] = votes[position] * losing[districts[order[position]]]
     for position in range(len(order)):
         ever = 0
         for plan in range(len(assignments)):
-            voters = votes[position] * lost[plan, assignments[plan, order[position]]]
-            unhappy[plan, position] = voters
-            table[position + 1, plan] = table[position, plan] + voters
-            ever = max(ever, voters)
+            table[position + 1, plan] = table[position, plan] + unhappy[plan, position]
+            ever = max(ever, unhappy[plan, position])
         most[position + 1] = most[position] + ever
-    return unhappy, table, most
+    return unhappy, most
 
 
 @kernel
-def _possible(most: np.ndarray, order: np.ndarray, pool: Pool) -> np.ndarray:
-    """The candidates, in `order`, in which the voters who lose in any of the plans are a majority."""
-    starts, spans, possible = pool.runs.starts, pool.runs.spans, np.empty(len(order), np.bool_)
-    for candidate in range(len(order)):
-        total = 0
-        for run in range(starts[candidate], starts[candidate + 1]):
-            total += most[spans[run, 1]] - most[spans[run, 0]]
-        possible[candidate] = 2 * total > pool.voters[candidate]
-    return order[possible[order]]
+def _possible(most: np.ndarray, side: int, pool: Pool) -> np.ndarray:
+    """The candidates in which the side's voters who lose in any of the plans are a majority."""
+    starts, spans, possible = pool.runs.starts, pool.runs.spans, np.zeros(len(pool.voters), np.bool_)
+    for candidate in range(len(possible)):
+        if pool.majority[candidate] == side:
+            total = 0
+            for run in range(np.uint64(starts[candidate]), np.uint64(starts[candidate + 1])):
+                total += most[spans[run, 1]] - most[spans[run, 0]]
+            possible[candidate] = 2 * total > pool.voters[candidate]
+    return np.flatnonzero(possible)
+
+
+@inline
+def _between(table: np.ndarray, start: int, end: int) -> Any:
+    return lanes.load(table, end) - lanes.load(table, start)
 
 
 @inline
 def _sum_runs(table: np.ndarray, spans: np.ndarray, first: int, end: int, sums: np.ndarray) -> None:
-    """Each plan's sum over the runs from `first` to `end`. Two runs at a time, so that sums are seldom stored."""
-    odd = (end - first) % 2
-    a, b = spans[first, 0], spans[first, odd]
-    for plan in range(BLOCK):
-        sums[plan] = table[b, plan] - table[a, plan]
-    for run in range(first + odd, end, 2):
-        a, b, c, d = spans[run, 0], spans[run, 1], spans[run + 1, 0], spans[run + 1, 1]
-        for plan in range(BLOCK):
-            sums[plan] += np.int32(table[b, plan] - table[a, plan] + table[d, plan] - table[c, plan])
+    """Each plan's sum over the runs from `first` to `end`.
+
+    `table` and `sums` are viewed as 64-bit words, so a lane adds two plans at once. No carry passes between the two,
+    because a sum is never negative and fits 31 bits. Four vectors of sums at a time stay in registers.
+    """
+    for column in range(0, WORDS, 4 * WIDTH):
+        one = two = three = four = lanes.counting(0) & 0
+        for run in range(np.uint64(first), np.uint64(end)):
+            low, high = spans[run, 0] * WORDS + column, spans[run, 1] * WORDS + column
+            one = one + _between(table, low, high)
+            two = two + _between(table, low + WIDTH, high + WIDTH)
+            three = three + _between(table, low + 2 * WIDTH, high + 2 * WIDTH)
+            four = four + _between(table, low + 3 * WIDTH, high + 3 * WIDTH)
+        lanes.store(sums, column, one)
+        lanes.store(sums, column + WIDTH, two)
+        lanes.store(sums, column + 2 * WIDTH, three)
+        lanes.store(sums, column + 3 * WIDTH, four)
 
 
 @kernel
@@ -140,16 +161,16 @@ def _find_hits(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The hits of one side, with plan i's at `hits[starts[i]:starts[i + 1]]`.
 
-    Also fills in the counts of groups, the greatest strengths, and the heat as differences along the positions.
+    Also fills in the counts of groups, the greatest strengths and the heat.
     """
     run_starts, spans, bars, voters_of = pool.runs.starts, pool.runs.spans, pool.bars, pool.voters
     groups, strongest, heat = scores.groups, scores.strongest, scores.heat[side]
-    sums, deviated = np.zeros(BLOCK, np.int32), np.zeros(BLOCK + 1, np.int64)
-    by_level = np.zeros(len(bars) + 1, np.int32)
+    sums, deviated = np.zeros(BLOCK, np.int32), np.zeros(BLOCK + WIDTH, np.int64)
+    words, by_level = sums.view(np.int64), np.zeros(len(bars) + 1, np.int32)
     hits, plans, found = np.empty(64 * BLOCK, np.int64), np.empty(64 * BLOCK, np.uint8), 0
     for candidate in chosen:
         first, end, voters = run_starts[candidate], run_starts[candidate + 1], voters_of[candidate]
-        _sum_runs(table, spans, first, end, sums)
+        _sum_runs(table, spans, first, end, words)
         half, count = np.int32(voters // 2), np.int32(0)
         for plan in range(BLOCK):
             count = np.int32(count + (sums[plan] > half))
@@ -158,9 +179,10 @@ def _find_hits(
         if found + count > len(hits):
             hits, plans = np.concatenate((hits, hits)), np.concatenate((plans, plans))
         listed = top = 0
-        for plan in range(BLOCK):
-            deviated[listed] = plan
-            listed += sums[plan] > half
+        for plan in range(0, BLOCK, WIDTH):
+            is_group = lanes.load(sums, plan) >= half + 1
+            lanes.store_where(deviated, listed, lanes.counting(plan), is_group)
+            listed += lanes.count(is_group)
         for index in range(count):
             plan, level = deviated[index], 1
             unhappy = np.int64(sums[plan])
@@ -172,10 +194,11 @@ def _find_hits(
             groups[plan, side, level] += 1
             by_level[level] += 1
             strongest[plan], top = max(strongest[plan], unhappy / voters), max(top, level)
-        for run in range(first, end):
-            for level in range(1, top + 1):
-                heat[spans[run, 0], level] += by_level[level]
-                heat[spans[run, 1], level] -= by_level[level]
+        for level in range(1, top + 1):
+            more = by_level[level]
+            for run in range(np.uint64(first), np.uint64(end if more else first)):
+                heat[level, spans[run, 0]] += more
+                heat[level, spans[run, 1]] -= more
         by_level[: top + 1] = 0
     return _by_plan(hits[:found], plans[:found])
 
@@ -202,6 +225,7 @@ def _next_open(skip: np.ndarray, start: int) -> int:
     while skip[at] != at:
         skip[at] = skip[skip[at]]
         at = skip[at]
+    skip[start] = at
     return at
 
 
@@ -212,16 +236,32 @@ def _add_to_resamples(severity: np.ndarray, resamples: int, amount: int) -> None
 
 
 @kernel
+def _copy_runs(runs: Runs, entries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The `starts` and `spans` of some entries. In a loop of their own, the waits for distant memory overlap."""
+    firsts, starts = runs.starts[entries], np.zeros(len(entries) + 1, np.int64)
+    for index, entry in enumerate(entries):
+        starts[index + 1] = starts[index] + runs.starts[entry + 1] - firsts[index]
+    rows, copied = runs.spans.view(np.int64).reshape(-1), np.empty(starts[-1] + WIDTH, np.int64)
+    for index in range(len(entries)):
+        for offset in range(0, starts[index + 1] - starts[index], WIDTH):
+            lanes.store(copied, starts[index] + offset, lanes.load(rows, firsts[index] + offset))
+    return starts, copied.view(np.uint32).reshape(-1, 2)
+
+
+@kernel
 def _paint(hits: np.ndarray, unhappy: np.ndarray, pool: Pool, cover: np.ndarray, severity: np.ndarray) -> None:
     """From one plan's sorted hits, fill in each position's highest level, and the severity in each resample."""
-    starts, spans, holding = pool.runs.starts, pool.runs.spans, pool.holding
-    reached, skip = np.zeros(len(cover), np.int64), np.arange(len(cover) + 1).astype(np.int32)
-    for hit in hits[::-1]:
-        candidate, strength = hit & CANDIDATE_MASK, hit >> CANDIDATE_BITS
+    starts, spans = _copy_runs(pool.runs, hits & CANDIDATE_MASK)
+    holding = pool.holding[hits & CANDIDATE_MASK]
+    reached, skip = np.zeros(len(cover), np.int64), np.arange(len(cover) + 1).astype(np.uint32)
+    for index in range(len(hits) - 1, -1, -1):
+        strength = hits[index] >> CANDIDATE_BITS
         hit_excess, level = strength & EXCESS_MASK, strength >> EXCESS_BITS
         # Neighbouring positions are mostly new to the same resamples, so their voters are added together.
-        held, pending, voters = holding[candidate], 0, 0
-        for run in range(starts[candidate], starts[candidate + 1]):
+        held, pending, voters = holding[index], 0, 0
+        for run in range(np.uint64(starts[index]), np.uint64(starts[index + 1])):
+            if skip[spans[run, 0]] >= spans[run, 1]:
+                continue
             position = _next_open(skip, spans[run, 0])
             while position < spans[run, 1]:
                 new = held & ~reached[position]

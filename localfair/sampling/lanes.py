@@ -1,7 +1,7 @@
 """Vectors of eight 64-bit integers, for kernels whose loops the compiler cannot vectorise by itself.
 
 Everything here is plain LLVM IR, which the compiler turns into the instructions of whichever processor it runs on.
-Lanes take `+ & | ^ << >>` and `== != < <= >=`, with other lanes or a number. A comparison gives -1 or 0 in each lane.
+Lanes take `+ - & | ^ << >>` and `== != < <= >=`, with other lanes or a number. A comparison gives -1 or 0 in each lane.
 Nothing checks bounds: an array must have room for WIDTH items from any position used.
 """
 
@@ -144,6 +144,7 @@ def count(typing: Any, wanted: Any) -> Any:
 
 _ARITHMETIC = {
     operator.add: "add",
+    operator.sub: "sub",
     operator.and_: "and_",
     operator.or_: "or_",
     operator.xor: "xor",
