@@ -17,6 +17,16 @@ from browser import FLAGS, Visitor, chromium_path, server
 VERDICT = "We tried"
 HOT_SPOTS = "come up most often"
 OUTLINED = ':not([data-outlines="0"])[data-outlines]'
+STOPWATCH = f"""
+window.times = {{}};
+if (window === top) setInterval(() => {{
+  const maps = [...document.querySelectorAll("iframe")].map((frame) => frame.contentDocument);
+  if (!maps.some((map) => map?.querySelector('#map_div{OUTLINED}'))) return;
+  times.complaints ??= performance.now() / 1000;
+  if (document.body.textContent.includes("{VERDICT}")) times.finding ??= performance.now() / 1000;
+}}, 50);
+"""
+"""The page times itself: a driver's own polling can be half a second late, or more while charts load."""
 PAINTS = "(box) => Number(box.dataset.paints)"
 
 
@@ -38,13 +48,12 @@ def server_of(tree: Path, **environment: str) -> Any:
 
 def first_visit(browser: Any, address: str, code: str) -> tuple[float, float]:
     """Seconds from opening the page to the first complaints on the map, and to the finding."""
-    visitor, opened = Visitor(browser, address), time.perf_counter()
-    visitor.open(f"?state={code}").map(ready=OUTLINED)
-    complaints = time.perf_counter() - opened
-    visitor.see(VERDICT).map(ready=OUTLINED)
-    finding = time.perf_counter() - opened
+    visitor = Visitor(browser, address)
+    visitor.page.add_init_script(STOPWATCH)
+    visitor.open(f"?state={code}").see(VERDICT).map(ready=OUTLINED)
+    times = visitor.page.wait_for_function("() => window.times.finding && window.times").json_value()
     visitor.close()
-    return complaints, finding
+    return times["complaints"], times["finding"]
 
 
 def start(browser: Any) -> None:
