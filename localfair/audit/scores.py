@@ -11,7 +11,7 @@ from localfair.audit.candidates import candidates_of
 from localfair.audit.groups import threshold
 from localfair.audit.memo import remembered
 from localfair.audit.runs import runs_of
-from localfair.audit.scoring import BAR_SCALE, BLOCK, CANDIDATE_BITS, BlockScores, Pool, score_block
+from localfair.audit.scoring import BAR_SCALE, CANDIDATE_BITS, WORDS, BlockScores, Pool, plans_per_word, score_block
 from localfair.errors import LocalFairError
 from localfair.metrics.tallies import tally
 from localfair.model import Election, Ensemble, State
@@ -81,6 +81,7 @@ def _pool(question: Question) -> Pool:
         resampling.resamples_holding(against, candidates.of_plans, len(candidates))[runs.candidates],
         2 * candidates.sums(election.blue)[runs.candidates] < voters,
         np.array([int(threshold(each) * BAR_SCALE) for each in thresholds]),
+        plans_per_word(voters),
     )
 
 
@@ -90,7 +91,8 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
     pool = _pool(question)
     blue, red = in_parallel(lambda votes: tally(plans.assignments, plans.districts, votes), question.election.votes)
     blue_won = blue > red
-    blocks = [(plans.assignments[at : at + BLOCK], blue_won[at : at + BLOCK]) for at in range(0, len(plans), BLOCK)]
+    step = WORDS * pool.per_word
+    blocks = [(plans.assignments[at : at + step], blue_won[at : at + step]) for at in range(0, len(plans), step)]
     results: Iterator[BlockScores]
     if scheduler:
         from localfair import cluster

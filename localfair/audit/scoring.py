@@ -14,9 +14,10 @@ from localfair.compiled import inline, kernel
 from localfair.sampling import lanes
 from localfair.sampling.lanes import WIDTH
 
-BLOCK = 128
-"""The number of plans that are scored together."""
-WORDS = BLOCK // 2
+WORDS = 64
+"""A block has a row of this many 64-bit words for each precinct. Each word holds the counts of several plans."""
+MOST_PER_WORD = 4
+MOST_PLANS = MOST_PER_WORD * WORDS
 BAR_SCALE = 10**9
 """Thresholds are whole numbers of billionths, so that comparisons with them are exact."""
 EXCESS_SCALE = 2**31
@@ -42,6 +43,8 @@ class Pool(NamedTuple):
     """By candidate: the side with more votes there, which alone can make it a group."""
     bars: np.ndarray
     """The thresholds, rising from a half. A group's *level* is the number of them that it clears."""
+    per_word: int
+    """See `plans_per_word`. Plan i of a block is in word `i % WORDS`, and field `i // WORDS` from the low end."""
 
 
 class BlockScores(NamedTuple):
@@ -61,6 +64,11 @@ class BlockScores(NamedTuple):
     """For blue, red and either side, by position: plans, under the level of the strongest group that holds it."""
 
 
+def plans_per_word(voters: np.ndarray) -> int:
+    """How many equal fields a word can have, if each must hold the voters of any candidate."""
+    return min(64 // int(voters.max(initial=1)).bit_length(), MOST_PER_WORD)
+
+
 def excess(unhappy: int, voters: int) -> int:
     """A group's strength less a half, in parts of EXCESS_SCALE, rounded up so that it is never 0."""
     return ((2 * unhappy - voters) * (EXCESS_SCALE // 2) + voters - 1) // voters
@@ -70,7 +78,7 @@ _excess: Any = inline(excess)
 
 
 def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores:
-    """Score up to BLOCK plans, given as their assignments and whether blue wins each of their districts."""
+    """Score a block of plans, given as their assignments and whether blue wins each of their districts."""
     assignments, blue_won = block
     plans, size, levels = len(assignments), len(pool.runs.order), len(pool.bars) + 1
     scores = BlockScores(
@@ -82,10 +90,11 @@ def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores
         np.zeros((3, size, levels), np.int32),
     )
     cover = np.zeros((plans, 2, size), np.uint8)
-    table = lanes.padded((size + 1) * BLOCK, np.int32)[: (size + 1) * BLOCK]
+    table = lanes.padded((size + 1) * WORDS, np.uint64)
     for side, lost in enumerate((~blue_won, blue_won)):
-        unhappy, most = _prefix_sums(assignments, lost, pool.runs.order, pool.votes[side], table.reshape(-1, BLOCK))
-        hits, starts = _find_hits(table.view(np.int64), _possible(most, side, pool), pool, side, scores)
+        unhappy = _unhappy(assignments, lost, pool.runs.order, pool.votes[side])
+        _prefix_sums(unhappy, 64 // pool.per_word, table)
+        hits, starts = _find_hits(table, _possible(unhappy.max(axis=0), side, pool), pool, side, scores)
         for plan in range(plans):
             own = np.sort(hits[starts[plan] : starts[plan + 1]])
             _paint(own, unhappy[plan], pool, cover[plan, side], scores.severity[plan, side])
@@ -95,30 +104,37 @@ def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores
 
 
 @kernel
-def _prefix_sums(
-    assignments: np.ndarray, lost: np.ndarray, order: np.ndarray, votes: np.ndarray, table: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Fill `table`, by position and plan, with the prefix sums of one side's unhappy voters.
-
-    Returns those voters by plan and position, and the prefix sums of the voters who are unhappy in any of the plans.
-    """
-    unhappy, most = np.empty((len(assignments), len(order)), np.int32), np.zeros(len(order) + 1, np.int64)
+def _unhappy(assignments: np.ndarray, lost: np.ndarray, order: np.ndarray, votes: np.ndarray) -> np.ndarray:
+    """One side's unhappy voters, by plan and position."""
+    unhappy = np.empty((len(assignments), len(order)), np.int32)
     for plan in range(len(assignments)):
         districts, losing, row = assignments[plan], lost[plan], unhappy[plan]
         for position in range(len(order)):
             row[position] = votes[position] * losing[districts[order[position]]]
-    for position in range(len(order)):
-        ever = 0
-        for plan in range(len(assignments)):
-            table[position + 1, plan] = table[position, plan] + unhappy[plan, position]
-            ever = max(ever, unhappy[plan, position])
-        most[position + 1] = most[position] + ever
-    return unhappy, most
+    return unhappy
 
 
 @kernel
-def _possible(most: np.ndarray, side: int, pool: Pool) -> np.ndarray:
+def _prefix_sums(unhappy: np.ndarray, field_bits: int, table: np.ndarray) -> None:
+    """Fill each position's row of words with the sums of the voters before it.
+
+    These sums overflow their fields. That does no harm: arithmetic on words is modular, so the differences that make
+    up a candidate leave each field with its own plan's total, which fits.
+    """
+    for position in range(unhappy.shape[1]):
+        row = (position + 1) * WORDS
+        for word in range(WORDS):
+            table[row + word] = table[row - WORDS + word]
+        for plan in range(len(unhappy)):
+            table[row + plan % WORDS] += np.uint64(unhappy[plan, position]) << np.uint64(plan // WORDS * field_bits)
+
+
+@kernel
+def _possible(ever_unhappy: np.ndarray, side: int, pool: Pool) -> np.ndarray:
     """The candidates in which the side's voters who lose in any of the plans are a majority."""
+    most = np.zeros(len(ever_unhappy) + 1, np.int64)
+    for position, voters in enumerate(ever_unhappy):
+        most[position + 1] = most[position] + voters
     starts, spans, possible = pool.runs.starts, pool.runs.spans, np.zeros(len(pool.voters), np.bool_)
     for candidate in range(len(possible)):
         if pool.majority[candidate] == side:
@@ -136,11 +152,7 @@ def _between(table: np.ndarray, start: int, end: int) -> Any:
 
 @inline
 def _sum_runs(table: np.ndarray, spans: np.ndarray, first: int, end: int, sums: np.ndarray) -> None:
-    """Each plan's sum over the runs from `first` to `end`.
-
-    `table` and `sums` are viewed as 64-bit words, so a lane adds two plans at once. No carry passes between the two,
-    because a sum is never negative and fits 31 bits. Four vectors of sums at a time stay in registers.
-    """
+    """The row of sums over the runs from `first` to `end`. Four vectors of them at a time stay in registers."""
     for column in range(0, WORDS, 4 * WIDTH):
         one = two = three = four = lanes.counting(0) & 0
         for run in range(np.uint64(first), np.uint64(end)):
@@ -155,6 +167,18 @@ def _sum_runs(table: np.ndarray, spans: np.ndarray, first: int, end: int, sums: 
         lanes.store(sums, column + 3 * WIDTH, four)
 
 
+@inline
+def _any_above(sums: np.ndarray, limit: int, field_bits: int, ones: int) -> bool:
+    """Whether any field exceeds `limit`: adding the rest of half its range then sets its top bit.
+
+    `ones` has a 1 in each field. No field is above `2 * limit + 1`, so none carries into the next.
+    """
+    rest, raised = ones * ((1 << (field_bits - 1)) - 1 - limit), lanes.counting(0) & 0
+    for column in range(0, WORDS, WIDTH):
+        raised = raised | (lanes.load(sums, column) + rest)
+    return lanes.count((raised & (ones << (field_bits - 1))) != 0) > 0
+
+
 @kernel
 def _find_hits(
     table: np.ndarray, chosen: np.ndarray, pool: Pool, side: int, scores: BlockScores
@@ -165,27 +189,28 @@ def _find_hits(
     """
     run_starts, spans, bars, voters_of = pool.runs.starts, pool.runs.spans, pool.bars, pool.voters
     groups, strongest, heat = scores.groups, scores.strongest, scores.heat[side]
-    sums, deviated = np.zeros(BLOCK, np.int32), np.zeros(BLOCK + WIDTH, np.int64)
-    words, by_level = sums.view(np.int64), np.zeros(len(bars) + 1, np.int32)
-    hits, plans, found = np.empty(64 * BLOCK, np.int64), np.empty(64 * BLOCK, np.uint8), 0
+    sums, by_level = np.zeros(WORDS, np.int64), np.zeros(len(bars) + 1, np.int32)
+    deviated, totals = np.zeros(MOST_PLANS + WIDTH, np.int64), np.zeros(MOST_PLANS + WIDTH, np.int64)
+    hits, plans, found = np.empty(MOST_PLANS, np.int64), np.empty(MOST_PLANS, np.uint8), 0
+    field_bits, ones = 64 // pool.per_word, 0
+    for field in range(pool.per_word):
+        ones |= 1 << (field * field_bits)
     for candidate in chosen:
         first, end, voters = run_starts[candidate], run_starts[candidate + 1], voters_of[candidate]
-        _sum_runs(table, spans, first, end, words)
-        half, count = np.int32(voters // 2), np.int32(0)
-        for plan in range(BLOCK):
-            count = np.int32(count + (sums[plan] > half))
-        if not count:
+        _sum_runs(table, spans, first, end, sums)
+        if not _any_above(sums, voters // 2, field_bits, ones):
             continue
+        count = top = 0
+        for plan in range(0, pool.per_word * WORDS, WIDTH):
+            fields = (lanes.load(sums, plan % WORDS) >> (plan // WORDS * field_bits)) & ((1 << field_bits) - 1)
+            is_group = fields >= voters // 2 + 1
+            lanes.store_where(deviated, count, lanes.counting(plan), is_group)
+            lanes.store_where(totals, count, fields, is_group)
+            count += lanes.count(is_group)
         if found + count > len(hits):
             hits, plans = np.concatenate((hits, hits)), np.concatenate((plans, plans))
-        listed = top = 0
-        for plan in range(0, BLOCK, WIDTH):
-            is_group = lanes.load(sums, plan) >= half + 1
-            lanes.store_where(deviated, listed, lanes.counting(plan), is_group)
-            listed += lanes.count(is_group)
         for index in range(count):
-            plan, level = deviated[index], 1
-            unhappy = np.int64(sums[plan])
+            plan, unhappy, level = deviated[index], totals[index], 1
             while level < len(bars) and unhappy * BAR_SCALE > bars[level] * voters:
                 level += 1
             hits[found] = (((level << EXCESS_BITS) | _excess(unhappy, voters)) << CANDIDATE_BITS) | candidate
@@ -206,10 +231,10 @@ def _find_hits(
 @kernel
 def _by_plan(hits: np.ndarray, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A counting sort."""
-    starts = np.zeros(BLOCK + 1, np.int64)
+    starts = np.zeros(MOST_PLANS + 1, np.int64)
     for plan in plans:
         starts[plan + 1] += 1
-    for plan in range(BLOCK):
+    for plan in range(MOST_PLANS):
         starts[plan + 1] += starts[plan]
     cursors, grouped = starts.copy(), np.empty_like(hits)
     for index in range(len(hits)):

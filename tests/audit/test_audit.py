@@ -107,6 +107,24 @@ def test_the_audit_follows_the_definitions_on_small_grids(seed, c):
     assert np.array_equal(ranking.precinct_counts(), heat)
 
 
+@pytest.mark.parametrize("voters", [2**16 - 1, 2**16, 2**21 - 1, 2**21, 2**29])
+def test_ranking_is_exact_however_many_plans_share_a_word(voters):
+    """Every district has that many voters: the most that four or three fields can hold, and the fewest beyond."""
+    rng = np.random.default_rng(voters)
+    totals = np.tile([voters // 2, voters - voters // 2], 4).reshape(2, 4)
+    totals[1] = totals[1, ::-1]  # Like a chessboard, so that each pair of neighbours has one of each.
+    blue = np.array([0.9, 0.9, 0.1, 0.1, 0.0, 0.05, 1.0, 1.0]) * totals.ravel()
+    state = grid_state(2, 4, blue=blue.astype(int), red=totals.ravel() - blue.astype(int))
+    tilings = ["01230123", "00112233", "00231123", "01130223", "01220133"]
+    ensemble = Ensemble(np.array([[*map(int, tilings[row])] for row in rng.integers(0, 5, 300)]), 4, 0.02)
+    wanted = {row.tobytes(): plain_audit(state, row, ensemble, 0.5) for row in np.unique(ensemble.assignments, axis=0)}
+    groups, aggrieved, counts = zip(*(wanted[row.tobytes()] for row in ensemble.assignments))
+    ranking = rank_plans(state, ensemble)
+    assert any(groups) and ranking.group_counts().tolist() == list(groups)
+    assert ranking.aggrieved[:, 0].tolist() == list(aggrieved)
+    assert np.array_equal(ranking.precinct_counts(), sum(counts))
+
+
 def test_exactly_c_is_not_a_group_and_one_more_voter_is():
     plan, middle = drawn_plan("1122"), np.array([1, 2])
     for extra, expected in ((0, False), (1, True)):
