@@ -1,5 +1,6 @@
 """The dashboard in Chromium. Name sections to run only those: start, repaint, crowd."""
 
+import itertools
 import subprocess
 import sys
 import time
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from common import ROOT, empty_home, measured, release, report
 from playwright.sync_api import sync_playwright
 
@@ -27,6 +29,8 @@ if (window === top) setInterval(() => {{
 }}, 50);
 """
 """The page times itself: a driver's own polling can be half a second late, or more while charts load."""
+REST_SECONDS = 3
+"""Long enough for the last visitor's browser to finish drawing. All ten share the server's cores."""
 PAINTS = "(box) => Number(box.dataset.paints)"
 
 
@@ -159,6 +163,10 @@ def crowd_at(browser: Any, name: str, tree: Path) -> None:
         hot_spots = HOT_SPOTS if tree == ROOT else "thickest around"
         pages = {"Hot spots": hot_spots, "Trade-offs": "The median of all plans", "Check a plan": VERDICT}
         waits = [(seconds(lambda: v.go(page).see(pages[page])), page) for page in pages for v in visitors[1:]]  # noqa: B023
+        rested = []
+        for visitor, page in itertools.product(visitors[1:4], pages):
+            time.sleep(REST_SECONDS)
+            rested.append(seconds(lambda: visitor.go(page).see(pages[page])))  # noqa: B023
         running = "Drawing 20,000" in visitors[0].text()
         errors = sum(len(v.errors) + v.page.get_by_test_id("stAlertContentError").count() for v in visitors)
     figure = f"{errors} errors, {cost.peak_mb:,.0f} MB"
@@ -167,6 +175,7 @@ def crowd_at(browser: Any, name: str, tree: Path) -> None:
     figure = f"{median:.1f} s (median), {worst:.1f} s (worst: {page})"
     met = running and worst <= 2
     report(f"{name}, pages while a run {'went on' if running else 'ENDED'}", figure, met if tree == ROOT else None)
+    report(f"{name}, the same, one page at a time", f"{np.median(rested):.1f} s (median), {max(rested):.1f} s (worst)")
 
 
 if __name__ == "__main__":

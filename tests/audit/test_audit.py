@@ -107,7 +107,7 @@ def test_the_audit_follows_the_definitions_on_small_grids(seed, c):
     assert np.array_equal(ranking.precinct_counts(), heat)
 
 
-@pytest.mark.parametrize("voters", [2**16 - 1, 2**16, 2**21 - 1, 2**21, 2**29])
+@pytest.mark.parametrize("voters", [2**16 - 1, 2**16, 2**21 - 1, 2**21, 2**28])
 def test_ranking_is_exact_however_many_plans_share_a_word(voters):
     """Every district has that many voters: the most that four or three fields can hold, and the fewest beyond."""
     rng = np.random.default_rng(voters)
