@@ -30,8 +30,9 @@ election used them.
 ## Every plan
 
 "As bad" is how many in 100 neutral plans do as badly or worse, with its [range](method.md#the-range). A close call is
-a range that reaches another finding. Seats are Democratic ones, beside the middle 90% of neutral plans. The finding is
-the same against county-aware plans for {same} of the {total} plans.
+a range that reaches another finding. With no complaint, the brackets say how many in 100 have none either. Seats are
+Democratic ones, beside the middle 90% of neutral plans. The finding is the same against county-aware plans for
+{same} of the {total} plans.
 
 | State | Plan | Finding | As bad | Strongest complaint | Seats | Against county-aware plans |
 | --- | --- | --- | --- | --- | --- | --- |

@@ -5,11 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
+from localfair.audit import resampling
 from localfair.audit.ranking import PAPER_THRESHOLDS
 from localfair.dashboard import frame, neutral, results, widgets
 from localfair.dashboard.panels import downloads, ensembles, selection
 from localfair.figures import charts, tables
-from localfair.wording import baseline
+from localfair.wording import baseline, finding
 
 with frame.page("Generate and explore", "Draw plans at random, blind to votes, and see which are locally fair."):
     view = selection.choose()
@@ -31,10 +32,13 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     widgets.warnings(ranking.notes)
 
     fair, share = int((ranking.group_counts() == 0).sum()), text.percent(ranking.fair_share())
+    spread = ""
+    if not own and view.c == 0.5:  # Only groups above a half are resampled.
+        spread = finding.spread_of(resampling.share_of(pool, ranking.scores.resampled_severity == 0))
     widgets.verdict(
         f"No group was found in {fair:,} of {text.count(len(plans), 'plan')} ({share}).",
         f"Each was tested against {ranking.candidates:,} districts from {baseline.described(state, pool)}, "
-        f"for deviating groups stronger than {text.setting(view.c)}.",
+        f"for deviating groups stronger than {text.setting(view.c)}. {spread}",
         bad=False,
     )
     st.subheader("Ranking", anchor=False)

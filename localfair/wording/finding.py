@@ -113,7 +113,10 @@ def quoted_share(placing: Placing) -> Estimate:
 
 
 def spread(placing: Placing) -> str:
-    share = quoted_share(placing)
+    return spread_of(quoted_share(placing))
+
+
+def spread_of(share: Estimate) -> str:
     return f"Another random set of plans could give {text.hundredths_range(share.low, share.high)} in 100."
 
 
