@@ -38,12 +38,12 @@ def upstream(shared, empty_home, tmp_path, monkeypatch):
         yield upstream
 
 
-def populations(upload=None):
+def populations(upload=None, repairing=False):
     import streamlit as st
 
     from localfair import read_plan
     from localfair.dashboard import library, loading
-    from localfair.dashboard.panels import selection
+    from localfair.dashboard.panels import proposals, selection
 
     st.session_state["rejected"] = lambda name, problem: st.warning(problem)
     if upload and "plan" not in st.query_params:
@@ -51,6 +51,8 @@ def populations(upload=None):
         st.query_params["plan"] = library.add_plan(state, read_plan(state, upload))
     view = selection.choose()
     st.text(str(view.plan.populations(view.state).tolist()))
+    if repairing:
+        st.text(str(proposals.plan_to_repair(view).populations(view.state).tolist()))
 
 
 def opened(**arguments):
@@ -76,6 +78,13 @@ def test_an_enacted_plan_does_not_wait_and_a_failure_is_tried_again_only_when_as
     upstream.files.gate.set()
     assert after_downloads(page).text[0].value == EXACT and "Updated with exact counts" in page.info[0].value
     assert opened().text[0].value == EXACT
+
+
+def test_a_repair_keeps_the_plan_that_it_began_with(upstream):
+    page = opened(repairing=True)
+    assert [text.value for text in page.text] == [WHOLE, WHOLE]
+    upstream.files.gate.set()
+    assert [text.value for text in after_downloads(page).text] == [EXACT, WHOLE]
 
 
 def test_an_uploaded_block_file_is_counted_when_its_populations_arrive(upstream, shared):

@@ -15,6 +15,7 @@ from localfair.drawing.grading import grade_drawing
 from localfair.drawing.repair import repair_plan
 from localfair.drawing.result import Drawing, Proposal
 from localfair.figures import charts, scenes
+from localfair.model import Plan
 from localfair.wording import words
 
 TASKS = {"repair": "Repair the chosen plan, moving few people", "draw": "Draw new plans from scratch"}
@@ -59,7 +60,19 @@ def form(view: Selection) -> None:
             params.put(**chosen, proposal=None)
             waiting.forget_cancelled()
             library.forget_saved_results()
+            st.session_state.pop("repairing", None)
             st.rerun()
+
+
+def plan_to_repair(view: Selection) -> Plan:
+    """The chosen plan, as it was counted at Start: exact counts that arrive later must not throw the run away."""
+    name, plan = (view.state.identity, view.plan_key), view.plan
+    began_as, earlier = st.session_state.get("repairing", (None, None))
+    if began_as == name and plan.exact_counts and not earlier.exact_counts:
+        widgets.aside("This repair began on whole precincts. Press Start again to repeat it with exact counts.")
+        return earlier
+    st.session_state["repairing"] = name, plan
+    return plan
 
 
 def result(view: Selection) -> Drawing:
@@ -76,12 +89,14 @@ def result(view: Selection) -> Drawing:
         "effort": float(params.choice("effort", EFFORTS, "1")),
         "seed": neutral.seed_in_link(),
     }
-    subject = view.plan if task == "repair" or view.plan_key else None
-    districts = subject.districts if subject else neutral.districts_in_link()
-    start = (
-        partial(repair_plan, state, view.plan) if task == "repair" else partial(draw_plans, state, districts=districts)
-    )
-    key = results.key_of(task, state, subject if task == "repair" else districts, *elections, *settings.values())
+    subject: Plan | int | None
+    if task == "repair":
+        subject = plan_to_repair(view)
+        start = partial(repair_plan, state, subject)
+    else:
+        subject = view.plan.districts if view.plan_key else neutral.districts_in_link()
+        start = partial(draw_plans, state, districts=subject)
+    key = results.key_of(task, state, subject, *elections, *settings.values())
     drawing = waiting.poll("draw", key, lambda p: start(elections=elections, **settings, progress=p), heavy=True)
     library.save_result(state, key, Shelf.add_drawn, drawing)
     if drawing is None:
