@@ -215,6 +215,16 @@ def test_no_stroke_is_lost_to_a_busy_server_or_a_reload(visit, address, demo, st
     assert len(re.findall(", edited", editing.visitor.text())) == 1
 
 
+def test_the_editor_stays_usable_while_streamlit_takes_its_box_away(visit, start, spots):
+    editing = Editing(visit(EDIT).see("Fix this complaint")).choose(1)
+    before = editing.root.bounding_box()
+    editing.root.evaluate("(root) => root.closest('.st-key-editor').remove()")
+    assert editing.root.bounding_box() == before
+    expect(editing.page.get_by_role("radio", name="District 1:")).to_be_focused()
+    editing.page.evaluate(MUTE)
+    assert moved(editing.click(spots[0]), start) == {spots[0]}
+
+
 def test_two_tabs_edit_one_plan_and_lose_nothing(visit, demo, start, spots):
     one = Editing(visit(EDIT).see("Fix this complaint")).choose(1)
     # A slow browser answers the server before its Plan menu shows the new copy. The address must still name the copy.

@@ -20,7 +20,7 @@ def test_the_finding_its_chart_and_the_map_fit_a_laptop_and_a_second_baseline_is
     page.get_by_text("County-aware", exact=True).click()
     visitor.see(re.compile("Worse than .* county-aware neutral plans:")).see("The finding holds under both")
     assert visitor.param("county_aware") == "1"
-    report = visitor.download("Download the report").decode()
+    report = visitor.see("from 250 county-aware").settle().download("Download the report").decode()
     assert "A second comparison" in report and "--county-aware" in report and "does not see packing" in report
 
 

@@ -1,4 +1,5 @@
 // The editor: joins the controls and the map to a draft, and the draft to the server (see strokes.py for the messages).
+import { Anchor } from "./anchor.js";
 import { Canvas } from "./canvas.js";
 import { DistrictList } from "./districts.js";
 import { Draft, UNTOUCHED } from "./draft.js";
@@ -20,6 +21,7 @@ export class Editor {
     const root = (this.root = Object.assign(element("div", "lf-editor"), { innerHTML: markup }));
     const parts = (this.parts = Object.fromEntries([...root.querySelectorAll("[data-part]")].map((e) => [e.dataset.part, e])));
     root.editor = this; // For tests and the browser's console.
+    this.anchor = new Anchor(root);
     Object.assign(this, { chosen: null, handled: new Set(), tabs: new BroadcastChannel("localfair-edits") });
     for (const name of ["undo", "redo", "reset", "evenOut", "accept", "decline"]) parts[name].onclick = () => this[name]();
     parts.showAll.onclick = () => this.canvas?.showAll();
@@ -48,7 +50,7 @@ export class Editor {
 
   receive(data, parent, post) {
     if (!parent.isConnected) return;
-    if (this.root.parentNode !== parent) parent.append(this.root);
+    this.anchor.placeIn(parent);
     Object.assign(this, { data, post });
     const before = this.draft?.outbox, isSame = before?.state === data.state && before.plan === data.plan;
     if (!isSame && before?.id in data.applied) this.draft.continueAs(data.plan);
