@@ -14,7 +14,7 @@ test: setup node_modules/axe-core
 	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 quick: setup
-	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
+	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 -m "not slow" $(addprefix --ignore=tests/,cli dashboard system) $(ARGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -143,6 +143,7 @@ def test_red_wins_a_tie():
     assert Outcome(state, drawn_plan("12"), state.election()).unhappy.tolist() == [[5, 0], [0, 5]]
 
 
+@pytest.mark.slow
 def test_the_demo_has_a_cracked_plan_and_a_fair_one(demo):
     ensemble = generate_ensemble(demo)
     for election in demo.elections:

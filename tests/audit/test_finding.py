@@ -155,6 +155,7 @@ def through_csv(state, ensemble, folder):
     return lf.read_ensemble(state, folder / "plans.csv")
 
 
+@pytest.mark.slow
 def test_a_file_is_never_called_well_mixed(demo, audit, tmp_path):
     checks = lf.diagnose(demo, through_csv(demo, lf.generate_ensemble(demo), tmp_path), growth=False)
     assert not checks.chains_known and "cannot tell" in checks.sentences()[0]

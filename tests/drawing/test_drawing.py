@@ -193,6 +193,7 @@ def test_a_plan_with_no_group_is_left_alone(demo, drawn):
     assert "unchanged" in result.sentences()[0]
 
 
+@pytest.mark.slow
 def test_a_repair_mends_pieces_and_imbalance_and_keeps_labels(demo, cracked):
     assignment = np.array(cracked.assignment)
     assignment[np.flatnonzero(assignment == 0)[::15]] = 6
@@ -205,6 +206,7 @@ def test_a_repair_mends_pieces_and_imbalance_and_keeps_labels(demo, cracked):
     assert any("Mending that counts" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_swapping_the_two_sides_changes_nothing(demo, cracked, quick_drawing, quick_repair):
     vote = demo.election()
     swapped = replace(vote, blue=vote.red, red=vote.blue)
@@ -212,6 +214,7 @@ def test_swapping_the_two_sides_changes_nothing(demo, cracked, quick_drawing, qu
     assert assignments(repair_plan(demo, cracked, elections=swapped, **QUICK)) == assignments(quick_repair[0])
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_result_and_the_cores_do_not(demo, quick_drawing, monkeypatch):
     monkeypatch.setattr(settings, "cores", lambda: 1)
     same, other = (assignments(draw_plans(demo, count=1, seed=seed, **QUICK)) for seed in (1, 2))
@@ -272,6 +275,7 @@ def test_a_lock_that_strands_a_precinct_is_reported():
     assert "r0c0" in result.proposals[0].unmet[0]
 
 
+@pytest.mark.slow
 def test_the_grade_never_uses_the_ensemble_that_was_trained_on(demo):
     own = generate_ensemble(demo, plans=20, seed=1 + GRADING_SEEDS)
     ungraded = draw_plans(demo, count=2, ensemble=Ensemble(own.assignments, 8, 0.02), **QUICK)
@@ -283,6 +287,7 @@ def test_the_grade_never_uses_the_ensemble_that_was_trained_on(demo):
     assert is_among(graded.task.training_ensemble(silent), graded.proposals[0].plan.tuned_to)
 
 
+@pytest.mark.slow
 def test_stopping_keeps_the_best_so_far_to_grade_later(demo, cracked):
     for result in (
         draw_plans(demo, effort=0.1, progress=stop_at(0.08)),
@@ -342,6 +347,7 @@ def test_a_repair_refuses_the_locks_of_another_plan(demo, cracked):
         repair_plan(demo, cracked, criteria=Criteria(locked=("1",), locked_plan=enacted_plan(demo, "fair")))
 
 
+@pytest.mark.slow
 def test_draw_writes_plans_that_audit_reads(cli, tmp_path):
     out = tmp_path / "plan.csv"
     result = cli("draw", "--state", "DEMO", "--out", out, "--effort", 0.1, "--count", 2, "--no-grade")
@@ -351,6 +357,7 @@ def test_draw_writes_plans_that_audit_reads(cli, tmp_path):
     assert cli("audit", out, "--state", "DEMO", "--plans", 100)["verdict"] == "none-found"
 
 
+@pytest.mark.slow
 def test_repair_writes_the_plan_that_it_describes(cli, demo, cracked, tmp_path, monkeypatch):
     monkeypatch.setattr(grading, "grade_drawing", partial(grade_drawing, stress_effort=100_000))
     out = tmp_path / "plan.geojson"

@@ -135,6 +135,7 @@ def outcome(function, *arguments, **options):
     return "read"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_damaged_plan_gives_our_own_error_or_a_plan(writer, rounds=25):
@@ -172,6 +173,7 @@ JSON = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(data=JSON.map(lambda document: json.dumps(document).encode()) | st.binary(max_size=80))
 def test_nonsense_is_always_refused(data):

@@ -76,6 +76,7 @@ def test_legislatures_default_to_five_percent(nc):
     assert [nc.default_epsilon(k) for k in (13, 14, 50, 120)] == [0.02, 0.02, 0.05, 0.05]
 
 
+@pytest.mark.slow
 def test_long_run_distribution_matches_a_plain_implementation():
     state = grid_state(3, 4)
     balance, graph, rng = Balance.of(state, 3, 0), network(state), random.Random(1)
@@ -93,6 +94,7 @@ def test_long_run_distribution_matches_a_plain_implementation():
     assert chi_square(Counter(dict.fromkeys(every_plan, 1500)), theirs) < 0.001  # The test can tell.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["fast", "gerrychain"])
 def test_one_step_matches_a_plain_implementation_when_trees_have_several_cuts(engine):
     population = [1, 2, 1, 1, 2, 0, 1, 2, 1, 1, 2, 1]
@@ -121,6 +123,7 @@ def test_one_seed_gives_one_ensemble_on_any_number_of_workers(demo, tmp_path, mo
     assert not np.array_equal(runs[0], runs[2])
 
 
+@pytest.mark.slow
 def test_a_cancelled_or_shorter_run_is_extended_to_the_same_result(demo, tmp_path, monkeypatch):
     whole = generate_ensemble(demo, plans=200, steps=200, chains=2, seed=9)
     monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path))
@@ -152,6 +155,7 @@ def test_too_tight_a_tolerance_is_refused_with_one_that_works(nc, districts, eps
     assert_feasible(nc, looser)
 
 
+@pytest.mark.slow
 def test_a_balance_that_only_geography_forbids_is_refused():
     with pytest.raises(TooTight):
         generate_ensemble(grid_state(1, 3, [1, 2, 1]), districts=2, epsilon=0.1)

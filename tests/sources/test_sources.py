@@ -106,6 +106,7 @@ def test_a_prepared_state_outlives_its_mirror(shared, empty_home, monkeypatch):
     assert enacted_plan(state, "congress-2024").fingerprint == plan.fingerprint
 
 
+@pytest.mark.slow
 def test_a_state_the_size_of_california_with_an_unlinked_island_loads(empty_home, tmp_path, monkeypatch):
     side, features, graph = 160, [], {"OUT_OF_STATE": ["060010000000"]}
     for number in range(side * side + 7):
