@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -96,6 +96,16 @@ def number(name: str, default: Any, low: Number, high: Number, step: float | Non
     steps = f" in steps of {step}" if step else ""
     _reject(name, f"a {'whole ' * isinstance(low, int)}number from {low:,} to {high:,}{steps}")
     return default
+
+
+class AllBut:
+    """For `clears`: every parameter but these, as the URL stands at the change. The page may yet pin more."""
+
+    def __init__(self, *kept: str) -> None:
+        self.kept = kept
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in st.query_params.to_dict() if name not in self.kept)
 
 
 def bound(

@@ -53,6 +53,13 @@ def button(page, label):
     return next((each for each in page.button if each.label == label), None)
 
 
+def test_changing_state_drops_the_choices_that_the_first_run_pinned(upstream):
+    page = opened("state=DEMO&seed=3")
+    assert page.query_params.get("plan") == "cracked"
+    page.selectbox("param-state").set_value(CODE).run()
+    assert not page.warning and page.query_params.get("plan") != "cracked" and page.query_params.get("seed") == "3"
+
+
 def test_it_opens_on_the_newest_presidential_election_and_marks_misleading_races(upstream):
     page = opened("state=RI")
     assert shown(page) == ("v08", "2024-president")

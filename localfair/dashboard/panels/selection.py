@@ -22,7 +22,7 @@ def _pick_state() -> str:
         options.setdefault(asked, MISSING)
     elif asked.upper() in options:
         params.put(state=asked.upper())
-    others = set(st.query_params) - {"c", "basis", "plans", "seed"}
+    others = params.AllBut("c", "basis", "plans", "seed")
     code = params.pick("state", "State", options, states.default_state(), clears=others)
     params.pin("state", code)
     return code
