@@ -36,11 +36,6 @@ def main() -> None:
                 visitor.page.get_by_test_id("stDataFrame").locator("canvas").first.wait_for()
                 table = time.perf_counter() - start
                 report(f"Its page, cached, on {when}", f"map {tiles:.1f} s, table {table:.1f} s", table < 2)
-                visitor.go("How it works").settle()
-                start = time.perf_counter()
-                visitor.go("All states").see("with a finding").page.locator(".tiles").wait_for()
-                visitor.page.get_by_test_id("stDataFrame").locator("canvas").first.wait_for()
-                report("The same from the sidebar, with the scripts loaded", f"{time.perf_counter() - start:.1f} s")
                 visitor.close()
 
 

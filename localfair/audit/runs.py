@@ -11,6 +11,8 @@ from localfair.sampling.lanes import WIDTH
 
 SAMPLED_PLANS = 128
 """The order of precincts is fitted to this many plans. Any order gives the same results."""
+MOST_COMPARISONS = 2 * 10**8
+"""In a state of many precincts, the tour looks only a little way ahead, so that its time does not grow as a square."""
 
 
 class Runs(NamedTuple):
@@ -28,7 +30,10 @@ class Runs(NamedTuple):
 
 def runs_of(ensemble: Ensemble, candidates: Candidates) -> Runs:
     sample = np.linspace(0, len(ensemble) - 1, SAMPLED_PLANS).astype(int)
-    order = _nearest_neighbour_tour(np.ascontiguousarray(ensemble.assignments[sample].T, np.uint8))
+    districts = ensemble.assignments[sample].astype(np.uint8)
+    rough = np.lexsort(districts[:: SAMPLED_PLANS // 8]).astype(np.uint32)
+    ahead = max(MOST_COMPARISONS // len(rough), 1)
+    order = rough[_nearest_neighbour_tour(np.ascontiguousarray(districts.T[rough]), ahead)]
     nearby = np.argsort(np.argsort(order)[candidates.members[candidates.starts[:-1]]], kind="stable")
     entries = np.append(np.argsort(nearby), -1)  # The last is for infeasible districts, marked -1.
     # A district that several plans share is read from one of them.
@@ -49,15 +54,15 @@ def runs_of(ensemble: Ensemble, candidates: Candidates) -> Runs:
 
 
 @kernel
-def _nearest_neighbour_tour(districts: np.ndarray) -> np.ndarray:
-    """Order precincts so that each is followed by the remaining one that most often shares its district.
+def _nearest_neighbour_tour(districts: np.ndarray, ahead: int) -> np.ndarray:
+    """Order precincts so that each is followed by the one, of the next `ahead`, that most often shares its district.
 
     `districts` is by precinct and sampled plan, and is reordered in place.
     """
     order = np.arange(len(districts)).astype(np.uint32)
     for placed in range(1, len(order)):
         nearest, most = placed, -1
-        for other in range(placed, len(order)):
+        for other in range(placed, min(placed + ahead, len(order))):
             shared: Any = np.uint8(0)
             for plan in range(SAMPLED_PLANS):
                 shared = np.uint8(shared + (districts[placed - 1, plan] == districts[other, plan]))
