@@ -8,17 +8,14 @@ from localfair.dashboard import frame, library, results, widgets
 from localfair.dashboard.panels import comparison, downloads, embed, lookup, maps, provisional, selection
 from localfair.figures import charts, scenes, tables
 from localfair.model import Outcome
-from localfair.wording import baseline, finding, words
+from localfair.wording import baseline, finding, seats, words
 from localfair.wording.words import TERMS
 
-MAP_HEIGHT = 360
-"""The finding and the whole map then fit a 1366 × 768 screen."""
-
-with frame.page("Check a plan", "Who has a justified complaint about a redistricting plan, and where?"):
+with frame.page("Check a plan", "Who has a justified complaint about a redistricting plan, and who gains seats?"):
     view = selection.choose(threshold=False, reading=True)
     state, election, plan = view.state, view.election, view.plan
-    top = st.container(key="finding", gap="xsmall")
-    map_box, side = st.columns([8, 4], gap="medium")
+    main, side = st.container(key="finding").columns([8, 4], gap="medium")
+    top, map_box = main.container(gap="xsmall"), main.container(key="home-map", gap="xsmall")
     scene, whole = scenes.plan_scene(Outcome(state, plan, election)), None
     with top, frame.explained():
         whole = results.poll_audit(view, plan)
@@ -27,37 +24,44 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         with top:
             provisional.banner(so_far)
         with map_box:
-            maps.show(scene.with_groups(so_far.complaints if so_far else ()), height=MAP_HEIGHT, clickable=True)
+            maps.show(scene.with_groups(so_far.complaints if so_far else ()), clickable=True)
         with side:
             provisional.complaints(so_far)
         st.stop()
 
-    audit = whole.at(view.c)
+    audit, chosen = whole.at(view.c), None
     with top:
-        comparison.show_finding(view, audit)
-        widgets.warnings(finding.notes_beside(audit))
-    with side:
-        title = "Complaints" if audit.groups else "No complaints found"
-        st.subheader(title, anchor=False, help=f"{TERMS['group']} {TERMS['complaint']}")
-        chosen = widgets.pick_complaint(audit.complaints, words.complaints(audit)) if audit.groups else None
+        comparison.show_finding(audit)
+    with side, st.container(gap="xsmall"):
+        shown = comparison.pick_finding(view, audit)
+        if shown == finding.SEATS:
+            comparison.list_gaps(audit)
+        else:
+            chosen = comparison.list_complaints(audit)
         found = lookup.look_up(audit)
-        if audit.all_groups:
+        if audit.all_groups and shown == finding.COMPLAINTS:
             selection.threshold_slider(view.c)
     scene = replace(scene, source=words.source_line(state, election, audit.ensemble))
+    whole_map = scenes.seats_scene(audit) if shown == finding.SEATS else scene.with_groups(audit.complaints)
+    close_up = None if chosen is None else scene.with_groups(audit.complaints, chosen)
     with map_box:
-        maps.show(replace(scene.with_groups(audit.complaints, chosen), marked=found), height=MAP_HEIGHT, clickable=True)
+        maps.show(replace(close_up or whole_map, marked=found), clickable=True)
+        widgets.aside(*finding.small_print(audit))
+        if audit.doubts or finding.more_plans_may_help(audit.placing):
+            results.offer_more_plans(audit.ensemble, type="tertiary")
 
     st.subheader(f"How it compares with {baseline.name(audit.ensemble)}", anchor=False, help=TERMS["neutral"])
     left, right = st.columns(2, gap="large")
     with left:
         comparison.show_detail(audit)
+    by_rank = st.container()
 
     st.subheader("Take it away", anchor=False)
     with st.container(horizontal=True):
         downloads.report(audit)
-        maps.downloads(scene.with_groups(audit.complaints))
-        if chosen is not None:
-            maps.downloads(scene.with_groups(audit.complaints, chosen), "Close-up")
+        maps.downloads(whole_map)
+        if close_up:
+            maps.downloads(close_up, "Close-up")
         embed.button(audit)
         downloads.rank_chart(audit)
         downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
@@ -71,6 +75,11 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
     with right:
         widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
         widgets.aside("Severity is the area under this plan's line. One that stays high means lopsided complaints.")
+    if not audit.placing.obstacle:
+        with by_rank:
+            st.subheader("Districts in order of their vote", anchor=False)
+            widgets.aside(seats.BY_RANK)
+            widgets.chart(charts.districts_by_rank(audit), "districts-by-rank")
     st.subheader("Districts", anchor=False)
     widgets.table(tables.district_table(audit), f"{state.name} {plan.name} districts")
     widgets.notes(audit.notes)

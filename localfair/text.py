@@ -87,6 +87,17 @@ def in_hundred(share: float) -> str:
     return f"about {_round_hundredths(share)} in 100"
 
 
+def in_hundred_with_range(share: float, low: float, high: float) -> str:
+    """Such as "about 7 in 100 (3 to 13)"."""
+    return f"{in_hundred(share)} ({hundredths_range(low, high)})"
+
+
+def in_hundred_cell(share: float, low: float, high: float) -> str:
+    """The same under a heading that says "in 100": "about 7 (3 to 13)"."""
+    figure = f"{100 * share:.0f}" if share in (0, 1) else in_hundred(share).removesuffix(" in 100")
+    return f"{figure} ({hundredths_range(low, high)})"
+
+
 def hundredths(share: float) -> float:
     """The same round number, for a column that sorts. Below 1 and above 99 it keeps a decimal."""
     return _round_hundredths(share) if 0.01 <= share <= 0.99 else round(100 * share, 1)

@@ -7,6 +7,7 @@ from localfair.dashboard.panels import downloads, maps, proposals, selection
 from localfair.figures import scenes, tables
 from localfair.model import Outcome
 from localfair.wording import drawing as wording
+from localfair.wording import words
 
 with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopted instead?"):
     view = selection.choose()
@@ -43,5 +44,7 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
     widgets.table(
         tables.metric_table(columns, election), f"{state.name} {plan.name} measures", height="content", width=700
     )
+    if proposal.before and not drawing.original:
+        widgets.aside(words.RAGGED)
     frame.link("Trade-offs", "What each measure means")
     widgets.notes(drawing.notes)

@@ -18,7 +18,7 @@ with frame.page("How it works", "Local fairness in three minutes."):
 
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("What the finding means", anchor=False)
+        st.subheader("What the two findings mean", anchor=False)
         st.markdown(
             """
 In a divided state nearly every plan has some deviating group, so having one is not news. We draw 1,000 neutral plans,
@@ -31,6 +31,13 @@ give each a **severity**, and ask how many do as badly as yours.
 - **No complaint found:** none of the districts that we tried is a deviating group. A harder search often finds one,
   so do not write "fair".
 - **No finding:** the plan is unfinished, or its districts are far from equal.
+
+Complaints miss packing, because a packed voter wins. So we also count each side's **expected seats**. A plan stands
+out if it is a quarter of a seat or more from the neutral average, and at most 5 in 100 neutral plans go as far.
+
+- **Tilted:** it stands out, and comes no closer to each side's share of the vote.
+- **Closer to the vote:** it stands out, and does come closer.
+- **Typical:** it does not stand out.
 
 Another random set of neutral plans gives a somewhat different number, so each comes with the range in which it should
 fall nine times in ten.
@@ -46,7 +53,8 @@ neutral plans, and now and then proves that no group exists.
             f"""
 - {words.NOT_LEGAL}
 - {finding.BLIND_SPOT}
-  A plan can do well here and still be a gerrymander, so read its seats beside the neutral range.
+  A plan can do well here and still be a gerrymander, so read its seats beside its share of the vote.
+- Where one side wins every district of nearly every plan, neither finding says much, and we say so first.
 - It uses one past election. People vote differently for other candidates; see Robustness.
 - Votes are known only by precinct, so margins differ a little from the official ones where a plan splits precincts.
   With exact counts, a split precinct's votes are shared in proportion to people; without them, it counts whole.

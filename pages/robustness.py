@@ -13,18 +13,19 @@ from localfair.wording import robustness as wording
 
 SWINGS = range(-10, 11)
 
-with frame.page("Robustness", "Would the finding survive a different election?"):
+with frame.page("Robustness", "Would the findings survive a different election?"):
     view = selection.choose()
     state, election, audit = view.state, view.election, results.audit(view)
     elections = {key: state.election(key, basis=election.basis) for key in state.elections}
 
+    widgets.finding(audit, subject=True)
     st.subheader("This plan in every election", anchor=False)
     rows = waiting.need("elections", results.key_of("elections", audit), partial(robustness.in_every_election, audit))
     contests = [row.placing for row in rows if not row.election.caution]
-    widgets.say(wording.across_elections(contests, len(rows) - len(contests)))
+    widgets.say(wording.across_elections(contests, len(rows) - len(contests), election.sides))
     widgets.table(tables.election_table(rows), f"{state.name} elections", height="content")
     widgets.aside(
-        f"In each election the plan is ranked by severity among the same {len(audit.ensemble):,} "
+        f"In each election the plan is ranked among the same {len(audit.ensemble):,} "
         f"{baseline.name(audit.ensemble)}. Brackets give the range that other such plans could give, and a close "
         "call is a range that reaches another finding."
     )

@@ -1,11 +1,13 @@
 """The audit of one plan: which districts of an ensemble are deviating groups, and how does that compare?"""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from localfair.audit import seats
 from localfair.audit.candidates import candidates_of
 from localfair.audit.found import aggrieved_voters, group_counts, groups_by_candidate
 from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
@@ -22,6 +24,7 @@ from localfair.model.tuning import tuning_notes
 from localfair.notes import warnings_among
 from localfair.progress import Progress, silent
 from localfair.wording import baseline, finding, words
+from localfair.wording import seats as seat_wording
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -81,6 +84,46 @@ class Audit(Result):
     def severity_rank_range(self) -> tuple[float, float] | None:
         """Where nine other seeds in ten should put that share."""
         return None if self.placing.obstacle else (self.placing.rank.low, self.placing.rank.high)
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether one side wins every district here and in 95% of the ensemble, so that the findings say little."""
+        return self.placing.one_sided
+
+    @property
+    def seats(self) -> dict[str, Any]:
+        """The seat finding, with the keys of the JSON's `seats`. Its numbers are the first (blue) side's."""
+        won, expected, is_ranked = self.placing.seats, self.placing.expected, not self.placing.obstacle
+        gainer = expected.favours if is_ranked else None
+        return {
+            "plan": won.own,
+            "neutral_range": list(won.usual_range),
+            "unusual": won.is_unusual,
+            "expected": expected.own,
+            "neutral_mean": expected.neutral_mean,
+            "proportional": expected.proportional,
+            "rank": expected.lower.share if is_ranked else None,
+            "rank_range": [expected.lower.low, expected.lower.high] if is_ranked else None,
+            "finding": self.placing.seat_finding,
+            "favours": None if gainer is None else self.outcome.election.sides[gainer].code,
+            "by_county": seats.gaps_by_county(self.outcome.state, self.gaps_per_resident),
+        }
+
+    @cached_property
+    def gaps_per_resident(self) -> np.ndarray:
+        """By precinct: the first side's expected seats for each resident, less their mean in the ensemble."""
+        return seats.gaps_per_resident(self.outcome, self.ranking.scores.seats_per_resident)
+
+    @cached_property
+    def seat_gaps(self) -> dict[str, float]:
+        """The first side's gain in expected seats over the ensemble's mean, by county, or else by town."""
+        state = self.outcome.state
+        by_place = seats.gaps_by_county if seat_wording.has_counties(state) else seats.gaps_by_town
+        return by_place(state, self.gaps_per_resident)
+
+    def district_vote_at(self, precincts: Sequence[int]) -> tuple[float, float, float]:
+        """The first side's share in these residents' districts: here, then the ends of the ensemble's usual range."""
+        return seats.district_vote_at(self.outcome, self.ensemble, self.ranking.scores.blue_share, precincts)
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:
@@ -161,17 +204,17 @@ class Audit(Result):
         return words.paper_verdict(self, 1 - self.ranking.fair_share(self.c))
 
     def sentences(self) -> list[str]:
-        """The audit in plain English: the finding, each complaint, the seats, then the paper's verdict."""
+        """The audit in plain English: the two findings, each complaint, the seats, then the paper's verdict."""
         lines = [str(finding.headline(self))]
         lines += [f"{words.letter(n)}. {sentence}" for n, sentence in enumerate(words.complaints(self))]
         if not self.placing.obstacle:
-            plans = baseline.name(self.ensemble)
-            lines.append(finding.seats_beside_neutral(self.placing.seats, self.outcome.election, plans))
+            lines.append(seat_wording.in_full(self.placing, self.outcome.election.sides, baseline.name(self.ensemble)))
+            lines.append(" ".join(finding.small_print(self)))
         return [*lines, finding.BLIND_SPOT, words.effort(self), self.paper_verdict(), words.NOT_LEGAL]
 
     def headline_keys(self) -> dict[str, Any]:
         """The first keys of `to_dict`, which are all that a table of many audits needs."""
-        seats, limits = self.placing.seats, self.severity_rank_range
+        limits = self.severity_rank_range
         return {
             "finding": self.finding,
             "headline": str(finding.headline(self)),
@@ -179,7 +222,8 @@ class Audit(Result):
             "severity_by_party": self.severity_by_party,
             "severity_rank": self.severity_rank,
             "severity_rank_range": limits and list(limits),
-            "seats": {"plan": seats.own, "neutral_range": list(seats.usual_range), "unusual": seats.is_unusual},
+            "seats": self.seats,
+            "one_sided": self.one_sided,
             "verdict": self.verdict,
             "unfairness": self.unfairness,
             "strength": self.strength,
@@ -260,7 +304,7 @@ def audit_plan(
         progress: Called with the share done and some words. It may raise `Cancelled`.
 
     Returns:
-        An Audit: the finding, the rank with its range, and the complaints. `sentences()` puts them in words.
+        An Audit: the finding on complaints with its rank and range, and the one on `seats`. `sentences()` words them.
 
     Raises:
         LocalFairError: If the state, plan and ensemble do not belong together, or no district to try is feasible.

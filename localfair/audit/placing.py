@@ -8,6 +8,7 @@ from localfair.audit.found import severity_totals
 from localfair.audit.groups import Group
 from localfair.audit.ranking import Ranking, standing_among
 from localfair.audit.scoring import EXCESS_SCALE
+from localfair.audit.seats import compare_seats
 from localfair.metrics.comparable import why_not_comparable
 from localfair.model import BLUE, Ensemble, Outcome
 from localfair.model.placing import Estimate, Placing, Seats
@@ -28,6 +29,7 @@ def place(outcome: Outcome, groups: dict[int, Group], ensemble: Ensemble, rankin
         rank=resampling.rank_of(ensemble, own, others) if groups else Estimate(0.0, 0.0, 0.0),
         clear=resampling.share_of(ensemble, others == 0),
         seats=Seats(int((outcome.winners == BLUE).sum()), tuple(seats.tolist())),
+        expected=compare_seats(outcome, ensemble, ranking.scores.blue_share),
         obstacle=why_not_comparable(outcome.state, outcome.plan),
     )
 

@@ -12,8 +12,8 @@ from localfair.audit.groups import threshold
 from localfair.audit.memo import remembered
 from localfair.audit.runs import runs_of
 from localfair.audit.scoring import BAR_SCALE, CANDIDATE_BITS, WORDS, BlockScores, Pool, plans_per_word, score_block
+from localfair.audit.seats import ensemble_votes
 from localfair.errors import LocalFairError
-from localfair.metrics.tallies import tally
 from localfair.model import Election, Ensemble, State
 from localfair.progress import Progress, in_parallel, silent
 
@@ -39,6 +39,10 @@ class Scores(NamedTuple):
     """By plan and resample: the same for both sides together."""
     blue_won: np.ndarray
     """By plan and district."""
+    blue_share: np.ndarray
+    """By plan and district: of the two-party vote."""
+    seats_per_resident: np.ndarray
+    """By precinct: blue's expected seats for each resident, averaged over the plans."""
 
 
 class Question(NamedTuple):
@@ -89,8 +93,8 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
     plans = question.plans
     progress(0, "Collecting the districts of the neutral plans")
     pool = _pool(question)
-    blue, red = in_parallel(lambda votes: tally(plans.assignments, plans.districts, votes), question.election.votes)
-    blue_won = blue > red
+    blue_share, seats_per_resident = ensemble_votes(question.state, plans, question.election)
+    blue_won = blue_share > 0.5
     step = WORDS * pool.per_word
     blocks = [(plans.assignments[at : at + step], blue_won[at : at + step]) for at in range(0, len(plans), step)]
     results: Iterator[BlockScores]
@@ -118,6 +122,8 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
         severity[:, :, 0],
         severity.sum(axis=1),
         blue_won,
+        blue_share,
+        seats_per_resident,
     )._asdict()
 
 

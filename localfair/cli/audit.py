@@ -49,8 +49,8 @@ def run(arguments: Namespace) -> options.Output:
 
             stress = stress_test(state, plan, ensemble, election, c=arguments.c, seed=arguments.seed, progress=progress)
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
-    lines = [finding.subject(audit.outcome), *audit.sentences()]
-    if finding.close_call(audit.placing) and not arguments.ensemble:
+    lines = [finding.subject(audit.outcome), *finding.headline(audit).lines, *audit.sentences()[1:]]
+    if finding.more_plans_may_help(audit.placing) and not arguments.ensemble:
         lines.append(f"For more plans, add --plans {2 * len(ensemble)}.")
     if stress:
         data["stress"] = stress.to_dict()

@@ -9,7 +9,7 @@ from localfair.cli import options
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--states", nargs="+", metavar="ST", help="postal codes; by default all 50")
     parser.add_argument("--plan", default="congress-2024", help="the enacted plan to audit (default congress-2024)")
-    parser.add_argument("--versus", metavar="PLAN", help="an earlier plan, to show what the redraw changed")
+    parser.add_argument("--versus", metavar="PLAN", help="an earlier or later plan, to show what the redraw changed")
     parser.add_argument("--election", default="2020-president", help="default 2020-president, which every state has")
     parser.add_argument("--plans", type=int, default=1000, help="neutral plans for each state (default 1000)")
     parser.add_argument("--seed", type=int, default=1, help="default 1")
@@ -37,11 +37,9 @@ def run(arguments: Namespace) -> options.Output:
     for row in survey_tables.worst_first(rows):
         cells = [row.result.reason]
         if placing := row.result.ranked:
+            strongest = row.result.complaint and f"Strongest: {row.result.complaint}."
             cells = [
-                finding.lead(placing),
-                finding.spread(placing),
-                row.result.complaint and f"Strongest: {row.result.complaint}.",
-                f"Democratic seats: {finding.seats_cell(placing.seats)}.",
+                *map(str, finding.statements(placing, on_complaints=[strongest])),
                 wording.change(row) and f"Against {survey.versus}: {wording.change(row)}.",
                 *row.result.warnings,
             ]

@@ -21,6 +21,7 @@ from localfair.wording import words
 from localfair.wording.facts import Found
 from localfair.wording.finding import Headline
 
+FINDING_HEADINGS = (wording.COMPLAINTS, wording.SEATS)
 FINDING_WIDTH = 215
 """Pixels for the longest finding. A table would size the column by its first rows."""
 COLUMN_HELP = {
@@ -66,13 +67,15 @@ def labelled(label: str, *sentences: str) -> None:
 def banner(headline: Headline, subject: str = "") -> None:
     """A result in a box whose colour follows its tone, with its cautions inside."""
     parts = [f'<p class="subject">{escape(subject)}</p>'] if subject else []
-    parts.append(f'<p><b class="lead">{escape(headline.lead)}</b> {escape(" ".join(headline.details))}</p>')
+    for lead, details, label in headline.statements:
+        tag = f'<span class="label">{escape(label)}</span> ' if label else ""
+        parts.append(f'<p class="statement">{tag}<b class="lead">{escape(lead)}</b> {escape(" ".join(details))}</p>')
     parts += [f'<p class="caution">{escape(caution)}</p>' for caution in headline.cautions]
     st.html(f'<div class="verdict {headline.tone}" role="status">{"".join(parts)}</div>')
 
 
 def finding(audit: Found, subject: bool = False) -> None:
-    """An audit's finding. With `subject`, the box also names the state, plan and election."""
+    """An audit's two findings. With `subject`, the box also names the state, plan and election."""
     banner(wording.headline(audit), wording.subject(audit.outcome) if subject else "")
 
 
@@ -148,7 +151,7 @@ def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: A
         if form:
             columns[heading] = st.column_config.NumberColumn(format=form, help=COLUMN_HELP.get(heading))
         else:
-            width = FINDING_WIDTH if heading == "Finding" else None
+            width = FINDING_WIDTH if heading in FINDING_HEADINGS else None
             columns[heading] = st.column_config.Column(width=width, help=COLUMN_HELP.get(heading))
     event = st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **extra)
     download_table(frame, name, "Download this table (CSV)", type="tertiary")

@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from itertools import repeat
 from typing import Any
 
 import pandas as pd
@@ -24,11 +25,21 @@ def is_rule(trace: Any) -> bool:
 
 
 def chart_table(chart: go.Figure) -> pd.DataFrame:
-    """A row for each bar or point, and one with no y value for each rule. Shares are fractions."""
-    rows = []
+    """A row for each bar or point, and one with no y value for each rule. Shares are fractions.
+
+    A bar that floats has a row for each of its ends. Points that are known by a label have it in a last column.
+    """
+    rows: list[tuple[str, Any, Any, str | None]] = []
     for trace in chart.data:
-        points = [(trace.x[0], None)] if is_rule(trace) else zip(trace.x, trace.y)
-        rows += [(plain(trace.meta or trace.name or chart.layout.yaxis.title.text), x, y) for x, y in points]
-    return pd.DataFrame(
-        rows, columns=["Series", *(plain(axis.title.text) for axis in (chart.layout.xaxis, chart.layout.yaxis))]
-    )
+        name = plain(trace.meta or trace.name or chart.layout.yaxis.title.text)
+        if is_rule(trace):
+            rows.append((name, trace.x[0], None, None))
+        elif trace.type == "bar" and trace.base is not None:
+            rows += [(f"{name}: lower edge", x, base, None) for x, base in zip(trace.x, trace.base)]
+            rows += [(f"{name}: upper edge", x, base + y, None) for x, base, y in zip(trace.x, trace.base, trace.y)]
+        else:
+            labels = map(plain, trace.text) if trace.textposition is not None else repeat(None)
+            rows += [(name, x, y, label) for x, y, label in zip(trace.x, trace.y, labels)]
+    axes = [plain(axis.title.text) for axis in (chart.layout.xaxis, chart.layout.yaxis)]
+    table = pd.DataFrame(rows, columns=["Series", *axes, "Label"])
+    return table if any(row[-1] for row in rows) else table.iloc[:, :-1]

@@ -20,7 +20,7 @@ from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_widt
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 _SYMBOLS = {"circle": "o", "diamond": "D", "x": "x", "square": "s"}
 POINTS_PER_PIXEL = 0.72
-TICK_SIZE = 9
+TICK_SIZE, POINT_LABEL_SIZE = 9, 6.5
 
 
 def _colour(colour: Any, default: str = palette.INK) -> Any:
@@ -54,7 +54,10 @@ def _bars(axes: Axes, chart: go.Figure) -> None:
         x = np.array(trace.x, float)
         width = (1 - BAR_GAP) * spacing / len(traces)
         middles = x + width * (index - (len(traces) - 1) / 2)
-        axes.bar(middles, np.array(trace.y, float), width, color=_colour(trace.marker.color), label=_label(trace))
+        bottom = None if trace.base is None else np.array(trace.base, float)
+        axes.bar(
+            middles, np.array(trace.y, float), width, bottom, color=_colour(trace.marker.color), label=_label(trace)
+        )
 
 
 def _scatter(axes: Axes, trace: Any, previous: Any) -> None:
@@ -74,6 +77,12 @@ def _scatter(axes: Axes, trace: Any, previous: Any) -> None:
             "zorder": 2 + (trace.zorder or 0) / 10,
         }
         axes.scatter(x, y, 16, marker=_SYMBOLS.get(trace.marker.symbol, "o"), label=_label(trace), **style)
+        if "text" in mode:
+            for words, spot, position in zip(trace.text, zip(x, y), trace.textposition):
+                offset = (0, 4 if position.startswith("top") else -9)
+                axes.annotate(
+                    plain(words), spot, offset, textcoords="offset points", ha="center", size=POINT_LABEL_SIZE
+                )
 
 
 def _axis(axis: Axis, layout: Any, inches: float) -> None:

@@ -14,6 +14,8 @@ from localfair.audit.groups import Group
 from localfair.audit.ranking import Ranking
 from localfair.figures import palette
 from localfair.figures.histograms import Histogram, Metric
+from localfair.metrics.seats import blue_shares
+from localfair.model.placing import OUTER
 from localfair.stress.result import StressTest
 from localfair.wording import baseline, words
 
@@ -21,6 +23,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 SYMBOLS = ("circle", "diamond", "x", "square")
 BAR_GAP = 0.12
 MOST_LABELLED_COUNTS = 12
+MOST_LABELLED_DISTRICTS = 60
 safe = partial(escape, quote=False)
 
 
@@ -53,7 +56,8 @@ def _mark_setting(figure: go.Figure, x: float) -> None:
 
 def histogram_chart(histogram: Histogram) -> go.Figure:
     metric = histogram.metric
-    figure = _figure(metric.title, "Share of plans", {"count": ",d", "share": ".1~%", "score": ".3~f"}[metric.form])
+    formats = {"count": ",d", "seats": ".1~f", "share": ".1~%", "score": ".3~f"}
+    figure = _figure(metric.title, "Share of plans", formats[metric.form])
     centres, width, shares = histogram.bars()
     for (name, share), colour in zip(shares.items(), (palette.ALL, palette.PICKED)):
         figure.add_bar(x=centres, y=share, name=safe(name), marker_color=colour, hovertemplate="%{y:.1%} at %{x}")
@@ -93,6 +97,40 @@ def unfairness_curve(audit: Audit, c: float) -> go.Figure:
     if 0.5 < c <= thresholds[-1]:
         _mark_setting(figure, c)
     return figure.update_layout(hovermode="x unified")
+
+
+def districts_by_rank(audit: Audit) -> go.Figure:
+    """The plan's districts in order of vote share, over the ensemble's usual range for the district of each rank."""
+    outcome, plans = audit.outcome, baseline.name(audit.ensemble)
+    own, blue = blue_shares(*outcome.district_votes), outcome.election.sides[0].name
+    order, ranks = np.argsort(own, kind="stable"), np.arange(1, len(own) + 1)
+    low, high = np.quantile(np.sort(audit.ranking.scores.blue_share), (OUTER, 1 - OUTER), axis=0)
+    figure = _figure(f"Districts, from least to most {blue}", f"{blue} share of the vote", "d", height=400)
+    figure.add_bar(
+        x=ranks,
+        base=low,
+        y=high - low,
+        name=f"Middle 90% of {plans}",
+        marker_color=palette.ALL,
+        hovertext=[f"{text.percent(start)} to {text.percent(end)}" for start, end in zip(low, high)],
+        hoverinfo="text",
+    )
+    is_labelled = len(own) <= MOST_LABELLED_DISTRICTS
+    figure.add_scatter(
+        x=ranks,
+        y=own[order],
+        name="This plan's districts",
+        mode="markers+text" if is_labelled else "markers",
+        marker={"color": palette.INK, "size": 8 if is_labelled else 4},
+        text=[safe(outcome.plan.labels[district]) for district in order],
+        textposition=np.where(own[order] >= (low + high) / 2, "top center", "bottom center").tolist(),
+        textfont_size=11,
+        customdata=[text.percent(share) for share in own[order]],
+        hovertemplate="District %{text}: %{customdata}<extra></extra>",
+    )
+    figure.add_hline(0.5, line={"color": palette.MUTED, "width": 1, "dash": "dash"})
+    reach = np.concatenate([own, low, high, [0.5]])
+    return figure.update_yaxes(range=[max(reach.min() - 0.05, 0), min(reach.max() + 0.05, 1.02)])
 
 
 def line_chart(

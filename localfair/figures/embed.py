@@ -20,7 +20,7 @@ from localfair.figures.scenes import Scene
 from localfair.geography.places import precincts_around
 from localfair.model import State
 from localfair.notes import remarks_among, warnings_among
-from localfair.wording import baseline, finding, stories, words
+from localfair.wording import baseline, finding, seats, stories, words
 
 
 def require_shapes(state: State) -> None:
@@ -77,7 +77,7 @@ def embed_html(audit: Audit) -> str:
     plan = scenes.plan_scene(outcome, words.source_line(outcome.state, outcome.election, audit.ensemble))
     whole = plan.with_groups(audit.complaints)
     close_ups = [plan.with_groups(audit.complaints, chosen) for chosen in range(len(audit.complaints))]
-    notes, seats, places = finding.notes_beside(audit), audit.placing.seats, _searchable(audit)
+    notes, places = finding.notes_beside(audit), _searchable(audit)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
     return environment.get_template("embed.html").render(
         subject=finding.subject(outcome),
@@ -85,8 +85,8 @@ def embed_html(audit: Audit) -> str:
         rank_strip=Markup(rank_strip.strip_img(audit)),
         seats=None
         if audit.placing.obstacle
-        else finding.seats_beside_neutral(seats, outcome.election, baseline.name(audit.ensemble)),
-        limits=[finding.BLIND_SPOT, words.NOT_LEGAL],
+        else seats.in_full(audit.placing, outcome.election.sides, baseline.name(audit.ensemble)),
+        limits=[*finding.small_print(audit), finding.BLIND_SPOT, words.NOT_LEGAL],
         terms=words.TERMS,
         drawn=bool(audit.ensemble.origin),
         warnings=warnings_among(notes),

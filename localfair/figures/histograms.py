@@ -1,7 +1,7 @@
 """The paper's histograms: all plans beside some of them, with named plans marked, and a sentence that reads each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from localfair import text
 from localfair.audit.ranking import Ranking, lowest
 from localfair.model import Election
-from localfair.wording import spread
+from localfair.wording import seats, spread
 from localfair.wording.words import TERMS
 
 MAX_BARS = 16
@@ -18,27 +18,34 @@ FAIREST_SHARE = 0.05
 
 @dataclass(frozen=True)
 class Metric:
-    """`{blue}` stands for the first side's name. `form` is `count`, `share` or `score`."""
+    """`{blue}` stands for the first side's name. `form` is `count`, `seats`, `share` or `score`."""
 
     title: str
     form: str
     meaning: str
+    flattering: str = ""
+    """For a measure of shape: see `spread.position`."""
 
     def write(self, value: float) -> str:
         if self.form == "share":
             return text.percent(value).replace("-", "−")
+        if self.form == "seats":
+            return seats.amount(value)
         return f"{value:.3f}" if self.form == "score" else f"{value:,.10g}"
 
     def of(self, election: Election) -> "Metric":
         blue = election.sides[0].name
-        return Metric(self.title.replace("{blue}", blue), self.form, self.meaning.replace("{blue}", blue))
+        return replace(self, title=self.title.replace("{blue}", blue), meaning=self.meaning.replace("{blue}", blue))
 
 
 METRICS = {
     "seats": Metric("{blue} seats", "count", "Districts in which the {blue} side has more votes in this election."),
+    "expected_seats": Metric("Expected {blue} seats", "seats", seats.METHOD),
     "competitive": Metric("Competitive districts", "count", "Districts won with at most 53.5% of the two-party vote."),
-    "min_polsby_popper": Metric("Least compact district", "score", TERMS["compactness"]),
-    "mean_polsby_popper": Metric("Average compactness", "score", "The same score, averaged over districts."),
+    "min_polsby_popper": Metric("Least compact district", "score", TERMS["compactness"], "higher than"),
+    "mean_polsby_popper": Metric(
+        "Average compactness", "score", "The same score, averaged over districts.", "higher than"
+    ),
     "partisanship": Metric("Average partisanship", "share", "The winner's share of the vote, averaged over districts."),
     "efficiency_gap": Metric(
         "Efficiency gap",
@@ -50,9 +57,11 @@ METRICS = {
         "share",
         "The {blue} share in the middle district, less its average over districts. Above 0 favours that side.",
     ),
-    "county_splits": Metric("Split counties", "count", "Counties in more than one district, on whole precincts."),
+    "county_splits": Metric(
+        "Split counties", "count", "Counties in more than one district, on whole precincts.", "lower than"
+    ),
     "cut_edges": Metric(
-        "Cut edges", "count", "Pairs of neighbouring precincts in different districts. Fewer is tidier."
+        "Cut edges", "count", "Pairs of neighbouring precincts in different districts. Fewer is tidier.", "lower than"
     ),
     "majority_minority": Metric(
         "Majority-minority districts", "count", "Districts where most adults are not non-Hispanic white."
@@ -89,7 +98,10 @@ class Histogram:
 
     def sentences(self) -> list[str]:
         everything = next(iter(self.series.values()))
-        marked = [spread.position(name, value, everything, self.write) for name, value in self.markers.items()]
+        marked = [
+            spread.position(name, value, everything, self.write, self.metric.flattering)
+            for name, value in self.markers.items()
+        ]
         return [spread.middle(self.series, self.metric.write), *marked]
 
 

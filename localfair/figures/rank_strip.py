@@ -2,78 +2,127 @@
 
 import base64
 from html import escape
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from localfair.audit.ensemble import Audit
 from localfair.figures import palette
-from localfair.wording import baseline, finding
+from localfair.metrics.seats import expected_seats
+from localfair.wording import baseline, finding, seats
 
 WIDTH, HEIGHT = 320, 96
 TOP, BASE, MARGIN = 20, 76, 6
 BARS = 36
 
 
-def _bar_width(audit: Audit) -> float:
-    return (max(float(audit.ranking.severity().max()), audit.severity) or 1) / (BARS - 1)
+class Strip(NamedTuple):
+    """A histogram of one measure. One bar starts exactly at the plan's own value, so that none holds both kinds."""
+
+    measure: str
+    own: float
+    others: np.ndarray
+    least: float
+    """Where the scale starts."""
+    marked: np.ndarray
+    """For each of the others, whether it is at least as far out as the plan."""
+    marked_heading: str
+    marked_are_higher: bool
+    ends: tuple[str, str]
+    plans: str
+    description: str
+
+    @property
+    def bar_width(self) -> float:
+        return (max(float(self.others.max()), self.own) - self.least or 1) / (BARS - 1)
 
 
-def strip_data(audit: Audit) -> pd.DataFrame:
-    """A row for each bar. One bar starts exactly at the plan's severity, so that none holds both kinds of plan."""
-    others, own, width = audit.ranking.severity(), audit.severity, _bar_width(audit)
+def severity_strip(audit: Audit) -> Strip:
+    others, plans = audit.ranking.severity(), baseline.name(audit.ensemble)
     as_bad = np.zeros(len(others), bool)
     as_bad[np.argsort(others, kind="stable")[audit.placing.standing.fairer :]] = True
-    steps = np.floor((others - own) / width)
-    bar = np.where(as_bad, np.maximum(steps, 0), np.minimum(steps, -1)).astype(int)
-    bars, plans = np.unique(bar, return_counts=True)
+    description = f"The {plans} by their complaints, with this plan marked. {finding.lead(audit.placing, plans)}"
+    ends = ("weaker complaints", "stronger")
+    return Strip(
+        "Severity", audit.severity, others, 0, as_bad, "As bad as this plan, or worse", True, ends, plans, description
+    )
+
+
+def seats_strip(audit: Audit) -> Strip:
+    others, plans = expected_seats(audit.ranking.scores.blue_share), baseline.name(audit.ensemble)
+    expected, sides = audit.placing.expected, audit.outcome.election.sides
+    own, gains = expected.own, expected.gap > 0
+    return Strip(
+        f"Expected {sides[0].name} seats",
+        own,
+        others,
+        min(float(others.min()), own),
+        others >= own if gains else others <= own,
+        f"As {'many' if gains else 'few'} as this plan",
+        gains,
+        (f"more {sides[1].code} seats", f"more {sides[0].code} seats"),
+        plans,
+        f"The {plans} by their expected seats, with this plan marked. {seats.lead(expected, sides, plans)}",
+    )
+
+
+def strip_of(audit: Audit, kind: str | None = None) -> Strip:
+    """For the finding with this label; by default the one that leads."""
+    is_seats = (kind or finding.leading(audit.placing)) == finding.SEATS
+    return seats_strip(audit) if is_seats else severity_strip(audit)
+
+
+def strip_data(strip: Strip) -> pd.DataFrame:
+    """A row for each bar."""
+    steps = np.floor((strip.others - strip.own) / strip.bar_width)
+    is_right = strip.marked == strip.marked_are_higher
+    bars, plans = np.unique(np.where(is_right, np.maximum(steps, 0), np.minimum(steps, -1)), return_counts=True)
     return pd.DataFrame(
         {
-            "Severity from": np.maximum(own + bars * width, 0),
-            "Severity to": own + (bars + 1) * width,
+            f"{strip.measure} from": np.maximum(strip.own + bars * strip.bar_width, 0),
+            f"{strip.measure} to": strip.own + (bars + 1) * strip.bar_width,
             "Plans": plans,
-            "As bad as this plan, or worse": bars >= 0,
+            strip.marked_heading: (bars >= 0) == strip.marked_are_higher,
         }
     )
 
 
-def description(audit: Audit) -> str:
-    plans = baseline.name(audit.ensemble)
-    return f"The {plans}, from fairer to less fair, with this plan marked. {finding.lead(audit.placing, plans)}"
-
-
-def strip_svg(audit: Audit) -> str:
-    data, width = strip_data(audit), _bar_width(audit)
-    left = min(float(data["Severity to"].min()) - width, 0)  # The first bar, often the tallest, is drawn whole.
-    scale = (WIDTH - 2 * MARGIN) / (max(float(data["Severity to"].max()), 1.03 * audit.severity) - left)
+def strip_svg(strip: Strip) -> str:
+    data, width = strip_data(strip), strip.bar_width
+    ends = data[f"{strip.measure} to"]
+    left = min(float(ends.min()) - width, strip.least)  # The first bar, often the tallest, is drawn whole.
+    scale = (WIDTH - 2 * MARGIN) / (max(float(ends.max()), strip.own + width) - left)
     shapes = []
-    for _, end, plans, as_bad in data.itertuples(index=False):
+    for _, end, plans, marked in data.itertuples(index=False):
         height = max((BASE - TOP) * plans / data["Plans"].max(), 1.5)
         shapes.append(
             f'<rect x="{MARGIN + (end - width - left) * scale:.1f}" y="{BASE - height:.1f}" height="{height:.1f}" '
-            f'width="{width * scale - 1:.1f}" fill="{palette.MUTED if as_bad else palette.ALL}"/>'
+            f'width="{width * scale - 1:.1f}" fill="{palette.MUTED if marked else palette.ALL}"/>'
         )
-    x = MARGIN + (audit.severity - left) * scale
+    x = MARGIN + (strip.own - left) * scale
     anchor = "start" if x < 35 else "end" if x > WIDTH - 35 else "middle"
-    plans = escape(baseline.name(audit.ensemble))
+    plans = "county-aware plans" if strip.plans == baseline.COUNTY_AWARE else strip.plans
+    # The plans are named in the top corner that is further from the plan's own label.
+    corner = f'x="{MARGIN}"' if x > WIDTH / 2 else f'x="{WIDTH - MARGIN}" text-anchor="end"'
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
         f'font-family="system-ui, sans-serif" font-size="11" fill="{palette.MUTED}">'
-        f"<title>{escape(description(audit))}</title>{''.join(shapes)}"
+        f"<title>{escape(strip.description)}</title>{''.join(shapes)}"
         f'<path d="M{MARGIN} {BASE}H{WIDTH - MARGIN}" stroke="{palette.MUTED}"/>'
         f'<path d="M{x:.1f} {TOP - 4}V{BASE + 3}" stroke="{palette.INK}" stroke-width="2.5"/>'
         f'<text x="{x:.1f}" y="12" text-anchor="{anchor}" font-size="12.5" font-weight="700" fill="{palette.INK}">'
         "This plan</text>"
-        f'<text x="{MARGIN}" y="{HEIGHT - 5}">← fairer</text>'
-        f'<text x="{WIDTH / 2 - 5}" y="{HEIGHT - 5}" text-anchor="middle" font-size="10">'
-        f"{len(audit.ensemble):,} {plans}</text>"
-        f'<text x="{WIDTH - MARGIN}" y="{HEIGHT - 5}" text-anchor="end">less fair →</text></svg>'
+        f'<text {corner} y="12" font-size="10">{len(strip.others):,} {escape(plans)}</text>'
+        f'<text x="{MARGIN}" y="{HEIGHT - 5}">← {escape(strip.ends[0])}</text>'
+        f'<text x="{WIDTH - MARGIN}" y="{HEIGHT - 5}" text-anchor="end">{escape(strip.ends[1])} →</text></svg>'
     )
 
 
-def strip_img(audit: Audit) -> str:
-    """The strip as an HTML image. Empty for a plan that cannot be compared."""
+def strip_img(audit: Audit, kind: str | None = None) -> str:
+    """The strip of `strip_of` as an HTML image. Empty for a plan that cannot be compared."""
     if audit.placing.obstacle:
         return ""
-    source = base64.b64encode(strip_svg(audit).encode()).decode()
-    return f'<img class="rank-strip" src="data:image/svg+xml;base64,{source}" alt="{escape(description(audit))}">'
+    strip = strip_of(audit, kind)
+    source = base64.b64encode(strip_svg(strip).encode()).decode()
+    return f'<img class="rank-strip" src="data:image/svg+xml;base64,{source}" alt="{escape(strip.description)}">'

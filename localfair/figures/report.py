@@ -25,10 +25,10 @@ from localfair.metrics.table import county_splits, plan_metrics
 from localfair.notes import remarks_among, warnings_among
 from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
-from localfair.wording import baseline, finding, spread, words
+from localfair.wording import baseline, finding, seats, spread, words
 
 MAX_CLOSE_UPS = 12
-SMALL_CHART, WIDE_CHART = (4.4, 2.4), (8, 2.8)
+SMALL_CHART, WIDE_CHART, TALL_CHART = (4.4, 2.4), (8, 2.8), (8, 3.8)
 """In inches."""
 
 
@@ -117,6 +117,8 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
     if state.shapes:
         scene = scenes.plan_scene(audit.outcome, source)
         shown = {"plan": scene.with_groups(audit.complaints)}
+        if not audit.placing.obstacle:
+            shown["seats"] = scenes.seats_scene(audit)
         if audit.groups:
             shown["heat"] = scenes.heat_scene(
                 state, audit.precinct_counts.sum(axis=0), "Where the groups are", source, plan
@@ -139,9 +141,15 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
         source=source,
         severity=text.severity,
         headline=finding.headline(audit),
-        holds=other and finding.holds_under_both(audit.placing, other.placing),
+        holds=other and finding.holds_under_both(audit.placing, other.placing, election.sides),
         second=second_sentences,
-        strips=[Markup(rank_strip.strip_img(each)) for each in (audit, other) if each],
+        strips=[
+            Markup(rank_strip.strip_img(each, kind))
+            for each in filter(None, (audit, other))
+            for kind in (finding.COMPLAINTS, finding.SEATS)
+        ],
+        seats=seats,
+        by_rank=_uri(chart_svg(charts.districts_by_rank(audit), size=TALL_CHART), "svg"),
         maps=maps,
         complaints=_complaints(audit),
         curve=_uri(chart_svg(charts.unfairness_curve(audit.at(0.5), 0.5), size=WIDE_CHART), "svg"),

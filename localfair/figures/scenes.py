@@ -9,13 +9,15 @@ import numpy as np
 import shapely
 
 from localfair import text
+from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
 from localfair.figures import palette
 from localfair.model import Election, Outcome, Plan, State
-from localfair.wording import words
+from localfair.wording import baseline, words
 
 MARGIN_STEPS = (5, 15, 30)
 MARGIN_NAMES = ("under 5", "5–15", "15–30", "30+")
+GAP_STEPS, GAP_NAMES = (10, 25, 50), ("10–25", "25–50", "50+")
 SHARE_STEPS = (5, 10, 25, 50, 75)
 """The percentages at which a map of shares changes colour."""
 MAX_LABELS = 60
@@ -54,7 +56,7 @@ class Scene:
     chosen: int | None = None
     """In a close-up, the position of its outline."""
     outcome: Outcome | None = None
-    """In a close-up, who won the districts."""
+    """Who won the districts, for a map whose fills do not say."""
 
     @property
     def fills_districts(self) -> bool:
@@ -188,6 +190,34 @@ def plan_scene(outcome: Outcome, source: str = "") -> Scene:
         _margin_legend(outcome.election, "lead"),
         outcome.plan,
         source=source or words.source_line(outcome.state, outcome.election),
+    )
+
+
+def seats_scene(audit: Audit) -> Scene:
+    """Each precinct's gap for its size: how much likelier its district is to go to a side than in the ensemble."""
+    state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
+    points, plans = (
+        100 * audit.gaps_per_resident * state.population.sum() / plan.districts,
+        baseline.name(audit.ensemble),
+    )
+    step, names = np.searchsorted(GAP_STEPS, np.abs(points), side="right"), [side.name for side in election.sides]
+    legend = {
+        f"Likelier to get a {name} member than in {plans}, in points": list(zip(colours[1:], GAP_NAMES))
+        for name, colours in zip(names, palette.MARGINS)
+    }
+    return Scene(
+        state,
+        f"{state.name}: {plan.name}, seats gained and lost",
+        np.where(step > 0, step + len(GAP_STEPS) * (points < 0), 0),
+        [palette.NO_HEAT, *palette.MARGINS[0][1:], *palette.MARGINS[1][1:]],
+        [
+            f"About as in {plans}",
+            *(f"A {name} member is {size} points likelier than in {plans}" for name in names for size in GAP_NAMES),
+        ],
+        legend,
+        plan,
+        source=words.source_line(state, election, audit.ensemble),
+        outcome=audit.outcome,
     )
 
 

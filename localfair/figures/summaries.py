@@ -108,8 +108,8 @@ def _audit(audit: Audit) -> Summary:
         complaints[_MOST_COMPLAINTS:] = [("More", f"complaints_frame() lists {text.count(more, 'other')}.")]
     source = words.source_line(outcome.state, outcome.election, audit.ensemble)
     return Summary(
-        headline.lead,
-        [" ".join(headline.details), *headline.cautions],
+        str(headline.statements[0]._replace(details=())),
+        [" ".join(headline.details), *headline.lines[1:]],
         complaints,
         [*finding.notes_beside(audit), finding.BLIND_SPOT],
         f"{outcome.state.name}, {outcome.plan.name}. {words.NOT_LEGAL} {source}",

@@ -9,19 +9,23 @@ from localfair import text
 from localfair.figures.tables import AS_BAD
 from localfair.model.placing import NOT_COMPARABLE
 from localfair.model.survey_row import IMPOSSIBLE, Result, Row
-from localfair.wording import finding
+from localfair.wording import finding, seats
 from localfair.wording import survey as wording
 
 HEADLINE_KEYS = (
     *("finding", "headline", "severity", "severity_by_party", "severity_rank", "severity_rank_range", "seats"),
-    *("verdict", "unfairness", "strength", "group_count", "exact_counts"),
+    *("verdict", "unfairness", "strength", "group_count", "exact_counts", "one_sided"),
 )
+SEAT_KEYS = ("finding", "favours", "expected", "neutral_mean", "proportional", "rank")
 
 
 def worst_first(rows: Sequence[Row]) -> list[Row]:
-    def order(row: Row) -> tuple[float, bool, str]:
-        placing = row.result.ranked
-        return -placing.rank.share if placing else 1, not (placing and placing.severity), row.name
+    """By the worse of the two findings, and then by the rank on complaints."""
+
+    def order(row: Row) -> tuple[int, float, bool, str]:
+        if (placing := row.result.ranked) is None:
+            return 1, 0, True, row.name
+        return -finding.TONES.index(finding.tone(placing)), -placing.rank.share, not placing.severity, row.name
 
     return sorted(rows, key=order)
 
@@ -34,13 +38,16 @@ def survey_table(rows: Sequence[Row]) -> pd.DataFrame:
         as_bad = placing.rank.complement() if placing else None
         cells = {
             "State": row.name,
-            "Finding": wording.label(result),
+            finding.SEATS: wording.seat_label(result),
+            "Expected Democratic seats": seats.expected_cell(placing.expected) if placing else "",
+            finding.COMPLAINTS: wording.label(result),
             AS_BAD: text.hundredths(as_bad.share) if as_bad else None,
             "Range": text.hundredths_range(as_bad.low, as_bad.high) if as_bad and placing and placing.severity else "",
             "Strongest complaint": result.complaint if placing else "",
-            "Democratic seats": finding.seats_cell(placing.seats) if placing else "",
+            "Democratic wins": seats.wins_cell(placing.seats) if placing else "",
+            "Democratic vote": text.percent(placing.expected.vote_share) if placing else "",
         }
-        if any(each.earlier for each in rows):
+        if any(each.versus for each in rows):
             cells["Change"] = wording.change(row)
         table.append(cells | {"Notes": " ".join(dict.fromkeys(filter(None, [result.reason, *result.warnings])))})
     return pd.DataFrame(table).astype({AS_BAD: "Float64"})
@@ -57,9 +64,9 @@ def _keys(result: Result) -> dict[str, Any]:
 def record(row: Row) -> dict[str, Any]:
     """A state's JSON object. Without an audit, its headline keys are null."""
     data = {"state": row.code, "name": row.name, "release": row.release, **_keys(row.result)}
-    if row.earlier:
+    if row.versus:
         change = {"rank": row.change, "clear": row.change_is_clear, "same_lines": row.same_lines}
-        data |= {"versus": _keys(row.earlier), "change": change}
+        data |= {"versus": _keys(row.versus), "change": change}
     return data
 
 
@@ -68,19 +75,23 @@ def flat_table(rows: Sequence[Row]) -> pd.DataFrame:
     table = []
     for row in rows:
         data = record(row)
-        seats, (low, high) = data["seats"] or {}, data["severity_rank_range"] or (None, None)
-        fewest, most = seats.get("neutral_range", (None, None))
+        on_seats, (low, high) = data["seats"] or {}, data["severity_rank_range"] or (None, None)
+        fewest, most = on_seats.get("neutral_range", (None, None))
         cells = {key: data[key] for key in ("state", "name", "release", "status", "finding", "severity_rank")}
         cells |= {
             "severity_rank_low": low,
             "severity_rank_high": high,
             "strongest_complaint": data["strongest_complaint"],
         }
-        cells |= {"seats": seats.get("plan"), "neutral_seats_low": fewest, "neutral_seats_high": most}
+        cells |= {"seats": on_seats.get("plan"), "neutral_seats_low": fewest, "neutral_seats_high": most}
         cells |= {key: data[key] for key in ("severity", "verdict", "unfairness", "strength", "exact_counts")}
-        if any(each.earlier for each in rows):
+        if any(each.versus for each in rows):
             earlier = data.get("versus", {})
             cells |= {f"versus_{key}": earlier.get(key) for key in ("finding", "severity_rank")}
             cells |= {"rank_change": row.change, "change": wording.change(row)}
-        table.append(cells | {"headline": data["headline"], "notes": " ".join(data["notes"])})
+        cells |= {"headline": data["headline"], "notes": " ".join(data["notes"]), "one_sided": data["one_sided"]}
+        cells |= {f"seats_{key}": on_seats.get(key) for key in SEAT_KEYS}
+        table.append(
+            cells | dict(zip(("seats_rank_low", "seats_rank_high"), on_seats.get("rank_range") or (None, None)))
+        )
     return pd.DataFrame(table, dtype=object)

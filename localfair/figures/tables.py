@@ -15,7 +15,7 @@ from localfair.metrics import soundness
 from localfair.metrics.compactness import district_scores
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election
-from localfair.wording import finding, words
+from localfair.wording import finding, seats, words
 
 SHARES = ("Winner's share", "Off equal size", "With a complaint", "Strength", "Strongest", "Unfairness", "Holds in")
 """The headings of columns that are shown as percentages."""
@@ -72,24 +72,25 @@ def ranking_table(ranking: Ranking, c: float, metrics: pd.DataFrame, election: E
         }
     )
     table.insert(0, "Rank", table[SEVERITY].rank(method="min").astype(int))
-    for key in ("seats", "competitive", "mean_polsby_popper", "county_splits"):
+    for key in ("seats", "expected_seats", "competitive", "mean_polsby_popper", "county_splits"):
         if key in metrics:
             table[METRICS[key].of(election).title] = metrics[key].to_numpy()
     return table.sort_values("Rank", kind="stable")
 
 
 def election_table(summaries: Iterable[Summary]) -> pd.DataFrame:
-    """The finding in each election, and then the paper's unfairness."""
+    """The two findings in each election, and then the paper's unfairness."""
     rows = []
     for election, placing, strongest, unfairness in summaries:
-        seats = placing.seats
         rows.append(
             {
                 "Election": election.marked_title,
-                "Finding": finding.label(placing),
+                finding.SEATS: seats.label(placing, election.sides),
+                f"Expected {election.sides[0].name} seats": seats.expected_cell(placing.expected),
+                f"{election.sides[0].name} wins": seats.wins_cell(placing.seats),
+                finding.COMPLAINTS: finding.label(placing),
                 AS_BAD: finding.rank_cell(placing),
                 "Strongest complaint": finding.complaint_cell(strongest),
-                f"{election.sides[0].name} seats": finding.seats_cell(seats),
                 "Unfairness": unfairness,
             }
         )

@@ -1,14 +1,15 @@
-"""The 50 states as equal tiles, coloured by finding: as links for a page, and as SVG for a download."""
+"""The 50 states as equal tiles, coloured by the worse finding: as links for a page, and as SVG for a download."""
 
 from collections.abc import Callable, Iterator, Mapping
 from html import escape
 from typing import NamedTuple
 
 from localfair.figures import palette
-from localfair.model import placing as findings
+from localfair.model import BLUE
+from localfair.model.placing import TILTED
 from localfair.model.survey_row import Row
 from localfair.sources import catalogue
-from localfair.wording import finding
+from localfair.wording import finding, seats
 from localfair.wording import survey as wording
 
 GRID = """
@@ -21,17 +22,17 @@ CA UT CO NE MO KY WV VA MD DE ..
 .. .. .. OK LA MS AL GA .. .. ..
 HI .. .. TX .. .. .. .. FL .. ..
 """
+_DARKEST = "#7f2704"
 FILLS = {
-    findings.WORSE_THAN_NEARLY_ALL: "#7f2704",
-    findings.WORSE_THAN_MOST: "#f0922b",
-    findings.TYPICAL: "#c3c8ce",
-    findings.BETTER_THAN_MOST: "#b5e3d3",
-    findings.NONE_FOUND: "#e6f5ef",
+    "Seats tilted, or complaints worse than nearly all": _DARKEST,
+    "Complaints worse than most": "#f0922b",
+    "Neither": "#d5d9de",
+    "No finding, or one-sided": "#ffffff",
 }
-"""Darker is worse, so that the order survives greyscale. None is a party's colour."""
-UNRANKED = "#ffffff"
-CLOSE_CALL, UNUSUAL_SEATS = "~", "*"
-MARKS = f"{CLOSE_CALL} close call    {UNUSUAL_SEATS} seats are unusual"
+"""By the worse of the two findings. Darker is worse, so that the order survives greyscale. None is a party's colour."""
+_BY_TONE = dict(zip(("worst", "bad", "plain", None), FILLS.values()))
+CLOSE_CALL = "~"
+MARKS = f"+D, +R: seats tilted toward that party    {CLOSE_CALL} close call"
 SIZE, GAP = 56, 4
 
 
@@ -51,18 +52,18 @@ def _tiles(rows: Mapping[str, Row]) -> Iterator[Tile]:
             if listing := catalogue.listings().get(code):
                 result = rows[code].result if code in rows else None
                 placing = result.ranked if result else None
-                fill, marks = FILLS[placing.finding] if placing else UNRANKED, ""
+                fill, marks = _BY_TONE[finding.tone(placing) if placing and not placing.one_sided else None], ""
                 description = f"{listing.name}: {wording.label(result).lower() if result else 'not audited yet'}"
-                if placing and finding.close_call(placing):
-                    marks += CLOSE_CALL
-                if placing and placing.seats.is_unusual:
-                    marks, description = marks + UNUSUAL_SEATS, f"{description}; seats are unusual"
-                ink = "#ffffff" if fill == FILLS[findings.WORSE_THAN_NEARLY_ALL] else palette.INK
+                if placing:
+                    labels = {finding.COMPLAINTS: finding.label(placing), finding.SEATS: seats.label(placing)}
+                    in_order = sorted(labels, key=lambda kind: kind != finding.leading(placing))
+                    description = " ".join([f"{listing.name}.", *(f"{kind}: {labels[kind]}." for kind in in_order)])
+                    if placing.seat_finding == TILTED:
+                        marks += "+D" if placing.expected.favours == BLUE else "+R"
+                    if finding.more_plans_may_help(placing):
+                        marks += CLOSE_CALL
+                ink = "#ffffff" if fill == _DARKEST else palette.INK
                 yield Tile(code, down, across, fill, ink, marks, description)
-
-
-def _legend() -> dict[str, str]:
-    return {finding.LABELS[kind]: fill for kind, fill in FILLS.items()} | {"No finding": UNRANKED}
 
 
 def tiles_html(rows: Mapping[str, Row], link: Callable[[str], str]) -> str:
@@ -73,7 +74,7 @@ def tiles_html(rows: Mapping[str, Row], link: Callable[[str], str]) -> str:
         f'background:{tile.fill};color:{tile.ink}">{tile.code}{tile.marks}</a>'
         for tile in _tiles(rows)
     )
-    keys = "".join(f'<span><i style="background:{c}"></i>{name}</span>' for name, c in _legend().items())
+    keys = "".join(f'<span><i style="background:{c}"></i>{name}</span>' for name, c in FILLS.items())
     return f'<div class="tiles">{tiles}</div><div class="tile-key">{keys}<span>{MARKS}</span></div>'
 
 
@@ -86,11 +87,11 @@ def tiles_svg(rows: Mapping[str, Row], title: str, source: str) -> str:
         shapes.append(
             f'<rect x="{x}" y="{y}" width="{SIZE}" height="{SIZE}" fill="{tile.fill}" stroke="{palette.ALL}">'
             f"<title>{escape(tile.description)}</title></rect>"
-            f'<text x="{x + SIZE / 2}" y="{y + SIZE / 2 + 5}" text-anchor="middle" font-size="15" fill="{tile.ink}">'
+            f'<text x="{x + SIZE / 2}" y="{y + SIZE / 2 + 5}" text-anchor="middle" font-size="13" fill="{tile.ink}">'
             f"{tile.code}{tile.marks}</text>"
         )
-    for index, (name, fill) in enumerate(_legend().items()):
-        x, y = GAP + index % 3 * 200, bottom + index // 3 * 20
+    for index, (name, fill) in enumerate(FILLS.items()):
+        x, y = GAP + index % 2 * 400, bottom + index // 2 * 20
         shapes.append(
             f'<rect x="{x}" y="{y - 11}" width="13" height="13" fill="{fill}" stroke="{palette.ALL}"/>'
             f'<text x="{x + 18}" y="{y}">{name}</text>'

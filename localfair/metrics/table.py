@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from localfair.metrics.compactness import district_scores
+from localfair.metrics.seats import blue_shares, expected_seats
 from localfair.metrics.tallies import tally, tally_cut
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.model.plan import as_ensemble
@@ -25,8 +26,8 @@ def plan_metrics(state: State, plans: Plan | Ensemble, election: Election | str 
 
     Returns:
         A row for each plan, indexed by its name, and a column for each metric of docs/method.md. A metric is left
-        out if the state lacks its data. `seats`, `efficiency_gap` and `mean_median` are higher when the plan is
-        better for the first (blue) side.
+        out if the state lacks its data. `seats`, `expected_seats`, `efficiency_gap` and `mean_median` are higher
+        when the plan is better for the first (blue) side.
 
     Raises:
         LocalFairError: If the plans are of another state, or the state has no such election.
@@ -82,6 +83,7 @@ def _partisan(blue: np.ndarray, red: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "seats": won.sum(axis=1),
         "seat_share": won.mean(axis=1),
+        "expected_seats": expected_seats(blue_shares(blue, red)),
         "competitive": ((1000 * majority <= COMPETITIVE_PER_THOUSAND * voters) & (voters > 0)).sum(axis=1),
         "partisanship": np.nanmean(np.maximum(share, 1 - share), axis=1),
         "efficiency_gap": red_waste_over_blue.sum(axis=1) / voters.sum(axis=1),

@@ -23,6 +23,20 @@ def _tally_edges(assignments: np.ndarray, edges: np.ndarray, values: np.ndarray,
                 totals[plan, other] += values[edge]
 
 
+@kernel
+def _add_to_precincts(assignments: np.ndarray, values: np.ndarray, totals: np.ndarray) -> None:
+    for plan in range(assignments.shape[0]):
+        for precinct in range(assignments.shape[1]):
+            totals[precinct] += values[plan, assignments[plan, precinct]]
+
+
+def precinct_means(assignments: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each precinct, the value of its district, averaged over the plans. `values` are by plan and district."""
+    totals = np.zeros(assignments.shape[1])
+    _add_to_precincts(assignments, values, totals)
+    return totals / len(assignments)
+
+
 def tally(assignments: np.ndarray, districts: int, values: np.ndarray) -> np.ndarray:
     """Each district's sum of a precinct value. Floats hold sums of counts exactly."""
     totals = np.zeros((len(assignments), districts))

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from localfair.model.placing import Estimate, Placing, Seats, Standing
+from localfair.model.placing import Estimate, ExpectedSeats, Placing, Seats, Standing
 
 AUDITED, SINGLE_SEAT, NO_SUCH_PLAN, NO_SUCH_ELECTION = "audited", "single-seat", "no-such-plan", "no-such-election"
 MISSING_FILE, IMPOSSIBLE, FAILED = "missing-file", "impossible", "failed"
@@ -33,24 +33,26 @@ class Row:
     code: str
     name: str
     result: Result
-    earlier: Result | None = None
+    versus: Result | None = None
     """The plan that it is set against, if one was asked for."""
     same_lines: bool = False
     release: str | None = None
+    versus_is_earlier: bool | None = None
+    """By the two plans' dates. None if they give no order."""
 
     @property
     def change(self) -> float | None:
-        """The rise in rank from the earlier plan, as a share of the neutral plans. More is worse."""
-        if self.earlier and self.earlier.ranked and self.result.ranked:
-            return self.result.ranked.rank.share - self.earlier.ranked.rank.share
+        """Its rank less that of the plan that it is set against, whichever came first. More is worse."""
+        if self.versus and self.versus.ranked and self.result.ranked:
+            return self.result.ranked.rank.share - self.versus.ranked.rank.share
         return None
 
     @property
     def change_is_clear(self) -> bool:
         """Whether the two ranks' ranges lie apart."""
-        if not (self.earlier and self.earlier.ranked and self.result.ranked):
+        if not (self.versus and self.versus.ranked and self.result.ranked):
             return False
-        before, after = self.earlier.ranked.rank, self.result.ranked.rank
+        before, after = self.versus.ranked.rank, self.result.ranked.rank
         return before.high < after.low or after.high < before.low
 
     def to_header(self) -> dict[str, Any]:
@@ -58,10 +60,8 @@ class Row:
 
     @classmethod
     def from_header(cls, header: dict[str, Any]) -> "Row":
-        earlier = header["earlier"] and _result(header["earlier"])
-        return cls(
-            header["code"], header["name"], _result(header["result"]), earlier, header["same_lines"], header["release"]
-        )
+        versus = header["versus"] and _result(header["versus"])
+        return cls(**header | {"result": _result(header["result"]), "versus": versus})
 
 
 def _result(header: dict[str, Any]) -> Result:
@@ -72,11 +72,13 @@ def _result(header: dict[str, Any]) -> Result:
 
 
 def _placing(header: dict[str, Any]) -> Placing:
+    expected = header["expected"] | {key: Estimate(*header["expected"][key]) for key in ("lower", "higher")}
     return Placing(
         severity_by_side=tuple(header["severity_by_side"]),
         standing=Standing(**header["standing"]),
         rank=Estimate(*header["rank"]),
         clear=Estimate(*header["clear"]),
         seats=Seats(header["seats"]["own"], tuple(header["seats"]["neutral"])),
+        expected=ExpectedSeats(**expected | {"usual_range": tuple(expected["usual_range"])}),
         obstacle=header["obstacle"],
     )

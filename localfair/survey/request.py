@@ -33,7 +33,7 @@ def listings_named(names: list[str] | None) -> list[Listing]:
 
 @dataclass(frozen=True)
 class Survey:
-    """`versus` is an earlier plan for the same chamber. `release` is by default each state's newest at hand."""
+    """`versus` is another plan for the same chamber. `release` is by default each state's newest at hand."""
 
     plan: str = DEFAULT_PLAN
     versus: str | None = None

@@ -27,6 +27,7 @@ from localfair.sampling.runner import generate_ensemble
 from localfair.sampling.starts import TooTight
 from localfair.sources import catalogue, download, states
 from localfair.sources.catalogue import Listing
+from localfair.sources.chronology import is_earlier
 from localfair.sources.download import DownloadFailed
 from localfair.survey.request import Survey
 from localfair.wording import finding
@@ -88,7 +89,7 @@ def run_survey(
         try:
             row = _audit_state(survey, listing, scheduler, stage)
             # A download or a fault may go better next time.
-            if FAILED not in (statuses := [each.status for each in (row.result, row.earlier) if each]) and (
+            if FAILED not in (statuses := [each.status for each in (row.result, row.versus) if each]) and (
                 settings.offline() or MISSING_FILE not in statuses
             ):
                 _remember(survey, listing, row)
@@ -127,8 +128,8 @@ def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progre
     if not all(plan.exact_counts for plan in plans):  # Pieces on one side alone would count as people moved.
         plans = [plan.on_whole_precincts() for plan in plans]
     same_lines = len(plans) == 2 and moved_people(state, *plans) < REDRAWN * listing.population
-    earlier = results[1] if survey.versus else None
-    return Row(listing.code, listing.name, results[0], earlier, bool(same_lines), state.release)
+    versus, order = results[1] if survey.versus else None, is_earlier(survey.versus, survey.plan)
+    return Row(listing.code, listing.name, results[0], versus, bool(same_lines), state.release, order)
 
 
 def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, progress: Progress) -> Result:

@@ -9,7 +9,7 @@ import numpy as np
 from localfair import text
 from localfair.model import Balance, Election, Outcome, Plan, State
 from localfair.model.placing import NONE_FOUND, NOT_COMPARABLE, SCALE, Standing
-from localfair.wording import baseline, finding
+from localfair.wording import baseline, finding, words
 from localfair.wording.facts import Audited, Complaint
 from localfair.wording.finding import Headline
 
@@ -101,23 +101,27 @@ class Drawn(Protocol):
 
 
 def headline(proposal: Proposed) -> Headline:
-    """The finding of its grade, as any audit gives it, in the election in which it does worst.
+    """The findings of its grade, as any audit gives them, in the election in which it does worst.
 
     A clear audit is never quoted alone: what the stress test drew, and any criterion missed, go with it as cautions.
     """
     if not proposal.audits:
         return Headline(NOT_GRADED, (), tuple(proposal.unmet), "plain")
-    audits = proposal.audits.values()
-    worst = max(audits, key=lambda audit: (_BEST_FIRST.index(audit.placing.finding), audit.placing.rank.share))
+    worst = max(proposal.audits.values(), key=_badness)
     found, cautions = finding.headline(worst), list(proposal.unmet)
     details = found.details
-    if len(audits) > 1:
+    if len(proposal.audits) > 1:
         title = worst.outcome.election.title
-        details = (f"That is in the {title} vote; it does no worse in any of the {len(audits)} asked for.", *details)
+        details = (f"That is in the {title} vote, its worst of the {len(proposal.audits)} asked for.", *details)
     if drawn := [(test.drawn[0].strength, test.c) for test in proposal.stress.values() if test.drawn]:
         cautions.insert(0, f"The harder stress test draws a group of {text.strength(*max(drawn))}.")
-    tone = "plain" if cautions and found.tone == "good" else found.tone
-    return replace(found, details=details, cautions=(*found.cautions, *cautions), tone=tone)
+    return replace(found, details=details, cautions=(*found.cautions, *cautions))
+
+
+def _badness(audit: Audited) -> tuple[int, int, float]:
+    """A sort key: the worse of the two findings, and then the one on complaints."""
+    placing = audit.placing
+    return finding.TONES.index(finding.tone(placing)), _BEST_FIRST.index(placing.finding), placing.rank.share
 
 
 def what_it_is(drawing: Drawn, proposal: Proposed) -> str:
@@ -215,7 +219,9 @@ def shape(drawing: Drawn, proposal: Proposed) -> str:
         "majority_minority": "Majority-minority districts",
     }
     known = [metric for metric in names if metric in proposal.after[election]]
-    return " ".join(f"{names[metric]}: {_compared(drawing, proposal, election, metric)}." for metric in known)
+    figures = [f"{names[metric]}: {_compared(drawing, proposal, election, metric)}." for metric in known]
+    is_beside_neutral = figures and election in proposal.before and not drawing.original
+    return " ".join([*figures, words.RAGGED] if is_beside_neutral else figures)
 
 
 def narrow_wins(outcome: Outcome) -> str:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from localfair import text
-from localfair.wording import finding, words
+from localfair.wording import finding, seats, words
 from localfair.wording.facts import Audited, Complaint
 from localfair.wording.finding import Headline
 
@@ -58,16 +58,11 @@ def unfinished(labels: Sequence[str], found: Flawed) -> Headline:
 
 
 def live_finding(audit: Audited, is_edited: bool) -> Headline:
-    """The finding with its range; the complaints are listed beside it. An edit's is provisional, and never good."""
-    whole, placing = finding.headline(audit), audit.placing
-    if placing.obstacle:
-        return whole
-    details = (finding.spread(placing), *(() if audit.complaints else ("That is not a proof of fairness.",)))
-    if not is_edited:
-        return replace(whole, details=details)
-    return Headline(
-        whole.lead, details, (*whole.cautions, PROVISIONAL), "plain" if whole.tone == "good" else whole.tone
-    )
+    """The two findings, in brief: the complaints are listed beside them. An edit's are provisional."""
+    found = finding.headline(audit, brief=True)
+    if audit.placing.obstacle or not is_edited:
+        return found
+    return replace(found, cautions=(*found.cautions, PROVISIONAL))
 
 
 def figures(start: Audited, now: Audited, people_moved: int) -> list[tuple[str, str, str]]:
@@ -78,6 +73,7 @@ def figures(start: Audited, now: Audited, people_moved: int) -> list[tuple[str, 
         ("Finding", finding.label(start.placing), finding.label(now.placing)),
         ("Complaints", str(len(start.complaints)), str(len(now.complaints))),
         (f"{side} seats", str(start.placing.seats.own), str(now.placing.seats.own)),
+        ("Expected", seats.amount(start.placing.expected.own), seats.amount(now.placing.expected.own)),
         ("People moved", "–", f"{people_moved:,}\u00a0({text.percent(share)})" if people_moved else "0"),
     ]
 

@@ -1,24 +1,26 @@
-"""The finding, which heads every front: the comparison, then the place, then whatever qualifies them."""
+"""The two findings that head every front, on complaints and on seats, and whatever qualifies them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from localfair import text
-from localfair.model import Election, Outcome
+from localfair.model import Outcome
+from localfair.model.election import US_SIDES
 from localfair.model.placing import (
     BETTER_THAN_MOST,
     NONE_FOUND,
     NOT_COMPARABLE,
+    TILTED,
     TYPICAL,
     WORSE_THAN_MOST,
     WORSE_THAN_NEARLY_ALL,
     Estimate,
     Placing,
-    Seats,
 )
 from localfair.model.tuning import tuning_notes
 from localfair.notes import Note, remarks_among
-from localfair.wording import baseline, words
+from localfair.wording import baseline, seats, words
 from localfair.wording.facts import Complaint, Found
 
 LABELS = {
@@ -29,18 +31,31 @@ LABELS = {
     WORSE_THAN_NEARLY_ALL: "Worse than nearly all",
     NOT_COMPARABLE: "No finding",
 }
-TONES = {
+COMPLAINTS, SEATS = "Complaints", "Seats"
+"""The labels of the two findings."""
+TONES = ("good", "plain", "bad", "worst")
+_COMPLAINT_TONES = {
     NONE_FOUND: "good",
     BETTER_THAN_MOST: "good",
-    TYPICAL: "plain",
     WORSE_THAN_MOST: "bad",
     WORSE_THAN_NEARLY_ALL: "worst",
-    NOT_COMPARABLE: "plain",
 }
 BLIND_SPOT = (
-    "Local fairness sees cracking, where a community is split and outvoted. It does not see packing, where one "
-    "side's voters are crowded into a few districts, or the Voting Rights Act."
+    "Complaints show cracking, where a community is split and outvoted. Seats also show packing, where one side's "
+    "voters are crowded into a few districts. Neither sees the Voting Rights Act, or a tilt that neutral plans share."
 )
+RANGES = "Brackets give the range that another random set of plans could give."
+
+
+class Statement(NamedTuple):
+    """One result: a sentence that can be quoted, and those that follow it."""
+
+    lead: str
+    details: tuple[str, ...] = ()
+    label: str = ""
+
+    def __str__(self) -> str:
+        return " ".join([*([f"{self.label}."] if self.label else []), self.lead, *self.details])
 
 
 @dataclass(frozen=True)
@@ -51,35 +66,99 @@ class Headline:
     details: tuple[str, ...]
     cautions: tuple[str, ...]
     tone: str
-    """One of good, plain, bad and worst. It is never good while there is a caution."""
+    """One of `TONES`."""
+    label: str = ""
+    others: tuple[Statement, ...] = ()
+    """The results that follow the first."""
+
+    @property
+    def statements(self) -> list[Statement]:
+        return [Statement(self.lead, self.details, self.label), *self.others]
 
     @property
     def sentences(self) -> list[str]:
-        return [self.lead, *self.details, *self.cautions]
+        return [*(sentence for each in self.statements for sentence in (each.lead, *each.details)), *self.cautions]
+
+    @property
+    def lines(self) -> list[str]:
+        return [*map(str, self.statements), *self.cautions]
 
     def __str__(self) -> str:
-        return " ".join(self.sentences)
+        return " ".join(self.lines)
 
 
-def headline(audit: Found) -> Headline:
-    placing, election, plans = audit.placing, audit.outcome.election, baseline.name(audit.ensemble)
+def _tones(placing: Placing) -> dict[str, str]:
+    """Each finding's tone, the worse first. Complaints lead in a tie. A tilt is as rare as "worse than nearly all"."""
+    tones = {
+        COMPLAINTS: _COMPLAINT_TONES.get(placing.finding, "plain"),
+        SEATS: "worst" if placing.seat_finding == TILTED else "plain",
+    }
+    return dict(sorted(tones.items(), key=lambda pair: -TONES.index(pair[1])))
+
+
+def leading(placing: Placing) -> str:
+    """The label of the finding that comes first."""
+    return next(iter(_tones(placing)))
+
+
+def tone(placing: Placing) -> str:
+    """That of the worse finding. Seats are typical at best, so it is never good."""
+    return "plain" if placing.one_sided else _tones(placing)[leading(placing)]
+
+
+def statements(
+    placing: Placing,
+    sides: seats.Sides = US_SIDES,
+    plans: str = baseline.NEUTRAL,
+    on_complaints: Sequence[str | None] = (),
+    on_seats: Sequence[str | None] = (),
+) -> list[Statement]:
+    """The two findings, the worse first, each with some further sentences. A one-sided contest is said before both."""
     if placing.obstacle:
-        return Headline(lead(placing, plans), (placing.obstacle,), (), TONES[NOT_COMPARABLE])
-    details = [*_place(audit), spread(placing), close_call(placing)]
-    tone, cautions = TONES[placing.finding], []
-    if placing.seats.is_unusual and tone in ("good", "plain"):
-        cautions.append(
-            f"But it gives the {election.sides[0].name} side {_unusual_seats(placing.seats, plans)}. "
-            "This finding sees cracking, not packing."
-        )
-    if narrowed := baseline.caution(audit.outcome.state, audit.ensemble):
-        cautions.append(narrowed)
-    cautions += audit.doubts
-    details += remarks_among(tuning_notes(audit.outcome.plan, audit.ensemble))
-    if audit.c > 0.5 and audit.all_complaints:
-        details.append(f"This counts every group above 50%; only those above {text.setting(audit.c)} are listed.")
-    tone = "plain" if cautions and tone == "good" else tone
-    return Headline(lead(placing, plans), tuple(filter(None, details)), tuple(cautions), tone)
+        return [Statement(lead(placing, plans), (placing.obstacle,))]
+    found = {
+        COMPLAINTS: (lead(placing, plans), on_complaints),
+        SEATS: (seats.lead(placing.expected, sides, plans), [seats.vote_and_wins(placing, sides), *on_seats]),
+    }
+    both = [Statement(found[name][0], tuple(filter(None, found[name][1])), name) for name in _tones(placing)]
+    if placing.one_sided:
+        return [Statement(seats.one_sided(placing, sides, plans), (seats.STILL_TO_CHECK,)), *both]
+    return both
+
+
+def headline(audit: Found, brief: bool = False) -> Headline:
+    """The two findings and their cautions. If `brief`, it names no places."""
+    placing, state, plans = audit.placing, audit.outcome.state, baseline.name(audit.ensemble)
+    on_complaints, on_seats, cautions = [], [], []
+    if not placing.obstacle:
+        if not (brief and audit.all_complaints):
+            on_complaints.append(_strongest(audit))
+        if not brief:
+            on_seats.append(seats.where(state, placing.expected, audit.seat_gaps))
+            on_complaints += remarks_among(tuning_notes(audit.outcome.plan, audit.ensemble))
+        if audit.c > 0.5 and audit.all_complaints:
+            listed = f"only those above {text.setting(audit.c)} are listed"
+            on_complaints.append(f"This counts every group above 50%; {listed}.")
+        cautions = [*filter(None, [baseline.caution(state, audit.ensemble)]), *audit.doubts]
+    first, *others = statements(placing, audit.outcome.election.sides, plans, on_complaints, on_seats)
+    return Headline(first.lead, first.details, tuple(cautions), tone(placing), first.label, tuple(others))
+
+
+def small_print(audit: Found) -> list[str]:
+    """What the headline leaves for below the map: sampling error, and whose the complaints are."""
+    placing, complaints, whose = audit.placing, audit.all_complaints, None
+    if placing.obstacle:
+        return []
+    if len(complaints) == 1:
+        whose = "Only one complaint was found."
+    elif len({complaint.side for complaint in complaints}) == 1:
+        whose = f"{'Both' if len(complaints) == 2 else f'All {len(complaints)}'} complaints are on one side."
+    return [*filter(None, [whose, RANGES, close_call(placing), seats.close_call(placing.expected)])]
+
+
+def more_plans_may_help(placing: Placing) -> bool:
+    """Whether either finding is a close call."""
+    return not placing.obstacle and bool(close_call(placing) or placing.expected.is_close_call)
 
 
 def notes_beside(audit: Found) -> list[str]:
@@ -89,31 +168,22 @@ def notes_beside(audit: Found) -> list[str]:
 
 
 def lead(placing: Placing, plans: str = baseline.NEUTRAL) -> str:
-    """The comparison, in one sentence."""
+    """The finding on complaints, in one sentence."""
     standing, finding = placing.standing, placing.finding
     if finding == NOT_COMPARABLE:
         return f"No finding: this plan cannot be compared with {plans}."
     if finding == NONE_FOUND:
         if standing.tied in (0, standing.plans):
             return f"No complaint found, as in {'all' if standing.tied else 'none of the'} {standing.plans:,} {plans}."
-        return f"No complaint found, as in {text.in_hundred(placing.clear.share)} {plans}."
+        return f"No complaint found, as in {text.in_hundred_with_range(*placing.clear)} {plans}."
     if not standing.fairer:
         figure = f"all {standing.plans:,} do as badly or worse"
     elif standing.fairer == standing.plans:
         figure = f"none of the {standing.plans:,} does as badly"
     else:
-        figure = f"{text.in_hundred(1 - placing.rank.share)} do as badly"
+        figure = f"{text.in_hundred_with_range(*placing.rank.complement())} do as badly"
         figure += " or worse" if finding in (BETTER_THAN_MOST, TYPICAL) else ""
     return f"{LABELS[finding]}{' of' if finding == TYPICAL else ''} {plans}: {figure}."
-
-
-def quoted_share(placing: Placing) -> Estimate:
-    """The share that the lead gives: of plans with no complaint if this has none, and else of those as bad."""
-    return placing.clear if placing.finding == NONE_FOUND else placing.rank.complement()
-
-
-def spread(placing: Placing) -> str:
-    return spread_of(quoted_share(placing))
 
 
 def spread_of(share: Estimate) -> str:
@@ -124,7 +194,7 @@ def close_call(placing: Placing) -> str | None:
     best, *others = placing.findings_in_range
     if not others:
         return None
-    return f"That spans “{LABELS[best].lower()}” to “{LABELS[others[-1]].lower()}”; more plans may settle it."
+    return f"Complaints are a close call: the range spans “{LABELS[best].lower()}” to “{LABELS[others[-1]].lower()}”."
 
 
 def rank_cell(placing: Placing) -> str:
@@ -132,15 +202,8 @@ def rank_cell(placing: Placing) -> str:
     if placing.finding == NOT_COMPARABLE:
         return "–"
     if placing.finding == NONE_FOUND:
-        return f"all ({_short(placing.clear)} also have none)"
-    share = placing.rank.complement()
-    return f"{_short(share)} ({text.hundredths_range(share.low, share.high)})"
-
-
-def _short(estimate: Estimate) -> str:
-    if estimate.share in (0, 1):
-        return f"{100 * estimate.share:.0f}"
-    return text.in_hundred(estimate.share).removesuffix(" in 100")
+        return f"all ({text.in_hundred_cell(*placing.clear).partition(' (')[0]} also have none)"
+    return text.in_hundred_cell(*placing.rank.complement())
 
 
 def complaint_cell(complaints: Sequence[Complaint]) -> str:
@@ -151,70 +214,45 @@ def complaint_cell(complaints: Sequence[Complaint]) -> str:
     return f"{first.place} ({first.outcome.election.sides[first.side].name}, {text.percent(first.strength)})"
 
 
-def seats_cell(seats: Seats) -> str:
-    """Such as "4 (usually 4 to 7)"."""
-    return f"{seats.own}{', unusual' if seats.is_unusual else ''} (usually {usual_seats(seats)})"
-
-
 def label(placing: Placing) -> str:
-    """The finding in a few words, for a table."""
-    return LABELS[placing.finding] + (" (close call)" if close_call(placing) else "")
+    """The finding on complaints in a few words, for a table."""
+    aside = " (one-sided)" if placing.one_sided else " (close call)" if close_call(placing) else ""
+    return LABELS[placing.finding] + aside
 
 
-def _place(audit: Found) -> list[str]:
-    if not (complaints := audit.all_complaints):
-        return ["That is not a proof of fairness: the stress test looks harder."]
-    first = complaints[0]
-    who = words.supporters(first.outcome.election, first.side)
-    if len(complaints) == 1:
-        return [f"The strongest complaint is from {who} around {first.place}.", "It is the only one found."]
-    sentences = [f"The strongest complaint is from {who} around {first.place}."]
-    if all(other.side == first.side for other in complaints):
-        sentences.append(f"{'Both' if len(complaints) == 2 else f'All {len(complaints)}'} complaints are on one side.")
-    return sentences
+def _strongest(audit: Found) -> str:
+    if not audit.all_complaints:
+        if audit.placing.one_sided:
+            return "That says nothing here about fairness."
+        return "That is not a proof of fairness: the stress test looks harder."
+    first = audit.all_complaints[0]
+    return f"The strongest is from {words.supporters(first.outcome.election, first.side)} around {first.place}."
 
 
-def _unusual_seats(seats: Seats, plans: str) -> str:
-    """Such as "13 seats, fewer than all 1,000 neutral plans (usually 16 to 20)"."""
-    direction, level = ("fewer", seats.as_few) if seats.as_few < seats.as_many else ("more", seats.as_many)
-    how_many = text.in_hundred(1 - level / seats.plans) if level else f"all {seats.plans:,}"
-    return f"{text.count(seats.own, 'seat')}, {direction} than {how_many} {plans} (usually {usual_seats(seats)})"
-
-
-def usual_seats(seats: Seats) -> str:
-    low, high = seats.usual_range
-    return str(low) if low == high else f"{low} to {high}"
-
-
-def seats_beside_neutral(seats: Seats, election: Election, plans: str = baseline.NEUTRAL) -> str:
-    side, districts = election.sides[0].name, len(seats.neutral) - 1
-    if seats.is_unusual:
-        return f"Of {districts} districts, the {side} side wins {_unusual_seats(seats, plans)}."
-    return (
-        f"Of {districts} districts, the {side} side wins {text.count(seats.own, 'seat')}. "
-        f"At least 9 in 10 {plans} give it {usual_seats(seats)}."
-    )
-
-
-def holds_under_both(own: Placing, other: Placing) -> str:
-    if own.finding == other.finding:
-        return "The finding holds under both comparisons."
-    second = f"The other comparison gives “{LABELS[other.finding].lower()}”"
-    if set(own.findings_in_range) & set(other.findings_in_range):
-        return f"{second}, though the two ranges reach the same finding."
-    return f"{second}, so the finding does not hold under both."
+def holds_under_both(own: Placing, other: Placing, sides: seats.Sides = US_SIDES) -> str:
+    """Whether a second set of plans gives the same two findings."""
+    changes = []
+    if own.finding != other.finding:
+        is_near = set(own.findings_in_range) & set(other.findings_in_range)
+        verdict = "though the two ranges reach the same finding" if is_near else "so that finding does not hold"
+        changes.append(f"On complaints, the other comparison gives “{LABELS[other.finding].lower()}”, {verdict}.")
+    if (second := seats.name(other.expected, sides)) != seats.name(own.expected, sides):
+        changes.append(f"On seats, the other comparison gives “{second}”, so that finding does not hold.")
+    return " ".join(changes) or "Both findings hold under both comparisons."
 
 
 def under_both(audit: Found, other: Found) -> str:
-    """Whether the finding holds against a second set of plans, and what that set gives."""
-    result = lead(other.placing, baseline.name(other.ensemble))
-    return f"{holds_under_both(audit.placing, other.placing)} {result} {spread(other.placing)}"
+    """Whether the findings hold against a second set of plans, and what that set gives."""
+    sides = audit.outcome.election.sides
+    results = statements(other.placing, sides, baseline.name(other.ensemble))
+    leads = (str(each._replace(details=())) for each in results)
+    return " ".join([holds_under_both(audit.placing, other.placing, sides), *leads])
 
 
 def split_counties(own: int, medians: dict[str, int]) -> str:
     """`medians` are by the name of each set of plans."""
     others = text.listing(f"{median:,} for {plans}" for plans, median in medians.items())
-    return f"This plan splits {text.count(own, 'county', 'counties')}; the median is {others}."
+    return f"This plan splits {text.count(own, 'county', 'counties')}; the median is {others}. {words.RAGGED}"
 
 
 def subject(outcome: Outcome) -> str:

@@ -6,8 +6,9 @@ from typing import Protocol
 
 from localfair import text
 from localfair.model import Election
+from localfair.model.election import US_SIDES
 from localfair.model.placing import Placing
-from localfair.wording import finding, words
+from localfair.wording import finding, seats, words
 from localfair.wording.facts import Complaint
 
 
@@ -22,17 +23,30 @@ class Recounted(Protocol):
     def complaints(self) -> Sequence[Complaint]: ...
 
 
-def across_elections(placings: Sequence[Placing], left_out: int = 0) -> str:
+def across_elections(placings: Sequence[Placing], left_out: int = 0, sides: seats.Sides = US_SIDES) -> str:
     """How often each finding comes up, the commonest first. `left_out` counts races that would mislead."""
-    counts = Counter(finding.LABELS[placing.finding].lower() for placing in placings).most_common()
-    aside = f" That leaves out {text.count(left_out, 'race')} marked “caution”." if left_out else ""
-    if not counts:
+    if not placings:
         return "None of these races was a real contest between the two parties."
-    if len(counts) == 1:
-        where = "the one election" if len(placings) == 1 else f"all {len(placings)} elections"
-        return f"The finding is “{counts[0][0]}” in {where}.{aside}"
-    tally = text.listing((f"“{name}” in {count}" for name, count in counts), 6)
-    return f"Of {len(placings)} elections, the finding is {tally}.{aside}"
+    on_complaints = _tally("On complaints", [finding.LABELS[placing.finding] for placing in placings])
+    on_seats = _tally("On seats", [seats.name(each.expected, sides) for each in placings if not each.obstacle])
+    seats_lead = 2 * sum(finding.leading(placing) == finding.SEATS for placing in placings) > len(placings)
+    sentences = [on_seats, on_complaints] if seats_lead else [on_complaints, on_seats]
+    if one_sided := sum(placing.one_sided for placing in placings):
+        sentences.insert(
+            0, f"In {text.count(one_sided, 'election')}, one side wins everywhere and the test cannot tell."
+        )
+    if left_out:
+        sentences.append(f"That leaves out {text.count(left_out, 'race')} marked “caution”.")
+    return " ".join(filter(None, sentences))
+
+
+def _tally(subject: str, labels: Sequence[str]) -> str:
+    counts = Counter(f"“{label[0].lower()}{label[1:]}”" for label in labels).most_common()
+    if len(counts) > 1:
+        tally = text.listing((f"{name} in {count}" for name, count in counts), 6)
+        return f"{subject}, of {len(labels)} elections, the finding is {tally}."
+    where = "the one election" if len(labels) == 1 else f"all {len(labels)} elections"
+    return f"{subject}, the finding is {counts[0][0]} in {where}." if counts else ""
 
 
 def swing(recount: Recounted, points: int) -> str:

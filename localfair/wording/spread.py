@@ -26,8 +26,12 @@ def middle(series: Mapping[str, np.ndarray], write: Writer) -> str:
     return " ".join(sentences)
 
 
-def position(name: str, value: float, among: np.ndarray, write: Writer) -> str:
-    """Where one plan falls: by the one comparison that holds for most of the others."""
+def position(name: str, value: float, among: np.ndarray, write: Writer, flattering: str = "") -> str:
+    """Where one plan falls: by the one comparison that holds for most of the others.
+
+    `flattering` is "higher than" or "lower than" for a measure of shape, on which real plans beat random ones so easily
+    that the sentence must say so itself.
+    """
     shares = {
         "higher than": float((among < value).mean()),
         "lower than": float((among > value).mean()),
@@ -37,7 +41,8 @@ def position(name: str, value: float, among: np.ndarray, write: Writer) -> str:
     if shares[relation] < 0.6:
         return f"{name}: {write(value)}, near the middle."
     how_many = f"all {len(among):,}" if shares[relation] == 1 else text.in_hundred(shares[relation])
-    return f"{name}: {write(value)}, {relation} {how_many} plans."
+    but = ", which is no praise: random districts are ragged" if relation == flattering else ""
+    return f"{name}: {write(value)}, {relation} {how_many} plans{but}."
 
 
 def fairest_rule(chosen: int, measure: str, seed: int, taken: int, tied: int) -> str:

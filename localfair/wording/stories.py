@@ -4,6 +4,7 @@ import numpy as np
 
 from localfair import text
 from localfair.model import Outcome
+from localfair.wording import baseline, seats
 from localfair.wording.facts import Audited
 from localfair.wording.words import lean, letter, supporters
 
@@ -22,7 +23,7 @@ def precinct_story(audit: Audited, precinct: int) -> list[str]:
         f"{as_precinct(state.describe(precinct))} has {text.people(state.population[precinct])}, with {votes}.",
         _districts_of(outcome, precinct),
     ]
-    return lines + _membership(audit, [precinct], "It is")
+    return [*lines, *_district_vote(audit, [precinct]), _membership(audit, [precinct], "It is")]
 
 
 def _districts_of(outcome: Outcome, precinct: int) -> str:
@@ -56,16 +57,30 @@ def area_story(audit: Audited, name: str, precincts: list[int]) -> list[str]:
         f"{text.people(outcome.state.population[precincts].sum())} "
         f"({lean(outcome.election, *votes)}), {where}."
     ]
-    return lines + _membership(audit, precincts, "Some or all of it is")
+    return [*lines, *_district_vote(audit, precincts), _membership(audit, precincts, "Some or all of it is")]
 
 
-def _membership(audit: Audited, precincts: list[int], subject: str) -> list[str]:
+def _district_vote(audit: Audited, precincts: list[int]) -> list[str]:
+    if audit.placing.obstacle:
+        return []
+    part_precincts, part_districts = audit.outcome.plan.parts
+    districts = len(np.unique(part_districts[np.isin(part_precincts, precincts)]))
+    sides, plans = audit.outcome.election.sides, baseline.name(audit.ensemble)
+    return [seats.district_vote(*audit.district_vote_at(precincts), sides, plans, districts)]
+
+
+def _membership(audit: Audited, precincts: list[int], subject: str) -> str:
+    """The headline counts every group, so those below the reader's threshold are not passed over in silence."""
     inside = audit.outcome.state.graph.mask(np.array(precincts))
-    groups = sum(bool(inside[group.members].any()) for group in audit.groups)
-    if not groups:
-        return ["It is in none of the deviating groups found."]
+    holding = [bool(inside[group.members].any()) for group in audit.all_groups]
+    listed, bar = sum(holding[: len(audit.groups)]), text.setting(audit.c)
+    if not any(holding):
+        return "It is in none of the deviating groups found."
+    if not listed:
+        return f"{subject} in {text.count(sum(holding), 'deviating group')}, but in none stronger than {bar}."
     named = [
         f"complaint {letter(n)} (around {g.place})" for n, g in enumerate(audit.complaints) if inside[g.members].any()
     ]
     which = f", including {text.listing(named)}" if named else ", though in none of the outlined ones"
-    return [f"{subject} in {text.count(groups, 'deviating group')}{which}."]
+    above = f" stronger than {bar}" if audit.c > 0.5 else ""
+    return f"{subject} in {text.count(listed, 'deviating group')}{above}{which}."

@@ -6,6 +6,10 @@ from localfair.wording import baseline
 from localfair.wording.facts import Audited, Complaint
 
 NOT_LEGAL = "Local fairness is a mathematical test, not a legal finding, and it says nothing about intent."
+RAGGED = (
+    "Random districts have ragged edges and cut across counties, so beating them on compactness or county splits "
+    "is no praise."
+)
 TERMS = {
     "group": "A deviating group is a connected area with the population of one district, in which voters of one "
     "party who lost in their current districts would be the majority.",

@@ -1,4 +1,4 @@
-"""The home page's finding, with its small chart and the choice of neutral plans, and the detail behind it."""
+"""The home page's findings, the column beside their map, and the detail behind them."""
 
 import streamlit as st
 
@@ -7,25 +7,47 @@ from localfair.audit.ensemble import Audit
 from localfair.dashboard import frame, params, results, widgets
 from localfair.dashboard.view import NEUTRAL_PLAN, Selection
 from localfair.figures import rank_strip
-from localfair.wording import baseline, finding, words
+from localfair.wording import baseline, finding, seats, words
 from localfair.wording.words import TERMS
 
 BASELINES = {"standard": "Standard", "counties": "County-aware"}
 
 
-def show_finding(view: Selection, audit: Audit) -> None:
-    box, chart = st.columns([8, 4], gap="medium")
-    with box, st.container(gap="xsmall"):
-        widgets.finding(audit, subject=True)
-        if audit.doubts or finding.close_call(audit.placing):
-            results.offer_more_plans(audit.ensemble, type="tertiary")
+def show_finding(audit: Audit) -> None:
+    widgets.finding(audit, subject=True)
+    widgets.warnings(finding.notes_beside(audit))
+
+
+def pick_finding(view: Selection, audit: Audit) -> str:
+    """The switch for the map, and where the plan falls on the chosen finding. Returns that finding's label."""
     if audit.placing.obstacle:
-        return
-    with chart, st.container(gap="xsmall"):
-        st.html(rank_strip.strip_img(audit))
-        _pick_baseline(view, audit)
-        if other := results.second_audit_at_hand(audit):
-            widgets.aside(finding.holds_under_both(audit.placing, other.placing))
+        return finding.COMPLAINTS
+    # A link to a complaint, or with a threshold for them, is about complaints whichever finding leads.
+    usual = finding.COMPLAINTS if "group" in st.query_params or audit.c > 0.5 else finding.leading(audit.placing)
+    labels = {label.lower(): label for label in (finding.COMPLAINTS, finding.SEATS)}
+    style = {"required": True, "label_visibility": "collapsed", "width": "stretch"}
+    chosen = params.pick("map", "Show on the map", labels, usual.lower(), st.segmented_control, ["group"], **style)
+    if labels[chosen] != finding.leading(audit.placing):
+        params.pin("map", chosen)  # So that leaving a close-up does not flip the map.
+    st.html(rank_strip.strip_img(audit, labels[chosen]))
+    _pick_baseline(view, audit)
+    if other := results.second_audit_at_hand(audit):
+        widgets.aside(finding.holds_under_both(audit.placing, other.placing, view.election.sides))
+    return labels[chosen]
+
+
+def list_complaints(audit: Audit) -> int | None:
+    """Returns the position of the complaint that is chosen for a close-up."""
+    title = "Complaints" if audit.groups else "No complaints found"
+    st.subheader(title, anchor=False, help=f"{TERMS['group']} {TERMS['complaint']}")
+    return widgets.pick_complaint(audit.complaints, words.complaints(audit)) if audit.groups else None
+
+
+def list_gaps(audit: Audit) -> None:
+    st.subheader("Where seats shift", anchor=False, help=seats.METHOD)
+    if largest := seats.largest_gaps(audit.seat_gaps, audit.outcome.election.sides):
+        widgets.facts(largest)
+    widgets.aside(seats.GAPS_EXPLAIN if largest else "No place that we can name gains or loses much.")
 
 
 def _pick_baseline(view: Selection, audit: Audit) -> None:
@@ -50,7 +72,7 @@ def show_detail(audit: Audit) -> None:
     """Seats and the blind spot, the second baseline, and then the paper's own measures."""
     election, plans = audit.outcome.election, baseline.name(audit.ensemble)
     if not audit.placing.obstacle:
-        widgets.labelled("Seats.", finding.seats_beside_neutral(audit.placing.seats, election, plans))
+        widgets.labelled("Seats.", seats.in_full(audit.placing, election.sides, plans), seats.METHOD)
     widgets.labelled("What this cannot see.", finding.BLIND_SPOT, words.NOT_LEGAL)
     if other := results.second_audit_at_hand(audit):
         widgets.labelled("A second comparison.", finding.under_both(audit, other))

@@ -35,8 +35,13 @@ def rank_chart(audit: Audit) -> None:
         return
     name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "rank", suffix="")
     with st.popover("Rank chart"):
-        download("Rank chart (SVG)", lambda: rank_strip.strip_svg(audit), f"{name}.svg")
-        download("Rank chart (CSV)", lambda: export.table_csv(rank_strip.strip_data(audit)), f"{name}.csv")
+        _strip(rank_strip.severity_strip(audit), "Complaints", name)
+        _strip(rank_strip.seats_strip(audit), "Seats", f"{name}-seats")
+
+
+def _strip(strip: rank_strip.Strip, label: str, name: str) -> None:
+    download(f"{label} chart (SVG)", lambda: rank_strip.strip_svg(strip), f"{name}.svg")
+    download(f"{label} chart (CSV)", lambda: export.table_csv(rank_strip.strip_data(strip)), f"{name}.csv")
 
 
 def plan(state: State, chosen: Plan) -> None:

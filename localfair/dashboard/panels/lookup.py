@@ -1,12 +1,11 @@
 """Look up a city, a county or a clicked precinct."""
 
-import numpy as np
 import streamlit as st
 
 from localfair.audit.ensemble import Audit
 from localfair.dashboard import params
 from localfair.dashboard.widgets import say
-from localfair.geography.places import surroundings
+from localfair.geography.places import precincts_around
 from localfair.wording import stories
 
 
@@ -31,6 +30,6 @@ def look_up(audit: Audit) -> list[int]:
         say(*stories.area_story(audit, name, precincts))
     else:
         index = [place.name for place in state.places].index(name)
-        precincts = sorted({state.places[index].precinct, *np.flatnonzero(surroundings(state) == index).tolist()})
+        precincts = precincts_around(state, index)
         say(*stories.area_story(audit, f"In and around {name} (not its city limits)", precincts))
     return precincts

@@ -14,6 +14,7 @@ import streamlit as st
 from localfair.audit.candidates import candidates_of
 from localfair.audit.found import find_groups
 from localfair.audit.groups import Group, distinct_complaints
+from localfair.audit.seats import compare_seats, ensemble_votes
 from localfair.dashboard import neutral, results, unofficial, waiting, widgets
 from localfair.dashboard.jobs import Job
 from localfair.dashboard.view import Selection
@@ -21,7 +22,7 @@ from localfair.errors import LocalFairError
 from localfair.model import Outcome
 from localfair.sampling.recipe import Recipe
 from localfair.sampling.runner import drawn_so_far
-from localfair.wording import provisional, words
+from localfair.wording import provisional, seats, words
 from localfair.wording.words import TERMS
 
 STAGES = (10, 100, 400, 1600)
@@ -31,6 +32,7 @@ LIST_HEIGHT = 300
 
 class SoFar(NamedTuple):
     complaints: Sequence[Group]
+    seats: str  # The provisional figure, in words.
     tried: int  # Plans whose districts were tried.
     plans: int  # Plans in the finished ensemble.
 
@@ -40,7 +42,8 @@ def _look(outcome: Outcome, c: float, recipe: Recipe, plans: int, stage: int) ->
     if some is None:
         raise LocalFairError("The run has ended.")
     groups = find_groups(outcome, candidates_of(outcome.state, some), c)
-    return SoFar(distinct_complaints(groups), len(some), plans)
+    expected = compare_seats(outcome, some, ensemble_votes(outcome.state, some, outcome.election)[0])
+    return SoFar(distinct_complaints(groups), seats.provisional(expected, outcome.election.sides), len(some), plans)
 
 
 @st.fragment(run_every=0.5)
@@ -89,7 +92,7 @@ def poll(view: Selection) -> SoFar | None:
 
 def banner(so_far: SoFar | None) -> None:
     if so_far:
-        widgets.banner(provisional.headline(len(so_far.complaints), so_far.tried, so_far.plans))
+        widgets.banner(provisional.headline(len(so_far.complaints), so_far.seats, so_far.tried, so_far.plans))
 
 
 def complaints(so_far: SoFar | None) -> None:

@@ -33,7 +33,7 @@ def choose() -> Survey:
         plan = params.pick("survey_plan", "Plan", titles, DEFAULT_PLAN, clears=["survey_versus"])
     with versus_box:
         others = {key: title for key, title in titles.items() if key != plan and chamber_of(key) == chamber_of(plan)}
-        versus = params.pick("survey_versus", "Change since", {NOTHING: "No other plan"} | others, NOTHING)
+        versus = params.pick("survey_versus", "Compared with", {NOTHING: "No other plan"} | others, NOTHING)
     with election_box:
         election = params.pick("survey_election", "Election", ELECTIONS, DEFAULT_ELECTION)
     return Survey(
@@ -126,7 +126,7 @@ def _results(survey: Survey, rows: Rows) -> None:
         return
     widgets.aside("Click a tile, or tick a row, to open that state's audit. Click a heading to sort.")
     columns = {
-        "Finding": st.column_config.Column(width=widgets.FINDING_WIDTH),
+        **dict.fromkeys(widgets.FINDING_HEADINGS, st.column_config.Column(width=widgets.FINDING_WIDTH)),
         tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[tables.AS_BAD]),
     }
     ticked = st.dataframe(
@@ -143,8 +143,7 @@ def _results(survey: Survey, rows: Rows) -> None:
         frame.go("Check a plan", **dict.fromkeys(params.CARRIED) | _audit_link(survey, row, row.code))
     title = f"{plan_titles()[survey.plan]}, with the {ELECTIONS[survey.election]} vote"
     source = (
-        f"Each state against {survey.plans:,} neutral plans, seed {survey.seed}. "
-        "The finding sees cracking, not packing.\n"
+        f"Each state against {survey.plans:,} neutral plans, seed {survey.seed}.\n"
         "Data: Dave's Redistricting (CC BY-SA 4.0), U.S. Census Bureau. Made with localfair."
     )
     name = widgets.file_name("all states", survey.plan, suffix="")

@@ -1,0 +1,86 @@
+"""A plan's expected seats beside an ensemble's, and the places where the two differ.
+
+A district's chance of a blue win is spread over its residents. A precinct's *gap* is what its residents hold in the
+plan, less their mean in the ensemble, so the gaps add up to the difference in expected seats.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from localfair.audit import resampling
+from localfair.geography.places import surroundings
+from localfair.metrics.seats import blue_shares, expected_seats, win_chances
+from localfair.metrics.tallies import precinct_means, tally
+from localfair.model import Election, Ensemble, Outcome, State
+from localfair.model.placing import OUTER, ExpectedSeats
+from localfair.progress import in_parallel
+
+_NOBODY = 1e-9
+"""The weight of an empty precinct, so that even a district of empty ones has somewhere to put its chance."""
+
+
+def _residents(people: np.ndarray) -> np.ndarray:
+    return np.maximum(people, _NOBODY)
+
+
+def ensemble_votes(state: State, ensemble: Ensemble, election: Election) -> tuple[np.ndarray, np.ndarray]:
+    """Blue's share by plan and district; and by precinct, the blue seats per resident, averaged over the plans."""
+    counts = (*election.votes, _residents(state.population))
+    blue, red, people = in_parallel(lambda each: tally(ensemble.assignments, ensemble.districts, each), counts)
+    shares = blue_shares(blue, red)
+    return shares, precinct_means(ensemble.assignments, win_chances(shares) / _residents(people))
+
+
+def compare_seats(outcome: Outcome, ensemble: Ensemble, shares: np.ndarray) -> ExpectedSeats:
+    """Rank the plan's expected seats among those of the ensemble, whose districts have these blue `shares`."""
+    own, others = float(expected_seats(blue_shares(*outcome.district_votes))), expected_seats(shares)
+    low, high = np.quantile(others, (OUTER, 1 - OUTER)).tolist()
+    return ExpectedSeats(
+        own=own,
+        neutral_mean=float(others.mean()),
+        usual_range=(low, high),
+        districts=ensemble.districts,
+        vote_share=float(outcome.election.blue.sum() / outcome.election.voters.sum()),
+        plans=len(ensemble),
+        lower=resampling.share_of(ensemble, (others < own)[:, None]),
+        higher=resampling.share_of(ensemble, (others > own)[:, None]),
+    )
+
+
+def _residents_of_parts(outcome: Outcome) -> np.ndarray:
+    return _residents(outcome.plan.share(outcome.state.population, outcome.state.population_key))
+
+
+def gaps_per_resident(outcome: Outcome, neutral: np.ndarray) -> np.ndarray:
+    """By precinct: the blue seats per resident in the plan, less the `neutral` ones from `ensemble_votes`."""
+    (precincts, districts), people = outcome.plan.parts, _residents_of_parts(outcome)
+    per_resident = win_chances(blue_shares(*outcome.district_votes)) / np.bincount(districts, people)
+    return np.bincount(precincts, people * per_resident[districts]) / np.bincount(precincts, people) - neutral
+
+
+def gaps_by_county(state: State, per_resident: np.ndarray) -> dict[str, float]:
+    """Each county's gap, in blue seats. Empty for a state without counties."""
+    gaps = np.bincount(state.county, per_resident * _residents(state.population))
+    return dict(zip(sorted(set(state.counties)), gaps.tolist()))
+
+
+def gaps_by_town(state: State, per_resident: np.ndarray) -> dict[str, float]:
+    """The gap in and around each town, for a territory that has too few counties to tell its parts apart."""
+    gaps = np.bincount(surroundings(state) + 1, per_resident * state.population, len(state.places) + 1)[1:]
+    return {town.name: gap for town, gap in zip(state.places, gaps.tolist())}
+
+
+def district_vote_at(
+    outcome: Outcome, ensemble: Ensemble, shares: np.ndarray, precincts: Sequence[int]
+) -> tuple[float, float, float]:
+    """Blue's share in the districts of these precincts' residents, averaged over those residents.
+
+    Returns the figure in the plan, then the ends of the middle 90% of the ensemble's plans.
+    """
+    inside = np.isin(outcome.plan.parts[0], precincts)
+    own = blue_shares(*outcome.district_votes)[outcome.plan.parts[1][inside]]
+    theirs = np.take_along_axis(shares, ensemble.assignments[:, precincts], axis=1)
+    by_plan = np.average(theirs, axis=1, weights=_residents(outcome.state.population[precincts]))
+    low, high = np.quantile(by_plan, (OUTER, 1 - OUTER)).tolist()
+    return float(np.average(own, weights=_residents_of_parts(outcome)[inside])), low, high
