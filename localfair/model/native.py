@@ -27,6 +27,8 @@ def encode_state(state: State) -> bytes:
     elections = list(state.elections.values())
     header = {name: getattr(state, name) for name in (*_TEXT, *_LISTS)} | {
         "populations": list(state.populations),
+        "demographics": list(state.demographics),
+        "citizen_survey_year": state.citizen_survey_year,
         "elections": [
             {name: getattr(e, name) for name in ("key", "title", "notes", "caution")}
             | {"sides": [astuple(side) for side in e.sides]}
@@ -44,6 +46,8 @@ def encode_state(state: State) -> bytes:
         "populations": np.array(list(state.populations.values())),
         "votes": np.array([election.votes for election in elections]),
     }
+    if state.demographics:
+        arrays["demographics"] = np.array(list(state.demographics.values()))
     if m := state.measures:
         arrays |= {"area": m.area, "perimeter": m.perimeter, "borders": m.borders.edges, "shared": m.shared}
     if state.shapes:
@@ -79,6 +83,8 @@ def decode_state(data: bytes, name: str = "The state file") -> State:
             **fields,
             graph=Graph(size, arrays["edges"]),
             populations=dict(zip(header["populations"], arrays["populations"], strict=True)),
+            demographics=dict(zip(header.get("demographics", ()), arrays.get("demographics", ()), strict=True)),
+            citizen_survey_year=header.get("citizen_survey_year", 0),
             elections={election.key: election for election in elections},
             measures=measures,
             shapes=shapes,

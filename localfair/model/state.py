@@ -45,6 +45,10 @@ class State(Result):
     counties: tuple[str, ...] = ()
     voting_age: np.ndarray | None = None
     minority_voting_age: np.ndarray | None = None
+    demographics: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """People by universe and demographic, under keys such as "adults.black" and "citizens.total". It may be empty."""
+    citizen_survey_year: int = 0
+    """The last of the five years of the American Community Survey from which `demographics` estimates citizens."""
     on_boundary: np.ndarray | None = None
     measures: Measures | None = None
     shapes: Shapes | None = None
@@ -66,6 +70,7 @@ class State(Result):
         tidy = {
             "populations": MappingProxyType(populations),
             "elections": MappingProxyType(dict(self.elections)),
+            "demographics": MappingProxyType({key: counts(values, key) for key, values in self.demographics.items()}),
             "population_key": self.population_key or next(iter(populations)),
             "names": self.names or self.ids,
         }
@@ -86,7 +91,7 @@ class State(Result):
                 f"{self.name} has no “{self.population_key}” population. It has {text.listing(self.populations)}."
             )
         columns = [self.names, self.counties or None, self.voting_age, self.minority_voting_age]
-        columns += [self.on_boundary, *self.populations.values(), *self.plans.values()]
+        columns += [self.on_boundary, *self.populations.values(), *self.demographics.values(), *self.plans.values()]
         columns += [election.blue for election in self.elections.values()]
         sizes = {self.graph.size, len(self.index), *(len(c) for c in columns if c is not None)}
         if measures := self.measures:
@@ -137,9 +142,10 @@ class State(Result):
         votes = [(e.key, e.title, e.sides, e.notes, e.fingerprint) for e in self.elections.values()]
         geometry = [part and part.fingerprint for part in (self.shapes, self.measures)]
         rest = (self.voting_age, self.minority_voting_age, self.on_boundary, self.places, dict(self.seats))
-        # Links name a user's own state by this digest, so it must not change for a state that has no release.
+        # Links name a user's own state by this digest, so parts that such a state lacks must not change it.
         origin = [(self.release, self.sources)] if self.release else []
-        return digest(self.fingerprint, words, votes, geometry, dict(self.plans), *rest, *origin)
+        counted = [part for pair in self.demographics.items() for part in (*pair, self.citizen_survey_year)]
+        return digest(self.fingerprint, words, votes, geometry, dict(self.plans), *rest, *origin, *counted)
 
     @property
     def default_election(self) -> str:

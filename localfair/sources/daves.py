@@ -1,5 +1,6 @@
 """Make a `State` from its precinct file from Dave's Redistricting."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from localfair import storage, text
 from localfair.geography import adjacency, coverage, places
 from localfair.geography.projection import LONLAT, local_crs, project
 from localfair.model import Election, Graph, State
+from localfair.model.demographics import DEMOGRAPHICS
 from localfair.progress import Progress
 from localfair.sources import download, shoreline
 from localfair.sources.catalogue import Listing
@@ -18,6 +20,7 @@ from localfair.sources.precinct_file import CENSUS_2020, OUTSIDE, PrecinctFile
 
 POPULATIONS = {"2020": CENSUS_2020, "2010": "T_10_CENS", "adjusted": "T_20_CENS_ADJ"}
 ADULTS = "V_20_VAP"
+_CITIZENS = re.compile(r"V_(\d\d)_CVAP")
 
 
 def read_state(listing: Listing, release: str, path: Path, shore_path: Path | None, progress: Progress) -> State:
@@ -32,6 +35,7 @@ def read_state(listing: Listing, release: str, path: Path, shore_path: Path | No
 
         populations = {key: file.counts(name, "total")[0] for key, name in POPULATIONS.items() if name in file.datasets}
         adults, white_adults = file.counts(ADULTS, "total", "white")
+        demographics, citizen_survey_year = _demographics(file)
         elections, graph, counties = _elections(file, listing.code), _graph(file), places.county_names()
         progress(0.3, f"Measuring the precincts of {listing.name}")
         land = shoreline.land_of(listing, shore_path) if shore_path else None
@@ -55,6 +59,8 @@ def read_state(listing: Listing, release: str, path: Path, shore_path: Path | No
             counties=tuple(counties.get(precinct[:5], f"County {precinct[2:5]}") for precinct in file.ids),
             voting_age=adults,
             minority_voting_age=np.maximum(adults - white_adults, 0),
+            demographics=demographics,
+            citizen_survey_year=citizen_survey_year,
             measures=measures,
             shapes=drawing.result(),
             places=towns,
@@ -71,6 +77,18 @@ def _clean_shapes(file: PrecinctFile) -> tuple[str, np.ndarray]:
     lonlat = file.shapes()
     crs = local_crs(lonlat)
     return crs, coverage.clean(project(lonlat, LONLAT, crs))
+
+
+def _demographics(file: PrecinctFile) -> tuple[dict[str, np.ndarray], int]:
+    """`State.demographics`, and the year of its citizens: the newest survey among those that cover most precincts."""
+    years = {name: 2000 + int(match[1]) for name in file.datasets if (match := _CITIZENS.fullmatch(name))}
+    survey = max(years, key=lambda name: (file.datasets[name], years[name]), default="")
+    fields, found = ("total", *DEMOGRAPHICS), {}
+    for universe, dataset in (("adults", ADULTS), ("citizens", survey)):
+        columns = file.counts(dataset, *fields)
+        if any(column.any() for column in columns[1:]):
+            found |= {f"{universe}.{name}": column for name, column in zip(fields, columns)}
+    return found, years.get(survey, 0)
 
 
 def _graph(file: PrecinctFile) -> Graph:

@@ -16,6 +16,7 @@ METRES_PER_KM = 1000
 SIZE_RANGE, TURNOUT_RANGE = (0.6, 1.4), (0.55, 0.7)
 """A precinct's people as a multiple of the average, and its voters as a share of its adults."""
 ADULT_SHARE = 0.77
+MINORITY_MIX = {"black": 0.8, "hispanic": 0.14, "asian": 0.05, "native": 0.01}
 CITY_REACH = 2.1
 """A city's politics fade into the countryside's at this many times its radius."""
 LEAN_NOISE, ELECTION_NOISE = 0.025, 0.01
@@ -42,6 +43,7 @@ def demo_state() -> State:
         pull = np.exp(-((_distance(sites, city) / (CITY_REACH * city["radius"])) ** 4))
         lean += pull * (city["blue"] - about["countryside_blue"])
     lean += rng.normal(0, LEAN_NOISE, len(sites))
+    minority = np.rint(adults * np.clip(1.1 * lean - 0.25, 0, 1))
     county = _distances(sites, _spread(land, len(about["counties"]), rng)).argmin(axis=1)
     return State(
         code=DEMO,
@@ -54,7 +56,8 @@ def demo_state() -> State:
         elections={e["key"]: _election(e, adults, lean, rng) for e in about["elections"]},
         counties=tuple(f"{about['counties'][number]} County" for number in county),
         voting_age=adults,
-        minority_voting_age=np.rint(adults * np.clip(1.1 * lean - 0.25, 0, 1)),
+        minority_voting_age=minority,
+        demographics=_demographics(adults, minority),
         measures=measures,
         shapes=coverage.with_display(OPEN_OCEAN, shapes),
         places=tuple(_place(city, sites, about) for city in about["cities"]),
@@ -103,6 +106,10 @@ def _place(city: dict[str, Any], sites: np.ndarray, about: dict[str, Any]) -> Pl
     size = round(city["share"] * about["precincts"] * about["people_per_precinct"])
     x, y = (float(city[axis] * METRES_PER_KM) for axis in "xy")
     return Place(city["name"], size, int(_distance(sites, city).argmin()), x, y)
+
+
+def _demographics(adults: np.ndarray, minority: np.ndarray) -> dict[str, np.ndarray]:
+    return {"adults.total": adults} | {f"adults.{key}": np.rint(part * minority) for key, part in MINORITY_MIX.items()}
 
 
 def _election(about: dict[str, Any], adults: np.ndarray, lean: np.ndarray, rng: np.random.RandomState) -> Election:

@@ -27,6 +27,10 @@ class _Counts(msgspec.Struct, rename="pascal", gc=False):
     dem: float | None = None
     rep: float | None = None
     white: float | None = None
+    black: float | None = None
+    hispanic: float | None = None
+    asian: float | None = None
+    native: float | None = None
 
 
 class _Properties(msgspec.Struct, gc=False):
