@@ -226,7 +226,9 @@ def _strongest(audit: Found) -> str:
             return "That says nothing here about fairness."
         return "That is not a proof of fairness: the stress test looks harder."
     first = audit.all_complaints[0]
-    return f"The strongest is from {words.supporters(first.outcome.election, first.side)} around {first.place}."
+    return (
+        f"The strongest complaint is from {words.supporters(first.outcome.election, first.side)} around {first.place}."
+    )
 
 
 def holds_under_both(own: Placing, other: Placing, sides: seats.Sides = US_SIDES) -> str:

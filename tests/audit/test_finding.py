@@ -87,7 +87,7 @@ def test_a_hand_worked_audit():
     audit = lf.audit_plan(state, drawn_plan("12 12"), Ensemble([across, across, across, down], 2, 0.02))
     assert audit.severity_by_party == {"D": pytest.approx(12 * 0.1 / 40), "R": 0}
     assert (audit.severity_rank, audit.finding, audit.avoidable) == (0.75, "worse-than-most", (0.75,))
-    assert audit.to_dict()["seats"] == {"plan": 0, "neutral_range": [0, 1], "unusual": False}
+    assert audit.to_dict()["seats"].items() >= {"plan": 0, "neutral_range": [0, 1], "unusual": False}.items()
     assert words.complaints(audit)[0].endswith("Most of them win in about 75 in 100 comparison plans.")
     assert "this one, and about 25 in 100 comparison plans. Its unfairness" in audit.paper_verdict()
     assert audit.paper_verdict().endswith("is 30.0%.")
@@ -144,7 +144,7 @@ def test_locks_are_a_warning_and_their_plans_are_not_called_neutral(demo, cracke
     locks = lf.Criteria(locked=("1", "2", "3"), locked_plan=cracked)
     ensemble = lf.generate_ensemble(demo, plans=8, steps=10, burn_in=10, chains=2, criteria=locks)
     audit = lf.audit_plan(demo, cracked, ensemble)
-    lead, *_ = audit.sentences()[0].split(". ")
+    _, lead, *_ = audit.sentences()[0].split(". ")
     assert "restricted plans" in lead and "districts 1, 2 and 3 locked" in audit.sentences()[0]
     for notes in (audit.notes, lf.rank_plans(demo, ensemble).notes):
         assert any("keeps districts 1, 2 and 3 unchanged" in note for note in warnings_among(notes))

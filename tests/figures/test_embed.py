@@ -141,4 +141,4 @@ def test_a_plan_with_no_complaint_still_has_its_map_and_search(demo, audit, embe
     frame.get_by_label("Find your town").fill("Port Ember")
     frame.get_by_role("button", name="Find").click()
     expect(frame.get_by_role("status")).to_contain_text("none of the")
-    assert frame.get_by_role("heading").all_inner_texts()[0].startswith("No complaint found")
+    expect(frame.locator(".finding")).to_contain_text("No complaint found")

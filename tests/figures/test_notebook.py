@@ -96,7 +96,7 @@ def test_a_plan_keeps_its_pieces_through_pickling(audit):
 
 def test_an_audits_summary_leads_with_the_finding_and_folds_no_caution_away(audit):
     headline, unfolded = finding.headline(audit), audit._repr_html_().partition("<details>")[0]
-    assert unfolded.split(">")[2].startswith(escape(headline.lead))
+    assert unfolded.split(">")[2].startswith(escape(f"{headline.label}. {headline.lead}"))
     assert headline.cautions and all(escape(caution) in unfolded for caution in headline.cautions)
 
 

@@ -4,13 +4,14 @@ import csv
 from dataclasses import replace
 
 import pytest
+from findings import expected, placing
 
 import localfair as lf
 from localfair.figures import survey_tables, tile_map
-from localfair.model.placing import Estimate, Placing, Seats, Standing
 from localfair.model.survey_row import Result, Row
 from localfair.sampling.starts import TooTight
 from localfair.sources import catalogue
+from localfair.sources.chronology import is_earlier
 from localfair.survey import runner
 from localfair.survey.request import Survey, listings_named
 from localfair.wording import survey as wording
@@ -80,37 +81,46 @@ def test_bad_requests_are_refused(cli, words, message):
     assert message in cli("survey", *words, refused=True)
 
 
-def result(lower, reach=0.05, seats=1):
-    rank = Estimate(lower / 100, lower / 100 - reach, lower / 100 + reach)
-    placing = Placing(
-        severity_by_side=(0.01, 0),
-        standing=Standing(100 - lower, 0, lower),
-        rank=rank,
-        clear=Estimate(0, 0, 0),
-        seats=Seats(seats, (0, 50, 50)),
-    )
-    return Result("audited", placing=placing)
+def result(lower, on_seats=None):
+    return Result("audited", placing=placing(10 * lower, reach=0.05, on_seats=on_seats))
+
+
+def redraw(name, after, before):
+    return Row(name[:2].upper(), name, after, before, versus_is_earlier=True)
 
 
 def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
-    worse, unclear = Row("NC", "North Carolina", result(85), result(50)), Row("OH", "Ohio", result(55), result(50))
-    better = Row("TX", "Texas", result(10, seats=0), result(85))
-    assert wording.change(worse) == "Worse (was: typical, about 50 in 100 as bad)"
-    assert wording.change(better) == "Better (was: worse than most, about 15 in 100 as bad)"
+    worse, unclear = redraw("North Carolina", result(85), result(50)), redraw("Ohio", result(55), result(50))
+    better = redraw("Texas", result(10, expected(3, 5, lower=0)), result(85))
+    assert wording.change(worse) == (
+        "Complaints worse after the redraw (earlier plan: typical, about 50 in 100 as bad; seats: Typical, 5.0)"
+    )
+    assert wording.change(better).startswith("Complaints better after the redraw (earlier plan: worse than most")
     assert wording.change(unclear).startswith("No clear change")
     assert wording.change(replace(unclear, same_lines=True)) == "Same lines"
+    assert wording.change(replace(worse, same_lines=True)).startswith("Nearly the same lines, but another finding")
     rows = [better, unclear, worse, Row("DE", "Delaware", Result("single-seat"))]
     assert wording.summary(rows) == [
-        "Of 3 states with a finding, it is “worse than most” in 1, “typical” in 1 and “better than most” in 1.",
-        "Up to 1 in 4 plans drawn at random would be “worse than most” or beyond.",
-        "Seats are unusual, although the finding is not bad, in Texas.",
-        "The redraw ranks clearly worse in North Carolina.",
-        "The redraw ranks clearly better in Texas.",
+        "Seats. Tilted toward Republicans: Texas. Up to 1 in 10 plans drawn at random would stand out too.",
+        "Complaints. Of 3 states with a finding, it is “worse than most” in 1, “typical” in 1 and “better than most” "
+        "in 1. Up to 1 in 4 plans drawn at random would be “worse than most” or beyond.",
+        "Texas's redraw gives Republicans 2.0 more expected seats.",
+        "The redraw ranks clearly worse in North Carolina, on complaints.",
+        "The redraw ranks clearly better in Texas, on complaints.",
         "There is no finding for 1 other state.",
     ]
     table = survey_tables.survey_table(survey_tables.worst_first(rows))
-    assert list(table["State"]) == ["North Carolina", "Ohio", "Texas", "Delaware"]
-    assert (table[survey_tables.AS_BAD][0], table["Range"][0]) == (15, "10 to 20")
+    assert list(table["State"]) == ["Texas", "North Carolina", "Ohio", "Delaware"]
+    assert (table[survey_tables.AS_BAD][1], table["Range"][1]) == (15, "10 to 20")
+
+
+def test_before_and_after_come_from_the_dates_and_not_from_the_order_asked():
+    keys = [("congress-2022", "congress-2026"), ("congress-2026", "congress-2024"), ("house-2024", "senate-2024")]
+    assert [is_earlier(*pair) for pair in [*keys, ("congress-2024", "draft-2025")]] == [True, False, None, None]
+    backwards = Row("MO", "Missouri", result(50), result(85), versus_is_earlier=False)
+    assert wording.summary([backwards])[-1] == "The redraw ranks clearly worse in Missouri, on complaints."
+    assert wording.change(backwards).startswith("Complaints worse after the redraw (later plan: worse than most")
+    assert "redraw" not in " ".join(wording.summary([replace(backwards, versus_is_earlier=None)]))
 
 
 def test_the_tile_map_has_each_state_once():

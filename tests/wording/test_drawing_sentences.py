@@ -55,7 +55,7 @@ def repair(square, audits):
 
 def test_a_repair_is_led_by_its_finding_and_gives_the_right_numbers(repair, audits):
     finding, moves, _, audit, stressed, seats, *_ = repair.sentences()
-    assert finding.startswith("No complaint found, as in about 75 in 100 comparison plans.")
+    assert finding.startswith("Seats. Typical") and "No complaint found, as in about 75 in 100 (" in finding
     assert "came from a file" in finding and finding.endswith("The harder stress test draws a group of 50.04%.")
     assert moves.startswith("The repair of Columns moves 3,000 people (50.0% of all) in 2 precincts")
     assert "found no deviating group. It used 4 fresh comparison plans" in audit
@@ -69,7 +69,7 @@ def test_a_repair_is_led_by_its_finding_and_gives_the_right_numbers(repair, audi
 def test_the_worst_election_leads_and_a_missed_criterion_is_in_the_headline(repair, audits):
     both = replace(repair.proposals[0], audits={"good": audits[1], "bad": audits[0]}, unmet=("A rule is not met.",))
     headline = drawing.headline(both)
-    assert headline.lead == "Worse than most comparison plans: about 25 in 100 do as badly."
+    assert headline.lead.startswith("Worse than most comparison plans: about 25 in 100 (")
     assert "the 2 asked for" in headline.details[0] and headline.cautions[-1] == "A rule is not met."
 
 
@@ -77,7 +77,9 @@ def test_measures_stand_beside_the_neutral_medians(repair):
     after = {"vote": {"mean_polsby_popper": 0.3216, "county_splits": 12.0}}
     before = {"vote": {"mean_polsby_popper": 0.2, "county_splits": 46.5}}
     assert drawing.shape(replace(repair, original=None), replace(repair.proposals[0], after=after, before=before)) == (
-        "Mean Polsby-Popper compactness: 0.322 (neutral median: 0.200). Split counties: 12 (neutral median: 46.5)."
+        "Mean Polsby-Popper compactness: 0.322 (neutral median: 0.200). Split counties: 12 (neutral median: 46.5). "
+        "Random districts have ragged edges and cut across counties, so beating them on compactness or county splits "
+        "is no praise."
     )
 
 
@@ -93,6 +95,7 @@ def test_the_editors_table_puts_the_start_first(audits):
     assert editing.figures(*audits, 1500)[1:] == [
         ("Complaints", "1", "0"),
         ("Democratic seats", "0", "1"),
+        ("Expected", "0.0", "1.0"),
         ("People moved", "–", "1,500\u00a0(25.0%)"),
     ]
     assert editing.live_finding(audits[1], is_edited=True).cautions[-1].startswith("Provisional")

@@ -1,32 +1,21 @@
 """The numbers in the sentences that a reporter would quote, against cases worked by hand."""
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from findings import expected, placing, wins
 from grids import drawn_plan, grid_state
 
 from localfair import text
 from localfair.audit.trust import Diagnostics
 from localfair.model import Ensemble, Outcome
-from localfair.model.placing import Estimate, Placing, Seats, Standing
-from localfair.wording import finding, robustness, spread, words
+from localfair.model.placing import Seats
+from localfair.wording import finding, robustness, seats, spread, words
 
 STATE = grid_state(1, 2)
 OUTCOME = Outcome(STATE, drawn_plan("12"), STATE.election())
-USUAL_SEATS = Seats(1, (300, 400, 300))
-
-
-def placing(lower, tied=0, reach=0.01, severity=0.01, seats=USUAL_SEATS):
-    """Among 1,000 plans."""
-    rank, clear = lower / 1000, tied / 1000
-    return Placing(
-        severity_by_side=(severity, 0),
-        standing=Standing(1000 - lower - tied, tied, lower),
-        rank=Estimate(rank, max(rank - reach, 0), min(rank + reach, 1)),
-        clear=Estimate(clear, max(clear - reach, 0), min(clear + reach, 1)),
-        seats=seats,
-    )
 
 
 def complaint(side, place, strength=0.6):
@@ -36,7 +25,14 @@ def complaint(side, place, strength=0.6):
 def audit(placing, *complaints):
     ensemble = Ensemble([[0, 1]], 2, 0.02, origin={"seed": 1})
     return SimpleNamespace(
-        outcome=OUTCOME, ensemble=ensemble, c=0.5, placing=placing, all_complaints=complaints, doubts=(), notes=()
+        outcome=OUTCOME,
+        ensemble=ensemble,
+        c=0.5,
+        placing=placing,
+        all_complaints=complaints,
+        doubts=(),
+        notes=(),
+        seat_gaps={},
     )
 
 
@@ -59,50 +55,102 @@ def audit(placing, *complaints):
     ],
 )
 def test_the_lead_counts_the_plans_that_do_as_badly(lower, tied, sentence):
-    assert finding.lead(placing(lower, tied)) == sentence
+    assert re.sub(r" \(\d+ to \d+\)", "", finding.lead(placing(lower, tied))) == sentence
 
 
-@pytest.mark.parametrize(("tied", "how_many"), [(0, "none of the 1,000"), (80, "about 8 in 100"), (1000, "all 1,000")])
+@pytest.mark.parametrize(
+    ("tied", "how_many"), [(0, "none of the 1,000"), (80, "about 8 in 100 (7 to 9)"), (1000, "all 1,000")]
+)
 def test_no_complaint_says_how_many_neutral_plans_also_have_none(tied, how_many):
     assert finding.lead(placing(0, tied, severity=0)) == f"No complaint found, as in {how_many} neutral plans."
 
 
-def test_the_headline_gives_the_comparison_the_place_the_side_and_the_range():
-    headline = finding.headline(audit(placing(930, reach=0.035), complaint(0, "Greensboro"), complaint(0, "Wilson")))
-    assert headline.tone == "bad"
-    assert str(headline) == (
-        "Worse than most neutral plans: about 7 in 100 do as badly. The strongest complaint is from Democratic voters "
-        "around Greensboro. Both complaints are on one side. Another random set of plans could give 3 to 11 in 100. "
-        "That spans “worse than most” to “worse than nearly all”; more plans may settle it."
-    )
-    mixed = str(finding.headline(audit(placing(500), complaint(1, "Cary"), complaint(0, "Wilson"))))
-    assert "Republican voters around Cary" in mixed and "one side" not in mixed and "spans" not in mixed
+def test_the_headline_gives_both_findings_and_leaves_sampling_error_for_the_small_print():
+    found = audit(placing(930, reach=0.035), complaint(0, "Greensboro"), complaint(0, "Wilson"))
+    assert finding.headline(found).tone == "bad"
+    assert finding.headline(found).lines == [
+        "Complaints. Worse than most neutral plans: about 7 in 100 (3 to 11) do as badly. The strongest complaint is "
+        "from Democratic voters around Greensboro.",
+        "Seats. Typical of neutral plans: Democrats can expect 5.0 seats, against an average of 5.0. With 50.0% of the "
+        "two-party vote, they win 5 of 10.",
+    ]
+    whose, _, close = finding.small_print(found)
+    assert whose == "Both complaints are on one side." and "“worse than most” to “worse than nearly all”" in close
+    assert finding.small_print(audit(placing(500), complaint(1, "Cary"), complaint(0, "Wilson"))) == [finding.RANGES]
 
 
-def test_unusual_seats_qualify_a_finding_that_is_not_bad():
-    few, many = Seats(0, (0, 400, 600)), Seats(2, (500, 470, 30))
-    better = finding.headline(audit(placing(160, seats=few), complaint(0, "Waco")))
-    assert better.tone == "plain"
-    assert "Democratic side 0 seats, fewer than all 1,000 neutral plans (usually 1 to 2)." in better.cautions[0]
-    clear = finding.headline(audit(placing(0, 500, severity=0, seats=many)))
-    assert "2 seats, more than about 97 in 100 neutral plans (usually 0 to 1)" in clear.cautions[0]
-    assert not finding.headline(audit(placing(990, seats=few), complaint(0, "Waco"))).cautions
-    assert finding.headline(audit(placing(160), complaint(0, "Waco"))).tone == "good"
+@pytest.mark.parametrize(
+    ("figures", "sentence"),
+    [
+        (
+            expected(1.7, 6, lower=0),
+            "Tilted toward Republicans: Democrats can expect about 4 fewer seats than in neutral plans, and fewer than "
+            "in any of the 1,000.",
+        ),
+        (
+            expected(7, 6, lower=0.98),
+            "Tilted toward Democrats: Republicans can expect about 1 fewer seat than in neutral plans, and fewer than "
+            "in about 98 in 100 (97 to 99).",
+        ),
+        (
+            expected(5.1, 4.5, lower=0.97),
+            "Closer to the vote than neutral plans are on average: Democrats can expect about 0.6 more seats, and more "
+            "than in about 97 in 100 (96 to 98).",
+        ),
+        (
+            expected(3.5, 4, lower=0.12),
+            "Typical of neutral plans: Democrats can expect 3.5 seats, against an average of 4.0; about 12 in 100 "
+            "(11 to 13) give them as few.",
+        ),
+    ],
+)
+def test_the_seat_finding_in_a_sentence(figures, sentence):
+    assert seats.lead(figures) == sentence
 
 
-def test_seats_stand_beside_the_neutral_range():
+@pytest.mark.parametrize(
+    ("lower", "on_seats", "first", "tone"),
+    [
+        (160, expected(3, 5, lower=0), "Seats", "worst"),
+        (800, expected(7, 5, lower=1), "Seats", "worst"),
+        (990, expected(3, 5, lower=0), "Complaints", "worst"),
+        (800, expected(5, 4, lower=1), "Complaints", "bad"),
+        (500, expected(5, 4, lower=1), "Complaints", "plain"),
+        (160, expected(), "Seats", "plain"),
+    ],
+)
+def test_the_worse_finding_comes_first_and_sets_the_colour(lower, on_seats, first, tone):
+    headline = finding.headline(audit(placing(lower, on_seats=on_seats), complaint(0, "Waco")))
+    assert (headline.label, headline.tone, len(headline.statements)) == (first, tone, 2)
+
+
+def test_only_places_that_add_to_the_tilt_are_named():
+    state = SimpleNamespace(counties=("A", "B"))
+    gaps = {"Elm County": -0.4, "Oak County": -0.9, "Ash County": 2.0, "Yew County": -0.01}
+    assert seats.where(state, expected(3, 5, lower=0), gaps) == "The largest losses are in Oak and Elm counties."
+    assert seats.where(state, expected(5, 4, lower=1), gaps) == "The largest gain is in Ash County."
+    assert seats.where(state, expected(), gaps) is None
+    assert seats.largest_gaps(gaps, STATE.election().sides, 2) == [
+        ("Ash County", "2.0 seats to Democrats"),
+        ("Oak County", "0.9 of a seat to Republicans"),
+    ]
+
+
+def test_wins_stand_beside_the_neutral_range():
     assert Seats(0, (50, 900, 50)).is_unusual and not Seats(0, (51, 899, 50)).is_unusual
-    assert finding.seats_beside_neutral(Seats(2, (10, 190, 500, 260, 40)), STATE.election()) == (
-        "Of 4 districts, the Democratic side wins 2 seats. At least 9 in 10 neutral plans give it 1 to 3."
+    assert seats.in_full(placing(500, seats=wins(8), on_seats=expected(7.5, 5.5, lower=1, vote=0.6))) == (
+        "Of 10 seats, Republicans can expect 2.5. The neutral plans give them 4.5 on average (usually 3.5 to 5.5), and "
+        "their share of the vote is worth 4.0. Counting only winners, they get 2 (usually 4 to 6)."
     )
 
 
-def test_two_baselines_agree_only_if_their_findings_do():
-    assert finding.holds_under_both(placing(930), placing(860)) == "The finding holds under both comparisons."
-    assert finding.holds_under_both(placing(930), placing(500)).endswith(
-        "“typical”, so the finding does not hold under both."
-    )
+def test_two_baselines_agree_only_if_both_findings_do():
+    assert finding.holds_under_both(placing(930), placing(860)) == "Both findings hold under both comparisons."
+    assert finding.holds_under_both(placing(930), placing(500)).endswith("“typical”, so that finding does not hold.")
     assert "ranges reach the same" in finding.holds_under_both(placing(945), placing(960))
+    assert finding.holds_under_both(placing(930, on_seats=expected(3, 5, lower=0)), placing(930)) == (
+        "On seats, the other comparison gives “Typical”, so that finding does not hold."
+    )
 
 
 def test_table_cells():
@@ -110,7 +158,8 @@ def test_table_cells():
     assert finding.label(placing(930, reach=0.035)) == "Worse than most (close call)"
     assert finding.complaint_cell([complaint(1, "Cary", 0.5004)]) == "Cary (Republican, 50.04%)"
     assert robustness.across_elections([placing(930), placing(500), placing(800)]) == (
-        "Of 3 elections, the finding is “worse than most” in 2 and “typical” in 1."
+        "On complaints, of 3 elections, the finding is “worse than most” in 2 and “typical” in 1. "
+        "On seats, the finding is “typical” in all 3 elections."
     )
 
 
@@ -132,6 +181,7 @@ def test_a_histogram_is_read_by_one_comparison():
     assert spread.position("Plan", 4, values, str) == "Plan: 4, lower than about 93 in 100 plans."
     assert spread.position("Plan", 7, values, str) == "Plan: 7, higher than about 90 in 100 plans."
     assert spread.position("Plan", 8, values, str) == "Plan: 8, higher than all 1,000 plans."
+    assert spread.position("Plan", 8, values, str, "higher than").endswith("no praise: random districts are ragged.")
     assert spread.position("Plan", 5, values, str) == "Plan: 5, near the middle."
     assert spread.middle({"All": values, "Best": values[:9]}, "{:g}".format) == (
         "The median of all plans is 5, and at least 9 in 10 lie from 4 to 7. For the best, the median is 4."

@@ -46,7 +46,8 @@ def list_complaints(audit: Audit) -> int | None:
 def list_gaps(audit: Audit) -> None:
     st.subheader("Where seats shift", anchor=False, help=seats.METHOD)
     if largest := seats.largest_gaps(audit.seat_gaps, audit.outcome.election.sides):
-        widgets.facts(largest)
+        with st.container(key="gaps"):
+            widgets.lines(f"{place}: {gap}" for place, gap in largest)
     widgets.aside(seats.GAPS_EXPLAIN if largest else "No place that we can name gains or loses much.")
 
 

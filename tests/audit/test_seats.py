@@ -1,0 +1,140 @@
+"""The seat finding, against the reference values, a plain twin, and the same election with its sides swapped."""
+
+from dataclasses import replace
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+from findings import expected
+from grids import drawn_plan, grid_state
+
+import localfair as lf
+from localfair.figures import chart_data, charts, rank_strip, scenes
+from localfair.model import Ensemble
+from localfair.model.pieces import Pieces
+from localfair.wording import finding, stories
+
+
+@pytest.fixture(scope="module")
+def audit(demo):
+    return lf.audit_plan(demo, lf.enacted_plan(demo, "cracked"), lf.generate_ensemble(demo, plans=60))
+
+
+@pytest.mark.parametrize(
+    ("name", "seats", "lower", "county", "gap", "found"),
+    [
+        ("nc_2024", 3.911419, 0, "Guilford County", -0.447672, ("tilted", "R")),
+        ("nc_2022", 6.641035, 886, "Mecklenburg County", 0.357742, ("typical", None)),
+    ],
+)
+def test_the_reference_values(shared, nc, nc_ensemble, name, seats, lower, county, gap, found):
+    plan = lf.read_plan(nc, shared / f"reference/plans/{name}.csv")
+    result = lf.audit_plan(nc, plan, nc_ensemble).to_dict()["seats"]
+    figures = [result[key] for key in ("expected", "neutral_mean", "proportional")] + [result["by_county"][county]]
+    assert figures == pytest.approx([seats, 6.077813, 6.904015, gap], abs=1e-6)
+    assert (result["rank"], result["finding"], result["favours"]) == (lower / 1000, *found)
+    assert sum(result["by_county"].values()) == pytest.approx(seats - 6.077813, abs=2e-6)
+    assert result["rank_range"][0] <= result["rank"] < result["rank_range"][1]
+
+
+def test_illinois_is_led_by_its_tilt_toward_democrats(shared):
+    state = lf.load_state("IL")
+    plan = lf.read_plan(state, shared / "reference/plans/il_2022.csv")
+    headline = finding.headline(lf.audit_plan(state, plan, lf.generate_ensemble(state, plans=32, chains=4)))
+    assert (
+        headline.lead.startswith("Tilted toward Democrats: Republicans can expect about 2") and headline.tone == "worst"
+    )
+    assert "they win 3 of 17" in headline.details[0] and "Madison" in headline.details[1]
+
+
+def plain_seats_by_precinct(state, election, assignment):
+    held = np.zeros(state.size)
+    for district in set(assignment.tolist()):
+        inside = assignment == district
+        chance = NormalDist(0.5, 0.04).cdf(election.blue[inside].sum() / election.voters[inside].sum())
+        held[inside] = chance * state.population[inside] / state.population[inside].sum()
+    return held
+
+
+def test_gaps_equal_a_plain_twin(demo, audit):
+    election = audit.outcome.election
+    neutral = [plain_seats_by_precinct(demo, election, row) for row in audit.ensemble.assignments]
+    own = plain_seats_by_precinct(demo, election, audit.outcome.plan.assignment)
+    assert audit.gaps_per_resident * demo.population == pytest.approx(own - np.mean(neutral, axis=0), abs=1e-9)
+    assert audit.seats["rank"] == np.mean([each.sum() < own.sum() for each in neutral])
+    assert lf.plan_metrics(demo, audit.ensemble)["expected_seats"].tolist() == pytest.approx(np.sum(neutral, axis=1))
+
+
+def test_a_renumbered_neutral_plan_ties_with_itself(demo, audit):
+    renumbered = lf.Plan.numbered("Twin", 7 - audit.ensemble.assignments[3])
+    found = lf.audit_plan(demo, renumbered, audit.ensemble).placing.expected
+    assert found.lower.share + found.higher.share == pytest.approx(59 / 60)
+
+
+def test_the_sides_are_treated_alike(demo, audit):
+    vote = audit.outcome.election
+    swapped = lf.audit_plan(demo, audit.outcome.plan, audit.ensemble, replace(vote, blue=vote.red, red=vote.blue))
+    assert (audit.seats["favours"], swapped.seats["favours"]) == ("R", "D")
+    assert swapped.seats["expected"] == pytest.approx(8 - audit.seats["expected"])
+    mirrored = str(finding.headline(swapped)).replace("Democrats", "_").replace("Republicans", "Democrats")
+    assert mirrored.replace("_", "Republicans").replace("Republican v", "Democratic v") == str(finding.headline(audit))
+
+
+@pytest.mark.parametrize(
+    ("seats", "found"),
+    [
+        (expected(4.75, 5, lower=0.05), ("tilted", 1)),
+        (expected(4.75, 5, lower=0.051), ("typical", None)),
+        (expected(4.76, 5, lower=0), ("typical", None)),
+        (expected(5.25, 5, lower=0.95), ("tilted", 0)),
+        (expected(5, 4, lower=0.99), ("toward-proportional", 0)),
+        (expected(6, 4, lower=1), ("tilted", 0)),
+    ],
+)
+def test_the_rule_at_its_edges(seats, found):
+    assert (seats.finding, seats.favours) == found
+
+
+def test_pieces_and_empty_precincts_keep_the_gaps_adding_up():
+    state = grid_state(
+        2, 3, population=[100, 0, 50, 50, 100, 100], blue=[60, 0, 20, 30, 45, 40], red=[40, 0, 30, 20, 55, 60]
+    )
+    pieces = Pieces(np.array([4, 4]), np.array([0, 1]), {"2020": np.array([50, 50])})
+    plan = replace(drawn_plan("112 122"), splits=pieces)
+    audit = lf.audit_plan(state, plan, Ensemble([[0, 0, 1, 0, 1, 1], [0, 0, 0, 1, 1, 1]], 2, 0.3))
+    assert audit.gaps_per_resident @ state.population == pytest.approx(audit.placing.expected.gap)
+    assert np.isfinite(audit.gaps_per_resident).all()
+
+
+@pytest.mark.parametrize(("mixed", "is_one_sided"), [(1, True), (2, False)])
+def test_one_side_must_win_everywhere_in_95_in_100(mixed, is_one_sided):
+    state = grid_state(2, 2, blue=[9, 9, 4, 4], red=[1, 1, 6, 6])
+    ensemble = Ensemble([[0, 0, 1, 1]] * mixed + [[0, 1, 0, 1]] * (20 - mixed), 2, 0.02)
+    result = lf.audit_plan(state, drawn_plan("12 12"), ensemble).to_dict()
+    assert (result["one_sided"], result["finding"]) == (is_one_sided, "typical")
+    assert result["headline"].startswith("The test cannot tell here: Democrats win every district") is is_one_sided
+    assert not lf.audit_plan(state, drawn_plan("11 22"), ensemble).one_sided
+
+
+def test_the_chart_sorts_the_districts_and_gives_each_rank_its_range(audit):
+    table = chart_data.chart_table(charts.districts_by_rank(audit))
+    own, lowest = (table[table["Series"].str.contains(name)] for name in ("This plan", "lower edge"))
+    votes, labels = audit.outcome.district_votes, audit.outcome.plan.labels
+    assert list(zip(own.iloc[:, 2], own["Label"])) == sorted(zip(votes[0] / votes.sum(axis=0), labels))
+    least = audit.ranking.scores.blue_share.min(axis=1)
+    assert lowest.iloc[0, 2] == pytest.approx(np.quantile(least, 0.05))
+    assert rank_strip.strip_data(rank_strip.seats_strip(audit))["Plans"].sum() == 60
+
+
+def test_the_map_shades_losses_in_the_gainers_colour(audit):
+    scene = scenes.seats_scene(audit)
+    assert "A Republican member is" in scene.captions[scene.zones[audit.gaps_per_resident.argmin()]]
+    assert scene.captions[scene.zones[np.abs(audit.gaps_per_resident).argmin()]] == "About as in neutral plans"
+
+
+def test_a_search_gives_the_districts_vote_and_does_not_hide_weaker_groups(audit):
+    precinct = int(audit.complaints[0].members[0])
+    votes = audit.outcome.district_votes[:, audit.outcome.plan.assignment[precinct]]
+    *_, vote, groups = stories.precinct_story(audit.at(0.99), precinct)
+    assert vote.startswith(f"Its district votes {votes.max() / votes.sum():.1%} ") and "neutral plans that is" in vote
+    assert groups.endswith("but in none stronger than 99%.") and "none of the" not in groups
