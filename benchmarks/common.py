@@ -42,6 +42,20 @@ def empty_home() -> Iterator[Path]:
 
 
 @contextmanager
+def with_california() -> Iterator[None]:
+    """A mirror that also holds the reference data's California, whose shapes are good for votes and speed only."""
+    mirror = os.environ["LOCALFAIR_MIRROR"]
+    with tempfile.TemporaryDirectory() as folder:
+        for file in [*Path(mirror).iterdir(), SHARED / "reference/Geojson_CA.v06.zip"]:
+            Path(folder, file.name).symlink_to(file.resolve())
+        os.environ["LOCALFAIR_MIRROR"] = folder
+        try:
+            yield
+        finally:
+            os.environ["LOCALFAIR_MIRROR"] = mirror
+
+
+@contextmanager
 def release() -> Iterator[Path]:
     """The source of the release, exported into a temporary folder. Its kernels compile on first use."""
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout

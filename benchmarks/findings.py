@@ -1,89 +1,100 @@
-"""Write docs/findings.md: the finding for every enacted plan whose files are at hand, with the default settings."""
+"""Write docs/findings.md: both findings for every enacted plan whose files are at hand, with the default settings."""
 
 from collections import Counter
+from dataclasses import replace
 
-from common import ROOT, report
+from common import ROOT, SHARED, report, with_california
 
 import localfair as lf
 from localfair import text
 from localfair.audit.ensemble import Audit
 from localfair.audit.second_baseline import audit_against, second_baseline
+from localfair.model import Plan, State
 from localfair.sources import catalogue, states
-from localfair.wording import finding
+from localfair.wording import finding, seats
 
 PAGE = """\
 # Findings for enacted plans
 
-`python benchmarks/findings.py` writes this page, from the [benchmark data](data.md#data-for-tests-and-benchmarks):
-data release {releases}, the 2020 presidential vote, and 1,000 neutral plans with seed 1. The measure and its cut-offs
-take no account of who drew a plan. Plans are named for the Census Bureau's files, which do not say whether an
-election used them.
+`python benchmarks/findings.py` writes this page, with the 2020 presidential vote and 1,000 neutral plans of seed 1.
+Neither rule takes account of who drew a plan.
 
 ## The misses
 
-{blind_spot}
-
-- **Texas, Congress 2022.** {texas}
-- **Alabama, Congress 2022.** {alabama} Courts later blocked this plan under the Voting Rights Act.
-- **A finding is not intent.** Iowa's plan was drawn by nonpartisan staff. {iowa}
+- **Wisconsin, Congress 2024.** Neutral plans lean the same way. “{WI}”
+- **Georgia, Congress 2022.** It falls just inside the line. “{GA}”
+- **Alabama, Congress 2022.** Courts blocked it under the Voting Rights Act, which neither finding sees. “{AL}”
+- **A finding is not intent.** Nonpartisan staff drew Iowa's plan. “{IA}”
 
 ## Every plan
 
-"As bad" is how many in 100 neutral plans do as badly or worse, with its [range](method.md#the-range). A close call is
-a range that reaches another finding. With no complaint, the brackets say how many in 100 have none either. Seats are
-Democratic ones, beside the middle 90% of neutral plans. The finding is the same against county-aware plans for
-{same} of the {total} plans.
+Seats are expected Democratic ones: the plan's, then the neutral mean. "As bad" is in 100 neutral plans, with its range.
+~ marks a close call. Both findings hold against county-aware plans for {same} of the {total}; the last column gives
+what changes.
 
-| State | Plan | Finding | As bad | Strongest complaint | Seats | Against county-aware plans |
+| State | Plan | Seats | Expected | Complaints | As bad | County-aware |
 | --- | --- | --- | --- | --- | --- | --- |
 {rows}
 
-The shapes of NC, PA, TX and WI in this data are simplified, and Texas's district lines are generalised. Plans are
-counted on whole precincts, except {exact}.
+The shapes of GA, IL, NC, OH, PA, TX and WI are simplified in this data, and Texas's lines are generalised. The CA, GA,
+IL and OH plans are Dave's Redistricting's. Plans are counted on whole precincts, except in {exact}.
 """
+MISSES = {"WI": "congress-2024", "GA": "congress-2022", "AL": "congress-2022", "IA": "congress-2024"}
+
+
+def plans_of(state: State) -> dict[str, Plan]:
+    """From the Census Bureau's files or, for a state that has none here, from the reference data."""
+    keys = [key for key in sorted(states.enacted_plans(state)) if states.plan_is_at_hand(state, key)]
+    reference = SHARED / f"reference/plans/{state.code.lower()}_2022.csv"
+    if not keys and reference.is_file():
+        return {"congress-2022": replace(lf.read_plan(state, reference), name="Congress 2022")}
+    return {key: lf.enacted_plan(state, key) for key in keys}
 
 
 def audits_of(code: str) -> dict[str, Audit]:
     state, found = lf.load_state(code), {}
-    for key in sorted(states.enacted_plans(state)):
-        if states.plan_is_at_hand(state, key):
-            try:
-                plan = lf.enacted_plan(state, key)
-                found[key] = lf.audit_plan(state, plan, lf.generate_ensemble(state, districts=plan.districts))
-            except lf.LocalFairError as error:
-                report(f"{code} {key}, left out", str(error)[:80])
+    for key, plan in plans_of(state).items():
+        try:
+            found[key] = lf.audit_plan(state, plan, lf.generate_ensemble(state, districts=plan.districts))
+        except lf.LocalFairError as error:
+            report(f"{code} {key}, left out", str(error)[:80])
     return found
 
 
+def row(audit: Audit, second: Audit) -> list[str]:
+    own, other = audit.placing, second.placing
+    changes = [f"Seats: {seats.name(other.expected)}"] if seats.name(other.expected) != seats.name(own.expected) else []
+    changes += [f"Complaints: {finding.LABELS[other.finding]}"] if other.finding != own.finding else []
+    cells = [
+        audit.outcome.state.code,
+        audit.outcome.plan.name.partition(" (")[0],
+        seats.label(own),
+        f"{seats.amount(own.expected.own)}, {seats.amount(own.expected.neutral_mean)}",
+        finding.label(own),
+        finding.rank_cell(own).removeprefix("about ") if own.severity else "",
+        "; ".join(changes),
+    ]
+    return [cell.replace(" (close call)", "~") for cell in cells]
+
+
 def main() -> None:
-    rows, headlines, releases, exact, agree = [], {}, set(), [], Counter[bool]()
+    rows, misses, exact, agree = [], {}, set(), Counter[bool]()
     for code in filter(states.is_at_hand, sorted(catalogue.listings())):
         for key, audit in audits_of(code).items():
-            placing, plan, other = audit.placing, audit.outcome.plan, second_baseline(audit)
-            second = audit_against(audit, other).placing if other else placing
-            cells = [code, plan.name, finding.label(placing), finding.rank_cell(placing)]
-            cells += [finding.complaint_cell(audit.all_complaints), finding.seats_cell(placing.seats)]
-            cells.append(f"{finding.LABELS[second.finding]}: {finding.rank_cell(second)}")
+            other = second_baseline(audit)
+            cells = row(audit, audit_against(audit, other) if other else audit)
             rows.append(f"| {' | '.join(cells)} |")
-            headline = finding.headline(audit)
-            headlines[code, key] = f"“{' '.join([headline.lead, *headline.cautions])}”"
-            releases.add(audit.outcome.state.release)
-            exact += [f"{code}'s {plan.name}"] if plan.exact_counts else []
-            agree[second.finding == placing.finding] += 1
-            report(f"{code} {key}", f"{audit.finding}, {audit.severity_rank}")
-    page = PAGE.format(
-        releases=text.listing(sorted(releases)),
-        blind_spot=finding.BLIND_SPOT,
-        texas=headlines["TX", "congress-2022"],
-        alabama=headlines["AL", "congress-2022"],
-        iowa=headlines["IA", "congress-2024"],
-        same=agree[True],
-        total=len(rows),
-        rows="\n".join(rows),
-        exact=text.listing(exact) or "none",
-    )
-    (ROOT / "docs/findings.md").write_text(page, "utf-8")
+            agree[not cells[-1]] += 1
+            if MISSES.get(code) == key:
+                first = finding.statements(audit.placing)[0]
+                misses[code] = " ".join([first.lead, *first.details])
+            if audit.outcome.plan.exact_counts:
+                exact.add(code)
+            report(f"{code} {key}", str(finding.headline(audit)))
+    figures = {"same": agree[True], "total": len(rows), "exact": text.listing(sorted(exact))}
+    (ROOT / "docs/findings.md").write_text(PAGE.format(rows="\n".join(rows), **figures, **misses), "utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    with with_california():
+        main()
