@@ -1,5 +1,6 @@
 """The one place where coordinates change projection."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -29,5 +30,10 @@ def project(shapes: Any, source: Any, target: Any) -> Any:
 
 def project_xy(points: np.ndarray, source: Any, target: Any) -> np.ndarray:
     """Rows of x and y (or longitude and latitude), moved from the projection `source` to `target`."""
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
-    return np.column_stack(transformer.transform(*points.T))
+    return np.column_stack(_transformer(source, target).transform(*points.T))
+
+
+@lru_cache(32)
+def _transformer(source: Any, target: Any) -> pyproj.Transformer:
+    """Making one takes a tenth of a second, which adds up over a zip of many files. Threads may share it."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)

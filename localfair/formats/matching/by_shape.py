@@ -10,6 +10,7 @@ from localfair.errors import LocalFairError
 from localfair.formats.matching.placement import SHAPES, NotAPlan, Placement
 from localfair.formats.matching.unstated_projection import recognise
 from localfair.formats.matching.which_state import state_under, wrong_state
+from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.geography import coverage, overlay
 from localfair.geography.projection import project
@@ -42,6 +43,7 @@ def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
     planar = shapes[rows] if source is state.shapes.crs else project(shapes[rows], source, state.shapes.crs)
     near = _near(planar, shapely.total_bounds(state.shapes.full))
     rows, planar = rows[near], planar[near]
+    _require_few_districts(sheet, rows)
     if broken := int((~shapely.is_valid(shapes[rows])).sum()):
         notes.append(f"Repaired: {text.count(broken, 'shape')} with invalid rings.")
     planar = coverage.repair(planar)
@@ -75,6 +77,16 @@ def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
         planar=dict(zip(rows.tolist(), planar)),
         notes=notes,
     )
+
+
+def _require_few_districts(sheet: Sheet, rows: np.ndarray) -> None:
+    """Refuse, before the costly overlay, more shapes than a plan may have districts, unless a column groups them."""
+    most = uploads.MAX_DISTRICTS
+    if len(rows) > most and not any(1 < len(cells.take(rows).unique()) <= most + 1 for cells in sheet.columns):
+        raise LocalFairError(
+            f"{sheet.where} has {len(rows):,} shapes, over the limit of {most:,} districts. If they are parts of "
+            "districts, such as precincts, add a column that gives each one's district."
+        )
 
 
 def _near(shapes: np.ndarray, box: np.ndarray) -> np.ndarray:

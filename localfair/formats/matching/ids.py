@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from weakref import WeakKeyDictionary
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +23,7 @@ _GROUPED = r"^\d{1,3}([,. '’]\d{3}){2,}$"
 _PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
 AREA_PARTS = ({"state": 2, "county": 3, "tract": 6}, {"state": 2, "county": 3})
 _SAMPLE = 2000
-_lookups: WeakKeyDictionary[State, tuple[pa.Array, np.ndarray]] = WeakKeyDictionary()
+_COLUMN_OF_AREAS = re.compile(r"county|fips|tract", re.I)
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -44,7 +44,8 @@ def likely_columns(sheet: Sheet) -> list[int]:
     ranked = sorted(range(len(variety)), key=lambda position: -variety[position])
     rounded = {p for p in ranked[:60] if sheet.size and matches(sample(sheet.columns[p]), ROUNDED).mean() > 0.5}
     # A long table may have far more plans than precincts, which only the column's name then shows.
-    named = {p for p in ranked[:3] if variety[p] > 1 and ID_NAME.search(title_of_column(sheet, p))}
+    titles = {p: title_of_column(sheet, p) for p in ranked[:3] if variety[p] > 1}
+    named = {p for p, title in titles.items() if ID_NAME.search(title) or _COLUMN_OF_AREAS.search(title)}
     return sorted(p for p in ranked[:60] if variety[p] * 20 >= variety[ranked[0]] or p in rounded | named)
 
 
@@ -101,17 +102,26 @@ def _loose(cells: pa.Array) -> pa.Array:
 
 
 def precincts_of(state: State, cells: pa.Array) -> np.ndarray:
-    """Each cell's precinct, or -1. Case and leading zeros are ignored where that confuses no two precincts."""
-    own = pa.array(state.ids, pa.string())
+    """Each cell's precinct, or -1."""
+    return positions_among(state.ids, cells)
+
+
+@lru_cache(8)
+def _spellings(ids: tuple[str, ...]) -> tuple[pa.Array, np.ndarray]:
+    """The ids' loose forms, and the position that each stands for: -1 if two ids share it."""
+    spellings: dict[str, int] = {}
+    for forms in (ids, map(guard, ids)):
+        for position, key in enumerate(_loose(tidy(pa.array(forms, pa.string()))).to_pylist()):
+            spellings[key] = position if spellings.get(key, position) == position else -1
+    return pa.array(list(spellings), pa.string()), np.array([*spellings.values(), -1])
+
+
+def positions_among(ids: tuple[str, ...], cells: pa.Array) -> np.ndarray:
+    """Each cell's position among `ids`, or -1. Case and leading zeros are ignored where that confuses no two ids."""
+    own = pa.array(ids, pa.string())
     found = pc.index_in(cells, value_set=own).fill_null(-1).to_numpy().copy()
     if (waiting := found < 0).any():
-        if state not in _lookups:
-            spellings: dict[str, int] = {}
-            for forms in (own, pa.array(map(guard, state.ids), pa.string())):
-                for precinct, key in enumerate(_loose(tidy(forms)).to_pylist()):
-                    spellings[key] = precinct if spellings.get(key, precinct) == precinct else -1
-            _lookups[state] = pa.array(list(spellings), pa.string()), np.array([*spellings.values(), -1])
-        keys, precincts = _lookups[state]
+        keys, precincts = _spellings(ids)
         rest = cells.filter(waiting).dictionary_encode()  # A long table repeats each spelling many times.
         tidied = tidy(rest.dictionary)
         exact = pc.index_in(tidied, value_set=own).fill_null(-1).to_numpy()

@@ -17,6 +17,7 @@ MAX_ROWS = 20_000_000
 MAX_COLUMNS = 60_000
 MAX_CELLS = 200_000_000
 MAX_DISTRICTS = 1_000
+MAX_TOPOJSON_POINTS = 10_000_000
 
 SHAPEFILE_PARTS = (".shp", ".dbf", ".prj", ".cpg", ".shx")
 SHAPEFILE_EXTRAS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml")

@@ -32,7 +32,9 @@ def from_shapes(sheet: Sheet, ids: Sequence[str], notes: list[str], progress: Pr
         raise LocalFairError(f"No shape of {sheet.where} has any area. Export it again.")
     progress(0.3, "Finding which precincts touch")
     shapes, measures = _tiled(repaired, ids, notes)
-    graph, bridges = adjacency.bridge_by_distance(measures.borders, np.where(flat, shapely.envelope(planar), repaired))
+    # A precinct that its twin has covered is bridged from a point inside both, so that it is joined to that twin.
+    extents = np.where(shapely.is_empty(shapes), shapely.point_on_surface(repaired), repaired)
+    graph, bridges = adjacency.bridge_by_distance(measures.borders, np.where(flat, shapely.envelope(planar), extents))
     notes.append(
         f"Adjacency was built from the shapes: {text.count(len(measures.borders.edges), 'pair')} of precincts share "
         "a border. Touching at a corner does not count."
@@ -84,10 +86,13 @@ def _tiled(shapes: np.ndarray, ids: Sequence[str], notes: list[str]) -> tuple[np
     area = shapely.area(shapes)
     hairline = np.sqrt(np.quantile(area[area > 0], 0.1)) / 100
     tiles = coverage.clean(shapes, gap_width=hairline)
+    if len(swallowed := np.flatnonzero(shapely.area(tiles) < area / 2)):
+        shapes = _cut_out(shapes, swallowed)
+        tiles = coverage.clean(shapes, gap_width=hairline)
     measures = coverage.measure(tiles)
     if measures.borders.components().max() > _MANY_BRIDGES * len(shapes):
-        snapped = shapes.copy()
-        snapped[area > 0] = shapely.coverage_clean(shapes[area > 0], gap_width=hairline, snapping_distance=hairline)
+        snapped, present = shapes.copy(), ~shapely.is_empty(shapes)
+        snapped[present] = shapely.coverage_clean(shapes[present], gap_width=hairline, snapping_distance=hairline)
         snapped = coverage.repair(snapped)
         if len((closer := coverage.measure(snapped)).borders.edges) > len(measures.borders.edges):
             tiles, measures = snapped, closer
@@ -101,7 +106,25 @@ def _tiled(shapes: np.ndarray, ids: Sequence[str], notes: list[str]) -> tuple[np
             f"Removing overlaps and gaps changed the area of {text.count(len(changed), 'precinct')} by over 1% "
             f"({text.listing((ids[row] for row in changed.tolist()), 3)}). No people or votes were moved."
         )
+    if len(gone := np.flatnonzero(measures.area == 0)):
+        notes.append(
+            warning(
+                f"{text.count(len(gone), 'precinct')} ({text.listing((ids[row] for row in gone.tolist()), 3)}) "
+                f"{'has' if len(gone) == 1 else 'have'} no ground of {'its' if len(gone) == 1 else 'their'} own: "
+                "the shape is flat, or others cover it. Each keeps its people and votes, but is not on the map."
+            )
+        )
     return tiles, measures
+
+
+def _cut_out(shapes: np.ndarray, enclaves: np.ndarray) -> np.ndarray:
+    """Give each enclave a hole in the larger shapes that were drawn over it."""
+    area, cut = shapely.area(shapes), shapes.copy()
+    inner, outer = shapely.STRtree(shapes).query(shapes[enclaves], predicate="intersects")
+    for enclave, around in zip(enclaves[inner], outer):
+        if area[around] > 1.001 * area[enclave]:
+            cut[around] = shapely.difference(cut[around], shapes[enclave])
+    return coverage.repair(cut)
 
 
 def _bridged(bridges: Sequence[tuple[int, int]], ids: Sequence[str], target: str) -> str:

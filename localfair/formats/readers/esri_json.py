@@ -23,11 +23,6 @@ def read_esri_json(name: str, document: dict[str, Any]) -> Sheet:
     """Features without geometry make a table."""
     features = document["features"]
     geometries = [feature.get("geometry") or {} for feature in features]
-    if document.get("exceededTransferLimit"):
-        raise LocalFairError(
-            f"{name} is incomplete: the server stopped at its limit of {len(features):,} features. "
-            "Download the whole layer, as a shapefile or GeoJSON."
-        )
     if document.get("transform") or any("curveRings" in geometry for geometry in geometries):
         raise LocalFairError(
             f"{name} holds curves or quantized coordinates, which localfair does not read. "

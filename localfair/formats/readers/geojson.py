@@ -30,6 +30,10 @@ def read_geojson(name: str, document: dict[str, Any]) -> Sheet:
     return sheet
 
 
+def _points(ring: list[list[float]] | np.ndarray) -> np.ndarray:
+    return ring if isinstance(ring, np.ndarray) else np.array([point[:2] for point in ring], float)
+
+
 def _polygons(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
     """The polygons of a geometry, forgiving rings that are unclosed or too short."""
 
@@ -41,6 +45,6 @@ def _polygons(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
     polygons = []
     for rings in rings_of(geometry) if geometry else ():
         if rings and len(rings[0]) > 2:
-            shell, *holes = (np.array([point[:2] for point in ring], float) for ring in rings if len(ring) > 2)
+            shell, *holes = (_points(ring) for ring in rings if len(ring) > 2)
             polygons.append(shapely.Polygon(shell, holes))
     return shapely.MultiPolygon(polygons) if polygons else None

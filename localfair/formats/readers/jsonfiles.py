@@ -15,6 +15,8 @@ from localfair.formats.readers.plan_lists import PlanList, assignment_in, plans_
 from localfair.formats.readers.sheet import Sheet, cell, column, from_records
 from localfair.formats.readers.topojson import read_topojson
 
+_DISTRICTR_KEYS = {"problem", "placeId", "idColumn", "units", "parts"}
+
 
 class _Repeats(dict[str, Any]):
     """An object that gives a key twice. A plain dict would silently keep only the last value."""
@@ -69,6 +71,8 @@ def _read_list(name: str, document: list[Any]) -> Sheet | PlanList:
 
 
 def _read_object(name: str, document: dict[str, Any]) -> Sheet | PlanList:
+    if isinstance(document.get("features"), list):
+        _require_every_feature(name, document)
     if document.get("type") in ("FeatureCollection", "Feature", "Polygon", "MultiPolygon", "GeometryCollection"):
         return read_geojson(name, document)
     if is_esri_json(document):
@@ -83,6 +87,18 @@ def _read_object(name: str, document: dict[str, Any]) -> Sheet | PlanList:
     if len(document) > 1 and not any(isinstance(value, dict | list) for value in document.values()):
         return assignment_sheet(name, "JSON of ids and districts", document)
     raise unknown_format(name, "JSON, but not a plan, shapes or a graph")
+
+
+def _require_every_feature(name: str, document: dict[str, Any]) -> None:
+    """Refuse one page of a longer answer. ArcGIS marks that, and WFS and OGC servers give the full count."""
+    given = len(document["features"])
+    marks = (cell(document.get("exceededTransferLimit")), _field(document, "properties", "exceededTransferLimit"))
+    totals = (document.get(key) for key in ("numberMatched", "totalFeatures"))
+    if any(mark.lower() in ("true", "1") for mark in marks) or any(isinstance(n, int) and n > given for n in totals):
+        raise LocalFairError(
+            f"{name} is incomplete: the server stopped at its limit of {given:,} features and marked it as cut "
+            "short. Download the whole layer as one file, such as a shapefile."
+        )
 
 
 def assignment_sheet(name: str, format: str, assignment: dict[str, Any]) -> Sheet:
@@ -101,6 +117,10 @@ def _districtr(name: str, document: dict[str, Any], assignment: dict[str, Any]) 
     shown = {cell(part.get("id")).strip(): cell(part.get("displayNumber")).strip() for part in parts}
     stored = [value.strip() for value in sheet.columns[1].to_pylist()]
     used = {value for value in stored if value.isdecimal()}
+    # Older files list no parts. Districtr has always shown part 0 as district 1, and the last part as their number.
+    if not any(shown.values()) and document.keys() & _DISTRICTR_KEYS:
+        from_one = "0" not in used and _field(document, "problem", "numberOfParts") in used
+        shown = {} if from_one else {value: str(int(value) + 1) for value in used}
     # Renumbering only some districts could give two of them one number.
     if used and len({shown.get(value, "") for value in used} - {""}) == len(used):
         if any(shown[value] != value for value in used):

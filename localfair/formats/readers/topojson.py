@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from localfair.errors import LocalFairError
+from localfair.formats.opening import uploads
 from localfair.formats.readers.geojson import read_geojson
 from localfair.formats.readers.sheet import Sheet
 
@@ -11,6 +13,14 @@ from localfair.formats.readers.sheet import Sheet
 def read_topojson(name: str, document: dict[str, Any]) -> list[Sheet]:
     """Spell each layer out as GeoJSON, and read that."""
     arcs = [_arc_points(arc, document.get("transform")) for arc in document["arcs"]]
+    # Any number of shapes may use one long arc, so a small file can spell out to gigabytes.
+    if _count_points(list(document["objects"].values()), arcs) > uploads.MAX_TOPOJSON_POINTS:
+        shapes = sum(len(layer.get("geometries", [layer])) for layer in document["objects"].values())
+        raise LocalFairError(
+            f"The {shapes:,} shapes of {name} have more than the limit of {uploads.MAX_TOPOJSON_POINTS:,} corner "
+            f"points. Keep only the layer that is needed, with at most {uploads.MAX_DISTRICTS:,} districts, or "
+            "simplify it."
+        )
     sheets = []
     for title, layer in document["objects"].items():
         features = [{**item, "geometry": _geometry(item, arcs)} for item in layer.get("geometries", [layer])]
@@ -18,6 +28,18 @@ def read_topojson(name: str, document: dict[str, Any]) -> list[Sheet]:
         sheet.format, sheet.part = "TopoJSON", f"layer {title}" if len(document["objects"]) > 1 else ""
         sheets.append(sheet)
     return sheets
+
+
+def _count_points(item: Any, arcs: list[np.ndarray]) -> int:
+    """The points of a geometry, an arc's number, or lists of either, without spelling them out."""
+    if isinstance(item, dict):
+        item = item.get("geometries") or item.get("arcs") or []
+    return sum(_count_points(inner, arcs) for inner in item) if isinstance(item, list) else len(_arc(item, arcs))
+
+
+def _arc(number: int, arcs: list[np.ndarray]) -> np.ndarray:
+    """Arc -1 is arc 0 backwards, and so on."""
+    return arcs[int(number)] if number >= 0 else arcs[~int(number)][::-1]
 
 
 def _arc_points(arc: list[list[float]], transform: dict[str, Any] | None) -> np.ndarray:
@@ -40,7 +62,6 @@ def _geometry(item: dict[str, Any], arcs: list[np.ndarray]) -> dict[str, Any] | 
     return {"type": "MultiPolygon", "coordinates": [[_ring(ring, arcs) for ring in rings] for rings in polygons]}
 
 
-def _ring(numbers: list[int], arcs: list[np.ndarray]) -> list[list[float]]:
-    """Arc -1 is arc 0 backwards, and so on. Each arc starts where the last one ended, so its end is dropped."""
-    walked = (arcs[number] if number >= 0 else arcs[-number - 1][::-1] for number in map(int, numbers))
-    return [point for arc in walked for point in arc[:-1].tolist()]
+def _ring(numbers: list[int], arcs: list[np.ndarray]) -> np.ndarray:
+    """Each arc starts where the last one ended, so its end is dropped."""
+    return np.concatenate([np.empty((0, 2)), *(_arc(number, arcs)[:-1] for number in numbers)])
