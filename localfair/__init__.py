@@ -12,7 +12,7 @@ _HOMES = {
     "errors": ("LocalFairError", "Cancelled"),
     "model": ("State", "Election", "Plan", "Ensemble"),
     "sources.states": ("load_state", "enacted_plan"),
-    "formats.plans": ("read_plan",),
+    "formats.plans": ("read_plan", "read_area"),
     "formats.export": ("write_plan",),
     "formats.ensembles": ("read_ensemble", "write_ensemble"),
     "formats.own_state.importing": ("import_state",),
@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from localfair.formats.ensembles import write_ensemble as write_ensemble
     from localfair.formats.export import write_plan as write_plan
     from localfair.formats.own_state.importing import import_state as import_state
+    from localfair.formats.plans import read_area as read_area
     from localfair.formats.plans import read_plan as read_plan
     from localfair.metrics.table import plan_metrics as plan_metrics
     from localfair.model import Election as Election

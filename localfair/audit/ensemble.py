@@ -235,6 +235,7 @@ class Audit(Result):
         election = self.outcome.election
         return {
             "state": self.outcome.state.code,
+            "area": self.outcome.state.area_summary(),
             "release": self.outcome.state.release or None,
             "plan": self.outcome.plan.name,
             "election": election.key,

@@ -61,7 +61,7 @@ class Group(Result):
         return polsby_popper(measures, self.members) if measures else None
 
     @property
-    def _area(self) -> places.Area:
+    def _area(self) -> places.Weighted:
         return self.members, self.outcome.unhappy[self.side, self.members]
 
     @cached_property

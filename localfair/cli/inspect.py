@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_plan(parser)
     parser.add_argument("--state", help="a postal code, DEMO, or a file from import-state; by default, from the file")
     parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
+    options.add_area(parser)
     options.add_release(parser)
     parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL or BEN ensemble")
     parser.add_argument("--epsilon", type=float, help="the population tolerance of an ensemble")

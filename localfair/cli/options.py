@@ -10,7 +10,17 @@ Output = tuple[dict[str, Any], list[str]]
 def add_state(parser: ArgumentParser) -> None:
     parser.add_argument("--state", required=True, help="a postal code, DEMO, or a file from import-state")
     parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
+    add_area(parser)
     add_release(parser)
+
+
+def add_area(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--area",
+        action="append",
+        help='part of the state: counties, as in "Wake County, Durham County"; `plan` for the ground that PLAN or '
+        "the ensemble covers; or the file of another plan",
+    )
 
 
 def add_release(parser: ArgumentParser) -> None:

@@ -16,6 +16,8 @@ def commands(audit: Audit, stress: StressTest | None) -> list[str]:
     state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
     known = listing_of(state) or state.code == "DEMO"
     where = ["--state", state.code if known else "STATE_FILE", "--population", state.population_key]
+    if state.area:
+        where += ["--area", ", ".join(state.area.counties) or "AREA_PLAN_FILE"]
     origin, lines = audit.ensemble.origin, []
     flags = ("districts", "epsilon", "seed", "steps", "burn_in", "chains", "engine")
     drawn = all(flag in origin for flag in flags) and baseline.name(audit.ensemble) != baseline.RESTRICTED
@@ -52,7 +54,7 @@ def settings(audit: Audit) -> dict[str, str]:
     drawn = ", ".join(f"{key.replace('_', '-')} {value}" for key, value in ensemble.origin.items() if key != "criteria")
     return {
         "Version": f"localfair {__version__}",
-        "State": f"{state.name}, {state.size:,} precincts, {state.population_key} population",
+        "Area" if state.area else "State": f"{state.name}, {state.size:,} precincts, {state.population_key} population",
         "Votes": f"{election.title}, counting {election.noun} of the two sides",
         "People counted": "Exactly, by census block" if audit.outcome.plan.exact_counts else "By whole precinct",
         "Threshold c": text.setting(audit.c),

@@ -11,6 +11,7 @@ from localfair.errors import LocalFairError
 from localfair.formats.matching.by_node import match_plans
 from localfair.formats.matching.district_column import choose
 from localfair.formats.matching.district_files import joined_plans
+from localfair.formats.matching.ground import OtherGround, area_covered
 from localfair.formats.matching.header import require_rows
 from localfair.formats.matching.long_table import plan_key
 from localfair.formats.matching.place import place
@@ -25,6 +26,7 @@ from localfair.formats.reporting.reading import Reading
 from localfair.formats.reporting.several_files import SeveralPlans, agreement, most_exact_first, most_telling, same_plan
 from localfair.formats.reporting.splits import split_precincts
 from localfair.formats.reporting.verify import verify
+from localfair.geography.areas import cut_out
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, download, exact, lettered, states
@@ -54,8 +56,8 @@ def read_plan(
         The plan, with the file's own district labels. Its `notes` say what was filled in or approximated.
 
     Raises:
-        LocalFairError: If the file cannot be read, is of another state, leaves people out, or holds several plans;
-            or if exact counts are asked for and cannot be had.
+        LocalFairError: If the file cannot be read, is of another state, leaves people out (for a local plan, see
+            `read_area`), or holds several plans; or if exact counts are asked for and cannot be had.
 
     Example:
         >>> import localfair as lf
@@ -67,6 +69,46 @@ def read_plan(
     """
     reading = inspect_plan(state, source, district_column=district_column, exact_counts=False)
     return exact.counted(state, reading.plan, exact_counts, progress)
+
+
+def read_area(
+    state: State,
+    source: Readable,
+    *,
+    district_column: str | None = None,
+    exact_counts: bool | None = None,
+    progress: Progress = silent,
+) -> State:
+    """Take the ground that a local plan covers, such as a city, as a smaller state. Use it wherever a state goes.
+
+    Args:
+        state: The state that the plan lies in.
+        source: The plan, as for `read_plan`.
+        district_column: The column that holds the district, where several could.
+        exact_counts: Whether to count the people inside the limits by census block, as for `read_plan`. Otherwise a
+            precinct that the limits cut is wholly in or wholly out.
+        progress: Called with the share of any download that is done, and a description.
+
+    Returns:
+        The area, whose `notes` say how its limits were settled. For a statewide plan, the whole state.
+
+    Raises:
+        LocalFairError: If the file cannot be read, or is of another state.
+
+    Example:
+        >>> import localfair as lf
+        >>> state = lf.load_state("DEMO")
+        >>> county = lf.load_state("DEMO", area=state.counties[0])
+        >>> lf.write_plan(county, lf.generate_ensemble(county, plans=1, districts=3).plan(0), "board.csv")
+        >>> lf.read_area(state, "board.csv").name == county.name
+        True
+    """
+    whole = cut_out(state, None)
+    try:
+        inspect_plan(whole, source, district_column=district_column, exact_counts=False)
+    except OtherGround as error:
+        return cut_out(whole, area_covered(error.choice, exact_counts, progress))
+    return whole
 
 
 def inspect_plan(

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import resources
-from typing import Any
+from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
 import msgspec
@@ -29,7 +29,7 @@ WELL_KNOWN_AT_HOME, WELL_KNOWN_ABROAD, BETTER_KNOWN = 250_000, 1_000_000, 5
 _QUARTERS = ("North ", "South ", "East ", "West ")
 _surroundings: WeakKeyDictionary[State, np.ndarray] = WeakKeyDictionary()
 
-Area = tuple[np.ndarray, np.ndarray]
+Weighted = tuple[np.ndarray, np.ndarray]
 """Some precincts, and the weight of each in naming them."""
 
 
@@ -54,9 +54,9 @@ def gazetteer(table: str, each: Callable[[dict[str, Any]], Any] | None = None) -
     return json.loads(_table_bytes(table), object_hook=each)
 
 
-def find_places(crs: str, coverage: np.ndarray) -> tuple[Place, ...]:
-    """The towns of 5,000 or more that lie in the coverage, largest first."""
-    cities = list(msgspec.json.decode(_table_bytes("cities5000"), type=dict[str, _City]).values())
+def find_places(crs: str, coverage: np.ndarray, smallest: Literal[500, 5000] = 5000) -> tuple[Place, ...]:
+    """The towns of `smallest` people or more that lie in the coverage, largest first."""
+    cities = list(msgspec.json.decode(_table_bytes(f"cities{smallest}"), type=dict[str, _City]).values())
     spots = project_xy(np.array([(city.longitude, city.latitude) for city in cities]), LONLAT, crs)
     left, bottom, right, top = shapely.total_bounds(coverage)
     near = np.flatnonzero(((spots >= (left, bottom)) & (spots <= (right, top))).all(axis=1))
@@ -86,10 +86,11 @@ def surroundings(state: State) -> np.ndarray:
         nearest, pull = np.full(state.size, -1), np.zeros(state.size)
         if state.shapes and state.places:
             x, y = _centres(state, np.arange(state.size))
+            near = 1 if state.area else 3  # Kilometres. Within a county, a city must not swallow its suburbs.
             for index, place in enumerate(state.places):
                 km = np.hypot(x - place.x, y - place.y) / 1000
                 reach = 4 + np.sqrt(place.population / 2000)
-                force = np.where(km <= reach, place.population / (km**2 + 9), 0)
+                force = np.where(km <= reach, place.population / (km**2 + near**2), 0)
                 nearest[force > pull] = index
                 pull = np.maximum(pull, force)
         _surroundings[state] = nearest
@@ -110,7 +111,7 @@ def name_of(state: State, precincts: np.ndarray, weights: np.ndarray) -> str:
     return _names(state, precincts, weights)[0]
 
 
-def distinct_names(state: State, areas: Sequence[Area]) -> list[str]:
+def distinct_names(state: State, areas: Sequence[Weighted]) -> list[str]:
     """A different name for each area. Those that share one get a direction, then a second town, then a number."""
     ladders = [_names(state, *area) for area in areas]
     while True:
@@ -160,7 +161,7 @@ def _centres(state: State, precincts: np.ndarray) -> np.ndarray:
     return np.array([left + right, bottom + top]) / 2
 
 
-def _direction(state: State, area: Area, whole: np.ndarray, middle: np.ndarray) -> str:
+def _direction(state: State, area: Weighted, whole: np.ndarray, middle: np.ndarray) -> str:
     """Where the area's centre of weight lies, seen from the middle of the town or county made of `whole`."""
     precincts, weights = area
     offsets = np.nan_to_num(_centres(state, precincts) - middle[:, None])

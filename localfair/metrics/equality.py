@@ -11,6 +11,8 @@ ROUNDING_PRECINCTS = 2
 """On whole precincts, a district may be off by this many precincts more, through no fault of the real plan…"""
 MOST_EXCUSED = 0.1
 """…but no more than this share of districts may need that excuse."""
+FEWEST_PRECINCTS = 4
+"""With fewer precincts to a district, a county or city has too few balanced plans to stand for neutral ones."""
 MOST_MEMBERS = 12
 """The most members that a district is taken to elect."""
 _SEAT_TOLERANCE = 0.12
@@ -27,6 +29,12 @@ def why_far_from_equal(state: State, plan: Plan) -> str | None:
     assumption = "Local fairness assumes districts of equal population."
     if plan.multi_member:
         return f"Districts in this chamber elect different numbers of members, so they have {sizes}. {assumption}"
+    if state.area and _typical_precinct(state) * FEWEST_PRECINCTS > people.mean():
+        return (
+            f"Precincts are too coarse for districts this small: a district has {text.people(people.mean())}, and the "
+            f"typical resident's precinct {_typical_precinct(state):,.0f}. Neutral plans are made of whole precincts, "
+            f"and need at least {FEWEST_PRECINCTS} to a district. Smaller precincts of your own would avoid this."
+        )
     if not (far := off > FAR_FROM_EQUAL).any():
         return None
     if (members := members_of(people)) is not None:
@@ -71,4 +79,9 @@ def _rounding(state: State, plan: Plan) -> float:
     """The people by which whole precincts may put a district off: those of a few typical residents' precincts."""
     if plan.exact_counts:
         return 0
-    return ROUNDING_PRECINCTS * float(np.average(state.population, weights=state.population))
+    return ROUNDING_PRECINCTS * _typical_precinct(state)
+
+
+def _typical_precinct(state: State) -> float:
+    """The people in a resident's precinct, on average."""
+    return float(np.average(state.population, weights=state.population))

@@ -8,6 +8,7 @@ import numpy as np
 from localfair import storage
 from localfair.errors import LocalFairError, OtherRelease
 from localfair.model import plan_parts
+from localfair.model.area import Area
 from localfair.model.election import Election, Side
 from localfair.model.graph import Graph
 from localfair.model.plan import Ensemble, Plan
@@ -109,6 +110,8 @@ def encode_ensemble(state: State, ensemble: Ensemble) -> bytes:
         "origin": dict(ensemble.origin),
         "notes": ensemble.notes,
     }
+    if state.area:
+        header["area"] = state.area.to_json()
     return storage.pack("ensemble", header, {"assignments": ensemble.assignments})
 
 
@@ -149,6 +152,11 @@ def columns_for(state: State, header: dict[str, Any], name: str) -> np.ndarray |
         order = np.array([state.index[precinct] for precinct in ids])
         if state.fingerprint_in_order(order) == drawn_on["fingerprint"]:
             return np.argsort(order)
+    area = area_in(header)
+    if drawn_on["code"] == state.code and (area and area.key) != (state.area and state.area.key):
+        theirs = "other limits of " * (drawn_on["name"] == state.name) + drawn_on["name"]
+        advice = f"Choose that area ({area.flag})" if area else "Choose the whole state (leave out --area)"
+        raise LocalFairError(f"{name} is an ensemble of {theirs}, not {state.name}. {advice}, or generate a new one.")
     if drawn_on["name"] != state.name:
         raise LocalFairError(f"{name} is an ensemble of {drawn_on['name']}, not {state.name}. Switch state.")
     if header["population"] != state.population_key:
@@ -168,6 +176,11 @@ def columns_for(state: State, header: dict[str, Any], name: str) -> np.ndarray |
         f"{name} was drawn on other data for {state.name}: {differences}. "
         "Use the data that it was made with, or generate a new ensemble."
     )
+
+
+def area_in(header: dict[str, Any]) -> Area | None:
+    """The county or city that a stored ensemble divides."""
+    return Area.from_json(header["area"]) if "area" in header else None
 
 
 def _release_in(header: dict[str, Any]) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 from localfair import text
 from localfair.cache import digest
 from localfair.errors import LocalFairError
+from localfair.model.area import Area
 from localfair.model.arrays import counts, frozen
 from localfair.model.election import BASES, Election
 from localfair.model.graph import Graph
@@ -62,6 +63,9 @@ class State(Result):
     """Of the precinct data from Dave's Redistricting, such as "v08". Empty for the demo and for users' own states."""
     sources: tuple[SourceFile, ...] = ()
     """The public files that the state was made from."""
+    area: Area | None = None
+    """For a county or city, which part of the state `whole` it is. `code` is then that state's."""
+    whole: "State | None" = None
 
     def __post_init__(self) -> None:
         if not self.populations or not self.elections:
@@ -204,10 +208,16 @@ class State(Result):
         return f"{code}{where}" if name == code else f"{name}{where} ({code})"
 
     def default_epsilon(self, districts: int) -> float:
-        """2% for a plan the size of a congressional one, and 5% for a legislature."""
+        """2% for a plan the size of a congressional one, and 5% for a legislature, county or city."""
+        if self.area:
+            return LEGISLATURE_EPSILON
         congress = self.seats.get("congress", _MOST_CONGRESS_SEATS)
         is_chamber = districts != congress and districts in self.seats.values()
         return LEGISLATURE_EPSILON if is_chamber or districts > congress + _SEATS_LOST_OR_GAINED else CONGRESS_EPSILON
+
+    def area_summary(self) -> dict[str, str | int] | None:
+        """The `area` key of a result's JSON."""
+        return self.area and {"name": self.area.name, "population": int(self.population.sum()), "precincts": self.size}
 
     def to_frame(self) -> "GeoDataFrame":
         """A row for each precinct, in the order of `ids`: its id (`GEOID20`), name, county, people, votes and shape."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from localfair import text
 from localfair.errors import LocalFairError
+from localfair.geography.areas import positions_in_area
 from localfair.metrics.soundness import fill_from_neighbours
 from localfair.model import Plan, State
 from localfair.model.pieces import CENSUS, Blocks, Pieces
@@ -85,6 +86,31 @@ def count_blocks(state: State, name: str, blocks: Blocks, table: BlockPeople, cr
 def missing_people(blocks: Blocks, table: BlockPeople) -> int:
     """The people in the state's blocks that a plan does not list."""
     return int(table.people[CENSUS][positions_in(blocks.ids, table.ids) < 0].sum())
+
+
+def people_in(state: State, listed: np.ndarray, table: BlockPeople, crosswalk: Crosswalk) -> dict[str, np.ndarray]:
+    """By population, each precinct's people in the `listed` blocks. Lettered parts share theirs in proportion."""
+    precincts, hosts = crosswalk.locate(table.ids) + 1, lettered.hosts(state)
+    is_listed, counted = np.isin(table.ids, listed), {}
+    for key in (key for key in table.people if key in state.populations):
+        inside, everyone = (
+            np.bincount(precincts, table.people[key] * kept, state.size + 1)[1:] for kept in (is_listed, 1)
+        )
+        share = np.clip(inside / np.maximum(everyone, 1), 0, 1)
+        counted[key] = np.rint(state.populations[key] * share[hosts]).astype(np.int64)
+    return counted
+
+
+def blocks_of_area(
+    state: State, blocks: Blocks, table: BlockPeople, crosswalk: Crosswalk
+) -> tuple[BlockPeople, Crosswalk]:
+    """The whole state's block files, cut down to its area `state`. Where the limits cut a precinct, `blocks` decide."""
+    assert state.area is not None
+    crosswalk = replace(crosswalk, precincts=positions_in_area(state)[crosswalk.precincts])
+    precincts = crosswalk.locate(table.ids)
+    is_cut = np.isin(precincts, [state.index[precinct] for precinct in state.area.people_inside])
+    kept = (precincts >= 0) & (~is_cut | np.isin(table.ids, blocks.ids))
+    return BlockPeople(table.ids[kept], {key: people[kept] for key, people in table.people.items()}), crosswalk
 
 
 def _entries(blocks: Blocks, table: BlockPeople, crosswalk: Crosswalk, keys: list[str]) -> _Entries:

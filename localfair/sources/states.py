@@ -1,6 +1,7 @@
 """Load any state, and the plans that belong to it."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from localfair import storage, text
@@ -16,6 +17,7 @@ def load_state(
     *,
     population: str | None = None,
     release: str | None = None,
+    area: str | Sequence[str] | None = None,
     progress: Progress = silent,
 ) -> State:
     """Load a state. A US state is downloaded and prepared on first use, and comes from the cache after that.
@@ -25,13 +27,14 @@ def load_state(
         population: What districts are equal in: `2020` (the default), `2010` or `adjusted` (for people in prison).
         release: The release of a US state's data, `v08` or `v06`. By default it is the newest that is already
             here. If none is, the newest is downloaded, or failing that the older one, with a warning in the notes.
+        area: One or more counties, such as `Milwaukee County`, to take as a smaller state. For a city, see `read_area`.
         progress: Called with the share done and a description.
 
     Returns:
         The state. Its `release` says which data it has, and its `elections` what can be audited.
 
     Raises:
-        LocalFairError: If there is no such state, population or release, or the data cannot be had or read.
+        LocalFairError: If there is no such state, population, release or county, or the data cannot be had or read.
 
     Example:
         >>> import localfair as lf
@@ -39,6 +42,11 @@ def load_state(
         >>> state.size, list(state.elections)
         (1000, ['2024-president', '2020-president', '2016-president'])
     """
+    if area:
+        from localfair.geography import areas
+
+        whole = load_state(name, population=population, release=release, progress=progress)
+        return areas.cut_out(whole, areas.county_area(whole, area))
     if listing := catalogue.find(str(name)):
         return releases.load(listing, release or None, progress).with_population(population)
     if str(name).strip().upper() == DEMO:
@@ -85,7 +93,9 @@ def listing_of(state: State) -> Listing | None:
 
 
 def enacted_plans(state: State) -> dict[str, str]:
-    """The title of each plan that comes with the state, by key."""
+    """The title of each plan that comes with the state, by key. A county or city has none."""
+    if state.area:
+        return {}
     if listing := listing_of(state):
         return {key: about["title"] for key, about in listing.plans.items()}
     if state.code == DEMO:

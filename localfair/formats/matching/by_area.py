@@ -1,7 +1,6 @@
 """Place a table by county, census tract or block group, where a row stands for many precincts or blocks."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -14,8 +13,9 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
 from localfair.formats.matching.header import find_header
-from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, PRECINCTS, TRACTS, Placement
+from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, LOCAL, PRECINCTS, TRACTS, Placement
 from localfair.formats.readers.sheet import Sheet
+from localfair.geography.counties import county_spellings, plain_name
 from localfair.model import State
 from localfair.sources import blocks, states
 from localfair.sources.catalogue import Listing
@@ -26,7 +26,6 @@ _DIGITS = {COUNTIES: 5, TRACTS: 11, BLOCK_GROUPS: 12, BLOCKS: 15}
 _FIRST_SPECIAL_TRACT = 980000
 """From this code on, tracts are airports, parks and water, which lists often leave out."""
 _MOST_UNKNOWN = 0.02
-_COUNTY_WORDS = r" (county|co|parish|city and borough|borough|census area|municipality)$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +58,13 @@ class _Areas:
 
     @property
     def is_table_of_them(self) -> bool:
-        """Whether most areas are listed, and about once each. A table of precincts repeats its counties."""
-        listed = len(self.listed)
-        return listed > max(1, len(self.names) / 2) and (self.of_row >= 0).sum() < 2 * listed
+        """Whether most areas are listed, and about once each. A table of precincts repeats its counties.
+
+        A local plan lists few of the state's tracts, so it is enough that nearly every row names one.
+        """
+        listed, rows = len(self.listed), (self.of_row >= 0).sum()
+        is_local = self.kind != COUNTIES and rows >= 0.9 * (len(self.of_row) - 1)
+        return listed > (1 if is_local else max(1, len(self.names) / 2)) and rows < 2 * listed
 
 
 def place_areas(state: State, sheet: Sheet) -> Placement | None:
@@ -104,7 +107,7 @@ def _readings(state: State, sheet: Sheet) -> Iterator[_Areas]:
     if not state.counties:
         return
     names = np.unique(state.counties).tolist()
-    spellings = [_county_spellings(names, state.name)]
+    spellings = [county_spellings(names, state.name)]
     if listing:
         codes = {precinct[: _DIGITS[COUNTIES]]: county for precinct, county in zip(state.ids, state.county.tolist())}
         spellings.insert(0, {str(int(code)): county for code, county in codes.items()})
@@ -112,7 +115,7 @@ def _readings(state: State, sheet: Sheet) -> Iterator[_Areas]:
     for known in spellings:
         for position in likely:
             cells = ids.tidy(sheet.columns[position]).dictionary_encode()
-            plain = [_plain(cell) for cell in cells.dictionary.to_pylist()]
+            plain = [plain_name(cell) for cell in cells.dictionary.to_pylist()]
             found = np.array([known.get(cell, -1) for cell in plain])
             # Row numbers also match many three-digit county codes, but never nearly all of them.
             small = np.array([cell.isdecimal() and len(cell) < 4 for cell in plain])
@@ -142,27 +145,8 @@ def _census_areas(state: State, listing: Listing, sheet: Sheet, position: int, k
     yield _Areas(kind, position, names, of_row, of_member, crosswalk.precincts, members)
 
 
-def _plain(name: str) -> str:
-    """Without case, accents, spaces, punctuation or leading zeros: "St. Mary's" and "SAINT MARYS" are alike."""
-    letters = re.sub(r"[^a-z0-9 ]", "", unicodedata.normalize("NFKD", name).casefold().replace("-", " "))
-    return re.sub(r"^saint", "st", "".join(letters.split())).lstrip("0")
-
-
-def _county_spellings(names: Sequence[str], state_name: str) -> dict[str, int]:
-    """Each county's number, by its full and short names. "Baltimore" is the county, and not Baltimore city."""
-    spellings: dict[str, int] = {}
-    for optional in (r" city$", _COUNTY_WORDS, r"^county "):  # A later spelling replaces an earlier one.
-        for county, name in enumerate(name.casefold() for name in names):
-            if re.search(optional, name):
-                spellings[_plain(re.sub(optional, "", name))] = county
-    for county, name in enumerate(names):
-        spellings[_plain(name)] = spellings[_plain(f"{name} {state_name}")] = county
-    spellings.pop("", None)
-    return spellings
-
-
 def _judge(state: State, where: str, areas: _Areas, strays: pa.Array) -> list[str]:
-    """Refuse a table that lacks areas with people. Otherwise, the notes on how it was read."""
+    """Refuse a table that lacks areas with people, unless it may be a local plan. Returns notes on its reading."""
     strays = strays.filter(ids.matches(strays, r"\S"))
     if listing := states.listing_of(state):
         elsewhere = ids.matches(strays, r"^\d{4,}$") & ~ids.matches(strays, f"^0?{int(listing.fips)}")
@@ -174,9 +158,12 @@ def _judge(state: State, where: str, areas: _Areas, strays: pa.Array) -> list[st
     if areas.kind != COUNTIES:
         missing = [code for code in missing if int(code[_DIGITS[COUNTIES] : _DIGITS[TRACTS]]) < _FIRST_SPECIAL_TRACT]
     plural = "counties" if areas.kind == COUNTIES else None
-    if missing:
+    is_other_census = areas.kind != COUNTIES and len(unknown) > max(2, _MOST_UNKNOWN * len(areas.listed))
+    unlisted = ~state.graph.mask(areas.precincts[np.isin(areas.of_member, areas.listed)])
+    is_local = state.population[unlisted].sum() > LOCAL * state.population.sum()
+    if missing and (is_other_census or not is_local):
         advice = f"Give a row for every {areas.kind}."
-        if areas.kind != COUNTIES and len(unknown) > max(2, _MOST_UNKNOWN * len(areas.listed)):
+        if is_other_census:
             advice = (
                 f"It is probably of another census, such as 2010. Give the plan by 2020 {areas.kind}, or as shapes."
             )

@@ -43,7 +43,8 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
     match = _match_blocks(state, sheet, likely) or _match_precincts(state, sheet, likely)
     rows = np.flatnonzero(match.precincts >= 0).astype(np.int32)
     few = match.unit == PRECINCTS and state.graph.mask(match.precincts[rows]).mean() < 0.5
-    if few and (by_area := place_areas(state, sheet)):
+    is_local_list = states.listing_of(state) is not None and len(rows) >= 0.9 * (sheet.size - 1)
+    if few and not is_local_list and (by_area := place_areas(state, sheet)):
         return by_area
     cells = sheet.columns[match.position]
     names, start = find_header(sheet, match.position, int(rows[0]) if len(rows) else 0)

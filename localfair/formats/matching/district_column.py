@@ -70,22 +70,28 @@ class Choice:
         return tuple(numbers[code] for code in self.tally.assignment)
 
     @cached_property
-    def balanced(self) -> bool:
-        """Whether it gives most people a district, and most districts are about equal."""
-        state, assignment = self.placement.state, self.tally.assignment
-        if len(self.used) < 2 or state.population[assignment >= 0].sum() < state.population.sum() / 2:
-            return False
-        people = np.bincount(assignment + 1, state.population)[self.used + 1]
+    def is_even(self) -> bool:
+        """Whether most districts are about equal."""
+        people = np.bincount(self.tally.assignment + 1, self.placement.state.population)[self.used + 1]
         people = people[people > people.max() / 100]
-        return bool((np.abs(people / max(people.mean(), 1) - 1) < 0.35).mean() >= 0.75)
+        return bool(len(people) and (np.abs(people / max(people.mean(), 1) - 1) < 0.35).mean() >= 0.75)
+
+    @cached_property
+    def balanced(self) -> bool:
+        """Whether it gives a district to most of the people whom the file lists, and most districts are about equal."""
+        state, assignment = self.placement.state, self.tally.assignment
+        listed = state.population[self.placement.reached].sum()
+        return bool(len(self.used) > 1 and state.population[assignment >= 0].sum() >= listed / 2 and self.is_even)
 
     @cached_property
     def acts_like_a_plan(self) -> bool:
         """Whether it is balanced, and keeps neighbours together more often than chance would."""
-        state, assignment = self.placement.state, self.tally.assignment
-        one, other = assignment[state.graph.edges.T]
-        chance = ((np.bincount(assignment + 1) / state.size) ** 2).sum()
-        return bool(self.balanced and (one == other).mean() > chance + 0.1 * (1 - chance))
+        if not self.balanced:
+            return False
+        edges, reached, assignment = self.placement.state.graph.edges, self.placement.reached, self.tally.assignment
+        one, other = assignment[edges[reached[edges].all(axis=1)].T]
+        chance = ((np.bincount(assignment[reached] + 1) / reached.sum()) ** 2).sum()
+        return bool((one == other).sum() > len(one) * (chance + 0.1 * (1 - chance)))
 
 
 def choice_of(placement: Placement, name: str) -> Choice | None:

@@ -1,5 +1,7 @@
 """The way into this stage: place a sheet among the precincts, by its ids or by its shapes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from localfair import storage
@@ -12,7 +14,12 @@ from localfair.model import State
 
 
 def place(state: State, sheet: Sheet) -> Placement:
-    """By ids where the file has the state's own, since they are exact; otherwise by area."""
+    """By ids where the file has the state's own, since they are exact; otherwise by area.
+
+    For a county or city, it is placed in the whole state, so that what lies outside can be judged too.
+    """
+    if state.whole:
+        return replace(place(state.whole, sheet), chosen_area=state)
     if sheet.shapes is None or not sheet.size or _has_precinct_ids(state, sheet):
         return place_rows(state, sheet)
     with storage.decoding(sheet.where, "shapes"):

@@ -17,6 +17,8 @@ from localfair.sources import lettered
 
 PRECINCTS, BLOCKS, SHAPES = "precinct", "census block", "shape"
 COUNTIES, TRACTS, BLOCK_GROUPS = "county", "census tract", "block group"
+LOCAL = 0.2
+"""A file that leaves out more than this share of a state's people may be a local plan, and not a faulty one."""
 _PLURALS = {COUNTIES: "counties"}
 
 
@@ -59,6 +61,13 @@ class Placement:
     notes: list[str] = field(default_factory=list)
     unknown: str = ""
     """A sentence about ids that matched nothing, for the message about people left out."""
+    chosen_area: State | None = None
+    """The county or city of `state` that the file is being read for, if any."""
+
+    @cached_property
+    def reached(self) -> np.ndarray:
+        """Whether any row lies in each precinct."""
+        return self.state.graph.mask(self.precincts)[self.hosts]
 
     @cached_property
     def hosts(self) -> np.ndarray:

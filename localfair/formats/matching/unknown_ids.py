@@ -17,7 +17,7 @@ _MOST_UNKNOWN_BLOCKS = 0.02
 def judge_unknown_ids(placement: Placement, strays: pa.Array) -> None:
     """Refuse a file whose unknown ids show that it is of another place or time; otherwise note them."""
     state, where, unit = placement.state, placement.sheet.where, placement.unit
-    reached = state.graph.mask(placement.precincts)[placement.hosts]
+    reached = placement.reached
     complete = reached[state.population > 0].all()
     ruined = strays.filter(ids.matches(strays, ids.ROUNDED))
     if len(ruined) and (unit == BLOCKS or not complete) and (reached.any() or len(ruined) * 2 > len(strays)):
@@ -69,16 +69,13 @@ def _refuse_other_ids(placement: Placement, reached: np.ndarray, unknown: pa.Arr
         raise NotAPlan(f"No column of {where} holds ids of the precincts of {state.name}. {advice}")
     if placement.unit == BLOCKS:
         share = state.population[reached].sum() / state.population.sum()
-        if share < 0.5 and known > len(unknown) / 10:
-            raise LocalFairError(
-                f"{where} is not a plan of the whole state: its {text.count(known + len(unknown), 'block')} reach "
-                f"only {reached.sum():,} of the {state.size:,} precincts of {state.name}. Give a statewide plan. "
-                "For a city or county, bring its own precincts (`localfair import-state`)."
-            )
         if len(unknown) > _MOST_UNKNOWN_BLOCKS * known:
+            is_local = share < 0.5 and known > len(unknown) / 10
+            lead = f"{where} is not a plan of the whole state, and cannot be read as a local one. " if is_local else ""
             raise LocalFairError(
-                f"{len(unknown):,} of the {known + len(unknown):,} blocks in {where} are not 2020 census blocks, such "
-                f"as {_examples(unknown)}, so the file is probably of another vintage, such as 2010. {advice}"
+                f"{lead}{len(unknown):,} of the {known + len(unknown):,} blocks in {where} are not 2020 census "
+                f"blocks, such as {_examples(unknown)}, so the file is probably of another vintage, such as 2010. "
+                f"{advice}"
             )
     elif len(unknown) > max(2, known / 50):
         raise LocalFairError(

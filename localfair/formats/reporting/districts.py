@@ -1,18 +1,22 @@
 """Judge a plan's labels: which are real districts, which are slips, and whether their number fits a chamber."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
+from localfair.formats.matching.labels import Labelled
 from localfair.formats.reporting.splits import SLIVER
 from localfair.model import Plan, State
 from localfair.notes import warning
 from localfair.sources import states
 
 _PLACEHOLDER = re.compile(r"0|-1|9{2,}|water", re.I)
+_REST_OF_STATE = 3
+"""A placeholder with this many times the people of any district is no district."""
 
 
 def placeholders(choice: Choice) -> list[int]:
@@ -26,6 +30,18 @@ def placeholders(choice: Choice) -> list[int]:
     one_over = len(choice.used) - 1 in seats and len(choice.used) not in seats
     most_people = np.median(people[choice.used]) / 2 if one_over else 0
     return [code for code in suspects if people[code] <= most_people]
+
+
+def without_rest_of_state(choice: Choice) -> Choice:
+    """The column without a label such as 0 that a local plan, drawn on a map of the state, gives to all the rest."""
+    labels, codes = choice.column.labels, choice.column.codes
+    if len(choice.used) < 3:
+        return choice
+    people = np.bincount(choice.tally.assignment + 1, choice.placement.state.population)[1:]
+    second, largest = np.argsort(people)[-2:]
+    if not _PLACEHOLDER.fullmatch(labels[largest]) or people[largest] < _REST_OF_STATE * people[second]:
+        return choice
+    return replace(choice, column=Labelled(np.where(codes == largest, -1, codes).astype(codes.dtype), labels))
 
 
 def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
@@ -67,7 +83,7 @@ def label_notes(choice: Choice, plan: Plan) -> list[str]:
 
 
 def _chamber_notes(state: State, plan: Plan) -> list[str]:
-    if states.listing_of(state) is None or plan.districts in state.seats.values():
+    if states.listing_of(state) is None or state.area or plan.districts in state.seats.values():
         return []
     chambers = [
         f"{seats} for {'Congress' if key == 'congress' else f'the {key}'}" for key, seats in state.seats.items()

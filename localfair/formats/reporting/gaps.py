@@ -5,7 +5,8 @@ import numpy as np
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
-from localfair.formats.matching.placement import SHAPES
+from localfair.formats.matching.ground import OtherGround, other_ground, share_inside
+from localfair.formats.matching.placement import LOCAL, SHAPES
 from localfair.geography.tracing import SLIVER
 from localfair.model import State
 from localfair.notes import Note, warning
@@ -23,13 +24,17 @@ def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
     if share > 0.5 and districts == 1:
         advice += " If each district has a file of its own, zip them together."
         lead += " covers one district, not the whole state: it"
-    elif share > 0.5 and districts:
+    elif share > 0.5 and districts and not state.area:
         lead += " is not a plan of the whole state: it"
-    return LocalFairError(
+    problem = (
         f"{lead} gives no district to {text.count(len(precincts), 'precinct')} with {text.people(people)} "
-        f"({text.percent(share)} of {state.name}): {most_populous(state, precincts)}."
-        f"{placement.unknown} {advice}"
+        f"({text.percent(share)} of {state.name}): {most_populous(state, precincts)}.{placement.unknown}"
     )
+    if state.area or districts < 2:
+        return LocalFairError(f"{problem} {advice}")
+    if share > LOCAL:
+        return other_ground(choice, f"{problem} If it was meant to be statewide, get the whole file.")
+    return OtherGround(problem, advice, choice)
 
 
 def judge_overlaps(choice: Choice, notes: list[str]) -> np.ndarray:
@@ -61,9 +66,9 @@ def most_populous(state: State, precincts: np.ndarray) -> str:
 
 def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np.ndarray:
     """The populated precincts that the lines miss. A few on a simplified border are forgiven."""
-    state, tally = choice.placement.state, choice.tally
+    state = choice.placement.state
     people, total = state.population, state.population.sum()
-    missed = np.flatnonzero(((assignment < 0) | (tally.covered < SLIVER / 5)) & (people > 0))
+    missed = np.flatnonzero(((assignment < 0) | (share_inside(choice) < SLIVER / 5)) & (people > 0))
     if people[missed].sum() > total * min(0.003, 0.1 / max(len(choice.used), 1)):
         raise left_out(choice, missed)
     if len(holes := _holes(choice, missed)):

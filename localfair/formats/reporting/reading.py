@@ -71,7 +71,8 @@ class Reading:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return (*self.plan.notes, *soundness.soundness_notes(self.state, self.plan))
+        about_area = self.state.notes if self.state.area else ()
+        return (*self.plan.notes, *soundness.soundness_notes(self.state, self.plan), *about_area)
 
     def _with_people(self, precincts: np.ndarray) -> str:
         people = self.state.population[precincts].sum()
@@ -96,7 +97,7 @@ class Reading:
         deviation = " ".join(soundness.exact_deviation_sentences(state, plan)).removesuffix(".")
         deviation = deviation or f"Up to {text.percent(self.deviation)} from equal size, on whole precincts"
         rows = [
-            ("State", state.name),
+            ("Area" if state.area else "State", state.name),
             ("Format", f"{self.format}, by {self.unit}" if self.id_column else self.format),
             ("Member", self.member),
             ("Columns", ", ".join(f"“{name}” is {role}" for name, role in columns if name)),

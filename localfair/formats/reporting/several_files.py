@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from localfair.errors import AmbiguousColumn, LocalFairError, WrongState
+from localfair.formats.matching.ground import OtherGround
 from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, PRECINCTS, SHAPES, TRACTS, NotAPlan
 from localfair.formats.reporting.reading import Reading
 
@@ -53,6 +54,8 @@ def most_telling(failures: list[LocalFairError]) -> LocalFairError:
     for kind in (SeveralPlans, AmbiguousColumn, WrongState):
         if asked := [error for error in failures if isinstance(error, kind)]:
             return asked[0]
+    if local := [error for error in failures if isinstance(error, OtherGround) and error.looks_like]:
+        return min(local, key=lambda error: _MOST_EXACT_FIRST.index(error.choice.placement.unit))
     likely = [error for error in failures if not isinstance(error, NotAPlan)] or failures
     if len(likely) == 1:
         return likely[0]

@@ -6,8 +6,16 @@ import numpy as np
 
 from localfair import text
 from localfair.formats.matching.district_column import Choice
+from localfair.formats.matching.ground import within_area
 from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES
-from localfair.formats.reporting.districts import label_notes, lost_notes, placeholders, unpeopled, unpeopled_notes
+from localfair.formats.reporting.districts import (
+    label_notes,
+    lost_notes,
+    placeholders,
+    unpeopled,
+    unpeopled_notes,
+    without_rest_of_state,
+)
 from localfair.formats.reporting.finer_lines import with_blocks, with_shapes
 from localfair.formats.reporting.gaps import judge_blocks, judge_overlaps, judge_shapes, left_out, most_populous
 from localfair.formats.reporting.reading import FILLED, OVERLAPPED, PARTLY_LISTED, UNCOVERED, Reading
@@ -22,6 +30,7 @@ def verify(choice: Choice, name: str) -> Reading:
 
     Raises LocalFairError if the column leaves people out, or puts them in two districts.
     """
+    choice = within_area(without_rest_of_state(choice))
     placement, tally = choice.placement, choice.tally
     state = placement.state
     placement.require_agreement(choice.column)
