@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair.dashboard import frame, library, results, widgets
-from localfair.dashboard.panels import comparison, downloads, embed, lookup, maps, provisional, selection
+from localfair.dashboard.panels import comparison, demographics, downloads, embed, lookup, maps, provisional, selection
 from localfair.figures import charts, scenes, tables
 from localfair.model import Outcome
 from localfair.wording import baseline, finding, seats, words
@@ -82,4 +82,5 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
             widgets.chart(charts.districts_by_rank(audit), "districts-by-rank")
     st.subheader("Districts", anchor=False)
     widgets.table(tables.district_table(audit), f"{state.name} {plan.name} districts")
+    demographics.show(audit)
     widgets.notes(audit.notes)

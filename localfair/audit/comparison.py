@@ -62,6 +62,15 @@ def counterpart(complaint: Group, other: Audit) -> Group | None:
     return next((group for group in same_side if overlap(complaint, graph.mask(group.members)) >= SAME_COMPLAINT), None)
 
 
+def covering_complaint(complaint: Group, other: Audit) -> int | None:
+    """The position, among the other plan's complaints, of the one that most overlaps the complaint's counterpart."""
+    if (group := counterpart(complaint, other)) is None:
+        return None
+    graph = other.outcome.state.graph
+    same_side = [position for position, each in enumerate(other.complaints) if each.side == group.side]
+    return max(same_side, key=lambda position: overlap(group, graph.mask(other.complaints[position].members)))
+
+
 def complaint_changes(before: Audit, after: Audit) -> list[tuple[Group | None, Group | None]]:
     """Pairs of a complaint before and after. None on the right: it vanishes; on the left: it appears."""
     changes: list[tuple[Group | None, Group | None]] = [(old, counterpart(old, after)) for old in before.complaints]

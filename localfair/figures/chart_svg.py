@@ -117,6 +117,10 @@ def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7
                 axes.axvline(shape.x0, label=plain(shape.name), **_line(shape.line))
             else:
                 axes.axhline(shape.y0, **_line(shape.line))
+        for note in chart.layout.annotations:
+            shift, spot = (POINTS_PER_PIXEL * note.xshift, POINTS_PER_PIXEL * note.yshift), (note.x, note.y)
+            style = {"ha": note.xanchor, "va": note.yanchor, "size": POINT_LABEL_SIZE}
+            axes.annotate(plain(note.text), spot, shift, textcoords="offset points", **style)
         _axis(axes.xaxis, chart.layout.xaxis, size[0])
         _axis(axes.yaxis, chart.layout.yaxis, size[1])
         axes.set(xlim=chart.layout.xaxis.range, ylim=chart.layout.yaxis.range)

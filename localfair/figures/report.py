@@ -2,7 +2,7 @@
 
 import base64
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from localfair import storage, text
 from localfair.audit.ensemble import Audit
 from localfair.audit.second_baseline import audit_against, second_baseline
 from localfair.errors import LocalFairError
-from localfair.figures import charts, histograms, rank_strip, repeating, scenes, tables
+from localfair.figures import charts, demographic_tables, histograms, rank_strip, repeating, scenes, tables
 from localfair.figures.chart_svg import chart_svg
 from localfair.figures.histograms import Histogram
 from localfair.figures.legend import legend_html
@@ -25,7 +25,7 @@ from localfair.metrics.table import county_splits, plan_metrics
 from localfair.notes import remarks_among, warnings_among
 from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
-from localfair.wording import baseline, finding, seats, spread, words
+from localfair.wording import baseline, demographics, finding, seats, spread, words
 
 MAX_CLOSE_UPS = 12
 SMALL_CHART, WIDE_CHART, TALL_CHART = (4.4, 2.4), (8, 2.8), (8, 3.8)
@@ -61,18 +61,30 @@ def _complaints(audit: Audit) -> list[dict[str, Any]]:
     return complaints
 
 
-def _cells(table: pd.DataFrame) -> dict[str, Any]:
+def _cells(table: pd.DataFrame, shares: Collection[str] = tables.SHARES) -> dict[str, Any]:
     def write(heading: str, value: Any) -> str:
         if isinstance(value, str):
             return value
         if pd.isna(value):
             return "–"
-        if heading in tables.SHARES:
+        if heading in shares:
             return text.percent(value)
         return f"{value:,}" if isinstance(value, int | np.integer) else f"{value:.3f}"
 
     rows = [[write(heading, value) for heading, value in zip(table, row)] for row in table.itertuples(index=False)]
     return {"headings": list(table), "rows": rows}
+
+
+def _demographics(audit: Audit) -> dict[str, Any] | None:
+    if not audit.outcome.state.demographics:
+        return None
+    shares = demographic_tables.share_table(audit)
+    return {
+        "title": demographics.TITLE,
+        "cautions": demographics.cautions(audit.outcome.state, audit.outcome.plan),
+        "counts": _cells(demographic_tables.count_table({"this plan": audit})),
+        "shares": _cells(shares, list(shares)),
+    }
 
 
 def _require_same_subject(audit: Audit, stress: StressTest) -> None:
@@ -156,6 +168,7 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
         histograms=[_histogram(histogram) for histogram in bars.values()],
         tie_rule=histograms.tie_rule(audit.ranking, audit.c, seed),
         districts=_cells(tables.district_table(audit)),
+        demographics=_demographics(audit),
         warnings=warnings_among(notes),
         remarks=remarks_among(notes),
         settings=repeating.settings(audit),

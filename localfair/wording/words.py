@@ -92,18 +92,6 @@ def paper_verdict(audit: Audited, also_unfair: float) -> str:
     )
 
 
-def change(old: Complaint | None, new: Complaint | None) -> str:
-    """What becomes of a complaint from one plan to the next."""
-    group = old or new
-    assert group is not None
-    who = f"{supporters(group.outcome.election, group.side)} around {group.place}"
-    if old and new:
-        return (
-            f"Remains: {who}, at strength {text.percent(old.strength)} before and {text.percent(new.strength)} after."
-        )
-    return f"{'Vanishes' if old else 'Appears'}: {who}, at strength {text.percent(group.strength)}."
-
-
 def lean(election: Election, blue: int, red: int) -> str:
     """A result such as "Democratic 54.2%"."""
     if blue + red == 0:

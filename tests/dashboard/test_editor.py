@@ -152,7 +152,7 @@ def test_the_keyboard_alone_takes_a_county_evens_out_and_checks_afresh(visit, de
     fresh = "checked on fresh plans (seed 2), not on those that it was drawn or edited against"
     visitor = editing.visitor.see(fresh)
     assert fresh in visitor.settle().download("Download the report").decode()
-    visitor.go("Compare").see("Which complaints appear").see(fresh)
+    visitor.go("Compare").see("Which complaints they share").see(fresh)
     assert "flatter" not in visitor.text()
 
 

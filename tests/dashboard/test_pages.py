@@ -61,7 +61,7 @@ def test_a_cold_deep_link_under_a_prefix(chromium, visit):
     ("page", "text", "maps", "charts"),
     [
         ("trade_offs", "Every plan's measures", 0, 10),
-        ("compare", "Appears: Democratic voters around Port Ember", 3, 0),
+        ("compare", "A. Only in this plan: Democratic voters around Port Ember", 3, 0),
         ("robustness", "fairness carries over", 0, 3),
         ("how_it_works", "uses nobody's data", 0, 0),
     ],
@@ -176,7 +176,7 @@ def test_a_cancelled_repair_keeps_its_best_plan_and_opens_in_compare(visit):
     visitor.press("Cancel").see("best found so far").see("Who moves").map()
     assert visitor.press("Export the plan").download("Plan (CSV").count(b"\n") == 1001
     visitor.page.keyboard.press("Escape")
-    visitor.press("Open in Compare").see(re.compile("After: .*repaired")).see("are in a different district")
+    visitor.press("Open in Compare").see(re.compile("repaired")).see("are in a different district")
     visitor.go("My plans").see(re.compile(r"8 districts · Drawn \d"))
 
 

@@ -163,11 +163,9 @@ def test_table_cells():
     )
 
 
-def test_complaints_and_their_changes():
-    old, new = complaint(0, "Cary", 0.62), complaint(0, "Cary", 0.51)
+def test_complaints_and_votes():
+    old = complaint(0, "Cary", 0.62)
     assert "1,234 Democratic voters who lost in their districts would be 62.0% of" in words.complaint(old)
-    assert words.change(old, new) == "Remains: Democratic voters around Cary, at strength 62.0% before and 51.0% after."
-    assert words.change(old, None).startswith("Vanishes") and words.change(None, new).startswith("Appears")
     assert words.lean(STATE.election(), 45, 55) == "Republican 55.0%"
     recount = SimpleNamespace(election=STATE.election(), seats=3, unfairness=0.125, complaints=[old])
     assert robustness.swing(recount, -2).startswith(

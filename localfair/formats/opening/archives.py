@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 
 from localfair import storage
-from localfair.errors import LocalFairError
+from localfair.errors import DamagedFile, LocalFairError
 from localfair.formats.opening import uploads
 from localfair.formats.opening.uploads import Upload
 
@@ -31,17 +31,20 @@ def is_workbook(data: bytes) -> bool:
         return not names.isdisjoint(("xl/workbook.xml", "xl/workbook.bin"))
 
 
-def unpack(files: Iterable[Upload]) -> list[Upload]:
-    """Every file that could hold data. A member is named by its path: `outer.zip/folder/plan.csv`."""
-    unpacker = _Unpacker()
+def unpack(files: Iterable[Upload], damaged: dict[str, DamagedFile] | None = None) -> list[Upload]:
+    """Every file that could hold data. A member is named by its path: `outer.zip/folder/plan.csv`.
+
+    Given `damaged`, an inner archive that cannot be opened is recorded there by name, and does not stop the rest.
+    """
+    unpacker = _Unpacker(damaged)
     return [member for file in files for member in unpacker.open(file, 0)]
 
 
 class _Unpacker:
     """Counts bytes and members over all levels, so that many small bombs are one large one."""
 
-    def __init__(self) -> None:
-        self.room, self.members = uploads.MAX_UNPACKED, 0
+    def __init__(self, damaged: dict[str, DamagedFile] | None) -> None:
+        self.room, self.members, self.damaged = uploads.MAX_UNPACKED, 0, damaged
 
     def open(self, file: Upload, depth: int) -> Iterator[Upload]:
         if not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
@@ -64,7 +67,12 @@ class _Unpacker:
                 "Look for a download called a block assignment file or a shapefile."
             )
         for member in members:
-            yield from self.open(member, depth + 1)
+            try:
+                yield from self.open(member, depth + 1)
+            except DamagedFile as error:
+                if self.damaged is None:
+                    raise
+                self.damaged[member.name] = error
 
     def _spend(self, name: str, size: int) -> None:
         self.room -= size

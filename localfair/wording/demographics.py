@@ -1,0 +1,78 @@
+"""Counts of districts by race and ethnicity, in words. None of these sentences judges a plan."""
+
+from localfair import text
+from localfair.metrics.demographics import Counts, DistrictCount, Key, district_shares
+from localfair.model import Plan, State
+from localfair.model.demographics import DEMOGRAPHICS, UNIVERSES
+
+TITLE = "Districts by race and ethnicity"
+LEVELS = {"majority": "over half", "over_40": "over 40%"}
+NEAR_HALF = 0.01
+"""Where precincts are split, a share this close to a half could really be on its other side."""
+
+
+def who(key: Key) -> str:
+    """Such as "Black adult citizens"."""
+    return f"{DEMOGRAPHICS[key[1]]} {UNIVERSES[key[0]]}"
+
+
+def usual(count: DistrictCount) -> str:
+    low, high = count.neutral_range
+    return str(low) if low == high else f"{low} to {high}"
+
+
+def _subject(key: Key, level: str) -> str:
+    estimated = " (estimated)" if key[0] == "citizens" else ""
+    return f"{DEMOGRAPHICS[key[1]]} people are {LEVELS[level]} of {UNIVERSES[key[0]]}{estimated}"
+
+
+def sentences(counts: Counts, plans: str) -> list[str]:
+    """One for each demographic that is over 40% somewhere, in the plan or usually in the `plans`."""
+    lines = []
+    for key, by_level in counts.items():
+        majority, over_40 = by_level["majority"], by_level["over_40"]
+        if over_40.own or over_40.neutral_range[1]:
+            lines.append(
+                f"{_subject(key, 'majority')} in {text.count(majority.own, 'district')} (usually {usual(majority)} in "
+                f"{plans}), and over 40% in {over_40.own} (usually {usual(over_40)})."
+            )
+    return lines or ["In no district are Black, Hispanic, Asian or Native people over 40% of adults."]
+
+
+def differences(first: Counts, second: Counts, names: tuple[str, str]) -> list[str]:
+    """One sentence for each count that two plans do not share."""
+    return [
+        f"{_subject(key, level)} in {text.count(count.own, 'district')} under {names[0]}, and in "
+        f"{second[key][level].own} under {names[1]}."
+        for key, by_level in first.items()
+        for level, count in by_level.items()
+        if count.own != second[key][level].own
+    ] or ["Both plans have the same counts."]
+
+
+def close_to_half(state: State, plan: Plan) -> list[str]:
+    """The districts whose count could turn on the people in split precincts."""
+    near = [
+        f"district {plan.labels[district]} ({who(key)}, {text.percent(share)})"
+        for key, shares in district_shares(state, plan).items()
+        for district, share in enumerate(shares)
+        if key[0] == "adults" and abs(share - 0.5) < NEAR_HALF
+    ]
+    return [f"Within a point of half in {plan.name}: {text.listing(near)}."] if near else []
+
+
+def cautions(state: State, *plans: Plan) -> list[str]:
+    """What must stand beside the counts of these plans."""
+    lines = [
+        "These are counts, not a finding, and not a Voting Rights Act analysis.",
+        "Neutral plans are drawn without regard to race and seldom make such districts, so their range is no target.",
+    ]
+    if "citizens.total" in state.demographics:
+        year = state.citizen_survey_year
+        lines.append(f"Citizens are estimates from the American Community Survey of {year - 4} to {year}.")
+    lines.append("A person can be in more than one of these groups.")
+    if any(plan.exact_counts for plan in plans):
+        lines.append("The pieces of a split precinct are taken to have the same mix of people, which they may not.")
+    if not all(plan.exact_counts for plan in plans):
+        lines.append("On whole precincts, shares can differ from official ones where the real lines split precincts.")
+    return lines + [line for plan in plans for line in close_to_half(state, plan)]
