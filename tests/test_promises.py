@@ -29,6 +29,7 @@ RUNS = {
     "import-state": ("graph.json", "--out", "own.lfstate", "--population", "TOTPOP", "--votes", "VAP", "TOTPOP"),
     "generate": (*DEMO, "--out", "plans.lfens"),
     "audit": ("cracked", *DEMO),
+    "compare": ("cracked", "fair", *DEMO),
     "survey": ("--states", "DE"),
     "rank": DEMO,
     "diagnose": DEMO,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from localfair.audit import seats
+from localfair.audit import demographics, seats
 from localfair.audit.candidates import candidates_of
 from localfair.audit.found import aggrieved_voters, group_counts, groups_by_candidate
 from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
@@ -24,6 +24,7 @@ from localfair.model.tuning import tuning_notes
 from localfair.notes import warnings_among
 from localfair.progress import Progress, silent
 from localfair.wording import baseline, finding, words
+from localfair.wording import demographics as demographic_wording
 from localfair.wording import seats as seat_wording
 
 if TYPE_CHECKING:
@@ -121,6 +122,11 @@ class Audit(Result):
         by_place = seats.gaps_by_county if seat_wording.has_counties(state) else seats.gaps_by_town
         return by_place(state, self.gaps_per_resident)
 
+    @property
+    def demographics(self) -> dict[str, Any] | None:
+        """The districts in which each demographic is over half or over 40%, as in the JSON. None without the data."""
+        return demographics.as_json(demographics.count_districts(self.outcome, self.ensemble))
+
     def district_vote_at(self, precincts: Sequence[int]) -> tuple[float, float, float]:
         """The first side's share in these residents' districts: here, then the ends of the ensemble's usual range."""
         return seats.district_vote_at(self.outcome, self.ensemble, self.ranking.scores.blue_share, precincts)
@@ -210,6 +216,9 @@ class Audit(Result):
         if not self.placing.obstacle:
             lines.append(seat_wording.in_full(self.placing, self.outcome.election.sides, baseline.name(self.ensemble)))
             lines.append(" ".join(finding.small_print(self)))
+        if counts := demographics.count_districts(self.outcome, self.ensemble):
+            lines += demographic_wording.sentences(counts, baseline.name(self.ensemble))
+            lines.append(" ".join(demographic_wording.cautions(self.outcome.state, self.outcome.plan)))
         return [*lines, finding.BLIND_SPOT, words.effort(self), self.paper_verdict(), words.NOT_LEGAL]
 
     def headline_keys(self) -> dict[str, Any]:
@@ -231,7 +240,8 @@ class Audit(Result):
             "exact_counts": self.outcome.plan.exact_counts,
         }
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, groups: bool = True) -> dict[str, Any]:
+        """The audit as JSON values. Without `groups`, the long list of them is left out."""
         election = self.outcome.election
         return {
             "state": self.outcome.state.code,
@@ -246,8 +256,9 @@ class Audit(Result):
                 side.code: sum(group.side == index for group in self.groups)
                 for index, side in enumerate(election.sides)
             },
-            "groups": [group.to_dict() for group in self.groups[:LISTED_GROUPS]],
+            **({"groups": [group.to_dict() for group in self.groups[:LISTED_GROUPS]]} if groups else {}),
             "complaints": [g.to_dict() | {"avoidable": share} for g, share in zip(self.complaints, self.avoidable)],
+            "demographics": self.demographics,
             "standing": asdict(self.standing),
             "ensemble": {
                 "description": baseline.described(self.outcome.state, self.ensemble),

@@ -34,6 +34,10 @@ def add_plan(parser: ArgumentParser, required: bool = True) -> None:
         nargs=None if required else "?",
         help="a file, or an enacted plan such as congress-2024",
     )
+    add_reading(parser)
+
+
+def add_reading(parser: ArgumentParser) -> None:
     parser.add_argument("--district-column", metavar="NAME", help="the column of the file that holds the district")
     parser.add_argument(
         "--exact-counts",

@@ -39,7 +39,7 @@ def chart_table(chart: go.Figure) -> pd.DataFrame:
             rows += [(f"{name}: upper edge", x, base + y, None) for x, base, y in zip(trace.x, trace.base, trace.y)]
         else:
             labels = map(plain, trace.text) if trace.textposition is not None else repeat(None)
-            rows += [(name, x, y, label) for x, y, label in zip(trace.x, trace.y, labels)]
+            rows += [(name, x, y, label) for x, y, label in zip(trace.x, trace.y, labels) if x is not None]
     axes = [plain(axis.title.text) for axis in (chart.layout.xaxis, chart.layout.yaxis)]
     table = pd.DataFrame(rows, columns=["Series", *axes, "Label"])
     return table if any(row[-1] for row in rows) else table.iloc[:, :-1]

@@ -27,7 +27,7 @@ MOST_LABELLED_DISTRICTS = 60
 safe = partial(escape, quote=False)
 
 
-def _figure(x: str, y: str, x_format: str = "", y_format: str = ".0%", height: int = 330) -> go.Figure:
+def empty_chart(x: str, y: str, x_format: str = "", y_format: str = ".0%", height: int = 330) -> go.Figure:
     axis = {"gridcolor": palette.GRID, "zeroline": False, "fixedrange": True, "automargin": True}
     return go.Figure(
         layout={
@@ -57,7 +57,7 @@ def _mark_setting(figure: go.Figure, x: float) -> None:
 def histogram_chart(histogram: Histogram) -> go.Figure:
     metric = histogram.metric
     formats = {"count": ",d", "seats": ".1~f", "share": ".1~%", "score": ".3~f"}
-    figure = _figure(metric.title, "Share of plans", formats[metric.form])
+    figure = empty_chart(metric.title, "Share of plans", formats[metric.form])
     centres, width, shares = histogram.bars()
     for (name, share), colour in zip(shares.items(), (palette.ALL, palette.PICKED)):
         figure.add_bar(x=centres, y=share, name=safe(name), marker_color=colour, hovertemplate="%{y:.1%} at %{x}")
@@ -81,7 +81,7 @@ def _curve_values(audit: Audit) -> tuple[list[float], list[float], np.ndarray]:
 
 def unfairness_curve(audit: Audit, c: float) -> go.Figure:
     thresholds, own, (low, middle, high) = _curve_values(audit)
-    figure = _figure("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
+    figure = empty_chart("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
     band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
     name = f"Middle 90% of {baseline.name(audit.ensemble)}"
     # `meta` names a series in the chart's data.
@@ -105,7 +105,7 @@ def districts_by_rank(audit: Audit) -> go.Figure:
     own, blue = blue_shares(*outcome.district_votes), outcome.election.sides[0].name
     order, ranks = np.argsort(own, kind="stable"), np.arange(1, len(own) + 1)
     low, high = np.quantile(np.sort(audit.ranking.scores.blue_share), (OUTER, 1 - OUTER), axis=0)
-    figure = _figure(f"Districts, from least to most {blue}", f"{blue} share of the vote", "d", height=400)
+    figure = empty_chart(f"Districts, from least to most {blue}", f"{blue} share of the vote", "d", height=400)
     figure.add_bar(
         x=ranks,
         base=low,
@@ -137,7 +137,7 @@ def line_chart(
     x: Sequence[float], y: Sequence[float | None], titles: tuple[str, str], x_format: str, mark: float | None = None
 ) -> go.Figure:
     """One line of shares. `mark` draws a rule at the reader's own setting."""
-    figure = _figure(*titles, x_format, ".1~%", height=300)
+    figure = empty_chart(*titles, x_format, ".1~%", height=300)
     figure.add_scatter(
         x=list(x),
         y=list(y),
@@ -160,7 +160,7 @@ def fair_share_chart(ranking: Ranking) -> go.Figure:
 
 def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: Mapping[str, float]) -> go.Figure:
     """The paper's plot of the tree audit. A clicked point's curve and index give its series and group."""
-    figure = _figure("Compactness (Polsby-Popper)", "Strength", ".3~f", height=420)
+    figure = empty_chart("Compactness (Polsby-Popper)", "Strength", ".3~f", height=420)
     colours = (palette.INK, palette.PICKED, palette.ACCENT)
     for depth, ((name, groups), colour, symbol) in enumerate(zip(series.items(), colours, SYMBOLS)):
         marker: dict[str, Any] = {"color": colour, "symbol": symbol, "size": 6, "opacity": 0.6}

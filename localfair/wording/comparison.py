@@ -1,6 +1,10 @@
 """Sentences about two plans, or many."""
 
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+
 from localfair import text
+from localfair.model.placing import Estimate, Placing
 from localfair.wording import words
 from localfair.wording.facts import Complaint
 
@@ -18,3 +22,46 @@ def complaint_beside(complaint: Complaint, position: int, match: int | None, oth
         return f"{words.letter(position)}. {_WITHOUT_MATCH[other]}: {said}"
     there = f"The {other} plan has a group there too, under its complaint {words.letter(match)}."
     return f"{words.letter(position)}. {_WITH_MATCH[other]}: {said} {there}"
+
+
+TUNED = (
+    "It was drawn or edited against these very neutral plans, which would flatter it. Compare it with others, "
+    "such as those of another seed."
+)
+DEVIATION = "On whole precincts, a plan's distance from equal size is not its legal deviation."
+CHART = (
+    "Each black point is a plan, and its lines are the ranges of its two ranks. Grey points are the neutral plans. "
+    "Lower means milder complaints; the middle from left to right means typical seats."
+)
+
+
+def other_size(districts: int, wanted: int) -> str:
+    return f"It has {text.count(districts, 'district')}, and the plans here have {wanted}. Compare it separately."
+
+
+def identical(twins: Mapping[str, str]) -> list[str]:
+    """`twins` gives, by a plan's name, the first plan with the same districts."""
+    sets: dict[str, list[str]] = {}
+    for name, first in twins.items():
+        sets.setdefault(first, [first]).append(name)
+    return [f"{text.listing(names, 8)} are identical, precinct for precinct." for names in sets.values()]
+
+
+def no_order(placings: Sequence[Placing]) -> str:
+    """How far the ranges of these plans' ranks allow them to be put in order."""
+    pairs = len(placings) * (len(placings) - 1) // 2
+    if not pairs:
+        return ""
+    on_complaints = _overlapping([placing.rank for placing in placings])
+    on_seats = _overlapping([placing.expected.lower for placing in placings])
+    return (
+        f"The rows are not a ranking, even when sorted. Of {text.count(pairs, 'pair')} of plans, {on_complaints:,} "
+        f"{'has' if on_complaints == 1 else 'have'} overlapping ranges on complaints and {on_seats:,} on seats. Where "
+        "ranges overlap, do not say that one plan ranks above the other."
+    )
+
+
+def _overlapping(ranks: Sequence[Estimate]) -> int:
+    """The number of pairs whose ranges meet."""
+    highs = sorted(rank.high for rank in ranks)
+    return len(ranks) * (len(ranks) - 1) // 2 - sum(bisect_left(highs, rank.low) for rank in ranks)

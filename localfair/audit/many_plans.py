@@ -1,0 +1,133 @@
+"""Many plans against one ensemble, each reduced to what a row of a table needs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from localfair.audit.comparison import moved_people
+from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.ranking import Ranking, rank_plans
+from localfair.audit.trust import comparison_notes
+from localfair.cache import digest
+from localfair.errors import LocalFairError
+from localfair.formats.many_plans import Unread
+from localfair.formats.readers.sheet import unique_names
+from localfair.metrics.soundness import deviations
+from localfair.metrics.table import plan_metrics
+from localfair.model import Election, Ensemble, Plan, State
+from localfair.model.placing import Placing
+from localfair.model.tuning import is_among
+from localfair.notes import warnings_among
+from localfair.progress import Progress, part, silent
+from localfair.wording import comparison as wording
+from localfair.wording import finding
+
+AUDITED = "audited"
+
+
+@dataclass(frozen=True)
+class PlanRow:
+    """One plan's results. It keeps no groups, so that a thousand rows fit in memory."""
+
+    name: str
+    status: str
+    """`AUDITED`, or why the plan was not, in a sentence or two."""
+    placing: Placing | None = None
+    strongest: str = ""
+    metrics: dict[str, Any] = field(default_factory=dict)
+    """The columns of `plan_metrics`."""
+    deviation: float | None = None
+    """How far its worst district is from equal size."""
+    moved_people: int | None = None
+    identical_to: str | None = None
+    """The first plan in the table with the same districts, however they are numbered."""
+    warnings: tuple[str, ...] = ()
+    """Those about this plan, and not about all alike."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """Whatever the caller asked to keep of the audit."""
+
+    @property
+    def ranked(self) -> Placing | None:
+        """The placing, if the plan has findings."""
+        return self.placing if self.placing and not self.placing.obstacle else None
+
+
+@dataclass(frozen=True, eq=False)
+class PlanTable:
+    state: State
+    election: Election
+    ensemble: Ensemble
+    ranking: Ranking
+    rows: tuple[PlanRow, ...]
+    current: Plan | None
+    """The plan from which people moved."""
+    notes: tuple[str, ...]
+    """Those that hold for every row."""
+
+
+def usual_districts(plans: Iterable[Plan]) -> int | None:
+    """The number of districts that most of the plans have; the earliest in a tie. None if no plan has two or more."""
+    counts = Counter(plan.districts for plan in plans if plan.districts > 1)
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def audit_each(
+    state: State,
+    plans: Sequence[Plan | Unread],
+    ensemble: Ensemble,
+    election: Election,
+    *,
+    c: float = 0.5,
+    current: Plan | None = None,
+    details: Callable[[Audit], dict[str, Any]] = lambda _: {},
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> PlanTable:
+    """A row for each of `plans`, in order. One that cannot be audited against this ensemble says why."""
+    ranking = rank_plans(state, ensemble, election, c=c, scheduler=scheduler, progress=part(progress, 0, 0.2))
+    doubts = comparison_notes(state, ensemble, election, ranking.scores)
+    shared = tuple(dict.fromkeys([*doubts, *election.notes, *state.notes, *ranking.notes]))
+    first_with: dict[str, str] = {}
+
+    def row(name: str, plan: Plan | Unread) -> PlanRow:
+        if isinstance(plan, Unread):
+            return PlanRow(name, str(plan.error))
+        if plan.districts != ensemble.districts:
+            return PlanRow(name, wording.other_size(plan.districts, ensemble.districts))
+        if is_among(ensemble, plan.tuned_to):
+            return PlanRow(name, wording.TUNED)
+        try:
+            audit = audit_plan(state, plan, ensemble, election, c=c)
+        except LocalFairError as error:
+            return PlanRow(name, str(error))
+        twin = first_with.setdefault(_partition(plan), name)
+        return PlanRow(
+            name,
+            AUDITED,
+            audit.placing,
+            finding.complaint_cell(audit.complaints),
+            plan_metrics(state, plan, election).to_dict("records")[0],
+            float(np.abs(deviations(state, plan)).max()),
+            current and moved_people(state, current, plan),
+            None if twin == name else twin,
+            tuple(note.body for note in warnings_among(audit.notes) if note not in shared),
+            details(audit),
+        )
+
+    rows = []
+    for position, (name, plan) in enumerate(zip(unique_names(plan.name for plan in plans), plans)):
+        progress(0.2 + 0.8 * position / len(plans), f"Auditing {name}")
+        rows.append(row(name, plan))
+    return PlanTable(state, election, ensemble, ranking, tuple(rows), current, shared)
+
+
+def _partition(plan: Plan) -> str:
+    """A hash of the counted parts and who shares a district, with districts numbered by their first part."""
+    precincts, districts = plan.parts
+    people = plan.share(np.full(len(plan.assignment), 1 << 20))
+    order = np.lexsort((people, precincts))
+    _, first, renumbered = np.unique(districts[order], return_index=True, return_inverse=True)
+    return digest(precincts[order].astype(np.int64), people[order].astype(np.int64), first[renumbered])
