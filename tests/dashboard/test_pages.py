@@ -17,7 +17,9 @@ DEMO = "state=DEMO&plans=250"
 
 def test_a_reporter_picks_north_carolina_and_sees_districts_and_an_outline(shared, visit):
     visitor = visit(f"?{DEMO}").see("Around Port Ember").choose("State", "North Carolina")
-    visitor.see("Around Greensboro").see(re.compile(r"Worse than .* neutral plans: about \d+ in 100 do as badly"))
+    visitor.see("Tilted toward Republicans").see("Guilford County: ").settle()
+    visitor.page.get_by_role("radio", name="Complaints").click()
+    visitor.see("Around Greensboro").see(re.compile(r"Worse than .* plans: about \d+ in 100 \(\d+ to \d+\) do as"))
     visitor.map(ready='[data-districts="14"]:not([data-outlines="0"])')
     pixels = visitor.pixels()
     assert pixels["black"] > 100 and pixels["blue"] > 1000 and pixels["red"] > 10_000

@@ -14,11 +14,11 @@ def test_a_survey_fills_in_and_a_tile_opens_that_states_audit(shared, chromium, 
     ):
         visitor = visit("survey?plans=50&seed=3", at=address).see("Nothing needs downloading")
         visitor.press("Audit 2 states").see("Of 2 states with a finding").settle()
-        assert visitor.download("Table (CSV)").count(b"\r\n") == 51 and b"New Hampshire: " in visitor.download(
+        assert visitor.download("Table (CSV)").count(b"\r\n") == 51 and b"New Hampshire. Seats: " in visitor.download(
             "Tile map"
         )
         tile = visitor.page.get_by_role("link", name=re.compile("^NH"))
-        finding = tile.get_attribute("title").split(": ")[1].split(" (")[0].split(";")[0]
+        finding = tile.get_attribute("title").split("Complaints: ")[1].split(".")[0].split(" (")[0]
         tile.click()
         visitor.see("New Hampshire · Congress 2024").see("from 50 neutral plans")
-        assert finding in visitor.page.locator(".verdict .lead").inner_text().lower() and visitor.param("seed") == "3"
+        assert finding in visitor.page.locator(".verdict").inner_text() and visitor.param("seed") == "3"
