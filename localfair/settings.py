@@ -54,6 +54,11 @@ def hosted() -> bool:
     return _is_on("LOCALFAIR_HOSTED")
 
 
+def iframe() -> bool:
+    """Whether the dashboard's cookies are to work in a frame on another site's page."""
+    return _is_on("LOCALFAIR_IFRAME")
+
+
 def saving() -> bool:
     """Whether visitors' work is kept on disk. A value that is not understood is refused, not guessed at."""
     text = os.environ.get("LOCALFAIR_SAVING", "").strip().lower()

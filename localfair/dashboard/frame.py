@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -103,15 +104,28 @@ def page(title: str, question: str) -> Iterator[None]:
 
     st.session_state["rejected"] = reject
     with notices:
+        _offer_own_tab()
         _say_what_is_unsaved()
     with explained():
         yield
+
+
+def _offer_own_tab() -> None:
+    if visitor.is_framed():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                "This page is shown inside another site, where the browser gives it no cookies. "
+                "To upload or save anything, open it in its own tab."
+            )
+            st.link_button("Open in its own tab", f"{st.context.url}?{urlencode(params.carried())}", type="primary")
 
 
 def _say_what_is_unsaved() -> None:
     """Work that should have been saved, and was not, is named on every page until it is dealt with."""
     work = visitor.work()
     reason = "This browser blocks cookies, which saving needs." if visitor.cookies_are_blocked() else work.refusal
+    if visitor.is_framed():
+        reason = "Nothing can be saved inside another site's page."
     if names := reason and [item.entry.name for item in work.unsaved.values()]:
         advice = "Download it from My plans before you reload or close this tab."
         st.warning(plain(f"Not saved: {listing(names, 3)}. {reason} {advice}"))

@@ -15,9 +15,9 @@ from localfair.dashboard.jobs import Job
 from localfair.dashboard.saved import shelves
 from localfair.dashboard.saved.contents import Edit, Extra, precincts_of
 from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry
-from localfair.dashboard.saved.shelves import Change, Opener, Shelf
+from localfair.dashboard.saved.shelves import Change, Found, Opener, Shelf
 from localfair.dashboard.saved.work import OWN
-from localfair.dashboard.sharing import SHARED, Found
+from localfair.dashboard.sharing import SHARED
 from localfair.errors import LocalFairError
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State
@@ -135,7 +135,7 @@ def _shelf(state: State) -> Shelf:
 
 def add_plan(state: State, plan: Plan, reading: Reading | None = None) -> str:
     """Save an upload with its `reading`, or a plan picked from some result. Returns its key."""
-    return _shelf(state).add_plan(plan, "upload" if reading else "picked", reading)
+    return _shelf(state).add_plan(plan, "upload" if reading else "picked", reading, sharing.plans().values())
 
 
 def add_ensemble(state: State, ensemble: Ensemble, name: str) -> str:

@@ -11,7 +11,6 @@ from localfair.audit.ensemble import Audit, audit_plan
 from localfair.audit.ranking import Ranking, rank_plans
 from localfair.audit.second_baseline import Baseline, audit_against, second_baseline
 from localfair.audit.trust import Diagnostics, diagnose
-from localfair.cache import digest
 from localfair.dashboard import neutral, params, waiting, widgets
 from localfair.dashboard.view import Selection
 from localfair.metrics.comparable import blaming_the_plan
@@ -30,14 +29,10 @@ def key_of(kind: str, *things: object) -> Hashable:
     """A job's key. It covers names and notes too, since results carry them."""
 
     def name(thing: object) -> object:
-        if isinstance(thing, State):
+        if isinstance(thing, State | Plan | Ensemble):
             return thing.identity
         if isinstance(thing, Election):
             return thing.key, thing.basis, thing.fingerprint
-        if isinstance(thing, Plan):
-            return thing.fingerprint, thing.name, thing.notes, thing.tuned_to, thing.unfinished
-        if isinstance(thing, Ensemble):
-            return thing.fingerprint, digest(dict(thing.origin), thing.notes), hash((thing.names, thing.labels))
         if isinstance(thing, Audit):
             outcome = thing.outcome
             return key_of("audit", outcome.state, outcome.plan, outcome.election, thing.ensemble, thing.c)

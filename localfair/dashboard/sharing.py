@@ -1,31 +1,25 @@
 """Open share links. Each names one plan of another visitor's, and is checked against the disk at every use."""
 
-from typing import NamedTuple
-
 import streamlit as st
 
+from localfair.dashboard import params
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import STATE, Entry
-from localfair.dashboard.saved.work import OWN, Work
+from localfair.dashboard.saved.shelves import Found
+from localfair.dashboard.saved.work import OWN
 
 SHARED = "shared-"
 CHECK_SECONDS = 2
 GONE = "This share link does not work: its owner has stopped sharing the plan, or the address is incomplete."
 
 
-class Found(NamedTuple):
-    """Where an item is, and its header."""
-
-    place: Work | Folder
-    key: str
-    entry: Entry
-
-
 def link_parameters(entry: Entry) -> dict[str, str]:
     """The URL parameters of a plan's share link. For an own state, the one secret stands for the state too."""
     key = SHARED + entry.share
-    parameters = {"state": key if entry.state.startswith((OWN, SHARED)) else entry.state, "plan": key}
-    return parameters | ({"population": entry.population} if entry.population else {})
+    parameters = entry.data_parameters() | {"plan": key}
+    if entry.state.startswith((OWN, SHARED)):
+        parameters["state"] = key
+    return {name: value for name, value in parameters.items() if value}
 
 
 def plans() -> dict[str, Found]:
@@ -49,9 +43,14 @@ def states() -> dict[str, Found]:
 
 
 def watch() -> None:
-    """Run the page again as soon as a shared plan is revoked, so that an open tab stops showing it."""
-    if keys := list(plans()):
-        _watch(keys)
+    """Run the page again as soon as a shared plan is revoked, so that an open tab stops showing it.
+
+    A link that names no release, as the first share links did not, gets the one that its plan was made on.
+    """
+    if shared := plans():
+        if (chosen := shared.get(st.query_params.get("plan", ""))) and chosen.entry.release:
+            params.pin("release", chosen.entry.release)
+        _watch(list(shared))
 
 
 @st.fragment(run_every=CHECK_SECONDS)

@@ -7,11 +7,13 @@ import time
 import streamlit as st
 
 from localfair import settings
-from localfair.dashboard import signals
+from localfair.dashboard import params, signals
 from localfair.dashboard.saved.folder import Folder, remove_all_expired
 from localfair.dashboard.saved.work import Work
 
 COOKIE = "localfair_browser"
+BLOCKED, FRAMED = "blocked", "framed"
+"""What assets/browser.js reports if it cannot keep a cookie."""
 SWEEP_SECONDS = 3600
 _TOKEN = re.compile(r"[0-9a-f]{64}")
 
@@ -26,19 +28,39 @@ def recognise() -> None:
     The cookie comes with the connection, except on a first visit or through a proxy that drops it. Then
     assets/browser.js reports it a moment later, and whatever was made meanwhile is saved.
     """
-    if not settings.saving():
-        return
-    _adopt(st.context.cookies.get(COOKIE))
+    if settings.saving():
+        _adopt(st.context.cookies.get(COOKIE))
+        _follow_new_keys()
     _hear_from_browser()
+
+
+def _follow_new_keys() -> None:
+    """Keep the address on the visitor's work, if it was saved under another key than it was made with."""
+    for name, key in st.query_params.to_dict().items():
+        if key in work().rekeyed:
+            params.insist(name, work().rekeyed[key])
+    if not work().unsaved:
+        work().rekeyed.clear()
 
 
 @st.fragment
 def _hear_from_browser() -> None:
     """A fragment, so that the report interrupts nothing. The page runs again only if it has something new to show."""
     was_unknown = is_unknown()
-    if (reported := signals.listen("browser", {"asking": was_unknown})) and was_unknown:
+    facts = {
+        "saving": settings.saving(),
+        "asking": was_unknown,
+        "inFrames": st.get_option("server.xsrfCookieSameSite").lower() == "none",
+        "uploadsNeedCookie": st.get_option("server.enableXsrfProtection") and not is_framed(),
+    }
+    reported = signals.listen("browser", facts)
+    if reported == FRAMED and not is_framed():
+        st.session_state["cookie-trouble"] = FRAMED
+        st.rerun()
+    elif reported and was_unknown:
         _adopt(reported)
-        st.session_state["cookies-blocked"] = work().folder is None
+        if work().folder is None:
+            st.session_state["cookie-trouble"] = BLOCKED
         if st.session_state.pop("awaits-browser", False) or work().listing():
             st.rerun()
 
@@ -53,11 +75,16 @@ def wait_until_known() -> None:
 
 def is_unknown() -> bool:
     """Whether the browser has yet to say who it is."""
-    return settings.saving() and work().folder is None and not cookies_are_blocked()
+    return settings.saving() and work().folder is None and not cookies_are_blocked() and not is_framed()
 
 
 def cookies_are_blocked() -> bool:
-    return st.session_state.get("cookies-blocked", False)
+    return st.session_state.get("cookie-trouble") == BLOCKED
+
+
+def is_framed() -> bool:
+    """Whether the page has no cookies because it is shown inside another site's page."""
+    return st.session_state.get("cookie-trouble") == FRAMED
 
 
 def _adopt(token: object) -> None:

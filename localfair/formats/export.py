@@ -5,20 +5,22 @@ import gzip
 import io
 import json
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
-from localfair import storage
+from localfair import storage, text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.by_shape import WITHOUT_SHAPE
 from localfair.formats.matching.labels import guard, in_json, written
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
 from localfair.model import Plan, State
+from localfair.sources import lettered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,13 +38,56 @@ def csv_line(cells: Iterable[str]) -> str:
 def plan_csv(state: State, plan: Plan) -> bytes:
     """The two columns that Dave's Redistricting imports: by census block if the plan was read so, or by precinct."""
     plan.require_state(state)
-    if blocks := plan.blocks:
+    return assignment_csv(state.ids, plan)
+
+
+def assignment_csv(ids: Sequence[str], plan: Plan) -> bytes:
+    """`plan_csv`, from the precincts' ids alone. It is by precinct, too, if blocks would lose an edit."""
+    if plan.blocks and not _moves_that_blocks_lose(ids, plan):
+        blocks = plan.blocks
         endings = [csv_line(["", written(label)]) for label in blocks.labels]
         lines = (f"{block:015d}{endings[code]}" for block, code in zip(blocks.ids.tolist(), blocks.codes.tolist()))
         return "".join([csv_line([ID_COLUMN, "District"]), *lines]).encode()
     labels = [written(label) for label in plan.labels]
-    rows = ([guard(precinct), labels[district]] for precinct, district in zip(state.ids, plan.assignment))
+    rows = ([guard(precinct), labels[district]] for precinct, district in zip(ids, plan.assignment))
     return "".join(map(csv_line, [[ID_COLUMN, "District"], *rows])).encode()
+
+
+def csv_caution(ids: Sequence[str], plan: Plan) -> str:
+    """What a reader must know if a plan of census blocks has to be written by precinct. Otherwise it is empty."""
+    if not (lost := _moves_that_blocks_lose(ids, plan)):
+        return ""
+    caution = (
+        f"The CSV is by precinct, because census blocks cannot show the move of {text.listing(lost, 3)}: "
+        "it is not known which blocks lie there."
+    )
+    if split := len(plan.split_precincts):
+        caution += (
+            f" It keeps every move, but puts each split precinct ({split:,} in all) whole in one district, "
+            "so district populations can differ from those shown here."
+        )
+    return caution
+
+
+def _moves_that_blocks_lose(ids: Sequence[str], plan: Plan) -> list[str]:
+    """The ids of the moved precincts that have no blocks of their own, so that a file of blocks would undo the move.
+
+    The lettered parts of a voting district share its blocks, which follow them only if all end in one district.
+    """
+    blocks = plan.blocks
+    if blocks is None or not len(blocks.moved):
+        return []
+    family = np.arange(len(ids))
+    for parts in lettered.parts_by_district(ids).values():
+        family[parts] = parts[0]
+    code_of = np.array([blocks.labels.index(label) for label in plan.labels])
+    located = blocks.precincts >= 0
+    precincts, codes = blocks.precincts[located], blocks.codes[located]
+    has_blocks = np.isin(family, family[precincts])
+    astray = precincts[codes != code_of[plan.assignment[precincts]]]
+    apart = np.flatnonzero(plan.assignment != plan.assignment[family])
+    is_divided = np.isin(family, family[np.concatenate([astray, apart, plan.split_precincts])])
+    return [ids[precinct] for precinct in blocks.moved.tolist() if is_divided[precinct] or not has_blocks[precinct]]
 
 
 def plan_geojson(state: State, plan: Plan) -> bytes:
@@ -137,7 +182,8 @@ def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
         plan: The plan.
         path: A name ending in `.geojson` or `.json` gives a shape for each district, of whole precincts. Any
             other gives the CSV that Dave's Redistricting imports: by census block if the plan was read from blocks,
-            and otherwise by precinct. Add `.gz` to compress either.
+            and otherwise by precinct. An edit that blocks cannot show is written by precinct, with a
+            UserWarning. Add `.gz` to compress either.
 
     Returns:
         None.
@@ -157,5 +203,10 @@ def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
     ending = Path(name.removesuffix(".gz")).suffix
     if ending in (".shp", ".zip", ".gpkg", ".kml", ".kmz", ".xlsx", ".xls", ".dbf"):
         raise LocalFairError(f"localfair does not write {ending} files. End the name with .csv or .geojson.")
-    data = plan_geojson(state, plan) if ending in (".geojson", ".json") else plan_csv(state, plan)
+    if ending in (".geojson", ".json"):
+        data = plan_geojson(state, plan)
+    else:
+        data = plan_csv(state, plan)
+        if caution := csv_caution(state.ids, plan):
+            warnings.warn(caution, stacklevel=2)
     storage.write_bytes(Path(path), gzip.compress(data, mtime=0) if name.endswith(".gz") else data)

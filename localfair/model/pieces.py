@@ -10,7 +10,7 @@ import numpy as np
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import counts, freeze, frozen
-from localfair.model.result import Immutable
+from localfair.model.result import Immutable, hash_fields
 
 CENSUS = "2020"
 """The population that every piece has, and by which votes are shared out."""
@@ -108,9 +108,11 @@ class Blocks(Immutable):
     labels: tuple[str, ...]
     provisional_notes: tuple[str, ...] = ()
     """Those of the plan's notes that hold only until the people in its blocks are counted."""
+    moved: np.ndarray = field(default_factory=lambda: np.empty(0, np.int32))
+    """The precincts that edits have moved since the file was read. Their blocks went with them, if they have any."""
 
     def __post_init__(self) -> None:
-        freeze(self, ids=np.int64, precincts=np.int32, codes=np.int16)
+        freeze(self, ids=np.int64, precincts=np.int32, codes=np.int16, moved=np.int32)
         alike = self.ids.shape == self.precincts.shape == self.codes.shape
         if not alike or not len(self.ids) or self.codes.min() < 0 or self.codes.max() >= len(self.labels):
             raise LocalFairError("Each census block of a plan needs one precinct and one district.")
@@ -120,3 +122,8 @@ class Blocks(Immutable):
         """The same whatever the order of the file's rows."""
         order = np.argsort(self.ids)
         return digest(self.ids[order], self.codes[order], self.labels)
+
+    @cached_property
+    def identity(self) -> str:
+        """A hash of every field. Plans that share these blocks need not hash them again."""
+        return hash_fields(self)

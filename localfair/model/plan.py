@@ -14,7 +14,7 @@ from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import exact, freeze
 from localfair.model.pieces import CENSUS, Blocks, Pieces, Splits
-from localfair.model.result import Result
+from localfair.model.result import Result, hash_fields
 from localfair.model.source_file import SourceFile
 from localfair.model.state import State
 
@@ -120,8 +120,13 @@ class Plan(Result):
         return [self.labels[district] for district in self.assignment]
 
     @cached_property
+    def identity(self) -> str:
+        """A hash of every field. Whatever holds on to a plan, such as a job's result, is keyed by this."""
+        return hash_fields(self)
+
+    @cached_property
     def fingerprint(self) -> str:
-        """Names all that decides the plan's counts and its export."""
+        """A hash of only what decides the plan's counts. Reports print it and links hold it, so it never changes."""
         finer = [part.fingerprint for part in (self.pieces, self.blocks) if part]
         return digest(self.assignment, self.labels, *finer)
 
@@ -181,8 +186,9 @@ class Plan(Result):
         blocks = self.blocks
         if blocks:
             code_of = np.array([blocks.labels.index(label) for label in self.labels])
-            moved = np.isin(blocks.precincts, precincts)
-            blocks = replace(blocks, codes=np.where(moved, code_of[assignment[blocks.precincts]], blocks.codes))
+            codes = np.where(np.isin(blocks.precincts, precincts), code_of[assignment[blocks.precincts]], blocks.codes)
+            is_moved = (assignment != self.assignment)[precincts] | np.isin(precincts, self.split_precincts)
+            blocks = replace(blocks, codes=codes, moved=np.union1d(blocks.moved, precincts[is_moved]))
         splits = self.splits and self.splits.without(precincts)
         changed = replace(self, name=name or self.name, assignment=assignment, splits=splits, blocks=blocks)
         return replace(changed, notes=(), lines=b"", unfinished=False)
@@ -248,7 +254,13 @@ class Ensemble(Result):
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of only what decides the plans' counts."""
         return digest(self.assignments, self.districts, self.epsilon)
+
+    @cached_property
+    def identity(self) -> str:
+        """A hash of every field, as for a plan."""
+        return hash_fields(self, assignments=self.fingerprint)
 
     def require_state(self, state: State) -> None:
         if self.assignments.shape[1] != state.size:

@@ -12,8 +12,11 @@ from localfair.model.plan import Plan
 from localfair.model.source_file import SourceFile
 from localfair.storage import Arrays
 
-LAYOUT = 1
-"""The version of this layout. Raise it with any change, and go on reading the earlier ones."""
+LAYOUT = 2
+"""The version of this layout. Raise it with any change, and go on reading the earlier ones.
+
+Version 2 added `block_moved`.
+"""
 
 
 def to_parts(plan: Plan) -> tuple[dict[str, Any], Arrays]:
@@ -32,6 +35,7 @@ def to_parts(plan: Plan) -> tuple[dict[str, Any], Arrays]:
         header["block_labels"] = blocks.labels
         header["provisional_notes"] = blocks.provisional_notes
         arrays |= {"block_ids": blocks.ids, "block_precincts": blocks.precincts, "block_codes": blocks.codes}
+        arrays["block_moved"] = blocks.moved
     if plan.lines:
         arrays["lines"] = np.frombuffer(plan.lines, np.uint8)
     return header, arrays
@@ -50,7 +54,8 @@ def from_parts(header: Mapping[str, Any], arrays: Arrays) -> Plan:
         splits = Splits(arrays["split_precincts"], arrays["split_districts"])
     if "block_ids" in arrays:
         labels, notes = tuple(header["block_labels"]), tuple(header.get("provisional_notes", ()))
-        blocks = Blocks(arrays["block_ids"], arrays["block_precincts"], arrays["block_codes"], labels, notes)
+        moved = arrays.get("block_moved", np.empty(0, np.int32))
+        blocks = Blocks(arrays["block_ids"], arrays["block_precincts"], arrays["block_codes"], labels, notes, moved)
     return Plan(
         header["name"],
         arrays["assignment"],

@@ -1,10 +1,13 @@
 """What the objects that the library hands out share: they survive pickling unchanged, and show in a notebook."""
 
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+
+from localfair.cache import digest
 
 
 class Immutable:
@@ -31,6 +34,23 @@ def _lock_arrays(value: Any) -> None:
     elif isinstance(value, dict | tuple):
         for item in value.values() if isinstance(value, dict) else value:
             _lock_arrays(item)
+
+
+def hash_fields(instance: Any, **known: str) -> str:
+    """A hash of every field of a dataclass, so that a field added later cannot be forgotten.
+
+    `known` gives the hashes of fields that have been hashed already.
+    """
+    hashes = {each.name: known.get(each.name) or _hash(getattr(instance, each.name)) for each in fields(instance)}
+    return digest(type(instance).__name__, hashes)
+
+
+def _hash(value: Any) -> str:
+    if is_dataclass(value):
+        return getattr(value, "identity", None) or hash_fields(value)
+    if isinstance(value, Mapping):
+        return digest({key: _hash(value[key]) for key in sorted(value)})
+    return digest(value)
 
 
 class Result(Immutable):

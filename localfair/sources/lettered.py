@@ -6,6 +6,7 @@ part, the *host*. Where a plan divides the voting district, the other parts are 
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,13 +17,18 @@ from localfair.model.pieces import CENSUS
 _LETTERED = re.compile(r"(\d{5}.{6})[A-Z]")
 
 
-def families(state: State) -> dict[str, list[int]]:
-    """The lettered parts of each voting district, by its Census id, with the host first."""
-    parts = defaultdict(list)
-    for precinct, code in enumerate(state.ids):
-        if (match := _LETTERED.fullmatch(code)) and match[1] not in state.index:
+def parts_by_district(ids: Sequence[str]) -> dict[str, list[int]]:
+    """The positions of each voting district's lettered parts among the precincts' ids, by its Census id."""
+    parts, known = defaultdict(list), set(ids)
+    for precinct, code in enumerate(ids):
+        if (match := _LETTERED.fullmatch(code)) and match[1] not in known:
             parts[match[1]].append(precinct)
-    people = state.populations[CENSUS]
+    return parts
+
+
+def families(state: State) -> dict[str, list[int]]:
+    """The same for a state, with the host first."""
+    people, parts = state.populations[CENSUS], parts_by_district(state.ids)
     return {code: sorted(family, key=lambda precinct: -people[precinct]) for code, family in parts.items()}
 
 

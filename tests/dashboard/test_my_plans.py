@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from saved_examples import its_reading
 
 import localfair as lf
-from localfair.dashboard.saved.folder import Folder
+from localfair.dashboard.saved.folder import Folder, total_size
 from localfair.dashboard.saved.shelves import Shelf
 from localfair.dashboard.saved.work import Work
 from localfair.dashboard.visitor import COOKIE
@@ -169,9 +169,11 @@ def test_a_full_server_and_a_damaged_item_are_reported(visit, draft, home):
     try:
         with filler.open("wb") as sparse:
             sparse.truncate(20_000_000_000)
+        total_size(recount=True)
         uploaded(visitor.go("Draw a fair plan"), draft).see("Not saved: secret_draft. This server has no room")
     finally:
         filler.unlink()
+        total_size(recount=True)
     my_plans(visitor).see("Not saved: in this tab only").see("Its file on the server is damaged")
     assert visitor.download("Download") == b"PK cut short"
 

@@ -21,9 +21,8 @@ from localfair.dashboard.saved import folder, shelves, work
 from localfair.dashboard.saved.contents import Edit, StoredPlan
 from localfair.dashboard.saved.folder import DAY, Folder, find_share
 from localfair.dashboard.saved.item import PLAN, Entry, Item
-from localfair.dashboard.saved.shelves import Opener, Shelf
+from localfair.dashboard.saved.shelves import Found, Opener, Shelf
 from localfair.dashboard.saved.work import Work
-from localfair.dashboard.sharing import Found
 from localfair.model import Ensemble, Graph, Plan, State
 
 ANN, BOB = "a" * 64, "b" * 64

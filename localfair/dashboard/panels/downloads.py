@@ -8,7 +8,7 @@ import streamlit as st
 from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
 from localfair.dashboard import results
-from localfair.dashboard.widgets import download, file_name
+from localfair.dashboard.widgets import download, file_name, plain
 from localfair.figures import rank_strip, tables
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes
@@ -47,6 +47,8 @@ def _strip(strip: rank_strip.Strip, label: str, name: str) -> None:
 def plan(state: State, chosen: Plan) -> None:
     with st.popover("Export the plan"):
         name = file_name(state.name, chosen.name, suffix="")
+        if caution := export.csv_caution(state.ids, chosen):
+            st.warning(plain(caution))
         download("Plan (CSV for Dave's Redistricting)", lambda: export.plan_csv(state, chosen), f"{name}.csv")
         if state.shapes:
             download("Plan (GeoJSON)", lambda: export.plan_geojson(state, chosen), f"{name}.geojson")

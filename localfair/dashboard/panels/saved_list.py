@@ -20,6 +20,8 @@ def terms() -> None:
     """Say who can see the work, and for how long it is kept."""
     if not settings.saving():
         st.info("This server does not save work. What is listed here goes when you reload or close this tab.")
+    elif visitor.is_framed():
+        st.info("Nothing can be saved inside another site's page. Work that you saved before is in the app's own tab.")
     elif visitor.cookies_are_blocked():
         st.info("This browser blocks cookies, so nothing can be saved. Allow them for this site to keep your work.")
     else:
@@ -61,6 +63,8 @@ def _row(key: str, listing: dict[str, Listed]) -> None:
             else:
                 widgets.say(entry.name, style="item-name")
                 widgets.aside(" · ".join(_facts(key, listed, entry)))
+                if entry.caution:
+                    widgets.say(entry.caution)
         with actions, st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
             if entry and _state_is_here(entry, listing):
                 _open_links(key, entry)
@@ -76,6 +80,7 @@ def _state_is_here(entry: Entry, listing: dict[str, Listed]) -> bool:
 def _facts(key: str, listed: Listed, entry: Entry) -> list[str]:
     facts = [
         entry.state_name,
+        f"Data {entry.release}" if entry.release else "",
         text.count(entry.plans, "plan") if entry.plans else "",
         text.count(entry.districts, "district") if entry.districts else "",
         f"{ORIGINS.get(entry.origin, 'Saved')} {_when(entry.changed)}",
@@ -96,11 +101,12 @@ def _when(moment: float) -> str:
 
 
 def _open_links(key: str, entry: Entry) -> None:
-    """An item opens in its own state, with none of the choices that the reader made for another."""
+    """An item opens in its own state and release, with none of the choices that the reader made for others."""
     choices: dict[str, object] = dict.fromkeys(params.CARRIED)
-    if (entry.state or key) == st.query_params.get("state"):
+    data = entry.data_parameters() | {"state": entry.state or key}
+    if all(st.query_params.get(name) == value for name, value in data.items() if name != "population"):
         choices = {"plan": None, "ensemble": None, "districts": None}
-    choices |= {"state": entry.state or key, "population": entry.population or None}
+    choices |= data
     if entry.kind == PLAN:
         frame.link("Check a plan", "Open", **choices | {"plan": key})
         if entry.origin == "edit" and "Edit a plan" in frame.PAGES.values():

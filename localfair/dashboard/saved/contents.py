@@ -9,9 +9,8 @@ import numpy as np
 
 from localfair import storage
 from localfair.cache import digest
-from localfair.dashboard.saved.item import FORMAT
-from localfair.formats.export import ID_COLUMN, csv_line
-from localfair.formats.matching.labels import guard, written
+from localfair.dashboard.saved.item import FORMAT, Entry
+from localfair.formats.export import assignment_csv
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State, native
 from localfair.model.plan_parts import from_parts, to_parts
@@ -84,18 +83,17 @@ class StoredPlan:
         return Edit(self.plan(state), self._fitted(plan, state), extra)
 
     def csv(self, changes: bytes) -> bytes:
-        """The plan by census block if it has them, else by precinct. Its state need not be here."""
+        """The plan as it is exported. Its state need not be here."""
         plan = self._changed(changes)[0] if changes else from_parts(self.header, self.arrays)
-        rows = zip(map(guard, self.header["ids"]), map(written, plan.precinct_labels))
-        if blocks := plan.blocks:
-            labels = [written(label) for label in blocks.labels]
-            rows = zip(map("{:015d}".format, blocks.ids.tolist()), map(labels.__getitem__, blocks.codes.tolist()))
-        return "".join(map(csv_line, [(ID_COLUMN, "District"), *rows])).encode()
+        return assignment_csv(self.header["ids"], plan)
 
     def _changed(self, changes: bytes) -> tuple[Plan, Extra]:
         header, arrays = storage.unpack(FORMAT, changes, self.name)
         with storage.decoding(self.name, "a saved plan"):
-            return from_parts(header, arrays | {key: self.arrays[key] for key in header["unchanged"]}), header["extra"]
+            arrays |= {key: self.arrays[key] for key in header["unchanged"]}
+            # Layout 1 did not record what had moved.
+            arrays.setdefault("block_moved", np.flatnonzero(arrays["assignment"] != self.arrays["assignment"]))
+            return from_parts(header, arrays), header["extra"]
 
     def _fitted(self, plan: Plan, state: State) -> Plan:
         """The plan in the state's order. Its lines are of no use under another projection."""
@@ -106,7 +104,8 @@ class StoredPlan:
         if splits:
             splits = replace(splits, precincts=position[splits.precincts])
         if blocks:
-            blocks = replace(blocks, precincts=np.where(blocks.precincts < 0, -1, position[blocks.precincts]))
+            precincts = np.where(blocks.precincts < 0, -1, position[blocks.precincts])
+            blocks = replace(blocks, precincts=precincts, moved=np.sort(position[blocks.moved]))
         lines = plan.lines if self.header["crs"] == _crs(state) else b""
         return replace(
             plan, assignment=plan.assignment[np.argsort(position)], splits=splits, blocks=blocks, lines=lines
@@ -122,9 +121,10 @@ def _reading_to_json(reading: Reading) -> Mapping[str, Any]:
     }
 
 
-def open_ensemble(state: State, content: bytes, name: str) -> Ensemble:
-    """An ensemble file's plans, on any population of the state. The audit says if they do not fit that population."""
-    header, arrays = storage.unpack("ensemble", content, name)
-    with storage.decoding(name, "a saved ensemble"):
-        order = np.argsort(_positions(header["ids"], state))
-        return native.ensemble_from(header, arrays["assignments"][:, order])
+def open_ensemble(state: State, content: bytes, entry: Entry) -> Ensemble:
+    """An ensemble file's plans, on any population of the state. The audit says if they do not fit that population.
+
+    Otherwise it is read as the same file would be if uploaded, so one from another release says so, or is refused.
+    """
+    drawn_on = entry.population if entry.population in state.populations else next(iter(state.populations))
+    return native.decode_ensemble(state.with_population(drawn_on), content, entry.name)

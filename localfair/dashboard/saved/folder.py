@@ -137,20 +137,22 @@ class Folder:
         path, data = self._file(key), encode_item(item)
         if not path.exists():
             self._require_room(len(data))
-        storage.write_bytes(path, data)
+        with _counted(path):
+            storage.write_bytes(path, data)
 
     def _require_room(self, size: int) -> None:
         own, total = settings.limit("SAVED_MB"), settings.limit("ALL_SAVED_MB")
         if _size_of(self.path) + size > own * MEGABYTE:
             raise LocalFairError(f"There is no room: each browser may save {own:,} MB. Delete something in My plans.")
-        if _size_of(root()) + size > total * MEGABYTE:
+        if total_size() + size > total * MEGABYTE:
             raise LocalFairError("This server has no room for more saved work. Ask whoever runs it to allow more.")
 
     def delete(self, key: str) -> None:
         listed = self.describe(key)
         if listed and listed.entry and listed.entry.share:
             _remove(_share_path(listed.entry.share))
-        _remove(self._file(key))
+        with _counted(self._file(key)):
+            _remove(self._file(key))
 
     def share(self, key: str) -> str:
         """The secret of the item's share link, made if it has none. It has nothing to do with the owner's token."""
@@ -181,12 +183,42 @@ def _remove(path: Path) -> None:
         raise storage.write_failure(path, error) from error
 
 
+def _file_size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0
+
+
 def _size_of(folder: Path) -> int:
-    total = 0
-    for path in folder.rglob(f"*{SUFFIX}"):
+    return sum(map(_file_size, folder.rglob(f"*{SUFFIX}")))
+
+
+def total_size(change: int = 0, *, recount: bool = False) -> int:
+    """The bytes of all visitors' items, after a `change` to them that has just been made.
+
+    It is a running total, so that saving does not look at other visitors' files. They are counted only if the total
+    is lost, and by the hourly sweep, which notices what a kill or the host has changed.
+    """
+    path = root() / ".total"
+    total = _size_of(root()) if recount else None  # Before the lock is taken, so that nobody waits for it.
+    with cache.locked(path):
+        if total is None:
+            try:
+                total = int(path.read_text()) + change
+            except (OSError, ValueError):
+                total = _size_of(root())
         with suppress(OSError):
-            total += path.stat().st_size
+            path.write_text(str(total))
     return total
+
+
+@contextmanager
+def _counted(path: Path) -> Iterator[None]:
+    """Keep the total up to date with a change to one item's file."""
+    before = _file_size(path)
+    yield
+    total_size(_file_size(path) - before)
 
 
 def find_share(secret: str) -> tuple[Folder, str, Entry] | None:
@@ -205,9 +237,15 @@ def find_share(secret: str) -> tuple[Folder, str, Entry] | None:
 
 
 def remove_all_expired() -> None:
-    """Free the space of expired items. They are out of every list and link from the moment that they expire."""
+    """Free the space of expired items. They are out of every list and link from the moment that they expire.
+
+    Then count what is left.
+    """
     if settings.saving() and settings.saved_days():
         for path in root().glob("*"):
             if _OWNER.fullmatch(path.name):
                 with suppress(LocalFairError):
                     Folder(path.name).remove_expired()
+    if root().is_dir():
+        with suppress(LocalFairError):
+            total_size(recount=True)

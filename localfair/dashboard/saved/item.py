@@ -25,7 +25,10 @@ def _new_revision() -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """The header of a saved item: all that a list needs, without opening the plan, ensemble or state itself."""
+    """The header of a saved item: all that a list needs, without opening the plan, ensemble or state itself.
+
+    A field that is added needs a default, which older files then get.
+    """
 
     kind: str
     name: str
@@ -41,17 +44,25 @@ class Entry:
     """The population that it was made on, unless that is the state's usual one."""
     precincts: str
     """A hash of the precincts' ids, whatever their order. The item opens in any state that has the same."""
+    identity: str = ""
+    """A hash of all its content, where its key is of only some. It is never replaced by an item with another."""
     districts: int = 0
     plans: int = 0
     unfinished: bool = False
     tuned_to: tuple[str, ...] = ()
     whole_precinct_key: str = ""
     """A plan's key without its pieces and blocks, by which some links name it."""
+    caution: str = ""
+    """What whoever downloads it must know."""
     share: str = ""
     """The secret of its share link, if it has one."""
     changed: float = field(default_factory=time.time)
     revision: str = field(default_factory=_new_revision)
     """New with each change of name or content, so that a copy in memory is known to be stale."""
+
+    def data_parameters(self) -> dict[str, str | None]:
+        """The URL parameters that choose the data which it was made on. None is for one that must be absent."""
+        return {"state": self.state, "release": self.release or None, "population": self.population or None}
 
 
 @dataclass(frozen=True)
@@ -104,6 +115,6 @@ def decode_item(data: bytes, name: str = "This item") -> Item:
     """Raises a LocalFairError if any checksum fails, or if a newer localfair wrote it."""
     header, _ = storage.unpack(FORMAT, data, name)
     with storage.decoding(name, "saved work"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        details = {each.name: header[each.name] for each in fields(Entry)}
+        details = {each.name: header[each.name] for each in fields(Entry) if each.name in header}
         details["tuned_to"] = tuple(details["tuned_to"])
         return Item(Entry(**details), *map(archive.read, _MEMBERS))

@@ -2,12 +2,14 @@
 
 import secrets
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from threading import RLock
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from localfair import text
 from localfair.cache import digest
@@ -16,8 +18,11 @@ from localfair.dashboard.saved.folder import Folder
 from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry, Item
 from localfair.dashboard.saved.work import Work, key_from
 from localfair.drawing.result import Drawing
+from localfair.errors import LocalFairError
+from localfair.formats.export import csv_caution
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State, native
+from localfair.model.tuning import tuned
 from localfair.sources.catalogue import DEMO
 
 Value = TypeVar("Value")
@@ -25,6 +30,14 @@ Change = Callable[[Plan, Plan, Extra], tuple[Plan, Extra]]
 
 KEPT_OPEN = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "state": 3}
 """How many decoded objects of each sort a tab keeps in memory. The rest are read again when they are needed."""
+
+
+class Found(NamedTuple):
+    """Where an item is, and its header."""
+
+    place: Work | Folder
+    key: str
+    entry: Entry
 
 
 class Shelf:
@@ -41,24 +54,26 @@ class Shelf:
             details["population"] = state.population_key
         return Entry(kind=kind, name=name, first_name=name, origin=origin, **details)
 
-    def add_plan(self, plan: Plan, origin: str, reading: Reading | None = None) -> str:
-        """A drawn plan that is exported and uploaded again is still known to be tuned."""
+    def add_plan(self, plan: Plan, origin: str, reading: Reading | None = None, shared: Iterable[Found] = ()) -> str:
+        """No exported file says what its plan was tuned to, so that is taken from any saved or `shared` original."""
+        own = [Found(self.work, *pair) for pair in self.work.entries(PLAN).items()]
+        for found in (*own, *shared):
+            if found.entry.tuned_to and _is_copy(plan, found, self.state):
+                plan = tuned(plan, found.entry.tuned_to)
         whole_key = key_from(digest(plan.assignment, plan.labels))
-        twins = [e for e in self.work.entries(PLAN).values() if e.whole_precinct_key == whole_key]
-        tuned_to = tuple(dict.fromkeys([*plan.tuned_to, *(mark for twin in twins for mark in twin.tuned_to)]))
-        details = _about(plan) | {"tuned_to": tuned_to, "whole_precinct_key": whole_key}
-        entry = self._entry(PLAN, plan.name, origin, **details)
-        return self.work.add(plan.fingerprint, Item(entry, StoredPlan.encode(self.state, plan, reading)))
+        entry = self._entry(PLAN, plan.name, origin, **_about(self.state, plan), whole_precinct_key=whole_key)
+        return self.work.add(_content_hash(plan), Item(entry, StoredPlan.encode(self.state, plan, reading)))
 
     def add_edit(self, edit: Edit) -> str:
         """An edit's key is random, and stays the same as the plan changes."""
         content = StoredPlan.encode(self.state, edit.start)
         changes = StoredPlan(content, edit.start.name).encode_changes(edit.plan, edit.extra)
-        entry = self._entry(PLAN, edit.plan.name, "edit", **_about(edit.plan))
+        entry = self._entry(PLAN, edit.plan.name, "edit", **_about(self.state, edit.plan))
         return self.work.add(secrets.token_hex(8), Item(entry, content, changes))
 
     def add_ensemble(self, ensemble: Ensemble, name: str, origin: str) -> str:
-        entry = self._entry(ENSEMBLE, name, origin, districts=ensemble.districts, plans=len(ensemble))
+        details = {"districts": ensemble.districts, "plans": len(ensemble), "identity": ensemble.identity}
+        entry = self._entry(ENSEMBLE, name, origin, **details)
         return self.work.add(ensemble.fingerprint, Item(entry, native.encode_ensemble(self.state, ensemble)))
 
     def add_generated(self, ensemble: Ensemble) -> str:
@@ -76,8 +91,51 @@ def add_state(work: Work, state: State) -> str:
     return work.add(state.identity, Item(entry, native.encode_state(state)))
 
 
-def _about(plan: Plan) -> dict[str, Any]:
-    return {"districts": plan.districts, "unfinished": bool(plan.unfinished), "tuned_to": plan.tuned_to}
+def _about(state: State, plan: Plan) -> dict[str, Any]:
+    return {
+        "release": state.release,
+        "districts": plan.districts,
+        "unfinished": bool(plan.unfinished),
+        "tuned_to": plan.tuned_to,
+        "caution": csv_caution(state.ids, plan),
+    }
+
+
+def _content_hash(plan: Plan) -> str:
+    """The plan's identity without its name and history, so that a link works for whoever has the same file.
+
+    Where the fingerprint covers all the rest, it is used instead, since older links hold it.
+    """
+    anonymous = replace(plan, name="", notes=(), sources=(), tuned_to=())
+    splits = plan.splits if plan.pieces or plan.blocks or not len(plan.split_precincts) else None
+    counted = Plan("", plan.assignment, plan.labels, splits=splits, blocks=plan.blocks)
+    return plan.fingerprint if anonymous.identity == counted.identity else anonymous.identity
+
+
+def _is_copy(plan: Plan, original: Found, state: State) -> bool:
+    """Whether a plan has the districts of a saved one, under any labels.
+
+    An edit may have gone on since it was exported, so it is enough that most of the plan's departures from the edit's
+    start are the edit's own. The start itself is no copy.
+    """
+    place, key, entry = original
+    if (entry.precincts, entry.districts) != (precincts_of(state.ids), plan.districts):
+        return False
+    try:
+        if entry.origin != "edit":
+            return _same_districts(plan, Opener().plan(place, key, entry, state))
+        start, edited, _ = Opener().edit(place, key, entry, state)
+    except LocalFairError:
+        return False
+    if _same_districts(plan, start):
+        return plan.fingerprint == edited.fingerprint != start.fingerprint
+    labels, at_start, now = (np.array(each.precinct_labels) for each in (plan, start, edited))
+    return _same_districts(plan, edited) or (labels == now)[labels != at_start].mean() > 0.5
+
+
+def _same_districts(one: Plan, other: Plan) -> bool:
+    pairs = np.unique(one.assignment.astype(np.int64) * other.districts + other.assignment)
+    return len(pairs) == len(np.unique(one.assignment)) == len(np.unique(other.assignment))
 
 
 def _as_listed(plan: Plan, entry: Entry) -> Plan:
@@ -117,8 +175,8 @@ class Opener:
         return self._remembered("reading", (entry.revision, state.identity), decode)
 
     def ensemble(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Ensemble:
-        name = entry.revision, state.ids
-        return self._remembered("ensemble", name, lambda: open_ensemble(state, place.read(key).content, entry.name))
+        name = entry.revision, state.fingerprint, state.release
+        return self._remembered("ensemble", name, lambda: open_ensemble(state, place.read(key).content, entry))
 
     def state(self, place: Work | Folder, key: str, entry: Entry, *, with_plans: bool = True) -> State:
         def decode() -> State:
@@ -142,7 +200,8 @@ class Opener:
             plan, extra = change(old.start, old.plan, deepcopy(old.extra))
             if not self._start(key, item).is_in_order_of(state):
                 item = replace(item, content=StoredPlan.encode(state, old.start))
-            item = replace(item, changes=self._start(key, item).encode_changes(plan, extra)).revised(**_about(plan))
+            item = replace(item, changes=self._start(key, item).encode_changes(plan, extra))
+            item = item.revised(**_about(state, plan))
             results.append(Edit(old.start, _as_listed(plan, item.entry), extra))
             return item
 

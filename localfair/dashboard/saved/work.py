@@ -31,6 +31,9 @@ class Work:
         self.unsaved: dict[str, Item] = {}
         self.refusal = ""
         """Why the folder last refused an item."""
+        self.rekeyed: dict[str, str] = {}
+        """The new keys of items that were made before the folder was known, and found their own taken there."""
+        self._spare_keys: dict[str, Iterator[str]] = {}
         self._lock = threading.RLock()
 
     @contextmanager
@@ -69,12 +72,14 @@ class Work:
         """
         with self._lock:
             listing = self.listing()
-            key = next(key for key in _keys(fingerprint, item.entry) if _may_take(listing.get(key), item.entry))
+            keys = _keys(fingerprint, item.entry)
+            key = next(key for key in keys if _may_take(listing.get(key), item.entry))
             if key in listing:
                 self.change(key, lambda old: _renewed(old, item))
                 return key
             held = sum(len(each.content) for each in self.unsaved.values())
             self.unsaved[key] = item.renamed(self._free_name(item.entry, item.entry.name, key))
+            self._spare_keys[key] = keys
             self.save_unsaved()
             if key in self.unsaved and held and held + len(item.content) > MAX_UNSAVED_MB * MEGABYTE:
                 del self.unsaved[key]
@@ -90,13 +95,23 @@ class Work:
             for key, item in self.unsaved.copy().items():
                 try:
                     with self.folder.locked():
-                        there = self.folder.describe(key)
-                        # Another tab may have saved the same content meanwhile, and renamed or shared it.
-                        if there is None or there.has_expired:
-                            self.folder.write(key, item)
-                    del self.unsaved[key]
+                        self._save(self.folder, key, item)
+                    del self.unsaved[key], self._spare_keys[key]
                 except LocalFairError as error:
                     self.refusal = str(error)
+
+    def _save(self, folder: Folder, key: str, item: Item) -> None:
+        """Write an unsaved item. The folder may have the same one already, or another under its key."""
+        listing, new_key = folder.listing(), key
+        while not _may_take(listing.get(new_key), item.entry) or (new_key != key and new_key in self.unsaved):
+            new_key = next(self._spare_keys[key])
+        item = replace(item, entry=replace(item.entry, state=self.rekeyed.get(item.entry.state, item.entry.state)))
+        if new_key in listing:
+            folder.write(new_key, _renewed(folder.read(new_key), item))
+        else:
+            folder.write(new_key, item)
+        if new_key != key:
+            self.rekeyed[key] = new_key
 
     def change(self, key: str, change: Callable[[Item], Item]) -> Item:
         """Replace the newest copy of an item by `change` of it, with no other tab's change in between."""
@@ -144,6 +159,8 @@ def _keys(fingerprint: str, entry: Entry) -> Iterator[str]:
 def _may_take(there: Listed | None, entry: Entry) -> bool:
     if there is None or there.entry is None:
         return there is None
+    if there.entry.identity not in ("", entry.identity):
+        return False
     return all(getattr(there.entry, name) == getattr(entry, name) for name in ("kind", "first_name", "precincts"))
 
 

@@ -101,7 +101,7 @@ def show(state: State, start: Plan, election: Election, balance: Balance, news: 
     ours = _address(serve_folder(f"editor-{_VERSION}", ASSETS))
     library = _address(serve_folder("leaflet", leaflet.BASE_DIR))
     shapes_script = f"{_address(serve_folder('assets', live_map.ASSETS))}/shapes.js?{_VERSION}"
-    base_id = cache.digest(state.identity, start.fingerprint, start.unfinished, election.fingerprint, balance.epsilon)
+    base_id = cache.digest(state.identity, start.identity, election.fingerprint, balance.epsilon)
     data = {
         "files": {
             "folder": ours,

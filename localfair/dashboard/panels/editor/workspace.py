@@ -9,7 +9,7 @@ import streamlit as st
 
 from localfair.audit.comparison import complaint_changes
 from localfair.audit.ensemble import Audit, audit_plan
-from localfair.dashboard import frame, library, neutral, params, results, visitor, widgets
+from localfair.dashboard import frame, library, neutral, params, results, visitor, waiting, widgets
 from localfair.dashboard.panels import downloads
 from localfair.dashboard.panels.editor import component, findings, fixing, saving
 from localfair.dashboard.panels.editor.saving import Setting
@@ -19,7 +19,7 @@ from localfair.drawing.edit import Edit, people_moved, transfers
 from localfair.drawing.flaws import Flaws, flaws_of
 from localfair.drawing.rebalance import even_out
 from localfair.model import Balance, Plan
-from localfair.model.tuning import marks_of, seed_mark
+from localfair.model.tuning import is_among, marks_of, seed_mark
 from localfair.wording import editing, words
 
 KEPT_AUDITS = 3
@@ -40,13 +40,18 @@ def _shown(view: Selection) -> _Shown:
     return _Shown(view.plan, Record(Edit.of(view.plan)), is_edit=False)
 
 
-def _setting(view: Selection, districts: int) -> Setting:
-    """It does not wait for the neutral plans, so strokes are saved while those are being drawn."""
-    state = view.state
-    if (uploaded := neutral.uploaded(state)) is not None:
+def _setting(view: Selection, start: Plan) -> Setting:
+    """It does not wait for the neutral plans, so strokes are saved while those are being drawn.
+
+    As on every page, they are never those that the starting plan was tuned to.
+    """
+    state, districts, avoid = view.state, start.districts, start.tuned_to
+    if (uploaded := neutral.uploaded(state)) is not None and not is_among(uploaded, avoid):
         return Setting(state, Balance.of(state, districts, uploaded.epsilon), marks_of(uploaded))
-    recipe = neutral.recipe_in_link(state, districts)
-    return Setting(state, Balance.of(state, districts, recipe.epsilon), (seed_mark(recipe.seed),))
+    recipe = neutral.recipe_in_link(state, districts, avoid)
+    drawing = waiting.job_queue.find(neutral.drawing_key(state, districts, avoid))
+    marks = marks_of(drawing.result) if drawing and drawing.result else (seed_mark(recipe.seed),)
+    return Setting(state, Balance.of(state, districts, recipe.epsilon), marks)
 
 
 def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
@@ -95,7 +100,7 @@ def _evened(setting: Setting, edit: Edit, request: object) -> dict[str, Any]:
 def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> dict[str, Any]:
     """Fill the column beside the map. Returns what the map needs from the audit."""
     state, edit = view.state, shown.record.edit
-    start = results.poll_audit(view, replace(edit.start, tuned_to=()), "start-audit", avoid=())
+    start = results.poll_audit(view, edit.start, "start-audit", avoid=edit.start.tuned_to)
     if start is None:
         findings.banner(shown.plan, flaws, None, shown.is_edit)
         widgets.aside("You can edit already. The complaints follow once the neutral plans are ready.")
@@ -142,7 +147,7 @@ def show(view: Selection) -> None:
         notices = st.container()
         left, right = st.columns([9, 4], gap="medium")
         shown, refused = _shown(view), True
-        setting = _setting(view, shown.plan.districts)
+        setting = _setting(view, shown.record.edit.start)
         with notices, frame.explained():
             _take_strokes(view, setting, shown)
             refused = False
