@@ -11,6 +11,7 @@ from typing import Any
 
 from localfair import storage
 from localfair.errors import LocalFairError
+from localfair.model.area import Area
 
 FORMAT = "saved"
 SUFFIX = ".lfsaved"
@@ -40,6 +41,8 @@ class Entry:
     """The state, as a link names it: a postal code, or the key of the visitor's own."""
     state_name: str = ""
     release: str = ""
+    area: dict[str, Any] = field(default_factory=dict)
+    """The county or city that it divides, as `Area.to_json` gives it. It is empty for a whole state."""
     population: str = ""
     """The population that it was made on, unless that is the state's usual one."""
     precincts: str
@@ -62,7 +65,9 @@ class Entry:
 
     def data_parameters(self) -> dict[str, str | None]:
         """The URL parameters that choose the data which it was made on. None is for one that must be absent."""
-        return {"state": self.state, "release": self.release or None, "population": self.population or None}
+        area = Area.from_json(self.area).key if self.area else None
+        chosen = {"area": area, "release": self.release or None, "population": self.population or None}
+        return {"state": self.state, **chosen}
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,8 @@ class Shelf:
         state, name = self.state, name.strip() or "Unnamed"
         about_state = {"state": self.link_name, "state_name": state.name, "release": state.release}
         details |= about_state | {"precincts": precincts_of(state.ids)}
+        if state.area:
+            details["area"] = state.area.to_json()
         if state.population_key != next(iter(state.populations)):
             details["population"] = state.population_key
         return Entry(kind=kind, name=name, first_name=name, origin=origin, **details)
