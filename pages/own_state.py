@@ -33,10 +33,13 @@ with frame.page(
         frame.link("My plans", "It is listed in My plans")
         st.divider()
 
-    about = "A precinct shapefile (zipped or loose), GeoPackage, GeoJSON, GerryChain graph, or saved .lfstate file."
-    files = uploads.dropped("Precinct file", UPLOAD, about)
+    about = (
+        "A precinct shapefile (zipped or loose), GeoPackage, GeoJSON, GerryChain graph, or saved .lfstate file. "
+        "If people, votes or a plan are in tables of their own (CSV, Excel), add those too: they are joined by id."
+    )
+    files = uploads.dropped("Precinct file, and any tables", UPLOAD, about)
     if not files:
-        st.info("Upload a file with one row for each precinct, with its population and the two sides' votes.")
+        st.info("Upload a file with one row for each precinct, and its population and the two sides' votes.")
         st.stop()
     found = waiting.need("preview", ("preview", uploads.digest_of(UPLOAD)), lambda _: preview(files))
     choices = {} if found.ready else state_form.column_choices(found, uploads.digest_of(UPLOAD))

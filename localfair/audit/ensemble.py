@@ -16,7 +16,7 @@ from localfair.audit.ranking import Ranking, rank_plans
 from localfair.audit.reversible import reversal_notes
 from localfair.audit.scores import THRESHOLDS
 from localfair.audit.trust import comparison_notes
-from localfair.metrics.soundness import soundness_notes
+from localfair.metrics.soundness import missing_votes_notes, soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
 from localfair.model.placing import Placing, Standing
 from localfair.model.result import Result
@@ -195,15 +195,16 @@ class Audit(Result):
 
     @cached_property
     def doubts(self) -> tuple[str, ...]:
-        """The warnings about the ensemble, which qualify the finding."""
+        """The warnings about the ensemble and about missing votes, which qualify the finding."""
         notes = comparison_notes(self.outcome.state, self.ensemble, self.outcome.election, self.ranking.scores)
+        notes = [*missing_votes_notes(self.outcome), *notes]
         return tuple(note.body for note in warnings_among([*tuning_notes(self.outcome.plan, self.ensemble), *notes]))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         state, plan, election = self.outcome.state, self.outcome.plan, self.outcome.election
         notes = [*plan.notes, *soundness_notes(state, plan), *reversal_notes(self.outcome, self.complaints, self.c)]
-        notes += [*election.notes, *state.notes, *self.ranking.notes]
+        notes += [*missing_votes_notes(self.outcome), *election.notes, *state.notes, *self.ranking.notes]
         return tuple(dict.fromkeys([*notes, *tuning_notes(plan, self.ensemble)]))
 
     def paper_verdict(self) -> str:

@@ -12,6 +12,9 @@ from localfair.errors import LocalFairError
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a shapefile, GeoPackage, GeoJSON or GerryChain graph")
+    parser.add_argument(
+        "--table", action="append", default=[], metavar="FILE", help="people, votes or plans to join by id; repeatable"
+    )
     parser.add_argument("--out", type=Path, metavar="FILE.lfstate", help="without it, the file's columns are listed")
     parser.add_argument("--name", default="", help="what to call the state; by default the file's name")
     parser.add_argument("--population", default="", metavar="COLUMN", help="the population that districts balance")
@@ -27,6 +30,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--id-column", metavar="COLUMN", help="the ids that plan files use; by default guessed")
     parser.add_argument("--county", metavar="COLUMN", help="for counting split counties")
     parser.add_argument("--voting-age", metavar="COLUMN", help="for the voting-age basis")
+    for flag, about in (
+        ("--adults", "adults who are black, hispanic, asian, native, white (not Hispanic) or minority"),
+        ("--citizens", "adult citizens: total, black, hispanic, asian or native"),
+    ):
+        parser.add_argument(
+            flag, nargs=2, action="append", default=[], metavar=("GROUP", "COLUMN"), help=f"{about}; repeatable"
+        )
     parser.add_argument("--plan", action="append", default=[], metavar="COLUMN", help="a plan in the file; repeatable")
 
 
@@ -39,10 +49,10 @@ def run(arguments: Namespace) -> options.Output:
     if arguments.out is None:
         if arguments.population or arguments.votes:
             raise LocalFairError("Say where to save the state, as in --out city.lfstate.")
-        return _survey(arguments.file)
+        return _suggest_columns(arguments.file, arguments.table)
     with inputs.progress_bar() as progress:
         state = importing.import_state(
-            arguments.file,
+            [arguments.file, *arguments.table],
             name=arguments.name,
             population=arguments.population,
             votes=arguments.votes,
@@ -51,6 +61,8 @@ def run(arguments: Namespace) -> options.Output:
             county=arguments.county,
             plans=arguments.plan,
             voting_age=arguments.voting_age,
+            adults={group.lower(): column for group, column in arguments.adults},
+            citizens={group.lower(): column for group, column in arguments.citizens},
             progress=progress,
         )
     storage.write_bytes(arguments.out, native.encode_state(state))
@@ -76,14 +88,15 @@ def run(arguments: Namespace) -> options.Output:
     ]
 
 
-def _survey(file: str) -> options.Output:
+def _suggest_columns(file: str, tables: list[str]) -> options.Output:
     from localfair.formats.own_state.preview import preview
 
-    found = preview(file)
-    lines = [f"{file}: {found.format}, {text.count(found.precincts, 'precinct')}."]
+    found = preview([file, *tables])
+    lines = [f"{file}: {found.format}, {text.count(found.precincts, 'precinct')}.", *found.tables]
     if found.ready:
         return asdict(found), [*lines, f"Use it in any command with --state {shlex.quote(file)}"]
-    words = ["localfair", "import-state", file, "--out", f"{found.name}.lfstate"]
+    words = ["localfair", "import-state", file, *(word for table in tables for word in ("--table", table))]
+    words += ["--out", f"{found.name}.lfstate"]
     words += ["--population", found.population or "COLUMN", "--votes", *(found.votes or [("BLUE", "RED")])[0]]
     for flag, name in (
         ("--id-column", found.id_column),
@@ -91,6 +104,8 @@ def _survey(file: str) -> options.Output:
         ("--voting-age", found.voting_age),
     ):
         words += [flag, name] if name else []
+    for flag, chosen in (("--adults", found.adults), ("--citizens", found.citizens)):
+        words += [word for pair in chosen.items() for word in (flag, *pair)]
     return asdict(found), [
         *lines,
         f"Columns of numbers: {', '.join(found.numeric) or 'none'}",

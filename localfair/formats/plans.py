@@ -31,6 +31,8 @@ from localfair.model import Plan, State
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, download, exact, lettered, states
 
+_TRIED_ALONE = 3
+
 
 def read_plan(
     state: State,
@@ -142,18 +144,36 @@ def inspect_plan(
 
 
 def _outcomes(state: State, found: Iterable[Content], column: str | None) -> Iterator[Reading | LocalFairError]:
-    """Each file's plan, or why it has none. If no file divides the state, they may do so together."""
+    """Each file's plan, or why it has none. If no file divides the state, they may do so together.
+
+    Once a few files of a format have failed alone, the rest are first tried together, which is far quicker.
+    """
     leftovers: list[tuple[Content, Reading | LocalFairError]] = []
+    waiting: list[Sheet] = []
     divided = False
-    for content in found:
+
+    def alone(content: Content) -> Iterator[Reading]:
+        nonlocal divided
         outcome = _attempt(state, content, column)
         if isinstance(outcome, Reading) and outcome.plan.districts > 1:
             divided = True
             yield outcome
         else:
             leftovers.append((content, outcome))
-    sheets = [content for content, _ in leftovers if isinstance(content, Sheet)]
-    if not divided and (joined := list(joined_plans(state, sheets))):
+
+    def failed() -> list[Sheet]:
+        return [content for content, _ in leftovers if isinstance(content, Sheet)]
+
+    for content in found:
+        if isinstance(content, Sheet) and [sheet.format for sheet in failed()].count(content.format) >= _TRIED_ALONE:
+            waiting.append(content)
+        else:
+            yield from alone(content)
+    joined = list(joined_plans(state, failed() + waiting)) if waiting or not divided else []
+    for sheet in waiting:
+        if sheet.format not in {whole.format for whole in joined}:
+            yield from alone(sheet)
+    if joined and not divided:
         yield from (_attempt(state, sheet, None) for sheet in joined)
         leftovers = [(content, outcome) for content, outcome in leftovers if not isinstance(content, Sheet)]
     yield from (outcome for _, outcome in leftovers)

@@ -19,6 +19,8 @@ _SEAT_TOLERANCE = 0.12
 """How far a one-member district may be from one seat's people. It grows with the square root of the members."""
 _LEAST_FITTING = 0.8
 """The share of districts that must be that close."""
+_LARGE_CHAMBER, _ROUGH_TOLERANCE = 30, 0.22
+"""With this many districts, being this near whole numbers of seats is no accident."""
 
 
 def why_far_from_equal(state: State, plan: Plan) -> str | None:
@@ -51,6 +53,11 @@ def why_far_from_equal(state: State, plan: Plan) -> str | None:
             f"{far.sum():,} are over {text.setting(FAR_FROM_EQUAL)} from equal size. {assumption} "
             "A block assignment file, with exact counts, avoids this."
         )
+    if _roughly_multi_member(people):
+        return (
+            f"This looks like a plan with multi-member districts: they have {sizes}, and most are near a whole "
+            f"multiple of one member's share. {assumption}"
+        )
     return (
         f"The districts are far from equal: they have {sizes}, and district {plan.labels[off.argmax()]} is "
         f"{text.percent(off.max(), 0)} from equal size. {assumption}"
@@ -73,6 +80,24 @@ def members_of(people: np.ndarray) -> np.ndarray | None:
         if varied and members.sum() == seats and close.mean() >= _LEAST_FITTING:
             return members
     return None
+
+
+def _roughly_multi_member(people: np.ndarray) -> bool:
+    """Whether a large chamber clusters at whole multiples of one seat's people, too loosely to count its members.
+
+    Whole precincts, and ten years of people moving, blur a real plan beyond what `members_of` accepts.
+    """
+    if len(people) < _LARGE_CHAMBER:
+        return False
+    for seats in range(len(people) + 2, MOST_MEMBERS * len(people)):
+        exact = people * seats / people.sum()
+        members = np.rint(exact).clip(1)
+        close = np.abs(exact - members) <= _ROUGH_TOLERANCE
+        kinds = (members == 1, members > 1)
+        fitting = all(kind.mean() >= 0.1 and close[kind].mean() >= 0.7 for kind in kinds)
+        if fitting and close.mean() >= _LEAST_FITTING:
+            return True
+    return False
 
 
 def _rounding(state: State, plan: Plan) -> float:

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from localfair import text
 from localfair.metrics.equality import why_far_from_equal
-from localfair.model import Graph, Plan, State
+from localfair.model import Graph, Outcome, Plan, State
 from localfair.model.pieces import CENSUS
 from localfair.notes import warning
 
@@ -103,6 +103,29 @@ def soundness_notes(state: State, plan: Plan) -> list[str]:
             f"the rest of {'district' if len(districts) == 1 else 'districts'} {text.listing(districts)}: "
             f"{text.listing(map(state.describe, strays), 3)}. The real lines may well be connected."
         )
+    return notes
+
+
+def missing_votes_notes(outcome: Outcome) -> list[str]:
+    """Warnings that name the districts with no votes, or with most of their people in precincts that have none."""
+    state, plan, election = outcome.state, outcome.plan, outcome.election
+    people, notes = plan.populations(state), list[str]()
+    unheard = plan.totals(np.where(election.voters > 0, 0, state.population))
+    voteless = outcome.district_votes.sum(axis=0) == 0
+    for districts, lack, effect in (
+        (voteless, "no votes", f"Such a district counts as a tie, which goes to the {election.sides[1].name} side"),
+        (~voteless & (2 * unheard > people), "no votes for most of the people", "The rest decide who wins there"),
+    ):
+        if districts.any():
+            labels = [plan.labels[district] for district in np.flatnonzero(districts)]
+            notes.append(
+                warning(
+                    f"The election has {lack} in {'district' if len(labels) == 1 else 'districts'} "
+                    f"{text.listing(labels, 10)}, home to {text.percent(people[districts].sum() / people.sum(), 0)} of "
+                    f"the people. {effect}, and nobody without a vote can have a complaint. The finding and the "
+                    "seats may be wrong, so check the votes."
+                )
+            )
     return notes
 
 

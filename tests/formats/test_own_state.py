@@ -3,11 +3,11 @@
 import gzip
 import json
 
-import geopandas
 import networkx as nx
 import planfiles as files
 import pytest
 import shapely
+from planfiles import town
 
 from localfair.errors import LocalFairError
 from localfair.formats import export
@@ -18,30 +18,9 @@ from localfair.formats.plans import read_plan
 from localfair.model import native
 from localfair.sources import catalogue
 
+pytestmark = pytest.mark.usefixtures("no_gazetteer")
 CHOICES = {"population": "POP", "votes": [("YES", "NO")]}
 ROOK = {(a, b) for a, b in nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 4)).edges}
-
-
-def town(**columns):
-    """Sixteen square wards in London."""
-    squares = [
-        shapely.box(x, y, x + 500, y + 500) for y in range(180000, 182000, 500) for x in range(530000, 532000, 500)
-    ]
-    data = {
-        "WARD_CODE": [f"W{n:02d}" for n in range(16)],
-        "POP": 100,
-        "YES": range(16),
-        "NO": 8,
-        "SEAT": list("AB") * 8,
-    }
-    return geopandas.GeoDataFrame(data | columns, geometry=squares, crs=27700)
-
-
-@pytest.fixture(autouse=True)
-def no_gazetteer(request, monkeypatch):
-    """Loading the world's cities takes longer than anything else here, so only real data does it."""
-    if "shared" not in request.fixturenames:
-        monkeypatch.setattr("localfair.geography.places.find_places", lambda *_: ())
 
 
 def edges_of(state):

@@ -27,6 +27,21 @@ def county_state(rows=6, columns=8, **extra):
     return replace(grid_state(rows, columns, **extra), ids=ids, names=())
 
 
+def town(**columns):
+    """Sixteen square wards in London."""
+    squares = [
+        shapely.box(x, y, x + 500, y + 500) for y in range(180000, 182000, 500) for x in range(530000, 532000, 500)
+    ]
+    data = {
+        "WARD_CODE": [f"W{n:02d}" for n in range(16)],
+        "POP": 100,
+        "YES": range(16),
+        "NO": 8,
+        "SEAT": list("AB") * 8,
+    }
+    return geopandas.GeoDataFrame(data | columns, geometry=squares, crs=27700)
+
+
 def stripes(state, labels=("1", "2", "3")):
     return [labels[precinct * len(labels) // state.size] for precinct in range(state.size)]
 

@@ -1,12 +1,14 @@
 """Ask which columns of a user's precinct file hold what."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard.widgets import say
+from localfair.dashboard.widgets import aside, say
 from localfair.errors import LocalFairError
+from localfair.formats.own_state.adults import ADULT_COLUMNS, CITIZEN_COLUMNS
 from localfair.formats.own_state.importing import US_NAMES
 from localfair.formats.own_state.preview import Preview
 
@@ -15,16 +17,26 @@ def column_choices(found: Preview, key: str) -> dict[str, Any]:
     """The arguments of `import_state`. The page ends here until the form is sent."""
     shapes = "" if found.has_shapes else " It has no shapes, so there will be everything but maps."
     say(f"Read as {found.format}, with {text.count(found.precincts, 'precinct')}.{shapes} Check these columns.")
+    for sentence in found.tables:
+        aside(sentence)
 
     def column(label: str, options: tuple[str, ...], guess: str | None, empty: str = "None") -> str | None:
         return st.selectbox(label, options, options.index(guess) if guess in options else None, placeholder=empty)
+
+    def demographics(titles: Mapping[str, str], whom: str, guesses: Mapping[str, str]) -> dict[str, str]:
+        places = st.columns(3) + st.columns(3)
+        chosen = {}
+        for place, (demographic, title) in zip(places, titles.items()):
+            with place:
+                chosen[demographic] = column(f"{title} {whom}", found.numeric, guesses.get(demographic))
+        return {demographic: name for demographic, name in chosen.items() if name}
 
     with st.form(f"columns-{key}"):
         first, second, third = st.columns(3)
         with first:
             name = st.text_input("Name", found.name, 60)
             population = column("Population", found.numeric, found.population, "Choose a column")
-            precinct = column("Precinct id", found.columns, found.id_column)
+            precinct = column("Precinct id", found.possible_ids, found.id_column)
         with second:
             blue_name = st.text_input("First side (blue)", US_NAMES[0], 40)
             blue = st.multiselect("First side's votes", found.numeric, placeholder="One column for each election")
@@ -32,8 +44,13 @@ def column_choices(found: Preview, key: str) -> dict[str, Any]:
         with third:
             red_name = st.text_input("Second side (red; wins ties)", US_NAMES[1], 40)
             red = st.multiselect("Second side's votes", found.numeric, placeholder="In the same order")
-            adults = column("Voting-age population", found.numeric, found.voting_age)
+            voting_age = column("Voting-age population", found.numeric, found.voting_age)
         plans = st.multiselect("Columns that hold plans", found.columns, placeholder="None")
+        with st.expander("Groups of adults (optional)", expanded=bool(found.adults)):
+            aside("For counting districts by group. Majority-minority districts need white or minority adults.")
+            adults = demographics(ADULT_COLUMNS, "adults", found.adults)
+        with st.expander("Groups of adult citizens (optional)", expanded=bool(found.citizens)):
+            citizens = demographics(CITIZEN_COLUMNS, "adult citizens", found.citizens)
         if st.form_submit_button("Build the state", type="primary"):
             st.session_state["columns-sent"] = key
     if st.session_state.get("columns-sent") != key:
@@ -48,5 +65,7 @@ def column_choices(found: Preview, key: str) -> dict[str, Any]:
         "id_column": precinct,
         "county": county,
         "plans": plans,
-        "voting_age": adults,
+        "voting_age": voting_age,
+        "adults": adults,
+        "citizens": citizens,
     }

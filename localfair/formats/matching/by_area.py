@@ -13,7 +13,9 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
 from localfair.formats.matching.header import find_header
+from localfair.formats.matching.long_table import plan_key
 from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, LOCAL, PRECINCTS, TRACTS, Placement
+from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import Sheet
 from localfair.geography.counties import county_spellings, plain_name
 from localfair.model import State
@@ -60,11 +62,18 @@ class _Areas:
     def is_table_of_them(self) -> bool:
         """Whether most areas are listed, and about once each. A table of precincts repeats its counties.
 
+        So does a long table of many plans, but it repeats them all equally often.
         A local plan lists few of the state's tracts, so it is enough that nearly every row names one.
         """
         listed, rows = len(self.listed), (self.of_row >= 0).sum()
         is_local = self.kind != COUNTIES and rows >= 0.9 * (len(self.of_row) - 1)
-        return listed > (1 if is_local else max(1, len(self.names) / 2)) and rows < 2 * listed
+        return listed > (1 if is_local else max(1, len(self.names) / 2)) and (rows < 2 * listed or self.is_long)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether nearly all the listed areas have the same number of rows, and more than one."""
+        times = np.bincount(self.of_row[self.of_row >= 0])[self.listed]
+        return bool(np.median(times) > 1 and (times == np.median(times)).mean() >= 0.9)
 
 
 def place_areas(state: State, sheet: Sheet) -> Placement | None:
@@ -80,8 +89,13 @@ def place_areas(state: State, sheet: Sheet) -> Placement | None:
     cells = sheet.columns[areas.position]
     names, start = find_header(sheet, areas.position, int(given[0]))
     notes = _judge(state, sheet.where, areas, ids.tidy(cells[start:].filter(areas.of_row[start:] < 0)))
+    if np.bincount(areas.of_member)[areas.of_row[given]].sum() > uploads.MAX_ROWS:
+        raise LocalFairError(
+            f"By {PRECINCTS if areas.blocks is None else BLOCKS}, the plans of {sheet.where} would pass the limit of "
+            f"{uploads.MAX_ROWS:,} rows. Give fewer plans, or a column for each plan."
+        )
     rows, members = areas.pairs()
-    return Placement(
+    placement = Placement(
         state=state,
         sheet=sheet,
         unit=PRECINCTS if areas.blocks is None else BLOCKS,
@@ -94,6 +108,7 @@ def place_areas(state: State, sheet: Sheet) -> Placement | None:
         ids=cells,
         notes=notes,
     )
+    return None if len(given) >= 2 * len(areas.listed) and not plan_key(placement) else placement
 
 
 def _readings(state: State, sheet: Sheet) -> Iterator[_Areas]:

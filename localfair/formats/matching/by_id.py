@@ -1,8 +1,11 @@
 """Find a table's id column by its content, and place its rows in precincts."""
 
+import base64
+import re
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from localfair import text
 from localfair.errors import LocalFairError
@@ -15,6 +18,9 @@ from localfair.formats.readers.sheet import Sheet
 from localfair.model import State
 from localfair.sources import blocks, states
 
+_PART = r"^B_(.+)_([A-Za-z0-9+/]{2,}={0,2})$"
+"""How Dave's Redistricting names a part of a precinct: its id, then a bit for each of its blocks, in base 64."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Match:
@@ -25,6 +31,7 @@ class _Match:
     precincts: np.ndarray
     keys: np.ndarray
     expected: np.ndarray | None = None
+    weights: np.ndarray | None = None
 
 
 def place_rows(state: State, sheet: Sheet) -> Placement:
@@ -48,6 +55,7 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
         return by_area
     cells = sheet.columns[match.position]
     names, start = find_header(sheet, match.position, int(rows[0]) if len(rows) else 0)
+    _require_real_ids(state, sheet, names[match.position], len(rows) > 0)
     strays = ids.tidy(cells[start:].filter(match.precincts[start:] < 0))
     placement = Placement(
         state=state,
@@ -57,6 +65,7 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
         rows=rows,
         precincts=match.precincts[rows],
         keys=match.keys[rows],
+        weights=None if match.weights is None else match.weights[rows],
         expected=match.expected,
         id_column=names[match.position],
         ids=cells,
@@ -98,4 +107,40 @@ def _match_precincts(state: State, sheet: Sheet, likely: list[int]) -> _Match:
             f"In {sheet.where}, columns {text.listing(position + 1 for position in best)} all match the precinct ids, "
             "in different orders. Remove the ones that are not ids."
         )
-    return _Match(best[0], PRECINCTS, found[best[0]], found[best[0]])
+    return _with_parts(state, sheet.columns[best[0]], _Match(best[0], PRECINCTS, found[best[0]], found[best[0]]))
+
+
+def _with_parts(state: State, cells: pa.Array, match: _Match) -> _Match:
+    """Also place the rows that are parts of precincts, each weighted by its number of blocks."""
+    unmatched = np.flatnonzero(match.precincts < 0)
+    rows = unmatched[ids.matches(ids.tidy(cells.take(unmatched)), _PART)]
+    if not len(rows):
+        return match
+    parts = ids.tidy(cells.take(rows))
+    named, bits = zip(*(re.findall(_PART, part)[0] for part in parts.to_pylist()))
+    precincts, keys, weights = match.precincts.copy(), match.keys.copy(), np.ones(len(cells))
+    precincts[rows] = ids.precincts_of(state, pa.array(named, pa.string()))
+    keys[rows] = state.size + parts.dictionary_encode().indices.to_numpy()
+    weights[rows] = [_count_blocks(digits) for digits in bits]
+    return _Match(match.position, PRECINCTS, precincts, keys, weights=weights)
+
+
+def _count_blocks(digits: str) -> int:
+    """The bits that are set in some base 64, and at least one."""
+    digits = digits.rstrip("=")
+    data = base64.b64decode(digits + "A" * (-len(digits) % 4))
+    return max(int.from_bytes(data).bit_count(), 1)
+
+
+def _require_real_ids(state: State, sheet: Sheet, id_column: str, matched: bool) -> None:
+    """Refuse to match a file's ids with those that were made up for a state that had none.
+
+    Older stored states were given plain row numbers, which only localfair's own exports are known to mean.
+    """
+    if not any(note.startswith(ids.NO_ID_COLUMN) for note in state.notes):
+        return
+    if not matched or (state.ids[0].isdecimal() and id_column != "GEOID20"):
+        raise NotAPlan(
+            f"{state.name} was imported without a column of precinct ids, so the ids in {sheet.where} cannot be "
+            "matched to it. Import it again and choose that column (--id-column), or give the plan as shapes."
+        )

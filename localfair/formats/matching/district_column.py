@@ -146,6 +146,9 @@ def choose(placement: Placement, wanted: str | None) -> Choice:
             strong = [choice for choice in strong if choice in named or not (settled or _numbers_rows(choice))]
     lone = [c for c in choices if len(c.used) == 1 and (c in named or len(placement.columns) == 1)]
     candidates = strong or weak or lone
+    if not strong and (crowded := placement.columns.keys() - {choice.name for choice in choices}):
+        for name in sorted(filter(names_a_district, crowded)):
+            named_choice(placement, name)  # It names the limit on districts.
     if shapes and not strong and (numbered := _numbered(placement)) and (numbered.acts_like_a_plan or not candidates):
         return numbered
     if not candidates:

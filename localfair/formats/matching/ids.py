@@ -23,6 +23,8 @@ _GROUPED = r"^\d{1,3}([,. '’]\d{3}){2,}$"
 _PARTS = ({"state": 2, "county": 3, "tract": 6, "block": 4}, {"state": 2, "county": 3, "vtd": 6})
 AREA_PARTS = ({"state": 2, "county": 3, "tract": 6}, {"state": 2, "county": 3})
 _SAMPLE = 2000
+NO_ID_COLUMN = "No column of ids was chosen or found, so precincts"
+"""How the note begins that an imported state has if its ids were made up. Stored states have no other mark."""
 _COLUMN_OF_AREAS = re.compile(r"county|fips|tract", re.I)
 
 

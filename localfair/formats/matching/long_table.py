@@ -75,5 +75,6 @@ def _only(placement: Placement, entries: np.ndarray, key: tuple[str, ...], name:
         rows=np.arange(len(rows)),
         precincts=placement.precincts[entries],
         keys=placement.keys[entries],
+        weights=None if placement.weights is None else placement.weights[entries],
         ids=placement.ids.take(rows),
     )

@@ -40,7 +40,8 @@ class Placement:
     """Row `rows[i]` of the sheet lies in precinct `precincts[i]`.
 
     For shapes, `weights[i]` is its share of that precinct's area. For tables, `keys[i]` tells the rows
-    that name the same precinct or block. `expected` counts each precinct's blocks, where that is known.
+    that name the same precinct or block, and there are `weights` only if some rows are parts of precincts.
+    `expected` counts each precinct's blocks, where that is known.
     """
 
     state: State
@@ -63,6 +64,10 @@ class Placement:
     """A sentence about ids that matched nothing, for the message about people left out."""
     chosen_area: State | None = None
     """The county or city of `state` that the file is being read for, if any."""
+
+    @property
+    def is_whole_precincts(self) -> bool:
+        return self.unit == PRECINCTS and self.weights is None
 
     @cached_property
     def reached(self) -> np.ndarray:
@@ -119,7 +124,7 @@ class Placement:
         given = codes >= 0
         precincts, codes = self.precincts[given], codes[given]
         assignment = np.full(size, -1, np.int16)
-        if self.unit == PRECINCTS:
+        if self.is_whole_precincts:
             assignment[precincts] = codes
             whole = (assignment >= 0).view(np.int8)
             return Tally(assignment, whole, whole)

@@ -1,6 +1,7 @@
 """Read a column of counts that may be typed as text."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +15,22 @@ _GROUPED = re.compile(r"\d{1,3}([, '’]\d{3})+(\.\d+)?")
 _DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
-def _number(cell: str) -> float:
+class Column(NamedTuple):
+    """A cell for each precinct. One from a joined table has `ids`, since its rows are no longer in the file's order."""
+
+    name: str
+    cells: pa.Array
+    ids: tuple[str, ...] = ()
+
+    def refusal(self, row: int, fault: str) -> LocalFairError:
+        where = f"the row of {self.ids[row]}" if self.ids else f"row {row + 1:,}"
+        return LocalFairError(
+            f"The column “{self.name}” has “{self.cells[row].as_py()[:40]}” in {where}, which {fault}. "
+            "Correct it, or choose another column."
+        )
+
+
+def number(cell: str) -> float:
     """NaN for a blank. Raises ValueError for a word."""
     cell = " ".join(cell.split())
     if _GROUPED.fullmatch(cell):
@@ -29,27 +45,24 @@ def _number(cell: str) -> float:
 
 def is_numeric(cells: pa.Array) -> bool:
     try:
-        return bool(np.isfinite([_number(cell) for cell in cells.unique().to_pylist()]).any())
+        return bool(np.isfinite([number(cell) for cell in cells.unique().to_pylist()]).any())
     except ValueError:
         return False
 
 
-def numbers_in(name: str, cells: pa.Array) -> np.ndarray:
-    values = np.empty(len(cells))
-    for row, cell in enumerate(cells.to_pylist()):
+def numbers_in(column: Column) -> np.ndarray:
+    values = np.empty(len(column.cells))
+    for row, cell in enumerate(column.cells.to_pylist()):
         try:
-            values[row] = _number(cell)
+            values[row] = number(cell)
         except ValueError:
-            raise LocalFairError(
-                f"The column “{name}” has “{cell[:40]}” in row {row + 1:,}, which is not a plain number. "
-                "Correct it, or choose another column."
-            ) from None
+            raise column.refusal(row, "is not a plain number") from None
     return values
 
 
-def counts_in(name: str, cells: pa.Array, notes: list[str]) -> np.ndarray:
+def counts_in(column: Column, notes: list[str]) -> np.ndarray:
     """Whole people or votes. What had to be filled in or rounded is added to `notes`."""
-    values = numbers_in(name, cells)
+    name, cells, values = column.name, column.cells, numbers_in(column)
     pointed = [cell.strip() for cell in cells.to_pylist() if "." in cell]
     if len(pointed) > 1 and all(map(_DOTTED.fullmatch, pointed)) and np.nanmax(values) < 1000:
         raise LocalFairError(
@@ -59,11 +72,7 @@ def counts_in(name: str, cells: pa.Array, notes: list[str]) -> np.ndarray:
     blank = np.isnan(values)
     values[blank] = 0
     if (wrong := (values < 0) | (values >= 2**31)).any():
-        row = int(wrong.argmax())
-        raise LocalFairError(
-            f"The column “{name}” has {cells[row].as_py()} in row {row + 1:,}, which cannot be a count of people. "
-            "Correct it, or choose another column."
-        )
+        raise column.refusal(int(wrong.argmax()), "cannot be a count of people")
     whole = np.rint(values)
     if values.max() <= 1 and (whole != values).any():
         raise LocalFairError(f"The column “{name}” holds shares from 0 to 1. Choose a column of counts.")

@@ -166,7 +166,9 @@ def _graph_measures(sheet: Sheet, graph: Graph, notes: list[str]) -> Measures | 
     assert sheet.edges is not None and sheet.shared is not None
     columns, size = sheet.named, graph.size
     area, outer = (
-        counts.numbers_in(name, columns[name]) if name in columns and counts.is_numeric(columns[name]) else None
+        counts.numbers_in(counts.Column(name, columns[name]))
+        if name in columns and counts.is_numeric(columns[name])
+        else None
         for name in ("area", "boundary_perim")
     )
     # An edge that someone added by hand, as a bridge, has no length.

@@ -1,11 +1,10 @@
 """Make a state from a layer of precincts and the user's choice of its columns."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
-import pyarrow as pa
 import shapely
 
 from localfair import storage, text
@@ -15,9 +14,12 @@ from localfair.formats.matching.district_column import named_choice
 from localfair.formats.matching.placement import PRECINCTS, Placement
 from localfair.formats.opening.uploads import title_of
 from localfair.formats.own_state import counts, geography
-from localfair.formats.own_state.preview import likely_id, numeric_columns, open_precincts
+from localfair.formats.own_state.adults import state_fields
+from localfair.formats.own_state.id_column import likely_id, precinct_ids, with_parts_merged
+from localfair.formats.own_state.preview import open_precincts, polygons_of
+from localfair.formats.own_state.tables import Columns
 from localfair.formats.readers.dispatch import Readable
-from localfair.formats.readers.sheet import Sheet, find_column, has_area
+from localfair.formats.readers.sheet import Sheet, find_column
 from localfair.formats.reporting.verify import verify
 from localfair.model import US_SIDES, Election, Side, State
 from localfair.notes import warning
@@ -37,6 +39,8 @@ def import_state(
     county: str | None = None,
     plans: Sequence[str] = (),
     voting_age: str | None = None,
+    adults: Mapping[str, str] | None = None,
+    citizens: Mapping[str, str] | None = None,
     progress: Progress = silent,
 ) -> State:
     """Make a state from your own precincts.
@@ -44,6 +48,7 @@ def import_state(
     Args:
         source: A shapefile, GeoPackage, GeoJSON, KML or GerryChain graph, as a path or a list of paths.
             A GeoDataFrame, or a GerryChain or NetworkX graph, will do too.
+            Tables in the list (or DataFrames) are joined to it by id, and their columns can be chosen like its own.
             A state that localfair saved opens as it is, and needs no other argument.
         name: What to call the state. By default, the file's name.
         population: The column of people, on which districts are balanced.
@@ -53,13 +58,17 @@ def import_state(
         county: The column of counties, for counting splits.
         plans: Columns that hold plans, which `enacted_plan` then gives by name.
         voting_age: The column of voting-age population.
+        adults: Columns of adults by demographic, as in `{"black": "BVAP"}`. The keys are black, hispanic, asian,
+            native, and white (not Hispanic) or minority, from which majority-minority districts are counted.
+        citizens: The same for adult citizens. The keys are total, black, hispanic, asian and native.
         progress: Called with the share done and a message.
 
     Returns:
-        The state. Its `notes` say what was repaired or assumed.
+        The state. Its `notes` say what was repaired or assumed, and name the rows of tables that did not match.
 
     Raises:
-        LocalFairError: If the file has neither polygons nor adjacency, or a column is missing or holds no counts.
+        LocalFairError: If the file has neither polygons nor adjacency, a column is missing or holds no counts,
+            or a table's rows do not fit the precincts.
 
     Example:
         >>> import localfair as lf
@@ -69,27 +78,30 @@ def import_state(
         1000
     """
     progress(0, "Reading the file")
-    sheet = open_precincts(source)
+    sheet, others = open_precincts(source)
     if isinstance(sheet, State):
         return sheet
+    adults, citizens, notes = adults or {}, citizens or {}, list(sheet.notes)
+    counted = [population, *chain(*votes), *filter(None, [voting_age]), *adults.values(), *citizens.values()]
+    sheet = _without_blanks(sheet, counted, notes)
+    if id_column:
+        id_column = find_column(sheet.where, sheet.named, id_column)
+    labelled = [*filter(None, [county]), *plans]
+    if not _among(sheet, counted):
+        sheet = with_parts_merged(sheet, id_column, _among(sheet, labelled), notes)
+    id_column = id_column or likely_id(sheet, _among(sheet, [*counted, *labelled]))
+    ids = precinct_ids(sheet, id_column, notes)
+    columns = Columns(sheet, id_column, others)
     if not population or not votes:
         raise LocalFairError(
             "Choose the column of population, and the two columns of votes (--population and --votes). "
-            f"The columns of numbers are: {text.listing(numeric_columns(sheet), 60) or 'none'}."
+            f"The columns of numbers are: {text.listing(columns.numeric(), 60) or 'none'}."
         )
-    notes = list(sheet.notes)
-    id_column = id_column or likely_id(sheet)
-    sheet = _without_blanks(sheet, [population, *(column for pair in votes for column in pair)], notes)
-
-    def cells(wanted: str) -> tuple[str, pa.Array]:
-        found = find_column(sheet.where, sheet.named, wanted)
-        return found, sheet.named[found]
-
-    ids = _ids(sheet.size, cells(id_column) if id_column else None, notes)
-    people = counts.counts_in(*cells(population), notes)
-    adults = counts.counts_in(*cells(voting_age), notes) if voting_age else None
-    elections = [_election(cells(blue), cells(red), _sides(sides), people) for blue, red in votes]
-    counties = tuple(_county(cell.strip()) for cell in cells(county)[1].to_pylist()) if county else ()
+    notes += columns.account(counted, labelled)
+    people = counts.counts_in(columns[population], notes)
+    of_adults = state_fields(columns, voting_age, adults, citizens, notes)
+    elections = [_election(columns[blue], columns[red], _sides(sides), people) for blue, red in votes]
+    counties = tuple(_county(cell.strip()) for cell in columns[county].cells.to_pylist()) if county else ()
     with storage.decoding(sheet.where, "precincts"):
         if sheet.shapes is None:
             fields = geography.from_graph(sheet, ids, counties, notes)
@@ -100,53 +112,41 @@ def import_state(
         code=f"OWN-{digest(name, ids, people, fields['graph'].edges, *(e.votes for e in elections))[:8]}",
         name=name,
         ids=ids,
-        populations={cells(population)[0]: people},
+        populations={columns[population].name: people},
         elections={election.key: election for election in elections},
         counties=counties,
-        voting_age=adults,
+        **of_adults,
         **fields,
     )
     everyone = np.arange(state.size)
-    placement = Placement(
-        state=state, sheet=sheet, unit=PRECINCTS, columns=sheet.named, rows=everyone, precincts=everyone
-    )
-    read = [verify(choice, choice.name).plan for choice in (named_choice(placement, plan) for plan in plans)]
+    labels = {column.name: column.cells for column in (columns[plan] for plan in plans)}
+    placement = Placement(state=state, sheet=sheet, unit=PRECINCTS, columns=labels, rows=everyone, precincts=everyone)
+    read = [verify(choice, choice.name).plan for choice in (named_choice(placement, plan) for plan in labels)]
     notes += [f"{note} (In the plan {plan.name}.)" for plan in read for note in plan.notes if note not in notes]
     return replace(state, plans={plan.name: tuple(plan.precinct_labels) for plan in read}, notes=tuple(notes))
 
 
+def _among(sheet: Sheet, wanted: Sequence[str]) -> list[str]:
+    """The layer's own columns among those that a user named."""
+    return [name for name in sheet.named if name.casefold() in {column.strip().casefold() for column in wanted}]
+
+
 def _without_blanks(sheet: Sheet, counted: Sequence[str], notes: list[str]) -> Sheet:
     """Drop label points and rows without a shape, unless that would lose people or votes."""
-    kept = np.ones(sheet.size, bool) if sheet.shapes is None else has_area(sheet.shapes)
-    if kept.sum() < 2:
+    layer = polygons_of(sheet)
+    if layer.size < 2:
         raise LocalFairError(f"{sheet.where} has fewer than two precincts, so it cannot be divided. Check the file.")
-    if sheet.shapes is None or kept.all():
+    if layer.size == sheet.size:
         return sheet
-    blank = ~kept & (shapely.is_missing(sheet.shapes) | shapely.is_empty(sheet.shapes))
-    for name in (find_column(sheet.where, sheet.named, wanted) for wanted in counted):
-        if len(lost := np.flatnonzero(blank & (counts.numbers_in(name, sheet.named[name]) > 0))):
+    blank = shapely.is_missing(sheet.shapes) | shapely.is_empty(sheet.shapes)
+    for name in _among(sheet, counted):
+        if len(lost := np.flatnonzero(blank & (counts.numbers_in(counts.Column(name, sheet.named[name])) > 0))):
             raise LocalFairError(
                 f"In {sheet.where}, “{name}” counts people in {text.count(len(lost), 'row')} with no shape "
                 f"(row {text.listing(lost + 1, 3)}). Give each a shape, or add its numbers to a precinct that has one."
             )
-    notes.append(f"Ignored: {text.count((~kept).sum(), 'feature')} with no area, such as label points.")
-    return replace(sheet, shapes=sheet.shapes[kept], columns=[cells.filter(kept) for cells in sheet.columns])
-
-
-def _ids(size: int, column: tuple[str, pa.Array] | None, notes: list[str]) -> tuple[str, ...]:
-    if column is None:
-        notes.append("No column of ids was chosen or found, so precincts are numbered from 1 in the file's order.")
-        return tuple(str(row + 1) for row in range(size))
-    ids = tuple(cell.strip() for cell in column[1].to_pylist())
-    if bad := [
-        f"“{precinct}”" if precinct else "a blank" for precinct, n in Counter(ids).items() if n > 1 or not precinct
-    ]:
-        raise LocalFairError(
-            f"The column “{column[0]}” does not give each precinct an id of its own: it has repeats or blanks "
-            f"({text.listing(bad, 3)}). Choose another column, or merge the rows of each precinct."
-        )
-    notes.append(f"Precincts are known by the column “{column[0]}”.")
-    return ids
+    notes.append(f"Ignored: {text.count(sheet.size - layer.size, 'feature')} with no area, such as label points.")
+    return layer
 
 
 def _county(cell: str) -> str:
@@ -163,18 +163,17 @@ def _sides(names: Sequence[str]) -> tuple[Side, Side]:
     return Side(blue, names[0]), Side(red, names[1])
 
 
-def _election(
-    blue: tuple[str, pa.Array], red: tuple[str, pa.Array], sides: tuple[Side, Side], people: np.ndarray
-) -> Election:
-    if blue[0] == red[0]:
-        raise LocalFairError(f"Both sides have the column “{blue[0]}”. Choose a column for each.")
+def _election(blue: counts.Column, red: counts.Column, sides: tuple[Side, Side], people: np.ndarray) -> Election:
+    if blue.name == red.name:
+        raise LocalFairError(f"Both sides have the column “{blue.name}”. Choose a column for each.")
     notes: list[str] = []
-    votes = [counts.counts_in(*side, notes) for side in (blue, red)]
+    votes = [counts.counts_in(side, notes) for side in (blue, red)]
     if (voters := sum(side.sum() for side in votes)) > 1.01 * people.sum() > 0:
         notes.append(
             warning(
-                f"“{blue[0]}” and “{red[0]}” add up to {voters:,}, more than the population of "
+                f"“{blue.name}” and “{red.name}” add up to {voters:,}, more than the population of "
                 f"{people.sum():,}. Check the columns."
             )
         )
-    return Election(f"{blue[0]}-{red[0]}", f"{blue[0]} and {red[0]}", votes[0], votes[1], sides, notes=tuple(notes))
+    key, title = f"{blue.name}-{red.name}", f"{blue.name} and {red.name}"
+    return Election(key, title, votes[0], votes[1], sides, notes=tuple(notes))

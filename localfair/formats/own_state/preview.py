@@ -1,27 +1,21 @@
 """Find the layer of precincts in a user's file, and suggest which of its columns to use."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.opening.uploads import Upload, title_of
-from localfair.formats.own_state import counts
+from localfair.formats.own_state import adults
+from localfair.formats.own_state.id_column import first_named, likely_id, possible_ids, with_parts_merged
+from localfair.formats.own_state.tables import Columns
 from localfair.formats.readers.dispatch import Readable, decode
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.formats.reporting.several_files import most_telling
 from localfair.model import State, native
 
 # Each pattern is a better guess than the next.
-_ID_NAMES = (
-    r"^geoid",
-    r"^(cnty)?vtd|^(precinct|pct|prec)_?(id|key|code)",
-    r"^(?!id$|f|object).*(id|key|code)$",
-    "^id$",
-)
 _POPULATION_NAMES = (r"^(tot(al)?_?pop|population|pop|persons|p0010001)_?\d*$", r"^tot.*pop|^pop")
 _COUNTY_NAMES = (r"^(county|cnty)_?(name|nam|nm)?$", r"^county")
 _ADULT_NAMES = (r"^(tot(al)?_?)?vap_?\d*$",)
@@ -46,58 +40,70 @@ class Preview:
     """Pairs of columns that differ only in D and R, or DEM and REP."""
     ready: bool = False
     """Whether the file is a saved state, which needs no choices."""
+    adults: Mapping[str, str] = field(default_factory=dict)
+    citizens: Mapping[str, str] = field(default_factory=dict)
+    possible_ids: tuple[str, ...] = ()
+    tables: tuple[str, ...] = ()
+    """A sentence on how each other file was joined, or why it was not."""
 
 
 def preview(source: Readable) -> Preview:
-    found = open_precincts(source)
+    found, others = open_precincts(source)
     if isinstance(found, State):
         return Preview(found.name, "localfair state", found.size, found.shapes is not None, ready=True)
-    named = found.named
-    numeric = numeric_columns(found)
+    layer = polygons_of(found)
+    own_population = first_named(_POPULATION_NAMES, layer.named)
+    if others and not own_population:
+        layer = with_parts_merged(layer, None, (), [])
+    id_column = likely_id(layer, [own_population])
+    columns = Columns(layer, id_column, others)
+    numeric = columns.numeric()
     twins = ((name, re.sub(r"D(?=[^A-Za-z]*$)", "R", name), _as_republican(name)) for name in numeric)
+    voting_age = first_named(_ADULT_NAMES, numeric)
+    citizens = adults.likely_columns(numeric, "cvap", adults.CITIZEN_COLUMNS)
     return Preview(
-        name=title_of(found.file),
-        format=found.format,
-        precincts=found.size if found.shapes is None else int(has_area(found.shapes).sum()),
-        has_shapes=found.shapes is not None,
-        columns=tuple(named),
+        name=title_of(layer.file),
+        format=layer.format,
+        precincts=layer.size,
+        has_shapes=layer.shapes is not None,
+        columns=columns.names,
         numeric=numeric,
-        id_column=likely_id(found),
-        population=_first(_POPULATION_NAMES, numeric),
-        county=_first(_COUNTY_NAMES, list(named)),
-        voting_age=_first(_ADULT_NAMES, numeric),
-        votes=tuple(dict.fromkeys((d, r) for d, *others in twins for r in others if r != d and r in numeric)),
+        id_column=id_column,
+        population=first_named(_POPULATION_NAMES, numeric),
+        county=first_named(_COUNTY_NAMES, columns.names),
+        voting_age=voting_age,
+        votes=tuple(dict.fromkeys((d, r) for d, *rivals in twins for r in rivals if r != d and r in numeric)),
+        adults=adults.likely_columns(numeric, "vap", adults.ADULT_COLUMNS) if voting_age else {},
+        citizens=citizens if "total" in citizens and len(citizens) > 1 else {},
+        possible_ids=tuple(possible_ids(layer)),
+        tables=(*(join.summary() for join in columns.joins), *columns.refusals),
     )
-
-
-def numeric_columns(sheet: Sheet) -> tuple[str, ...]:
-    return tuple(name for name, cells in sheet.named.items() if counts.is_numeric(cells))
 
 
 def _as_republican(name: str) -> str:
     return name.replace("DEM", "REP").replace("Dem", "Rep").replace("dem", "rep")
 
 
-def _first(patterns: Sequence[str], names: Sequence[str]) -> str | None:
-    return next((name for pattern in patterns for name in names if re.search(pattern, name, re.I)), None)
+def polygons_of(layer: Sheet) -> Sheet:
+    """The layer without label points and rows that have no shape."""
+    if layer.shapes is None:
+        return layer
+    kept = has_area(layer.shapes)
+    return replace(layer, shapes=layer.shapes[kept], columns=[cells.filter(kept) for cells in layer.columns])
 
 
-def likely_id(sheet: Sheet) -> str | None:
-    """The best-named column that gives each precinct a value of its own."""
-    rows = np.ones(sheet.size, bool) if sheet.shapes is None else has_area(sheet.shapes)
-    values = {name: {cell.strip() for cell in cells.filter(rows).to_pylist()} for name, cells in sheet.named.items()}
-    return _first(_ID_NAMES, [name for name, seen in values.items() if len(seen - {""}) == rows.sum()])
+def open_precincts(source: Readable) -> tuple[Sheet | State, list[Sheet | LocalFairError]]:
+    """The source's one layer of polygons or graph, or the state itself if localfair saved the file.
 
-
-def open_precincts(source: Readable) -> Sheet | State:
-    """The source's one layer of polygons or graph, or the state itself if localfair saved the file."""
+    With it come the tables beside it, and the errors of files that could not be read.
+    """
     found = list(decode(source))
     if len(found) == 1 and isinstance(found[0], Upload):
         state = native.decode_state(found[0].data, found[0].name)
         # Any other projection could name a file for PROJ to open.
         if state.shapes and not _OWN_PROJECTION.fullmatch(str(state.shapes.crs)):
             raise LocalFairError(f"{found[0].name} has a projection that localfair does not write. Import it again.")
-        return state
+        return state, []
     sheets = [content for content in found if isinstance(content, Sheet)]
     layers = [s for s in sheets if s.edges is not None or (s.shapes is not None and has_area(s.shapes).any())]
     if len(layers) > 1:
@@ -105,9 +111,11 @@ def open_precincts(source: Readable) -> Sheet | State:
             f"There are several layers here ({text.listing(layer.where for layer in layers)}). "
             "Give only the one with the precincts."
         )
+    failures = [content for content in found if isinstance(content, LocalFairError)]
     if layers:
-        return layers[0]
-    if failures := [content for content in found if isinstance(content, LocalFairError)]:
+        tables = [sheet for sheet in sheets if sheet is not layers[0] and sheet.shapes is None and sheet.size]
+        return layers[0], [*tables, *failures]
+    if failures:
         raise most_telling(failures)
     raise LocalFairError(
         "This has neither polygons nor a graph, so it does not say which precincts touch. "

@@ -1,6 +1,7 @@
 """Judge the precincts that a file leaves out, covers in part, or covers twice."""
 
 import numpy as np
+import shapely
 
 from localfair import text
 from localfair.errors import LocalFairError
@@ -68,7 +69,17 @@ def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np
     """The populated precincts that the lines miss. A few on a simplified border are forgiven."""
     state = choice.placement.state
     people, total = state.population, state.population.sum()
-    missed = np.flatnonzero(((assignment < 0) | (share_inside(choice) < SLIVER / 5)) & (people > 0))
+    assert state.shapes is not None
+    shapeless = shapely.is_empty(state.shapes.full) & (assignment < 0) & (people > 0)
+    missed = np.flatnonzero(((assignment < 0) | (share_inside(choice) < SLIVER / 5)) & (people > 0) & ~shapeless)
+    if shapeless.any():
+        notes.append(
+            warning(
+                f"the data of {state.name} has no shape for {text.count(shapeless.sum(), 'precinct')} with "
+                f"{text.people(people[shapeless].sum())} ({most_populous(state, np.flatnonzero(shapeless))}), so no "
+                "lines can place them. Each went to a district beside it. A plan by precinct id avoids this."
+            )
+        )
     if people[missed].sum() > total * min(0.003, 0.1 / max(len(choice.used), 1)):
         raise left_out(choice, missed)
     if len(holes := _holes(choice, missed)):

@@ -7,7 +7,7 @@ import numpy as np
 from localfair import text
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.ground import within_area
-from localfair.formats.matching.placement import BLOCKS, PRECINCTS, SHAPES
+from localfair.formats.matching.placement import BLOCKS, SHAPES
 from localfair.formats.reporting.districts import (
     label_notes,
     lost_notes,
@@ -54,8 +54,8 @@ def verify(choice: Choice, name: str) -> Reading:
             f"({most_populous(state, empty)}). Each was filled in from its neighbours."
         )
     used, assignment = np.unique(fill_from_neighbours(state, assignment), return_inverse=True)
-    lost = [] if placement.unit == PRECINCTS else lost_notes(choice, used)
-    split = None if placement.unit == PRECINCTS else split_precincts(choice)
+    lost = [] if placement.is_whole_precincts else lost_notes(choice, used)
+    split = None if placement.is_whole_precincts else split_precincts(choice)
     if split is not None:
         provisional += split_notes(choice, split) + lost
     if repeats := len(np.unique(placement.rows[placement.twins(choice.column.codes[placement.rows])[1]])):
