@@ -81,7 +81,7 @@ def _run(words: list[str]) -> str:
     if name in COMPILE_WHILE_LOADING:
         from localfair.cli.compile import start_in_background
 
-        start_in_background()
+        start_in_background(everything=name == "serve")
     data, lines = arguments.run(arguments)
     if arguments.loaded:
         from localfair.cli import inputs

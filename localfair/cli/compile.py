@@ -76,13 +76,16 @@ def _start(features: tuple[str, ...], errors: int | None) -> subprocess.Popen[by
 
 
 @cache
-def start_in_background() -> None:
-    """If the sampler was never compiled here, compile what an audit needs while the caller downloads a state."""
+def start_in_background(everything: bool = False) -> None:
+    """If the sampler was never compiled here, compile what an audit needs while the caller downloads a state.
+
+    The other features follow with `everything`, which suits a caller that will go on running.
+    """
     from localfair.kernel_cache import can_be_kept, is_compiled
     from localfair.sampling.recom import walk
 
     if can_be_kept(walk) and not is_compiled(walk):
-        for features in FIRST_AUDIT:
+        for features in EVERYTHING if everything else FIRST_AUDIT:
             atexit.register(_start(features, subprocess.DEVNULL).terminate)
 
 
