@@ -26,14 +26,6 @@ class WrongState(LocalFairError):
         self.detected = detected
 
 
-class OtherRelease(LocalFairError):
-    """A file was made with another release of a state's data, `release`, whose precincts differ."""
-
-    def __init__(self, message: str, release: str) -> None:
-        super().__init__(message)
-        self.release = release
-
-
 class DamagedFile(LocalFairError):
     """A stored file cannot be read. A cache rebuilds it; anything else is reported."""
 

@@ -8,6 +8,7 @@ from localfair.audit import robustness
 from localfair.dashboard import frame, neutral, params, results, waiting, widgets
 from localfair.dashboard.panels import selection
 from localfair.figures import charts, histograms, tables
+from localfair.sources import credits
 from localfair.wording import baseline, words
 from localfair.wording import robustness as wording
 
@@ -80,7 +81,9 @@ with frame.page("Robustness", "Would the findings survive a different election?"
         with box:
             histogram = histograms.cross_election(rankings[chooser], rankings[scorer], view.c, chooser.title)
             st.markdown(f"**Chosen by {widgets.plain(chooser.title)}, scored by {widgets.plain(scorer.title)}**")
-            widgets.chart(charts.histogram_chart(histogram), f"cross-{chooser.key}")
+            widgets.chart(
+                charts.histogram_chart(histogram), f"cross-{chooser.key}", credits.votes_credit(state, second)
+            )
             widgets.lines(histogram.sentences())
     widgets.aside(
         "Green bars to the left of the grey ones mean that fairness carries over. A handful of plans says little."

@@ -80,6 +80,7 @@ def _install() -> Iterator[Check]:
         yield Check("Compiler and map libraries", "problem", f"{type(error).__name__}: {error}", REINSTALL)
     else:
         yield Check("Compiler and map libraries", "ok", "they load and run")
+    yield _tiny_audit()
     try:
         for name in settings.LIMITS:
             settings.limit(name)
@@ -116,6 +117,25 @@ def _exercise_libraries() -> None:
     numba.njit(lambda number: number + 1)(1)
     square = np.array([shapely.box(0, 0, 1, 1)])
     coverage.clean(projection.project(square, projection.LONLAT, projection.equal_area(0, 0)))
+
+
+def _tiny_audit() -> Check:
+    """A package can be installed and load, and still fail at what localfair asks of it."""
+    try:
+        import localfair as lf
+        from localfair.cli import inputs
+        from localfair.geography import places
+
+        state = lf.load_state("DEMO")
+        with inputs.progress_bar() as progress:
+            neutral = lf.generate_ensemble(state, plans=4, chains=2, burn_in=20, steps=20, progress=progress)
+            lf.audit_plan(state, lf.enacted_plan(state, "cracked"), neutral, progress=progress).to_dict()
+        places.county_names()  # The demo has its own names.
+    except LocalFairError as error:
+        return Check("A tiny audit", "problem", str(error))
+    except Exception as error:
+        return Check("A tiny audit", "problem", f"{type(error).__name__}: {error}", REINSTALL)
+    return Check("A tiny audit", "ok", "neutral plans were drawn for the demo state, and a plan was audited")
 
 
 def _folders() -> Iterator[Check]:
@@ -168,7 +188,7 @@ def _sources(listing: catalogue.Listing) -> Iterator[Check]:
     from localfair.progress import part
     from localfair.sources import download, hosts, transfer
 
-    sources, given_up = [*map(listing.precincts, catalogue.releases()), *listing.other_sources()], set()
+    sources, given_up = [*listing.files_of(catalogue.releases()[0]), *listing.other_sources()], set()
     with inputs.progress_bar() as progress:
         for number, source in enumerate(sources):
             host = hosts.host_of(source.url)

@@ -47,7 +47,7 @@ def _link_predates_releases() -> bool:
 
 def _load_release(listing: Listing, population: str | None, release: str | None) -> State:
     is_default = [release] == releases.at_hand(listing)[:1]  # Naming the default must not load it a second time.
-    sources = [*map(listing.precincts, catalogue.releases()), listing.source("shoreline")]
+    sources = [*listing.release_files(), listing.source("shoreline")]
     return _load(listing.code, population, None if is_default else release, sources)
 
 

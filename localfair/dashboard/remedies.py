@@ -1,13 +1,13 @@
-"""What a visitor can do about an error with the data: try again, upload the file, or choose another release."""
+"""What a visitor can do about an error with the data: try again, or upload the file."""
 
 from collections.abc import Callable
 
 import streamlit as st
 
-from localfair.dashboard import params, waiting
+from localfair.dashboard import waiting
 from localfair.dashboard.hosted import is_hosted
 from localfair.dashboard.widgets import aside, plain
-from localfair.errors import LocalFairError, OtherRelease
+from localfair.errors import LocalFairError
 from localfair.sources import supplied
 from localfair.sources.catalogue import Source
 from localfair.sources.download import DownloadFailed
@@ -15,9 +15,7 @@ from localfair.sources.download import DownloadFailed
 
 def offer(error: BaseException, retry: Callable[[], None] = waiting.job_queue.forget_errors) -> None:
     """Show the remedies for an error or its cause, if it has any. `retry` makes the next run try the work again."""
-    if isinstance(error, OtherRelease):
-        st.button(f"Use release {error.release}", on_click=params.put, kwargs={"release": error.release})
-    elif isinstance(error, DownloadFailed):
+    if isinstance(error, DownloadFailed):
         _offer_upload(error.source, retry)
     elif error.__cause__:
         offer(error.__cause__, retry)

@@ -28,8 +28,8 @@ class _Update:
 def release_in_link(listing: Listing) -> str | None:
     """The release that the link asks for. The page ends here if fetching it would change the user's default."""
     release = params.choice("release", catalogue.releases(), None)
-    if release and releases.needs_consent(listing, release):
-        here = releases.at_hand(listing)[0]
+    here = next(iter(releases.at_hand(listing)), "")
+    if release and release == releases.newer_than(here):
         st.info(f"This link uses release {release} of the data for {listing.name}, and only {here} is here.")
         with st.container(horizontal=True):
             _update_button(listing)
@@ -45,7 +45,7 @@ def offer(state: State) -> None:
     if listing is None or not state.release:
         return
     here, newer = releases.at_hand(listing), releases.newer_than(state.release)
-    if len(here) > 1:
+    if len(here) > 1 and not releases.fallback_note(listing):
         with st.popover("Newer data" if newer else f"Data {state.release}"):
             titles = {release: f"{release}: {catalogue.release_summary(release)}" for release in here}
             params.pick("release", "Release of the data", titles, state.release, st.radio, ["group"])
@@ -54,7 +54,7 @@ def offer(state: State) -> None:
             say(f"You have release {state.release} of the data for {listing.name}.")
             say(f"Release {newer} is from {catalogue.release_summary(newer)}.")
             _update_button(listing)
-            aside(f"{state.release} stays here, so your links and saved work keep their meaning.")
+            aside(f"It brings only votes: the precincts and neutral plans stay the same. {state.release} stays here.")
 
 
 def show_status(state: State) -> None:

@@ -102,14 +102,14 @@ def credit_charts(state: State, *choices: str) -> None:
     st.session_state["chart-source"] = f"Chosen on the page: {chosen}. {words.source_line(state, None)}"
 
 
-def chart(figure: go.Figure, key: str, **extra: Any) -> Any:
-    """A chart, with its downloads."""
+def chart(figure: go.Figure, key: str, credit: str = "", **extra: Any) -> Any:
+    """A chart, with its downloads. `credit` is for any votes in it besides those of the page's election."""
     title, source = chart_data.title(figure), st.session_state.get("chart-source", "")
 
     def svg() -> bytes:
         from localfair.figures.chart_svg import chart_svg  # Matplotlib is slow to import.
 
-        return chart_svg(figure, source)
+        return chart_svg(figure, f"{source} {credit}".strip())
 
     name, config = file_name(key, title, suffix=""), {"displayModeBar": False}
     with st.container(gap=None):

@@ -1,6 +1,7 @@
 """Where a plan falls among the neutral plans, as a small SVG that needs no script and so shows at once."""
 
 import base64
+import textwrap
 from html import escape
 from typing import NamedTuple
 
@@ -10,11 +11,12 @@ import pandas as pd
 from localfair.audit.ensemble import Audit
 from localfair.figures import palette
 from localfair.metrics.seats import expected_seats
-from localfair.wording import baseline, finding, seats
+from localfair.wording import baseline, finding, seats, words
 
 WIDTH, HEIGHT = 320, 96
 TOP, BASE, MARGIN = 20, 76, 6
 BARS = 36
+SOURCE_LETTERS, SOURCE_LINE = 96, 8
 
 
 class Strip(NamedTuple):
@@ -32,10 +34,15 @@ class Strip(NamedTuple):
     ends: tuple[str, str]
     plans: str
     description: str
+    source: str
 
     @property
     def bar_width(self) -> float:
         return (max(float(self.others.max()), self.own) - self.least or 1) / (BARS - 1)
+
+
+def _source_line(audit: Audit) -> str:
+    return words.source_line(audit.outcome.state, audit.outcome.election, audit.ensemble)
 
 
 def severity_strip(audit: Audit) -> Strip:
@@ -45,7 +52,17 @@ def severity_strip(audit: Audit) -> Strip:
     description = f"The {plans} by their complaints, with this plan marked. {finding.lead(audit.placing, plans)}"
     ends = ("weaker complaints", "stronger")
     return Strip(
-        "Severity", audit.severity, others, 0, as_bad, "As bad as this plan, or worse", True, ends, plans, description
+        "Severity",
+        audit.severity,
+        others,
+        0,
+        as_bad,
+        "As bad as this plan, or worse",
+        True,
+        ends,
+        plans,
+        description,
+        _source_line(audit),
     )
 
 
@@ -64,6 +81,7 @@ def seats_strip(audit: Audit) -> Strip:
         (f"more {sides[1].code} seats", f"more {sides[0].code} seats"),
         plans,
         f"The {plans} by their expected seats, with this plan marked. {seats.lead(expected, sides, plans)}",
+        _source_line(audit),
     )
 
 
@@ -89,6 +107,8 @@ def strip_data(strip: Strip) -> pd.DataFrame:
 
 
 def strip_svg(strip: Strip) -> str:
+    source = textwrap.wrap(strip.source, SOURCE_LETTERS)
+    bottom = HEIGHT + len(source) * SOURCE_LINE
     data, width = strip_data(strip), strip.bar_width
     ends = data[f"{strip.measure} to"]
     left = min(float(ends.min()) - width, strip.least)  # The first bar, often the tallest, is drawn whole.
@@ -100,13 +120,15 @@ def strip_svg(strip: Strip) -> str:
             f'<rect x="{MARGIN + (end - width - left) * scale:.1f}" y="{BASE - height:.1f}" height="{height:.1f}" '
             f'width="{width * scale - 1:.1f}" fill="{palette.MUTED if marked else palette.ALL}"/>'
         )
+    for number, line in enumerate(source, 1):
+        shapes.append(f'<text x="{MARGIN}" y="{HEIGHT + number * SOURCE_LINE - 3}" font-size="6">{escape(line)}</text>')
     x = MARGIN + (strip.own - left) * scale
     anchor = "start" if x < 35 else "end" if x > WIDTH - 35 else "middle"
     plans = "county-aware plans" if strip.plans == baseline.COUNTY_AWARE else strip.plans
     # The plans are named in the top corner that is further from the plan's own label.
     corner = f'x="{MARGIN}"' if x > WIDTH / 2 else f'x="{WIDTH - MARGIN}" text-anchor="end"'
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom}" role="img" '
         f'font-family="system-ui, sans-serif" font-size="11" fill="{palette.MUTED}">'
         f"<title>{escape(strip.description)}</title>{''.join(shapes)}"
         f'<path d="M{MARGIN} {BASE}H{WIDTH - MARGIN}" stroke="{palette.MUTED}"/>'
@@ -124,5 +146,5 @@ def strip_img(audit: Audit, kind: str | None = None) -> str:
     if audit.placing.obstacle:
         return ""
     strip = strip_of(audit, kind)
-    source = base64.b64encode(strip_svg(strip).encode()).decode()
+    source = base64.b64encode(strip_svg(strip._replace(source="")).encode()).decode()  # The page has the source line.
     return f'<img class="rank-strip" src="data:image/svg+xml;base64,{source}" alt="{escape(strip.description)}">'

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from localfair import storage
-from localfair.errors import LocalFairError, OtherRelease
+from localfair.errors import LocalFairError
 from localfair.model import plan_parts
 from localfair.model.area import Area
 from localfair.model.election import Election, Side
@@ -143,7 +143,7 @@ def columns_for(state: State, header: dict[str, Any], name: str) -> np.ndarray |
     """Where each of the state's precincts is in a stored ensemble; None if the order is the same.
 
     Refuses an ensemble that was drawn on other precincts, populations or neighbours, as its districts might not
-    be feasible here. The error is `OtherRelease` if another release of the state's data is the cause.
+    be feasible here.
     """
     drawn_on, ids = header["state"], header["ids"]
     if drawn_on["fingerprint"] == state.fingerprint:
@@ -167,10 +167,9 @@ def columns_for(state: State, header: dict[str, Any], name: str) -> np.ndarray |
     differences = "the precincts, their populations or their neighbours differ"
     release = _release_in(header)
     if state.release and drawn_on["code"] == state.code and release not in ("", state.release):
-        raise OtherRelease(
+        raise LocalFairError(
             f"{name} was drawn on release {release} of the data for {state.name}, and in {state.release} "
-            f"{differences}. Choose that release (--release {release}), or generate a new ensemble.",
-            release,
+            f"{differences}. Choose that release (--release {release}), or generate a new ensemble."
         )
     raise LocalFairError(
         f"{name} was drawn on other data for {state.name}: {differences}. "

@@ -39,6 +39,8 @@ class Row:
     release: str | None = None
     versus_is_earlier: bool | None = None
     """By the two plans' dates. None if they give no order."""
+    suppliers: tuple[str, ...] = ()
+    """Of the votes."""
 
     @property
     def change(self) -> float | None:
@@ -61,7 +63,9 @@ class Row:
     @classmethod
     def from_header(cls, header: dict[str, Any]) -> "Row":
         versus = header["versus"] and _result(header["versus"])
-        return cls(**header | {"result": _result(header["result"]), "versus": versus})
+        return cls(
+            **header | {"result": _result(header["result"]), "versus": versus, "suppliers": tuple(header["suppliers"])}
+        )
 
 
 def _result(header: dict[str, Any]) -> Result:

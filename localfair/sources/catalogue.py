@@ -52,6 +52,19 @@ class Listing:
         about = recipe("sources")["releases"][release]
         return Source(about["url"].format(code=self.code), self.sha1 if about.get("hashed") else None)
 
+    def votes(self, release: str) -> Source:
+        """The table of votes of a release after the first."""
+        return Source(recipe("sources")["releases"][release]["votes"].format(code=self.code))
+
+    def files_of(self, release: str) -> list[Source]:
+        """What is fetched for a release: the first release's precincts, and for a later one its votes."""
+        first = releases()[-1]
+        return [self.precincts(first), *([] if release == first else [self.votes(release)])]
+
+    def release_files(self) -> list[Source]:
+        """Every file that a release may be read from."""
+        return [*map(self.precincts, releases()), *map(self.votes, releases()[:-1])]
+
     def source(self, kind: str) -> Source:
         """One of the `[files]` in data/sources.toml, or the shapes of the enacted plan with this key."""
         sources = recipe("sources")
@@ -65,7 +78,7 @@ class Listing:
         return Source(self.plans[key]["equivalency"])
 
     def other_sources(self) -> list[Source]:
-        """Every file that the state can need, besides its precincts."""
+        """Every file that the state can need, besides its precincts and votes."""
         plans = [key for key, plan in self.plans.items() if self.seats[plan["chamber"]] > 1]
         return [*map(self.source, [*recipe("sources")["files"], *plans]), *map(self.equivalency, plans)]
 

@@ -15,7 +15,7 @@ from localfair.model.demographics import DEMOGRAPHICS
 from localfair.progress import Progress
 from localfair.sources import download, shoreline
 from localfair.sources.catalogue import Listing
-from localfair.sources.elections import Race, Returns, election_of
+from localfair.sources.elections import Returns, elections_of
 from localfair.sources.precinct_file import CENSUS_2020, OUTSIDE, PrecinctFile
 
 POPULATIONS = {"2020": CENSUS_2020, "2010": "T_10_CENS", "adjusted": "T_20_CENS_ADJ"}
@@ -98,15 +98,11 @@ def _graph(file: PrecinctFile) -> Graph:
 
 
 def _elections(file: PrecinctFile, state: str) -> dict[str, Election]:
-    """Those in which either party has votes, in the order in which they are offered."""
-    races = {dataset: race for dataset in sorted(file.datasets) if (race := Race.parse(dataset))}
-    found = []
-    for dataset in sorted(races, key=lambda dataset: races[dataset].place_in_list):
+    def returns_of(dataset: str, _key: str) -> Returns:
         blue, red, total = file.counts(dataset, "dem", "rep", "total")
-        if blue.any() or red.any():
-            returns = Returns(blue, red, total, precincts_absent=len(file.ids) - file.datasets[dataset])
-            found.append(election_of(races[dataset], returns, state, file.title_of(dataset)))
-    return {election.key: election for election in found}
+        return Returns(blue, red, total, precincts_absent=len(file.ids) - file.datasets[dataset])
+
+    return elections_of(file.datasets, returns_of, state, file.title_of)
 
 
 def _notes(shapes: np.ndarray, bridges: int, readme: str) -> tuple[str, ...]:

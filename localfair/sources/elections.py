@@ -1,6 +1,7 @@
-"""Name the elections in a precinct file from Dave's Redistricting, and flag those that would mislead."""
+"""Name the elections in a file from Dave's Redistricting, and flag those that would mislead."""
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,6 +84,25 @@ class Returns:
     total: np.ndarray
     """For all candidates."""
     precincts_absent: int
+
+
+def elections_of(
+    datasets: Iterable[str],
+    returns_of: Callable[[str, str], Returns],
+    state: str,
+    title_of: Callable[[str], str] = lambda dataset: "",
+) -> dict[str, Election]:
+    """Those in which either party has votes, in the order in which they are offered.
+
+    `returns_of` takes a dataset and its election's key, and `title_of` gives the file's own name for a dataset.
+    """
+    races = {dataset: race for dataset in sorted(datasets) if (race := Race.parse(dataset))}
+    found = []
+    for dataset, race in sorted(races.items(), key=lambda item: item[1].place_in_list):
+        returns = returns_of(dataset, race.names(state)[0])
+        if returns.blue.any() or returns.red.any():
+            found.append(election_of(race, returns, state, title_of(dataset)))
+    return {election.key: election for election in found}
 
 
 def election_of(race: Race, returns: Returns, state: str, own_title: str = "") -> Election:

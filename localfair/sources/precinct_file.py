@@ -12,13 +12,9 @@ import msgspec
 import numpy as np
 import shapely
 
-from localfair import text
-
 OUTSIDE = "OUT_OF_STATE"
 """The graph's node for all that lies beyond the border."""
 CENSUS_2020 = "T_20_CENS"
-MEMBERS = {".geojson": "precincts (.geojson)", "graph.json": "graph (graph.json)", "LICENSE": "LICENSE"}
-"""What the zip must hold, by the ending of the member's name."""
 
 
 # Only the fields that are named here are parsed, which is several times faster than parsing the whole GeoJSON.
@@ -62,9 +58,9 @@ class PrecinctFile:
     def read(cls, path: Path) -> "PrecinctFile":
         """Raises whatever the zip and JSON parsers do."""
         with zipfile.ZipFile(path) as archive:
-            collection = msgspec.json.decode(_member(archive, ".geojson"), type=_Collection, strict=False)
-            neighbours = msgspec.json.decode(_member(archive, "graph.json"))
-            licence, readme = (_member(archive, name).decode() for name in ("LICENSE", "README"))
+            collection = msgspec.json.decode(member(archive, ".geojson"), type=_Collection, strict=False)
+            neighbours = msgspec.json.decode(member(archive, "graph.json"))
+            licence, readme = (member(archive, name).decode() for name in ("LICENSE", "README"))
             return cls(collection, neighbours, licence, readme)
 
     @cached_property
@@ -92,11 +88,11 @@ class PrecinctFile:
             return ""
 
     def counts(self, dataset: str, *fields: str) -> list[np.ndarray]:
-        """Whole people in each precinct, for each field. Prison adjustments can go below zero, which becomes zero."""
+        """Whole people in each precinct, for each field."""
         nobody = _Counts()
         rows = [row.datasets.get(dataset, nobody) for row in self._rows]
         columns = (np.array([value or 0 for value in map(attrgetter(field), rows)], float) for field in fields)
-        return [np.maximum(np.rint(column), 0).astype(np.int64) for column in columns]
+        return list(map(whole_people, columns))
 
     def shapes(self) -> np.ndarray:
         """In longitude and latitude. A precinct without a shape has None."""
@@ -110,38 +106,29 @@ class PrecinctFile:
         return shapes
 
 
-def fault_in(path: Path, census_population: int) -> str | None:
-    """Why a zip cannot be the precinct file of a state with this population, as a clause; None if it can.
+def whole_people(counts: np.ndarray) -> np.ndarray:
+    """Prison adjustments can go below zero, which becomes zero."""
+    return np.maximum(np.rint(counts), 0).astype(np.int64)
 
-    These checks stand in for a checksum, for a release that has none.
-    """
+
+def is_usable(path: Path, census_population: int | None) -> bool:
+    """Whether a precinct file that has no checksum has shapes, elections, a graph of its precincts, and its people."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            if missing := [what for ending, what in MEMBERS.items() if not _name_ending(archive, ending)]:
-                return f"it has no {' and no '.join(missing)}"
         file = PrecinctFile.read(path)
-        linked = {precinct for others in file.neighbours.values() for precinct in others}
+        ids, has_shape = set(file.ids), shapely.area(file.shapes()) > 0
+        return bool(
+            has_shape.mean() > 0.5
+            and any(dataset.startswith("E_") for dataset in file.datasets)
+            and len(ids) == len(file.ids)
+            and ids <= set(file.neighbours)
+            and census_population in (None, file.counts(CENSUS_2020, "total")[0].sum())
+        )
     except Exception:  # Damage shows as any of a dozen errors from the parsers.
-        return "its precincts or its graph cannot be read"
-    people = int(file.counts(CENSUS_2020, "total")[0].sum())
-    if people != census_population:
-        return f"its precincts hold {text.people(people)}, where the 2020 census counted {census_population:,}"
-    ids = set(file.ids)
-    if len(ids) < len(file.ids):
-        return "it lists some precincts twice"
-    if unmatched := ((ids ^ set(file.neighbours)) | (linked - ids)) - {OUTSIDE}:
-        return f"its graph and its precincts disagree on {text.count(len(unmatched), 'id')}"
-    if not any(dataset.startswith("E_") for dataset in file.datasets):
-        return "it has no elections"
-    return None
+        return False
 
 
-def _name_ending(archive: zipfile.ZipFile, ending: str) -> str | None:
-    return next((name for name in archive.namelist() if name.endswith(ending) and "__MACOSX" not in name), None)
-
-
-def _member(archive: zipfile.ZipFile, ending: str) -> bytes:
-    """The member as valid UTF-8, or nothing if there is none."""
-    name = _name_ending(archive, ending)
+def member(archive: zipfile.ZipFile, ending: str) -> bytes:
+    """The member whose name has this ending, as valid UTF-8, or nothing if there is none."""
+    name = next((name for name in archive.namelist() if name.endswith(ending) and "__MACOSX" not in name), None)
     data = archive.read(name) if name else b""
     return data if data.isascii() else data.decode("utf-8-sig", "replace").encode()

@@ -1,5 +1,6 @@
 """One HTTP request for a file: stream it to disk, carry on where the last one broke off, and name what went wrong."""
 
+import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +20,7 @@ AGENT = f"localfair/{__version__} (redistricting audit tool)"
 TIMEOUT_SECONDS = 20.0
 CHUNK_BYTES = 1 << 16
 MAX_BYTES = 1_000_000_000
+CERTIFICATE_SETTINGS = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 SNIFF_BYTES = 2048
 """Enough of an answer to tell a zip from a web page, and to read the page's title."""
 
@@ -114,6 +116,12 @@ def _request(url: str, headers: dict[str, str]) -> Iterator[requests.Response]:
         response = requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_SECONDS)
     except requests.RequestException as error:
         raise _connection_setback(urlsplit(url).netloc, error) from error
+    except OSError as error:  # `requests` raises a plain one for certificates that are not where a setting says.
+        name = next((name for name in CERTIFICATE_SETTINGS if os.environ.get(name)), None)
+        if name is None or Path(os.environ[name]).exists():
+            raise Setback(f"no request could be made ({error})", worth_retrying=False) from error
+        reason = f"{name} is set to {os.environ[name]}, and there is no such file; correct that setting, or unset it"
+        raise Setback(reason, worth_retrying=False) from error
     try:
         with response:
             yield response

@@ -78,7 +78,6 @@ class Survey:
         """The files that the state needs and that are not here."""
         if self.seats_in(listing) < 2:
             return []
-        precincts = (
-            [listing.precincts(self.release or catalogue.releases()[0])] if self.lacks_precincts(listing) else []
-        )
+        files = listing.files_of(self.release or catalogue.releases()[0]) if self.lacks_precincts(listing) else []
+        precincts = [file for file in files if not download.available(file)]
         return [*precincts, *(listing.source(key) for key in self.keys if self.lacks_plan(listing, key))]

@@ -25,7 +25,7 @@ from localfair.notes import warnings_among
 from localfair.progress import Progress, part, silent
 from localfair.sampling.runner import generate_ensemble
 from localfair.sampling.starts import TooTight
-from localfair.sources import catalogue, download, states
+from localfair.sources import credits, download, states
 from localfair.sources.catalogue import Listing
 from localfair.sources.chronology import is_earlier
 from localfair.sources.download import DownloadFailed
@@ -38,7 +38,7 @@ REDRAWN = 0.002
 
 def _entry(survey: Survey, listing: Listing) -> Path:
     """Named by the files' sizes and dates, so that finding a row loads no state."""
-    sources = [*map(listing.precincts, catalogue.releases()), *listing.other_sources()]
+    sources = [*listing.release_files(), *listing.other_sources()]
     return cache.entry("survey", astuple(survey), listing.code, [download.signature(source) for source in sources])
 
 
@@ -129,7 +129,8 @@ def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progre
         plans = [plan.on_whole_precincts() for plan in plans]
     same_lines = len(plans) == 2 and moved_people(state, *plans) < REDRAWN * listing.population
     versus, order = results[1] if survey.versus else None, is_earlier(survey.versus, survey.plan)
-    return Row(listing.code, listing.name, results[0], versus, bool(same_lines), state.release, order)
+    suppliers = credits.suppliers(state, state.elections[survey.election])
+    return Row(listing.code, listing.name, results[0], versus, bool(same_lines), state.release, order, suppliers)
 
 
 def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, progress: Progress) -> Result:

@@ -2,6 +2,7 @@
 
 from localfair import text
 from localfair.model import Election, Ensemble, State
+from localfair.sources import credits
 from localfair.wording import baseline
 from localfair.wording.facts import Audited, Complaint
 
@@ -102,12 +103,8 @@ def lean(election: Election, blue: int, red: int) -> str:
 
 
 def source_line(state: State, election: Election | None, ensemble: Ensemble | None = None) -> str:
-    us_data = "Dave's Redistricting" in state.credits
-    daves = f"Dave's Redistricting {state.release}".strip()
-    source = f"{daves} (CC BY-SA 4.0), U.S. Census Bureau, GeoNames" if us_data else state.name
-    parts = [f"Data: {source}."]
-    if election:
-        parts.append(f"Votes: {election.title}{'' if election.basis == 'votes' else ', scaled to ' + election.noun}.")
+    """What every map, chart, report and embed ends with. Give the election if its votes are shown or used."""
+    parts = [credits.credit(state, election)]
     if ensemble:
         parts.append(f"{baseline.described(state, ensemble)}.")
     return " ".join([*parts, "Made with localfair."])

@@ -15,7 +15,7 @@ def upstream(empty_home, monkeypatch):
     monkeypatch.setattr(doctor, "ENOUGH_SPACE_MB", 1)
     with serving(monkeypatch) as server:
         listing = catalogue.listings()["NC"]
-        sources = [*map(listing.precincts, catalogue.releases()), *listing.other_sources()]
+        sources = [*listing.files_of("v08"), *listing.other_sources()]
         server.files |= {source.name: zipped({"a": bytes(9000)}) for source in sources}
         yield server
 
@@ -34,9 +34,9 @@ def test_a_sound_install_passes_and_each_source_is_tried_once_without_downloadin
 def test_each_failing_source_gets_its_cause_and_what_to_do(upstream, cli):
     upstream.faults += [403, "rejected"]
     found = problems(cli("doctor"))
-    assert list(found) == ["Geojson_NC.v08.zip", "Geojson_NC.v06.zip"]
-    assert "error 403" in found["Geojson_NC.v08.zip"]["detail"]
-    assert "Request Rejected" in found["Geojson_NC.v06.zip"]["detail"]
+    assert list(found) == ["Geojson_NC.v06.zip", "Election_Data_NC.v08.zip"]
+    assert "error 403" in found["Geojson_NC.v06.zip"]["detail"]
+    assert "Request Rejected" in found["Election_Data_NC.v08.zip"]["detail"]
     assert str(download.downloads_folder()) in found["Geojson_NC.v06.zip"]["advice"]
 
 

@@ -111,11 +111,10 @@ def test_a_file_that_cannot_be_downloaded_is_taken_by_upload_but_not_from_behind
     with server(LOCALFAIR_HOME=str(tmp_path / "home"), LOCALFAIR_MIRROR="", LOCALFAIR_OFFLINE="1") as (at, _):
         stranger = visit("how_it_works", at=at)
         stranger.context.set_extra_http_headers({"X-Forwarded-For": "127.0.0.1"})
+        stranger.open("?state=RI&release=v08").see("only whoever runs it can add one")
         stranger.open("?state=RI").see(f"Get {V06} with this browser")
         stranger.upload(good, button=None).see("is not the file that is needed")
 
-        owner = visit("?state=RI", at=at).see(f"Get {V08} with this browser")
+        owner = visit("?state=RI&release=v08", at=at).see(f"Get {V08} with this browser")
         owner.upload(bad, button=None).see("not a whole zip")
-        owner.upload(good, button=None).see("Could not get tl_2024_44_cd119.zip")
-        assert (owner.param("release"), owner.param("election")) == ("v08", "2024-president")
-        stranger.open("?state=RI").see("only whoever runs it can add one")
+        owner.upload(good, button=None).see(f"Get {V06} with this browser")

@@ -5,7 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from precinct_files import CODE, V06, V08, grid, plan_csv, precinct_id, precinct_zip, stand_in_listing, v06, v08
+from precinct_files import (
+    CODE,
+    V06,
+    V08,
+    V08_PRECINCTS,
+    grid,
+    plan_csv,
+    precinct_zip,
+    stand_in_listing,
+    v06,
+    v08,
+    v08_precincts,
+    vote_rows,
+)
 from upstream import zipped
 
 import localfair as lf
@@ -13,7 +26,7 @@ from localfair import storage
 from localfair.figures import repeating
 from localfair.model import native
 from localfair.notes import warnings_among
-from localfair.sources import catalogue, download, releases, supplied
+from localfair.sources import catalogue, download, releases, supplied, vote_table
 from localfair.sources.provenance import provenance
 
 
@@ -34,31 +47,32 @@ def plan_file(tmp_path):
 
 
 def precinct_files_asked(upstream):
-    return [name for name in upstream.asked if name.startswith("Geojson")]
+    return [name for name in upstream.asked if name.startswith(("Geojson", "Election"))]
 
 
 def test_a_first_run_gets_the_newest_release_and_keeps_the_default_election(upstream):
     state = lf.load_state(CODE)
-    assert (state.release, precinct_files_asked(upstream), state.notes) == ("v08", [V08], ())
+    assert (state.release, precinct_files_asked(upstream), state.notes) == ("v08", [V08, V06], ())
     assert (state.election().key, state.newest_presidential) == ("2020-president", "2024-president")
     assert "2024-president" in state.election().notes[0]
     assert state.election("2020-president").notes == ()
 
 
 def broken(fault):
-    features, graph = grid(newer=True)
-    if fault == "one person more":
-        features[0]["properties"]["datasets"]["T_20_CENS"]["Total"] += 1
-    elif fault == "a precinct not in the graph":
-        del graph[precinct_id(5)]
-    elif fault == "an unknown neighbour":
-        graph[precinct_id(5)].append("44999")
-    elif fault == "a repeated id":
-        features[0]["properties"]["id"] = features[1]["properties"]["id"]
-    elif fault == "another layout":
-        features = [{"id": 1}]
-    data = precinct_zip(features, graph, without="RI_2020_graph.json" if fault == "no graph" else None)
-    return data[:-40] if fault == "cut short" else data
+    rows = vote_rows()
+    if fault == "a repeated id":
+        rows[0]["GEOID20"] = rows[1]["GEOID20"]
+    elif fault == "other ids":
+        rows[0]["GEOID20"] = "44999"
+    elif fault == "a word for a number":
+        rows[0]["E_24_PRES_Dem"] = "many"
+    elif fault == "too many votes":
+        rows[0]["E_24_PRES_Dem"] = 10**6
+    elif fault == "other totals":
+        rows[0]["E_20_PRES_Rep"] += 10_000
+    elif fault == "no elections":
+        rows = [{"GEOID20": row["GEOID20"]} for row in rows]
+    return v08(rows)[:-40] if fault == "cut short" else v08(rows)
 
 
 @pytest.mark.parametrize(
@@ -66,12 +80,12 @@ def broken(fault):
     [
         ("missing", "error 404"),
         ("cut short", "not a whole zip"),
-        ("no graph", "has no graph"),
-        ("another layout", "cannot be read"),
-        ("one person more", "1,097,380 people, where the 2020 census counted 1,097,379"),
-        ("a precinct not in the graph", "disagree on 1 id"),
-        ("an unknown neighbour", "disagree on 1 id"),
         ("a repeated id", "twice"),
+        ("other ids", "no row for 1 precinct, with 10,000 voters"),
+        ("a word for a number", "no readable table"),
+        ("too many votes", "more votes than Rhode Island has people"),
+        ("other totals", "350,512 Republican votes for 2020 president, where release v06 has 340,512"),
+        ("no elections", "no elections"),
     ],
 )
 def test_a_newest_release_that_fails_gives_way_to_v06_with_a_warning(upstream, listing, fault, cause):
@@ -81,24 +95,45 @@ def test_a_newest_release_that_fails_gives_way_to_v06_with_a_warning(upstream, l
     state = lf.load_state(CODE)
     (note,) = warnings_among(state.notes)
     assert state.release == "v06" and "This is release v06" in note and cause in note
-    assert releases.at_hand(listing) == ["v06"]
     with pytest.raises(lf.LocalFairError, match=cause):
         lf.load_state(CODE, release="v08")
 
 
 def test_a_faulty_file_put_among_the_downloads_is_checked_too_and_a_refresh_replaces_it(cli):
     lf.load_state(CODE, release="v06")
-    storage.write_bytes(download.downloads_folder() / V08, broken("one person more"))
+    storage.write_bytes(download.downloads_folder() / V08, broken("other totals"))
     state = lf.load_state(CODE)
-    assert state.release == "v06" and "census counted" in state.notes[-1]
+    assert state.release == "v06" and "Republican votes" in state.notes[-1]
     assert cli("fetch", CODE, "--refresh")["states"][0]["release"] == "v08"
 
 
-def test_with_no_release_to_be_had_the_error_gives_both_addresses(upstream, listing):
+def test_with_nothing_to_be_had_the_error_gives_the_address_of_the_precincts(upstream, listing):
     upstream.files.clear()
-    with pytest.raises(lf.LocalFairError) as caught:
+    with pytest.raises(lf.LocalFairError, match=listing.precincts("v06").url):
         lf.load_state(CODE)
-    assert all(listing.precincts(release).url in str(caught.value) for release in ("v06", "v08"))
+
+
+def test_a_few_precincts_that_do_not_match_are_counted_in_a_warning(upstream, monkeypatch):
+    monkeypatch.setattr(vote_table, "MOST_UNMATCHED", 0.02)
+    upstream.files[V08] = broken("other ids")
+    old, new = (lf.load_state(CODE, release=release) for release in ("v06", "v08"))
+    (note,) = warnings_among(new.notes)
+    assert "1 precinct, with 10,000 voters" in note and "1 row for no known precinct, with up to 10,000 voters" in note
+    assert new.election("2024-president").voters.sum() == 63 * 10_000
+    assert new.election("2020-president").fingerprint == old.election("2020-president").fingerprint
+
+
+@pytest.mark.parametrize("code", ["MD", "NC"])
+def test_real_tables_give_the_votes_of_the_precinct_files(shared, upstream, monkeypatch, code):
+    monkeypatch.setenv("LOCALFAIR_MIRROR", str(shared / "mirror"))
+    upstream.files[f"Election_Data_{code}.v08.zip"] = (shared / f"reference/Election_Data_{code}.v06.zip").read_bytes()
+    old, new = (lf.load_state(code, release=release) for release in ("v06", "v08"))
+    assert (new.release, new.fingerprint, new.notes) == ("v08", old.fingerprint, old.notes)
+    table = vote_table.VoteTable.read(download.downloads_folder() / f"Election_Data_{code}.v08.zip")
+    assert len(table.returns) == len(old.elections)
+    for key, election in new.elections.items():
+        same = old.elections[key.replace("2016-2024", "2016-2022")]  # Maryland's two files name one composite apart.
+        assert np.array_equal(election.votes, same.votes) and election.notes == same.notes
 
 
 def test_someone_with_v06_keeps_it_until_they_refresh(upstream, cli, capsys):
@@ -132,11 +167,30 @@ def test_a_refresh_fetches_the_census_files_that_are_here_again(upstream, listin
     assert upstream.asked.count(V08) == 1
 
 
-def test_a_release_keeps_its_own_order_whatever_else_is_here(monkeypatch, tmp_path):
-    alone = lf.load_state(CODE)
-    monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path / "another"))
-    older = lf.load_state(CODE, release="v06")
-    assert lf.load_state(CODE, release="v08").fingerprint == alone.fingerprint != older.fingerprint
+def test_both_releases_have_the_same_precincts_and_neutral_plans():
+    old, new = (lf.load_state(CODE, release=release) for release in ("v06", "v08"))
+    assert old.fingerprint == new.fingerprint and old.identity != new.identity
+    by_id = {row["GEOID20"]: row["E_24_PRES_Dem"] for row in vote_rows()}
+    assert new.election("2024-president").blue.tolist() == [by_id[precinct] for precinct in old.ids]
+
+
+def keep_v08_precincts(data):
+    storage.write_bytes(download.downloads_folder() / V08_PRECINCTS, data)
+
+
+def test_a_usable_v08_precinct_file_that_is_here_needs_no_download(upstream):
+    keep_v08_precincts(v08_precincts())
+    state = lf.load_state(CODE)
+    assert (state.release, state.newest_presidential, upstream.asked) == ("v08", "2024-president", [])
+    assert list(state.ids) == [row["GEOID20"] for row in vote_rows()]
+
+
+@pytest.mark.parametrize("shape", [None, {}, {"type": "Polygon", "coordinates": []}])
+def test_a_v08_precinct_file_without_shapes_is_passed_over(upstream, shape):
+    features, graph = grid(newer=True)
+    keep_v08_precincts(precinct_zip([feature | {"geometry": shape} for feature in features], graph))
+    state = lf.load_state(CODE)
+    assert (state.release, state.notes, precinct_files_asked(upstream)) == ("v08", (), [V08, V06])
 
 
 def saved_by_the_first_localfair(state, path):
@@ -150,6 +204,7 @@ def saved_by_the_first_localfair(state, path):
 
 
 def test_an_ensemble_saved_on_v06_gives_the_same_audit_on_reordered_precincts(tmp_path, plan_file):
+    keep_v08_precincts(v08_precincts())
     old, new = (lf.load_state(CODE, release=release) for release in ("v06", "v08"))
     path = saved_by_the_first_localfair(old, tmp_path / "old.lfens")
     assert old.ids != new.ids
@@ -169,37 +224,23 @@ def test_the_report_gives_the_release_the_hash_and_commands_that_repeat_it(tmp_p
     lf.write_ensemble(old, lf.generate_ensemble(old, plans=5, epsilon=0.1), tmp_path / "old.lfens")
     audit = lf.audit_plan(new, lf.read_plan(new, plan_file), lf.read_ensemble(new, tmp_path / "old.lfens"))
     generate, repeat = repeating.commands(audit, None)
-    assert "--release v06" in generate and "--release v08" in repeat and audit.to_dict()["release"] == "v08"
+    assert "--release v08" in generate and "--release v08" in repeat and audit.to_dict()["release"] == "v08"
     assert hashlib.sha256(v08()).hexdigest() in repeating.settings(audit)[V08]
 
 
-def test_an_ensemble_of_another_graph_takes_its_own_release(upstream, tmp_path, monkeypatch, plan_file, cli):
+def test_an_ensemble_of_another_graph_names_its_release(tmp_path, plan_file, cli):
     path = saved_by_the_first_localfair(lf.load_state(CODE, release="v06"), tmp_path / "old.lfens")
-    monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path / "another"))
-    upstream.files[V08] = v08(other_graph=True)
-    with pytest.raises(lf.LocalFairError, match="--release v06"):
-        lf.read_ensemble(lf.load_state(CODE), path)
+    keep_v08_precincts(v08_precincts(other_graph=True))
     command = ("audit", plan_file, "--state", CODE, "--ensemble", path)
-    result = cli(*command)
-    assert result["release"] == "v06" and any("drawn on release v06" in note for note in result["notes"])
-    assert "--release v06" in cli(*command, "--release", "v08", refused=True)
-
-
-def test_an_ensemble_from_a_newer_release_does_not_switch_its_reader(upstream, tmp_path, monkeypatch, cli):
-    upstream.files[V08] = v08(other_graph=True)
-    new = lf.load_state(CODE)
-    halves = lf.Ensemble(np.array([[int(precinct[5:]) // 32 for precinct in new.ids]]), 2, 0.02)
-    lf.write_ensemble(new, halves, tmp_path / "new.lfens")
-    monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path / "another"))
-    lf.load_state(CODE, release="v06")
-    assert "--release v08" in cli("rank", "--state", CODE, "--ensemble", tmp_path / "new.lfens", refused=True)
-    assert lf.load_state(CODE).release == "v06"
+    assert "--release v06" in cli(*command, refused=True)
+    assert cli(*command, "--release", "v06")["release"] == "v06"
 
 
 def test_the_release_and_each_files_hash_and_date_are_recorded_and_survive_storing():
     state = native.decode_state(native.encode_state(lf.load_state(CODE)))
     assert provenance(state) == {
         "Data release": "Dave's Redistricting v08",
+        V06: f"dated 2026-11-20, SHA-256 {hashlib.sha256(v06()).hexdigest()}",
         V08: f"dated 2026-11-20, SHA-256 {hashlib.sha256(v08()).hexdigest()}",
     }
     assert state.elections["2018-senate"].caution == "55% voted for others"
@@ -207,11 +248,11 @@ def test_the_release_and_each_files_hash_and_date_are_recorded_and_survive_stori
 
 
 def test_a_supplied_file_is_checked_like_a_download_and_strangers_need_a_checksum(listing):
-    wanted = replace(releases.source_of(listing, "v08"), alternates=(releases.source_of(listing, "v06"),))
+    wanted = replace(listing.votes("v08"), check=vote_table.fault_in, alternates=(listing.precincts("v06"),))
     for name, data, trusted, cause in [
-        (V08, broken("one person more"), True, "census counted"),
+        (V08, broken("a repeated id"), True, "twice"),
         (V08, b"<html>", True, "not a whole zip"),
-        ("Geojson_NH.v08.zip", v08(), True, "not the file that is needed"),
+        ("Election_Data_NH.v08.zip", v08(), True, "not the file that is needed"),
         (V08, v08(), False, "not the file that is needed"),
         (V06, v08(), False, "published checksum"),
     ]:
@@ -219,5 +260,11 @@ def test_a_supplied_file_is_checked_like_a_download_and_strangers_need_a_checksu
             supplied.accept(wanted, name, data, trusted)
     assert releases.at_hand(listing) == []
     supplied.accept(wanted, V06, v06(), trusted=False)
-    supplied.accept(wanted, "Geojson_RI.v08 (1).zip", v08(), trusted=True)
+    supplied.accept(wanted, "Election_Data_RI.v08 (1).zip", v08(), trusted=True)
     assert releases.at_hand(listing) == ["v08", "v06"]
+
+
+def test_a_mistyped_certificate_setting_is_named(monkeypatch, tmp_path, upstream):
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ofice.pem"))
+    with pytest.raises(lf.LocalFairError, match=r"REQUESTS_CA_BUNDLE is set to .*ofice\.pem"):
+        download.fetch(catalogue.Source(upstream.address.replace("http:", "https:") + "/a.zip"))

@@ -11,7 +11,8 @@ from upstream import zipped
 from localfair.sources import catalogue
 
 CODE, SIDE = "RI", 8
-V06, V08 = "Geojson_RI.v06.zip", "Geojson_RI.v08.zip"
+V06, V08, V08_PRECINCTS = "Geojson_RI.v06.zip", "Election_Data_RI.v08.zip", "Geojson_RI.v08.zip"
+LICENCE = "A stand-in for Dave's Redistricting's file.\n\t2018 data: Poll Club\n\t2020 data: Tally Society (TS)\n"
 
 
 def precinct_id(number):
@@ -42,21 +43,41 @@ def grid(newer=False):
     return features, graph
 
 
-def precinct_zip(features, graph, without=None):
+def precinct_zip(features, graph):
     members = {
         "RI_2020.geojson": json.dumps({"type": "FeatureCollection", "features": features}),
         "RI_2020_graph.json": json.dumps(graph),
-        "LICENSE": "A stand-in for Dave's Redistricting's file.",
+        "LICENSE": LICENCE,
     }
-    return zipped({name: content for name, content in members.items() if name != without})
+    return zipped(members)
 
 
 def v06():
     return precinct_zip(*grid())
 
 
-def v08(other_graph=False):
-    """With `other_graph`, two precincts that touch in v06 do not."""
+def vote_rows():
+    """The rows of v08's table, each by column."""
+    return [
+        {"GEOID20": row["id"], "Name": row["name"]}
+        | {
+            f"{name}_{field}": n
+            for name, votes in row["datasets"].items()
+            if name[0] == "E"
+            for field, n in votes.items()
+        }
+        for row in (feature["properties"] for feature in grid(newer=True)[0])
+    ]
+
+
+def v08(rows=None):
+    rows = rows or vote_rows()
+    table = "".join(",".join(map(str, cells)) + "\r\n" for cells in [rows[0], *(row.values() for row in rows)])
+    return zipped({"election_data_RI.v08.csv": table, "LICENSE": LICENCE + "\t2024 data: The Daily Count\n"})
+
+
+def v08_precincts(other_graph=False):
+    """v08's own precinct file. With `other_graph`, two precincts that touch in v06 do not."""
     features, graph = grid(newer=True)
     if other_graph:
         graph[precinct_id(0)].remove(precinct_id(1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from html import escape
 from pathlib import Path
 
 import streamlit as st
@@ -88,7 +89,7 @@ def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = Fa
         returned_objects=["last_clicked"] if clickable or scene.close_up_of else [],
         on_change=clicked,
     )
-    st.html(legend_html(scene))
+    st.html(f'{legend_html(scene)}<p class="aside" style="font-size:0.72em">{escape(scene.source)}</p>')
 
 
 def _image(scene: Scene, kind: str) -> bytes:

@@ -1,5 +1,6 @@
 """The parts of the All states page: its settings, its long job, and the results as they come."""
 
+import textwrap
 from collections.abc import Mapping
 from urllib.parse import urlencode, urlsplit
 
@@ -11,7 +12,7 @@ from localfair.figures import survey_tables, tables, tile_map
 from localfair.formats.export import table_csv
 from localfair.model.survey_row import Row
 from localfair.progress import Progress
-from localfair.sources import catalogue
+from localfair.sources import catalogue, credits
 from localfair.survey.request import DEFAULT_ELECTION, DEFAULT_PLAN, Survey, chamber_of, plan_titles
 from localfair.survey.runner import known_row, run_survey
 from localfair.wording import finding, words
@@ -142,10 +143,10 @@ def _results(survey: Survey, rows: Rows) -> None:
         row = ordered[index]
         frame.go("Check a plan", **dict.fromkeys(params.CARRIED) | _audit_link(survey, row, row.code))
     title = f"{plan_titles()[survey.plan]}, with the {ELECTIONS[survey.election]} vote"
-    source = (
-        f"Each state against {survey.plans:,} neutral plans, seed {survey.seed}.\n"
-        "Data: Dave's Redistricting (CC BY-SA 4.0), U.S. Census Bureau. Made with localfair."
-    )
+    credit = credits.across_states(name for row in ordered for name in row.suppliers)
+    source = f"Each state against {survey.plans:,} neutral plans, seed {survey.seed}.\n"
+    source += textwrap.fill(f"{credit} Made with localfair.", 105)
+    widgets.aside(credit)
     name = widgets.file_name("all states", survey.plan, suffix="")
     with st.container(horizontal=True):
         widgets.download("Table (CSV)", lambda: table_csv(survey_tables.flat_table(ordered)), f"{name}.csv")

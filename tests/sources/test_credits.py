@@ -1,0 +1,56 @@
+"""The suppliers of the votes, from the licence to the page."""
+
+from dataclasses import replace
+from html import unescape
+
+import pytest
+
+import localfair as lf
+from localfair.figures import rank_strip
+from localfair.figures.embed import embed_html
+from localfair.sources import credits
+from localfair.wording import words
+
+LICENCE = """For Dave's Redistricting.\r
+\t2016 data: Poll Club\r
+\t2020 data: Tally Society (TS)\r
+\t2024 data: The <Daily> Count\r
+"""
+
+
+@pytest.mark.parametrize(
+    ("key", "expected"),
+    [
+        ("2020-president", ("Tally Society (TS)",)),
+        ("2016-2020-composite", ("Poll Club", "Tally Society (TS)")),
+        ("2018-2022-composite", ("Tally Society (TS)", "The <Daily> Count")),
+        ("2018-senate", ()),
+        ("mayor", ()),
+    ],
+)
+def test_the_supplier_is_that_of_the_elections_years(demo, key, expected):
+    assert credits.suppliers(replace(demo, credits=LICENCE), replace(demo.election(), key=key)) == expected
+
+
+def test_a_newer_table_of_votes_overrules_the_precincts_licence(demo):
+    state = replace(demo, credits=f"Votes:\n\t2024 data: Recount Inc.\n\nPrecincts and people:\n{LICENCE}")
+    assert [credits.suppliers(state, each) for each in state.elections.values()] == [
+        ("Recount Inc.",),
+        ("Tally Society (TS)",),
+        ("Poll Club",),
+    ]
+
+
+def test_the_source_line_the_rank_chart_and_the_embed_name_the_supplier(demo):
+    state = replace(demo, credits=LICENCE)
+    neutral = lf.generate_ensemble(state, plans=5)
+    audit = lf.audit_plan(state, lf.enacted_plan(state, "cracked"), neutral, "2024-president")
+    line = words.source_line(state, audit.outcome.election, neutral)
+    assert "from The <Daily> Count." in line and "Tally" not in line
+    page, chart = embed_html(audit), rank_strip.strip_svg(rank_strip.severity_strip(audit))
+    assert line in unescape(page) and "&lt;Daily&gt;" in chart and "<Daily>" not in page + chart
+
+
+def test_every_election_of_a_real_state_has_a_supplier(nc):
+    assert all(credits.suppliers(nc, election) for election in nc.elections.values())
+    assert credits.suppliers(nc, nc.election("2022-senate")) == ("Redistricting Data Hub (RDH)",)
