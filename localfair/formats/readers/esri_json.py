@@ -7,7 +7,7 @@ import pyproj
 import shapely
 
 from localfair.errors import LocalFairError
-from localfair.formats.readers import projections
+from localfair.formats.readers import geojson, projections
 from localfair.formats.readers.sheet import Sheet, from_records
 
 _FIRST_ESRI_CODE = 32768
@@ -30,7 +30,7 @@ def read_esri_json(name: str, document: dict[str, Any]) -> Sheet:
         )
     sheet = from_records(name, "Esri JSON", [feature.get("attributes") or {} for feature in features])
     if any(geometries):
-        sheet.shapes = np.array([_polygons(geometry.get("rings") or []) for geometry in geometries], object)
+        sheet.shapes = np.array([_shape(geometry) for geometry in geometries], object)
         stated = (holder.get("spatialReference") for holder in (document, *geometries))
         sheet.crs = _projection(name, next(filter(None, stated), {}))
     return sheet
@@ -40,6 +40,12 @@ def _projection(name: str, reference: dict[str, Any]) -> pyproj.CRS | None:
     if code := reference.get("latestWkid") or reference.get("wkid"):
         return projections.from_name(name, f"{'EPSG' if int(code) < _FIRST_ESRI_CODE else 'ESRI'}:{int(code)}")
     return projections.from_wkt(name, reference["wkt"]) if reference.get("wkt") else None
+
+
+def _shape(geometry: dict[str, Any]) -> shapely.Geometry | None:
+    if "x" in geometry:
+        return geojson.point([[geometry["x"], geometry.get("y")]])
+    return _polygons(geometry.get("rings") or [])
 
 
 def _polygons(rings: list[list[list[float]]]) -> shapely.Geometry | None:

@@ -1,5 +1,6 @@
 """Read GeoJSON into a sheet of shapes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def read_geojson(name: str, document: dict[str, Any]) -> Sheet:
     records = [
         ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {}) for feature in features
     ]
-    shapes = np.array([_polygons(feature.get("geometry")) for feature in features], object)
+    shapes = np.array([_shape(feature.get("geometry")) for feature in features], object)
     sheet = from_records(name, "GeoJSON", records, shapes=shapes)
     if declared := document.get("crs"):
         about = declared.get("properties", {})
@@ -28,6 +29,22 @@ def read_geojson(name: str, document: dict[str, Any]) -> Sheet:
     elif not shapely.is_missing(shapes).all() and projections.is_lonlat(shapes):
         sheet.crs = LONLAT
     return sheet
+
+
+def point(positions: Sequence[Sequence[Any]]) -> shapely.Point | None:
+    """The point, if there is just one and its x and y are numbers. A geocoder leaves them blank when it fails."""
+    try:
+        (position,) = positions
+        return shapely.Point(float(position[0]), float(position[1]))
+    except (IndexError, TypeError, ValueError):
+        return None
+
+
+def _shape(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
+    if geometry and geometry["type"] in ("Point", "MultiPoint"):
+        positions = geometry.get("coordinates") or []
+        return point([positions] if geometry["type"] == "Point" else positions)
+    return _polygons(geometry)
 
 
 def _points(ring: list[list[float]] | np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from localfair import storage
 from localfair.errors import LocalFairError
 from localfair.formats.opening.charsets import unknown_format
+from localfair.formats.readers import geojson
 from localfair.formats.readers.sheet import Sheet, from_records
 from localfair.geography.projection import LONLAT
 
@@ -70,4 +71,7 @@ def _shape(mark: Element) -> shapely.Geometry | None:
         for polygon in _within(mark, "Polygon")
         for shell in _rings(polygon, "outerBoundaryIs")
     ]
-    return shapely.MultiPolygon(polygons) if polygons else None
+    if polygons:
+        return shapely.MultiPolygon(polygons)
+    spots = [spot.text or "" for point in _within(mark, "Point") for spot in _within(point, "coordinates")]
+    return geojson.point([spot.split(",") for spot in spots])

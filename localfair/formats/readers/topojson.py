@@ -23,7 +23,10 @@ def read_topojson(name: str, document: dict[str, Any]) -> list[Sheet]:
         )
     sheets = []
     for title, layer in document["objects"].items():
-        features = [{**item, "geometry": _geometry(item, arcs)} for item in layer.get("geometries", [layer])]
+        features = [
+            {**item, "geometry": _point(item, document.get("transform")) or _geometry(item, arcs)}
+            for item in layer.get("geometries", [layer])
+        ]
         sheet = read_geojson(name, {"type": "FeatureCollection", "features": features, "crs": document.get("crs")})
         sheet.format, sheet.part = "TopoJSON", f"layer {title}" if len(document["objects"]) > 1 else ""
         sheets.append(sheet)
@@ -46,6 +49,12 @@ def _arc_points(arc: list[list[float]], transform: dict[str, Any] | None) -> np.
     """With a transform, an arc is a series of steps on a grid. Without one, it holds the points themselves."""
     points = np.array([point[:2] for point in arc], float).reshape(-1, 2)
     return points.cumsum(axis=0) * transform["scale"][:2] + transform["translate"][:2] if transform else points
+
+
+def _point(item: dict[str, Any], transform: dict[str, Any] | None) -> dict[str, Any] | None:
+    if item.get("type") != "Point" or not item.get("coordinates"):
+        return None
+    return {"type": "Point", "coordinates": _arc_points([item["coordinates"]], transform)[0].tolist()}
 
 
 def _geometry(item: dict[str, Any], arcs: list[np.ndarray]) -> dict[str, Any] | None:

@@ -1,0 +1,63 @@
+"""Which members a plan puts in one district. Nothing that leaves this module says where anyone lives, but by district."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from localfair.geography.projection import LONLAT, project_xy
+from localfair.model import Plan, State
+from localfair.model.communities import Home
+
+
+@dataclass(frozen=True)
+class Residents:
+    """The members who live in each district, by its label.
+
+    `unsure` names those in a precinct that the plan splits along a line whose course is unknown. Each is listed under
+    the district that has most of the precinct. `outside` counts the homes beyond a county's or city's limits.
+    """
+
+    members: Mapping[str, tuple[str, ...]]
+    unsure: tuple[str, ...]
+    outside: int
+
+    @property
+    def paired(self) -> dict[str, tuple[str, ...]]:
+        return {district: members for district, members in self.members.items() if len(members) > 1}
+
+    @property
+    def empty(self) -> list[str]:
+        return [district for district, members in self.members.items() if not members]
+
+    @property
+    def paired_members(self) -> int:
+        return sum(map(len, self.paired.values()))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "count": sum(map(len, self.members.values())),
+            "paired": [{"district": district, "members": list(members)} for district, members in self.paired.items()],
+            "empty": self.empty,
+            "unsure": list(self.unsure),
+        }
+
+
+def residents(state: State, plan: Plan, homes: Sequence[Home]) -> Residents:
+    """Put each home in a district: by the plan's real lines where it has them, and otherwise by precinct."""
+    inside = [home for home in homes if home.precinct in state.index]
+    precincts = np.array([state.index[home.precinct] for home in inside], np.intp)
+    districts, unsure = plan.assignment[precincts], np.isin(precincts, plan.split_precincts)
+    if inside and plan.outlines is not None and state.shapes:
+        lonlat = np.array([(home.longitude, home.latitude) for home in inside])
+        x, y = project_xy(lonlat, LONLAT, state.shapes.crs).T
+        within = shapely.contains_xy(plan.outlines[:, None], x, y)
+        settled = within.sum(axis=0) == 1
+        districts, unsure = np.where(settled, within.argmax(axis=0), districts), unsure & ~settled
+    members = {
+        label: tuple(inside[row].member for row in np.flatnonzero(districts == district))
+        for district, label in enumerate(plan.labels)
+    }
+    return Residents(members, tuple(inside[row].member for row in np.flatnonzero(unsure)), len(homes) - len(inside))
