@@ -13,6 +13,7 @@ _HOMES = {
     "model": ("State", "Election", "Plan", "Ensemble"),
     "sources.states": ("load_state", "enacted_plan"),
     "formats.plans": ("read_plan", "read_area"),
+    "formats.communities": ("read_communities",),
     "formats.export": ("write_plan",),
     "formats.ensembles": ("read_ensemble", "write_ensemble"),
     "formats.own_state.importing": ("import_state",),
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from localfair.errors import Cancelled as Cancelled
     from localfair.errors import LocalFairError as LocalFairError
     from localfair.figures.report import write_report as write_report
+    from localfair.formats.communities import read_communities as read_communities
     from localfair.formats.ensembles import read_ensemble as read_ensemble
     from localfair.formats.ensembles import write_ensemble as write_ensemble
     from localfair.formats.export import write_plan as write_plan

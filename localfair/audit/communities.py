@@ -11,6 +11,8 @@ from localfair.metrics.communities import CommunityGrid, Division, NeutralDivisi
 from localfair.metrics.homes import Residents, residents
 from localfair.model import Ensemble, Plan, State
 from localfair.model.communities import Communities
+from localfair.wording import baseline
+from localfair.wording import communities as wording
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,24 @@ class CommunityCounts:
         split = (self.neutral.districts[:, ~self.grid.too_small] > 1).sum(axis=1)
         low, high = np.quantile(split, (0.05, 0.95), method="inverted_cdf")
         return int(low), int(high)
+
+    @property
+    def notes(self) -> list[str]:
+        return wording.notes(self.communities, self.grid, self.plan)
+
+    def summary(self) -> list[str]:
+        """How many communities are split, here and in the comparison."""
+        sentences = wording.split_count(self.divisions)
+        if not self.grid.too_small.all():
+            sentences.append(wording.neutral_splits(*self.neutral_split_range, baseline.name(self.ensemble)))
+        return sentences
+
+    def sentences(self) -> list[str]:
+        """The summary, each community, and then the homes."""
+        plans = baseline.name(self.ensemble)
+        lines = [" ".join(self.summary())] if self.divisions else []
+        lines += [wording.community(division, row, plans) for division, row in zip(self.divisions, self.rows())]
+        return lines + (wording.homes(self.residents) if self.residents else [])
 
     def rows(self) -> list[dict[str, Any]]:
         """The JSON key `communities`. The neutral figures are medians."""

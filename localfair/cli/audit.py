@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from localfair.cli import options
+from localfair.cli import communities, options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,6 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_threshold(parser)
     options.add_ensemble(parser)
     options.add_scheduler(parser)
+    communities.add_arguments(parser)
     parser.add_argument(
         "--county-aware", action="store_true", help="compare with neutral plans that prefer whole counties"
     )
@@ -37,11 +38,12 @@ def run(arguments: Namespace) -> options.Output:
 
         embed.require_shapes(state)
     election, plan = inputs.election_of(state, arguments), inputs.plan_of(state, arguments)
+    given = communities.read(state, arguments)
     with blaming_the_plan(state, plan, TooTight):
         ensemble = inputs.ensemble_of(state, arguments, plan.districts, county_aware=arguments.county_aware)
     with inputs.progress_bar() as progress:
         audit = audit_plan(
-            state, plan, ensemble, election, c=arguments.c, scheduler=arguments.scheduler, progress=progress
+            state, plan, ensemble, election, c=arguments.c, communities=given, scheduler=arguments.scheduler, progress=progress
         )
         stress = None
         if arguments.stress:
@@ -52,6 +54,8 @@ def run(arguments: Namespace) -> options.Output:
     lines = [finding.subject(audit.outcome), *finding.headline(audit).lines, *audit.sentences()[1:]]
     if finding.more_plans_may_help(audit.placing) and not arguments.ensemble:
         lines.append(f"For more plans, add --plans {2 * len(ensemble)}.")
+    if counts := audit.community_counts:
+        lines += ["Communities:" if counts.divisions else "Members' homes:", *counts.sentences(), *inputs.note_lines(counts.notes)]
     if stress:
         data["stress"] = stress.to_dict()
         lines += ["Stress test:", *stress.sentences()]

@@ -16,7 +16,7 @@ from localfair import storage, text
 from localfair.audit.ensemble import Audit
 from localfair.audit.second_baseline import audit_against, second_baseline
 from localfair.errors import LocalFairError
-from localfair.figures import charts, demographic_tables, histograms, rank_strip, repeating, scenes, tables
+from localfair.figures import charts, community_tables, demographic_tables, histograms, rank_strip, repeating, scenes, tables
 from localfair.figures.chart_svg import chart_svg
 from localfair.figures.histograms import Histogram
 from localfair.figures.legend import legend_html
@@ -25,6 +25,7 @@ from localfair.metrics.table import county_splits, plan_metrics
 from localfair.notes import remarks_among, warnings_among
 from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
+from localfair.wording import communities as community_words
 from localfair.wording import baseline, demographics, finding, seats, spread, words
 
 MAX_CLOSE_UPS = 12
@@ -84,6 +85,19 @@ def _demographics(audit: Audit) -> dict[str, Any] | None:
         "cautions": demographics.cautions(audit.outcome.state, audit.outcome.plan),
         "counts": _cells(demographic_tables.count_table({"this plan": audit})),
         "shares": _cells(shares, list(shares)),
+    }
+
+
+def _communities(audit: Audit) -> dict[str, Any] | None:
+    """Of a home, only the member's name and district."""
+    if not (counts := audit.community_counts):
+        return None
+    return {
+        "summary": counts.summary(),
+        "table": _cells(*community_tables.community_table(counts)),
+        "homes": [*community_words.homes(counts.residents), community_words.PRIVATE] if counts.residents else [],
+        "warnings": warnings_among(counts.notes),
+        "remarks": remarks_among(counts.notes),
     }
 
 
@@ -168,6 +182,7 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
         histograms=[_histogram(histogram) for histogram in bars.values()],
         tie_rule=histograms.tie_rule(audit.ranking, audit.c, seed),
         districts=_cells(tables.district_table(audit)),
+        communities=_communities(audit),
         demographics=_demographics(audit),
         warnings=warnings_among(notes),
         remarks=remarks_among(notes),

@@ -13,14 +13,15 @@ from localfair.formats.matching.community_members import IdColumn
 from localfair.formats.matching.community_names import COMMUNITY, MOST_COMMUNITIES
 from localfair.formats.matching.homes import homes_in
 from localfair.formats.matching.labels import labelled
-from localfair.formats.matching.placement import BLOCKS, PRECINCTS
+from localfair.formats.matching.placement import COUNTIES
 from localfair.formats.matching.which_state import state_named_by, state_under, wrong_state
-from localfair.formats.opening.uploads import title_of
+from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode
 from localfair.formats.readers.sheet import Sheet, find_column, has_area
 from localfair.geography.tracing import SLIVER
 from localfair.model import State
 from localfair.model.communities import Communities, Community
+from localfair.model.community_file import decode_communities
 from localfair.notes import warning
 from localfair.sources import states
 
@@ -78,22 +79,36 @@ def read_communities(state: State, source: Readable, *, name_column: str | None 
 def _read(state: State, content: Content, name_column: str | None) -> Communities:
     if isinstance(content, LocalFairError):
         raise content
+    if isinstance(content, Upload):
+        return _stored(state, content)
     if not isinstance(content, Sheet):
-        raise LocalFairError("That file holds plans or a state, not communities. Give shapes, a table of ids or points.")
+        raise LocalFairError(f"{content.file} is a list of plans. Give communities as shapes, or as a table of ids.")
     if not content.size:
         raise LocalFairError(f"{content.where} is empty. Export it again, with a row for each community.")
     with storage.decoding(content.where, "communities"):
         title = content.part.removeprefix("layer ") if content.part.startswith("layer ") else title_of(content.file)
         headings = content.names or [cells[0].as_py() for cells in content.columns]
         # A table of a community's precincts may also give their centres.
-        lists_areas = content.shapes is None and (name_column or any(map(COMMUNITY.search, headings)))
+        lists_areas = content.shapes is None and any(COMMUNITY.search(heading) for heading in headings)
         if not lists_areas and (homes := homes_in(state, content, title)):
             return homes
         sheet = ids.joined(ids.joined(content), ids.AREA_PARTS)
         found = _usable_ids(state, sheet)
-        if lists_areas and not (found and found.unit in (PRECINCTS, BLOCKS)) and (homes := homes_in(state, content, title)):
+        if lists_areas and not (found and found.unit != COUNTIES) and (homes := homes_in(state, content, title)):
             return homes
         return _areas(state, sheet, found, title, name_column)
+
+
+def _stored(state: State, file: Upload) -> Communities:
+    """A download of saved communities."""
+    communities = decode_communities(file.data, file.name)
+    named = {home.precinct for home in communities.homes}.union(*(area.precincts for area in communities.areas))
+    if not named or not named <= state.index.keys():
+        raise LocalFairError(
+            f"{file.name} was made for other precincts than those of {state.name}. Choose the state and release that "
+            "it was made with, or give the original file."
+        )
+    return communities
 
 
 def _usable_ids(state: State, sheet: Sheet) -> IdColumn | None:
