@@ -17,7 +17,7 @@ import numpy as np
 from localfair.errors import DamagedFile, LocalFairError
 from localfair.version import __version__
 
-VERSIONS = {"state": 1, "ensemble": 1, "checkpoint": 1, "result": 1, "saved": 1}
+VERSIONS = {"state": 1, "ensemble": 1, "checkpoint": 1, "result": 1, "saved": 1, "communities": 1}
 MAX_UNPACKED = 1_000_000_000
 HEADER = "localfair.json"
 REPLACE_PAUSES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0, 1.0)

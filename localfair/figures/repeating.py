@@ -37,7 +37,8 @@ def commands(audit: Audit, stress: StressTest | None) -> list[str]:
         common.append("--exact-counts")
     elif plan.blocks or (listing_of(state) and name != "PLAN_FILE"):
         common.append("--no-exact-counts")
-    lines.append(["audit", *common, "--c", str(audit.c), "--report", "report.html"])
+    communities = ["--communities", "COMMUNITIES_FILE"] if audit.communities else []
+    lines.append(["audit", *common, *communities, "--c", str(audit.c), "--report", "report.html"])
     if stress:
         floor = [] if stress.min_compactness is None else ["--min-compactness", repr(stress.min_compactness)]
         how = {"method": stress.method.name, "seed": stress.method.seed, "neutral-plans": len(stress.neutral_strengths)}

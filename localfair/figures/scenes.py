@@ -31,7 +31,7 @@ Legend = Mapping[str, Sequence[tuple[str, str]]]
 
 @dataclass(frozen=True)
 class Outline:
-    """A complaint on a map: its precincts, its letter and the name of its place."""
+    """A complaint on a map: its precincts, its letter and the name of its place. A community's label is its name."""
 
     members: np.ndarray
     label: str
@@ -57,6 +57,8 @@ class Scene:
     """In a close-up, the position of its outline."""
     outcome: Outcome | None = None
     """Who won the districts, for a map whose fills do not say."""
+    outlined: str = "Complaint"
+    """What the legend calls an outline."""
 
     @property
     def fills_districts(self) -> bool:
@@ -105,9 +107,9 @@ class Scene:
 
     def symbols(self) -> dict[str, str]:
         """The legend's entries that are not fills: each one's label, by its kind."""
-        symbols = {"outline": "Complaint"} if self.outlines else {}
+        symbols = {"outline": self.outlined} if self.outlines else {}
         if self.plan is not None and self.close_up_of:
-            symbols["outline"] = "Complaint (faded outside)"
+            symbols["outline"] = f"{self.outlined} (faded outside)"
             symbols["line"] = "District line (label: district and winner)"
             if len(self.plan.split_precincts):
                 symbols["split"] = "Split precinct"

@@ -80,7 +80,7 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
       .filter((box) => Math.max(box.getSize().x, box.getSize().y) < SMALL_OUTLINE);
     for (const outline of outlines.filter(({ at }) => view.contains(shapes.spot(at)))) {
       const onClick = onBadge && !isCloseUp && (() => onBadge(outline.position));
-      badge(isCloseUp ? `${outline.label} · ${outline.place}` : outline.label, pixel(outline.at), small, onClick);
+      badge(isCloseUp && outline.place ? `${outline.label} · ${outline.place}` : outline.label, pixel(outline.at), small, onClick);
     }
     const towns = cities.values();
     const nameTowns = (count) => {

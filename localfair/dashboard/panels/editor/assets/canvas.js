@@ -2,7 +2,7 @@
 import { attempt } from "./outbox.js";
 import { element } from "./words.js";
 
-const INK = "#1b1f24", WRONG = "#b3261e", PROPOSED = "#007a5e";
+const INK = "#1b1f24", WRONG = "#b3261e", PROPOSED = "#007a5e", COMMUNITY = "#7b3294";
 const PIXELS_PER_CITY = 60; // Of the map's width. Only the largest cities in view are named.
 const MOST_RINGED = 30; // More cut-off precincts than this are plain to see without a ring.
 
@@ -89,6 +89,8 @@ export class Canvas {
     this.marks = {
       moved: this.#line("districts", { ...fill, fillColor: INK, fillOpacity: 0.2 }),
       unequal: this.#line("districts", { ...fill, fillColor: this.hatching, fillOpacity: 0.55 }),
+      communityHalo: this.#line("marks", { color: "#fff", weight: 6 }),
+      community: this.#line("marks", { color: COMMUNITY, weight: 3.5 }),
       chosenHalo: this.#line("marks", { color: "#fff", weight: 5 }),
       chosen: this.#line("marks", { color: "#0b57d0", weight: 2.5 }),
       complaints: this.#line("marks", { color: "#000", weight: 2, dashArray: "5 4" }),
@@ -128,7 +130,7 @@ export class Canvas {
     }
   }
 
-  show(draft, { chosen, complaints, cutOff, byVote }) {
+  show(draft, { chosen, complaints, community, cutOff, byVote }) {
     const { districtOf } = draft, changed = new Set(), all = [...districtOf.keys()];
     districtOf.forEach((district, v) => {
       if (district !== this.districtOf[v]) changed.add(district).add(this.districtOf[v]);
@@ -152,6 +154,7 @@ export class Canvas {
     const moved = all.filter((v) => draft.isMoved(v)), proposed = draft.preview?.precincts ?? [];
     const groups = complaints.map((complaint) => complaint.members);
     this.#mark(["moved"], moved, () => this.#around(moved));
+    this.#mark(["communityHalo", "community"], community, () => this.#around(community));
     this.#mark(["cutOff"], cutOff, () => this.#around(cutOff));
     this.#mark(["proposedHalo", "proposed"], proposed, () => this.#around(proposed));
     this.#mark(["complaints"], groups, () => groups.flatMap((members) => this.#around(members)));

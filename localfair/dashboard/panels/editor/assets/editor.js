@@ -163,7 +163,9 @@ export class Editor {
       canvas.setBase(base, this.areaAt.counties);
       this.#offerNames(canvas.data.names);
     }
-    canvas?.show(draft, { chosen, cutOff, complaints: data.complaints, byVote: parts.byVote.checked });
+    const { complaints, community } = data;
+    canvas?.show(draft, { chosen, cutOff, complaints, community, byVote: parts.byVote.checked });
+    parts.communityKey.hidden = !community.length;
     const enable = (button, isOn) => button.setAttribute("aria-disabled", !isOn); // Unlike `disabled`, keeps the focus.
     enable(parts.undo, isPreview || draft.history.undo.length > 0);
     enable(parts.redo, !isPreview && draft.history.redo.length > 0);
