@@ -163,7 +163,7 @@ export class Editor {
       canvas.setBase(base, this.areaAt.counties);
       this.#offerNames(canvas.data.names);
     }
-    const { complaints, community } = data;
+    const { complaints, community = [] } = data;
     canvas?.show(draft, { chosen, cutOff, complaints, community, byVote: parts.byVote.checked });
     parts.communityKey.hidden = !community.length;
     const enable = (button, isOn) => button.setAttribute("aria-disabled", !isOn); // Unlike `disabled`, keeps the focus.
