@@ -9,6 +9,7 @@ import numpy as np
 
 from localfair.audit import demographics, seats
 from localfair.audit.candidates import candidates_of
+from localfair.audit.communities import CommunityCounts
 from localfair.audit.found import aggrieved_voters, group_counts, groups_by_candidate
 from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
 from localfair.audit.placing import avoidable_share, place
@@ -18,6 +19,7 @@ from localfair.audit.scores import THRESHOLDS
 from localfair.audit.trust import comparison_notes
 from localfair.metrics.soundness import missing_votes_notes, soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
+from localfair.model.communities import Communities
 from localfair.model.placing import Placing, Standing
 from localfair.model.result import Result
 from localfair.model.tuning import tuning_notes
@@ -51,6 +53,7 @@ class Audit(Result):
     all_groups: tuple[Group, ...]
     """Every group stronger than a half, strongest first."""
     placing: Placing
+    communities: Communities | None = None
 
     def __repr__(self) -> str:
         return f"<Audit of {self.outcome.plan.name}: {self.finding}, {self.group_count} groups>"
@@ -207,6 +210,13 @@ class Audit(Result):
         notes += [*missing_votes_notes(self.outcome), *election.notes, *state.notes, *self.ranking.notes]
         return tuple(dict.fromkeys([*notes, *tuning_notes(plan, self.ensemble)]))
 
+    @cached_property
+    def community_counts(self) -> CommunityCounts | None:
+        """Its notes stay out of `notes`, which an embed shows, since they may name members."""
+        if self.communities is None:
+            return None
+        return CommunityCounts(self.outcome.state, self.outcome.plan, self.ensemble, self.communities)
+
     def paper_verdict(self) -> str:
         return words.paper_verdict(self, 1 - self.ranking.fair_share(self.c))
 
@@ -243,7 +253,7 @@ class Audit(Result):
 
     def to_dict(self, *, groups: bool = True) -> dict[str, Any]:
         """The audit as JSON values. Without `groups`, the long list of them is left out."""
-        election = self.outcome.election
+        election, counts = self.outcome.election, self.community_counts
         return {
             "state": self.outcome.state.code,
             "area": self.outcome.state.area_summary(),
@@ -267,7 +277,9 @@ class Audit(Result):
                 "distinct_districts": self.tried,
                 "epsilon": self.ensemble.epsilon,
             },
-            "notes": list(self.notes),
+            "communities": counts.rows() if counts else [],
+            "homes": counts.residents.to_dict() if counts and counts.residents else None,
+            "notes": [*self.notes, *(counts.notes if counts else ())],
         }
 
     def districts_frame(self) -> "GeoDataFrame":
@@ -302,6 +314,7 @@ def audit_plan(
     election: Election | str | None = None,
     *,
     c: float = 0.5,
+    communities: Communities | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Audit:
@@ -313,6 +326,7 @@ def audit_plan(
         ensemble: Plans with as many districts, usually from `generate_ensemble`.
         election: A key or an `Election`; by default the state's usual one.
         c: List only groups stronger than this, from 0.5 to 1. The finding always counts every group.
+        communities: From `read_communities`. They add `communities` and `homes` to `to_dict()`, and to the report.
         scheduler: The address of a Dask scheduler to run on. It does not change the result.
         progress: Called with the share done and some words. It may raise `Cancelled`.
 
@@ -335,4 +349,4 @@ def audit_plan(
     ranking = rank_plans(state, ensemble, outcome.election, c=c, scheduler=scheduler, progress=progress)
     groups = groups_by_candidate(outcome, candidates_of(state, ensemble))
     placing = place(outcome, groups, ensemble, ranking)
-    return Audit(outcome, ensemble, ranking, c, with_complaints_named([*groups.values()]), placing)
+    return Audit(outcome, ensemble, ranking, c, with_complaints_named([*groups.values()]), placing, communities)

@@ -43,7 +43,14 @@ def run(arguments: Namespace) -> options.Output:
         ensemble = inputs.ensemble_of(state, arguments, plan.districts, county_aware=arguments.county_aware)
     with inputs.progress_bar() as progress:
         audit = audit_plan(
-            state, plan, ensemble, election, c=arguments.c, communities=given, scheduler=arguments.scheduler, progress=progress
+            state,
+            plan,
+            ensemble,
+            election,
+            c=arguments.c,
+            communities=given,
+            scheduler=arguments.scheduler,
+            progress=progress,
         )
         stress = None
         if arguments.stress:
@@ -55,7 +62,11 @@ def run(arguments: Namespace) -> options.Output:
     if finding.more_plans_may_help(audit.placing) and not arguments.ensemble:
         lines.append(f"For more plans, add --plans {2 * len(ensemble)}.")
     if counts := audit.community_counts:
-        lines += ["Communities:" if counts.divisions else "Members' homes:", *counts.sentences(), *inputs.note_lines(counts.notes)]
+        lines += [
+            "Communities:" if counts.divisions else "Members' homes:",
+            *counts.sentences(),
+            *inputs.note_lines(counts.notes),
+        ]
     if stress:
         data["stress"] = stress.to_dict()
         lines += ["Stress test:", *stress.sentences()]

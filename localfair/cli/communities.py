@@ -23,5 +23,7 @@ def read(state: "State", arguments: Namespace) -> "Communities | None":
     from localfair.formats.communities import read_communities
     from localfair.model.communities import Communities
 
-    files = [read_communities(state, path, name_column=arguments.community_column) for path in arguments.communities or ()]
+    files = [
+        read_communities(state, path, name_column=arguments.community_column) for path in arguments.communities or ()
+    ]
     return Communities.joined(files) if files else None

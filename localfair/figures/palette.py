@@ -10,7 +10,18 @@ NO_HEAT = "#fcfcfb"
 HEAT = ("#fff3b0", "#fed976", "#fda446", "#e8622c", "#b02a4c", "#5c1a63")
 ALL, PICKED, ACCENT = "#b4bcc6", "#007a5e", "#e69f00"
 MARKERS = ("#1b1f24", "#b35400", "#7b3294", "#0072b2", "#8c6d00")
-DISTRICTS = ("#8dd3c7", "#fdd98a", "#bebada", "#b3de69", "#fccde5", "#d9c7a7", "#a8d8ea", "#f3f0a1", "#d5a9d8", "#ccebc5")
+DISTRICTS = (
+    "#8dd3c7",
+    "#fdd98a",
+    "#bebada",
+    "#b3de69",
+    "#fccde5",
+    "#d9c7a7",
+    "#a8d8ea",
+    "#f3f0a1",
+    "#d5a9d8",
+    "#ccebc5",
+)
 """Pale, and neither party's. They only tell neighbours apart: each district also has a border and a label."""
 SHORE, DISTRICT_LINE = "#8a939d", "#ffe14d"
 """In a close-up a district line has a dark casing, so it shows on any fill and in greyscale."""

@@ -16,7 +16,16 @@ from localfair import storage, text
 from localfair.audit.ensemble import Audit
 from localfair.audit.second_baseline import audit_against, second_baseline
 from localfair.errors import LocalFairError
-from localfair.figures import charts, community_tables, demographic_tables, histograms, rank_strip, repeating, scenes, tables
+from localfair.figures import (
+    charts,
+    community_tables,
+    demographic_tables,
+    histograms,
+    rank_strip,
+    repeating,
+    scenes,
+    tables,
+)
 from localfair.figures.chart_svg import chart_svg
 from localfair.figures.histograms import Histogram
 from localfair.figures.legend import legend_html
@@ -25,8 +34,8 @@ from localfair.metrics.table import county_splits, plan_metrics
 from localfair.notes import remarks_among, warnings_among
 from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
-from localfair.wording import communities as community_words
 from localfair.wording import baseline, demographics, finding, seats, spread, words
+from localfair.wording import communities as community_words
 
 MAX_CLOSE_UPS = 12
 SMALL_CHART, WIDE_CHART, TALL_CHART = (4.4, 2.4), (8, 2.8), (8, 3.8)

@@ -155,9 +155,14 @@ def _areas(state: State, sheet: Sheet, found: IdColumn | None, title: str, name_
 
 
 def _naming(
-    sheet: Sheet, columns: dict[str, pa.Array], usable: np.ndarray, found: IdColumn | None, title: str, asked: str | None
+    sheet: Sheet,
+    columns: dict[str, pa.Array],
+    usable: np.ndarray,
+    found: IdColumn | None,
+    title: str,
+    asked: str | None,
 ) -> _Naming:
-    """Which community each of the `usable` rows is in. Without names, a table is one community, and so is each shape."""
+    """Each `usable` row's community. Without names, a table is one community, and so is each shape."""
     if found and asked is None and (ticks := community_names.tick_columns(columns)):
         owners, rows = np.nonzero(np.array(list(ticks.values())))
         return _Naming(tuple(ticks), rows, owners, [f"Each column of ticks in {sheet.where} is a community."])
@@ -165,7 +170,9 @@ def _naming(
     if chosen is None:
         rows = np.flatnonzero(usable)
         if found or len(rows) == 1:
-            return _Naming((title,), rows, np.zeros_like(rows), [f"{sheet.where} has no names, so it is one community."])
+            return _Naming(
+                (title,), rows, np.zeros_like(rows), [f"{sheet.where} has no names, so it is one community."]
+            )
         names = tuple(f"{title} {row + 1}" for row in rows)
         return _Naming(names, rows, np.arange(len(rows)), [f"{sheet.where} has no names, so its shapes are numbered."])
     named = labelled(columns[chosen], MOST_COMMUNITIES) if found else community_names.shape_names(columns, chosen)
@@ -173,7 +180,9 @@ def _naming(
         raise _too_many(sheet.where)
     rows = np.flatnonzero(usable & (named.codes >= 0))
     if not len(rows):
-        raise LocalFairError(f"The column “{chosen}” of {sheet.where} names no community. Fill it in, or choose another.")
+        raise LocalFairError(
+            f"The column “{chosen}” of {sheet.where} names no community. Fill it in, or choose another."
+        )
     notes = [f"The communities of {sheet.where} are named by its column “{chosen}”."]
     if nameless := int(usable.sum()) - len(rows):
         notes.append(f"Left out: {text.count(nameless, 'row')} with no name.")

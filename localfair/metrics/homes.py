@@ -1,4 +1,4 @@
-"""Which members a plan puts in one district. Nothing that leaves this module says where anyone lives, but by district."""
+"""Which members a plan puts in one district. No result says more of a home than its district."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

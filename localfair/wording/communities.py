@@ -40,7 +40,9 @@ def split_count(divisions: Sequence[Division]) -> list[str]:
 def neutral_splits(low: int, high: int, plans: str) -> str:
     """`plans` names the comparison, such as "neutral plans"."""
     usual = f"{low:,}" if low == high else f"from {low:,} to {high:,}"
-    return f"At least 9 in 10 {plans} split {usual}. They take no account of communities, so matching them is no praise."
+    return (
+        f"At least 9 in 10 {plans} split {usual}. They take no account of communities, so matching them is no praise."
+    )
 
 
 def status(division: Division) -> str:
@@ -61,9 +63,7 @@ def community(division: Division, row: Mapping[str, Any] | None = None, plans: s
     if not division.population:
         return f"{division.name}: too few people live here to judge on whole precincts."
     if division.too_small:
-        return (
-            f"{division.name} is {TOO_SMALL}. The precincts that it reaches are in {_districts(division.districts)}."
-        )
+        return f"{division.name} is {TOO_SMALL}. The precincts that it reaches are in {_districts(division.districts)}."
     lead = f"{division.name} ({text.people(division.population)})"
     if not division.is_split:
         sentences = [f"{lead} is whole, in {_districts(division.districts)}."]
@@ -71,7 +71,9 @@ def community(division: Division, row: Mapping[str, Any] | None = None, plans: s
         largest = f"{text.percent(division.shares[0], 0)} in district {division.districts[0]}"
         sentences = [f"{lead} lies in {_districts(sorted(division.districts, key=text.natural))}, with {largest}."]
     if division.must_split:
-        sentences.append(f"It is larger than a district, so it must be split among at least {division.fewest_districts}.")
+        sentences.append(
+            f"It is larger than a district, so it must be split among at least {division.fewest_districts}."
+        )
     if row:
         sentences.append(
             f"In {plans} it typically lies in {text.count(row['neutral_districts'], 'district')}, with "
@@ -87,7 +89,9 @@ def homes(residents: Residents) -> list[str]:
         for district, members in residents.paired.items()
     ] or ["No district has two or more members' homes."]
     empty = residents.empty
-    sentences.append(f"No listed member lives in {_districts(empty)}." if empty else "Every district has a member's home.")
+    sentences.append(
+        f"No listed member lives in {_districts(empty)}." if empty else "Every district has a member's home."
+    )
     if residents.unsure:
         sentences.append(
             f"Check {text.listing(residents.unsure, _ALL)} by hand: the plan splits the precinct, and the home may be "
@@ -111,5 +115,7 @@ def notes(communities: Communities, grid: CommunityGrid, plan: Plan) -> list[str
             "with under 5% of its people."
         )
     if grid.names and len(plan.split_precincts) and not plan.exact_counts:
-        found.append("The plan is counted on whole precincts, so a community that it splits only inside one seems whole.")
+        found.append(
+            "The plan is counted on whole precincts, so a community that it splits only inside one seems whole."
+        )
     return found

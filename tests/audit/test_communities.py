@@ -16,7 +16,8 @@ from planfiles import delimited
 
 import localfair as lf
 from localfair.audit.communities import CommunityCounts
-from localfair.figures.embed import write_embed
+from localfair.figures.embed import embed_html
+from localfair.figures.report import report_html
 from localfair.formats.opening.uploads import Upload
 from localfair.geography.projection import LONLAT, project_xy
 from localfair.metrics.communities import CommunityGrid
@@ -36,7 +37,9 @@ def table(*rows, name="areas.csv"):
 
 def boxes(**kilometres):
     shapes = [shapely.box(*np.multiply(box, (1000, -1000, 1000, -1000))) for box in kilometres.values()]
-    return gpd.GeoDataFrame({"OBJECTID": range(len(shapes)), "NAME": list(kilometres)}, geometry=shapes, crs=GRID.shapes.crs)
+    return gpd.GeoDataFrame(
+        {"OBJECTID": range(len(shapes)), "NAME": list(kilometres)}, geometry=shapes, crs=GRID.shapes.crs
+    )
 
 
 def divided(source, plan=QUARTERS, state=GRID):
@@ -44,7 +47,9 @@ def divided(source, plan=QUARTERS, state=GRID):
 
 
 def test_shapes_may_overlap_and_slivers_do_not_split_them():
-    found = divided(boxes(traced=(0, 0, 2.06, 2.03), across=(0, 0, 3, 1), large=(0, 0, 4, 2.5), tiny=(1.9, 0.1, 2.1, 0.2)))
+    found = divided(
+        boxes(traced=(0, 0, 2.06, 2.03), across=(0, 0, 3, 1), large=(0, 0, 4, 2.5), tiny=(1.9, 0.1, 2.1, 0.2))
+    )
     assert (found["traced"].districts, found["traced"].largest_share) == (("A",), 1)
     assert (found["across"].population, found["across"].shares) == (300, pytest.approx((2 / 3, 1 / 3)))
     assert (found["large"].population, found["large"].fewest_districts) == (1000, 3)
@@ -59,13 +64,16 @@ def test_shapes_may_overlap_and_slivers_do_not_split_them():
 @pytest.mark.parametrize(
     ("rows", "people"),
     [
-        ([("GEOID", "Precinct name", "Community"), ("r0c0", "p", "X"), ("r0c0", "p", "Y"), ("r0c2", "q", "X")], {"X": 200, "Y": 100}),
+        (
+            [("GEOID", "Precinct name", "Community"), ("r0c0", "p", "X"), ("r0c0", "p", "Y"), ("r0c2", "q", "X")],
+            {"X": 200, "Y": 100},
+        ),
         ([("X", "r0c0"), ("X", "r0c0"), ("X", "r0c2")], {"X": 200}),
         ([("id",), ("r0c0",), ("r3c3",)], {"areas": 200}),
         ([("id", "X", "Y"), ("r0c0", 1, 1), ("r0c1", 0, 1), ("r0c2", "", 1)], {"X": 100, "Y": 300}),
         ([("Region", "County"), ("X", "Ahs"), ("X", "Ash"), ("X", "elm county"), ("Y", "Elm")], {"X": 1600, "Y": 800}),
     ],
-)  # fmt: skip
+)
 def test_tables_of_ids(rows, people):
     assert {name: each.population for name, each in divided(table(*rows)).items()} == people
 
@@ -73,7 +81,10 @@ def test_tables_of_ids(rows, people):
 def test_what_cannot_be_used_is_named():
     partly = lf.read_communities(GRID, table(("id", "name"), ("r0c0", "X"), ("r0c1", "X"), ("r9c9", "X")))
     assert any(note.startswith("Warning") and "r9c9" in note for note in partly.notes)
-    assert "Left out, with nobody in Grid: far." in lf.read_communities(GRID, boxes(near=(0, 0, 2, 2), far=(9, 9, 10, 10))).notes
+    assert (
+        "Left out, with nobody in Grid: far."
+        in lf.read_communities(GRID, boxes(near=(0, 0, 2, 2), far=(9, 9, 10, 10))).notes
+    )
     with pytest.raises(lf.LocalFairError, match="addresses are not looked up") as refusal:
         lf.read_communities(GRID, table(("name", "address"), ("Ada", "12 Main St")))
     assert "Main" not in str(refusal.value)
@@ -118,7 +129,10 @@ def test_counties_match_a_plain_count_in_the_plan_and_in_neutral_plans(demo):
 def test_a_county_counts_only_its_own_part_of_each_community(demo):
     county = lf.load_state("DEMO", area=demo.counties[0])
     rows = [("id", "name"), *((precinct, "All") for precinct in demo.ids), *zip(demo.ids, demo.counties)]
-    communities, plan = lf.read_communities(county, table(*rows)), lf.Plan.numbered("halves", np.arange(county.size) % 2)
+    communities, plan = (
+        lf.read_communities(county, table(*rows)),
+        lf.Plan.numbered("halves", np.arange(county.size) % 2),
+    )
     grid = CommunityGrid(county, communities)
     people = {each.name: each.population for each in grid.divisions(plan)}
     assert people == dict.fromkeys(["All", demo.counties[0]], county.population.sum())
@@ -134,11 +148,13 @@ def points_as(kind):
         return Upload("homes.geojson", json.dumps({"type": "FeatureCollection", "features": features}).encode())
     if kind == "kml":
         mark = "<Placemark><name>{}</name><Point><coordinates>{},{},0</coordinates></Point></Placemark>"
-        return Upload("homes.kml", f"<kml>{''.join(mark.format(n, *spot) for n, spot in LONLATS.items())}</kml>".encode())
+        return Upload(
+            "homes.kml", f"<kml>{''.join(mark.format(n, *spot) for n, spot in LONLATS.items())}</kml>".encode()
+        )
     if kind == "projected":
         return gpd.GeoDataFrame({"name": list(SPOTS)}, geometry=shapely.points([*SPOTS.values()]), crs=GRID.shapes.crs)
     if kind == "one cell":
-        return table(("Incumbent", "where"), *((name, f'"{y}, {x}"') for name, (x, y) in LONLATS.items()))
+        return table(("Incumbent", "where"), *((name, f"{y}, {x}") for name, (x, y) in LONLATS.items()))
     header = [("Name", "County", "Latitude", "Longitude")] * (kind == "table")
     return table(*header, *((name, "Ash", y, x) for name, (x, y) in LONLATS.items()))
 
@@ -163,20 +179,19 @@ def test_no_output_says_where_a_member_lives(demo, cli, tmp_path):
     spots = shapely.get_coordinates(shapely.point_on_surface(demo.shapes.full[[416, 416, 733]]))
     lonlat = project_xy(spots, demo.shapes.crs, LONLAT)
     rows = [(name, f"{x:.6f}", f"{y:.6f}") for name, (x, y) in zip(["<b>Ada", "12 Main St", "Cy"], lonlat)]
-    homes, areas, report = tmp_path / "homes.csv", tmp_path / "areas.csv", tmp_path / "report.html"
+    homes, areas = tmp_path / "homes.csv", tmp_path / "areas.csv"
     homes.write_bytes(delimited([("name", "lon", "lat"), *rows, ("Di", "", "")]))
     areas.write_bytes(delimited([("id", "name"), *zip(demo.ids, demo.counties)]))
     flags = ("--state", "DEMO", "--plans", 30, "--communities", homes, "--communities", areas)
-    data = cli("audit", "cracked", *flags, "--report", report)
-    plan, communities = lf.enacted_plan(demo, "cracked"), lf.read_communities(demo, homes)
-    assert data["homes"]["paired"][0] == {"district": plan.precinct_labels[416], "members": data["homes"]["paired"][0]["members"]}
+    data = cli("audit", "cracked", *flags)
+    plan, communities = lf.enacted_plan(demo, "cracked"), lf.read_communities(demo, [homes, areas])
+    assert data["homes"]["paired"][0]["district"] == plan.precinct_labels[416]
     assert data["homes"]["paired"][0]["members"][:2] == ["<b>Ada", "Home 2"]
     assert len(data["communities"]) == len(set(demo.counties))
     assert any(note.startswith("Warning") and "for Di" in note for note in data["notes"])
     audit = lf.audit_plan(demo, plan, lf.generate_ensemble(demo, plans=30), communities=communities)
-    write_embed(audit, tmp_path / "embed.html")
-    page, embed = report.read_text("utf-8"), (tmp_path / "embed.html").read_text("utf-8")
-    assert "&lt;b&gt;Ada" in page and demo.counties[0] in page and "Ada and" not in embed
+    page, embed = report_html(audit), embed_html(audit)
+    assert "&lt;b&gt;Ada" in page and demo.counties[0] in page and "for Di" not in embed
     private = ["Main St", *(cell[:-2] for row in rows for cell in row[1:])]
     for shown in (json.dumps(data), page, embed, repr(communities.homes), communities._repr_html_()):
         assert [secret for secret in private if secret in shown] == []

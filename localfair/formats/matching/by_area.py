@@ -82,7 +82,7 @@ def place_areas(state: State, sheet: Sheet) -> Placement | None:
     Raises LocalFairError if areas are missing, or are not those of 2020.
     """
     sheet = ids.joined(sheet, ids.AREA_PARTS)
-    areas = next((found for found in _readings(state, sheet) if found.is_table_of_them), None)
+    areas = next((found for found in readings(state, sheet) if found.is_table_of_them), None)
     if areas is None:
         return None
     given = np.flatnonzero(areas.of_row >= 0)
@@ -111,7 +111,7 @@ def place_areas(state: State, sheet: Sheet) -> Placement | None:
     return None if len(given) >= 2 * len(areas.listed) and not plan_key(placement) else placement
 
 
-def _readings(state: State, sheet: Sheet) -> Iterator[_Areas]:
+def readings(state: State, sheet: Sheet) -> Iterator[_Areas]:
     """Each way to read a column as areas, the least open to doubt first."""
     likely = ids.likely_columns(sheet)
     listing = states.listing_of(state)

@@ -155,7 +155,7 @@ def stray_notes(state: State, sheet: Sheet, found: IdColumn) -> list[str]:
 def shares_by_shape(
     state: State, sheet: Sheet, rows: np.ndarray, owners: np.ndarray, size: int
 ) -> tuple[sparse.csr_array, list[str]]:
-    """As `shares_by_id`, by area. A sliver of a precinct is dropped, unless it is more than a sliver of the community."""
+    """As `shares_by_id`, by area. A sliver of a precinct is dropped, if it is only a sliver of the community too."""
     assert sheet.shapes is not None
     if state.shapes is None:
         raise LocalFairError(

@@ -65,10 +65,11 @@ def tick_columns(columns: Mapping[str, pa.Array]) -> dict[str, np.ndarray]:
     for title, cells in columns.items():
         encoded = cells.dictionary_encode()
         spelled = [canonical(cell).lower() for cell in encoded.dictionary[:10].to_pylist()]
-        if len(encoded.dictionary) < 10 and _YES & set(spelled) and _NO & set(spelled) and set(spelled) <= _YES | _NO:
+        if len(encoded.dictionary) < 10 and _YES & set(spelled) and set(spelled) <= _YES | _NO:
             ticks[title] = np.isin(spelled, list(_YES))[encoded.indices.to_numpy()]
     numbers_two = len(ticks) == 1 and any(map(COMMUNITY.search, ticks))  # Communities 0 and 1.
-    return ticks if 2 * len(ticks) > len(columns) and not numbers_two else {}
+    has_blanks = not all(ticked.all() for ticked in ticks.values())
+    return ticks if 2 * len(ticks) > len(columns) and has_blanks and not numbers_two else {}
 
 
 def shape_names(columns: Mapping[str, pa.Array], title: str) -> Labelled | None:
@@ -83,7 +84,9 @@ def shape_names(columns: Mapping[str, pa.Array], title: str) -> Labelled | None:
 
 def member_names(columns: Mapping[str, pa.Array], size: int) -> list[str]:
     """A name for each home's member, or its number in the file. Whatever may be an address is never taken for one."""
-    worded = {title: cells for title, cells in columns.items() if not _is_numeric(cells) and not _LOCATION.search(title)}
+    worded = {
+        title: cells for title, cells in columns.items() if not _is_numeric(cells) and not _LOCATION.search(title)
+    }
     first, last = (
         next((title for title in worded if re.search(pattern, title, re.I)), None)
         for pattern in (r"^(first|given)", r"^(last|family|sur)")

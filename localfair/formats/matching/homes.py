@@ -24,7 +24,7 @@ _SHORE_METRES = 200
 """A home this near a precinct is in it: shapes are simplified, and geocoders put some homes in the water."""
 _NUMBER = r"[-+]?\d{1,3}(?:[.,]\d+)?"
 _PAIR = r"^[\s(\[]*(?:(?i:point)[\s(]*)?(?P<a>[-+]?\d{1,3}\.\d+)[,;\s]+(?P<b>[-+]?\d{1,3}\.\d+)\W*$"
-_AXIS = re.compile(r"(^|[^a-z])(lat(itude)?|lon(g|gitude)?|lng)([^a-z]|$)|^[xy]$", re.I)
+_AXIS = re.compile(r"(?<![a-z])(?:(?P<lat>lat(itude)?)|(?P<lon>lon(g|gitude)?|lng))(?![a-z])", re.I)
 _MOST_COLUMNS = 8
 
 
@@ -44,8 +44,8 @@ def homes_in(state: State, sheet: Sheet, name: str) -> Communities | None:
     members, precincts = member_names(columns, len(lonlat)), _precincts_at(state, sheet, lonlat)
     if (precincts < 0).all():
         raise LocalFairError(
-            f"None of the homes in {sheet.where} is in {state.name}. Check the state, and give longitude and latitude "
-            "in decimal degrees, with a minus sign for west."
+            f"None of the homes in {sheet.where} is in {state.name}. Check the state, and give longitude and "
+            "latitude in decimal degrees, with a minus sign for west."
         )
     homes = [
         Home(member, state.ids[precinct], longitude, latitude)
@@ -84,18 +84,18 @@ def _points(sheet: Sheet) -> tuple[np.ndarray, dict[str, pa.Array]] | None:
 
 def _coordinates(state: State, sheet: Sheet) -> tuple[np.ndarray, dict[str, pa.Array]] | None:
     """As `_points`, from the two columns that put the most rows in the state, whatever their order."""
-    titled, axes = 0, []
+    titled, axes = set(), []
     for position, cells in enumerate(sheet.columns if sheet.size else ()):
         tops = [sheet.names[position]] if sheet.names else cells[:5].to_pylist()
-        has_title = any(len(top) < 30 and _AXIS.search(top) for top in tops)
-        titled += has_title
-        if has_title or ids.matches(ids.sample(cells), r"\d[.,]\d\d").mean() >= 0.5:
-            axes += [(not has_title, numbers) for numbers in _numbers(cells) if np.isfinite(numbers).any()]
+        named = {match.lastgroup for top in tops for match in _AXIS.finditer(top)}
+        titled |= named
+        if named or ids.matches(ids.sample(cells), r"\d[.,]\d\d").mean() >= 0.5:
+            axes += [(not named, numbers) for numbers in _numbers(cells) if np.isfinite(numbers).any()]
     ranked = [numbers for _, numbers in sorted(axes, key=lambda axis: axis[0])[:_MOST_COLUMNS]]
-    pairs = [np.column_stack(pair) for pair in permutations(ranked, 2)] if state.shapes or titled > 1 else []
+    pairs = [np.column_stack(pair) for pair in permutations(ranked, 2)] if state.shapes or len(titled) > 1 else []
     inside = [(_precincts_at(state, sheet, pair[:MOST_HOMES]) >= 0).sum() for pair in pairs]
     if not any(inside):
-        return (np.full((1, 2), np.nan), {}) if titled > 1 else None
+        return (np.full((1, 2), np.nan), {}) if len(titled) > 1 else None
     lonlat = pairs[int(np.argmax(inside))]
     if sheet.names is not None:
         return lonlat, sheet.named
