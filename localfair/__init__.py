@@ -6,7 +6,10 @@ The names in `__all__` are the public API (docs/reference.md); submodules are no
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from localfair import display as _display
 from localfair.version import __version__ as __version__
+
+_display.load = lambda: importlib.import_module("localfair.figures.notebook")
 
 _HOMES = {
     "errors": ("LocalFairError", "Cancelled"),

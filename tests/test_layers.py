@@ -9,8 +9,6 @@ LAYERS = ["model", "geography", "metrics", "sources", "formats", "sampling", "wo
 LAYERS += ["survey", "figures"]
 LEVEL = {name: level for level, name in enumerate(LAYERS, 1)} | dict.fromkeys(["cli", "dashboard", "__main__"], 99)
 STAGES = ["opening", "readers", "matching", "reporting"]
-NOTEBOOK = "localfair.figures.notebook"
-"""A result's own `plot()` or `to_frame()` has to reach up to the figures. It does so through this module alone."""
 
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
@@ -29,7 +27,7 @@ def imports(path):
                 yield whole if whole in MODULES or not node.module.startswith("localfair") else node.module
 
 
-IMPORTS = {name: set(imports(path)) - {NOTEBOOK} for name, path in MODULES.items() if name != "localfair"}
+IMPORTS = {name: set(imports(path)) for name, path in MODULES.items() if name != "localfair"}
 OURS = {name: found & IMPORTS.keys() for name, found in IMPORTS.items()}
 
 

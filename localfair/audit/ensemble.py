@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from localfair.audit import demographics, seats
+from localfair import display
+from localfair.audit import demographics, frames, seats
 from localfair.audit.candidates import candidates_of
 from localfair.audit.communities import CommunityCounts
 from localfair.audit.found import aggrieved_voters, group_counts, groups_by_candidate
@@ -32,8 +33,6 @@ from localfair.wording import seats as seat_wording
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from matplotlib.figure import Figure
-
-    from localfair.figures.notebook import InteractiveMap
 
 LISTED_GROUPS = 100
 
@@ -284,27 +283,19 @@ class Audit(Result):
 
     def districts_frame(self) -> "GeoDataFrame":
         """A row for each district: its winner, votes, people, compactness and shape."""
-        from localfair.figures import notebook
-
-        return notebook.districts_frame(self)
+        return frames.of_districts(self.outcome, self.precinct_counts, self.notes)
 
     def complaints_frame(self) -> "GeoDataFrame":
         """A row for each of `complaints`, strongest first, with its letter on the map and its shape."""
-        from localfair.figures import notebook
-
-        return notebook.complaints_frame(self)
+        return frames.of_complaints(self.outcome.state, self.complaints, self.avoidable, self.notes)
 
     def plot(self) -> "Figure":
         """The map of the districts and complaints, as a Matplotlib figure. The state must have shapes."""
-        from localfair.figures import notebook
+        return display.load().plot(self)
 
-        return notebook.plot(self)
-
-    def explore(self) -> "InteractiveMap":
+    def explore(self) -> display.InteractiveMap:
         """The finding and an interactive map, for a notebook to show or to `save(path)`. It needs no network."""
-        from localfair.figures import notebook
-
-        return notebook.explore(self)
+        return display.load().explore(self)
 
 
 def audit_plan(

@@ -128,9 +128,17 @@ class Ranking(Result):
 
     def to_frame(self, c: float | None = None) -> "pd.DataFrame":
         """Each plan's severity, unfairness, strength and group count, indexed by name as `plan_metrics` is."""
-        from localfair.figures import notebook
+        import pandas as pd
 
-        return notebook.ranking_frame(self, c)
+        columns = {
+            "severity": self.severity(),
+            "unfairness": self.unfairness(c),
+            "strength": self.strengths(c),
+            "group_count": self.group_counts(c),
+        }
+        frame = pd.DataFrame(columns, index=pd.Index(self.names, name="plan"))
+        frame.attrs["notes"] = list(map(str, self.notes))
+        return frame
 
 
 def lowest(values: np.ndarray, share: float, seed: int) -> np.ndarray:

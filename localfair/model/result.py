@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from localfair import display
 from localfair.cache import digest
 
 
@@ -57,6 +58,4 @@ class Result(Immutable):
     """An object that a notebook shows as a short summary, with its warnings."""
 
     def _repr_html_(self) -> str:
-        from localfair.figures import notebook
-
-        return notebook.summary_html(self)
+        return display.load().summary_html(self)

@@ -1,11 +1,11 @@
 """A territory to divide: its precincts, their people and votes, and how they touch."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -221,6 +221,23 @@ class State(Result):
 
     def to_frame(self) -> "GeoDataFrame":
         """A row for each precinct, in the order of `ids`: its id (`GEOID20`), name, county, people, votes and shape."""
-        from localfair.figures import notebook
+        columns: dict[str, Any] = {"GEOID20": self.ids, "name": self.names, "county": self.counties or None}
+        columns |= {"population": self.population, "voting_age": self.voting_age}
+        for key, election in self.elections.items():
+            columns |= {f"{key}_{side.code}": votes for side, votes in zip(election.sides, election.votes)}
+        present = {name: values for name, values in columns.items() if values is not None}
+        return self.geo_frame(present, self.shapes.full if self.shapes else None, self.notes)
 
-        return notebook.state_frame(self)
+    def geo_frame(self, columns: Mapping[str, Any], shapes: np.ndarray | None, notes: Iterable[str]) -> "GeoDataFrame":
+        """A copy of the columns, with shapes from the state's projection turned to longitude and latitude.
+
+        Its `attrs` hold the notes, and the credit that the data's licence asks for.
+        """
+        import pandas as pd
+        from geopandas import GeoDataFrame
+
+        table, lonlat = pd.DataFrame(columns, copy=True), "EPSG:4326"
+        geometry = np.full(len(table), None) if shapes is None else shapes
+        frame = GeoDataFrame(table, geometry=geometry, crs=self.shapes.crs if self.shapes else lonlat).to_crs(lonlat)
+        frame.attrs = {"credits": self.credits, "notes": list(map(str, notes))}
+        return frame
