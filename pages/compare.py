@@ -1,7 +1,18 @@
-"""Compare: two plans side by side."""
+"""Compare: two plans side by side, or many in a table."""
 
-from localfair.dashboard import frame
-from localfair.dashboard.panels import selection, two_plans
+import streamlit as st
+
+from localfair.dashboard import frame, params
+from localfair.dashboard.panels import many_plans, selection, two_plans
+
+MODES = {"two": "Two plans", "many": "Many plans"}
 
 with frame.page("Compare", "How do plans differ, and for whom?"):
-    two_plans.show(two_plans.choose(selection.choose()))
+    view = selection.choose()
+    controls = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
+    with controls:
+        mode = params.pick("compare", "Compare", MODES, "two", st.segmented_control, required=True)
+    if mode == "many":
+        many_plans.show(view, controls)
+    else:
+        two_plans.show(two_plans.choose(view, controls))

@@ -48,6 +48,8 @@ class PlanRow:
     """Those about this plan, and not about all alike."""
     details: dict[str, Any] = field(default_factory=dict)
     """Whatever the caller asked to keep of the audit."""
+    is_rounded: bool = False
+    """Whether its real lines may run through precincts that are counted whole."""
 
     @property
     def ranked(self) -> Placing | None:
@@ -113,8 +115,9 @@ def audit_each(
             float(np.abs(deviations(state, plan)).max()),
             current and moved_people(state, current, plan),
             None if twin == name else twin,
-            tuple(note.body for note in warnings_among(audit.notes) if note not in shared),
+            tuple(note for note in warnings_among(audit.notes) if note not in shared),
             details(audit),
+            is_rounded=not plan.exact_counts and bool(plan.splits or plan.lines),
         )
 
     rows = []

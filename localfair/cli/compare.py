@@ -131,13 +131,15 @@ def _lines(table: "PlanTable") -> list[str]:
     """A short paragraph for each plan, since the table is too wide for a terminal."""
     from localfair import text
     from localfair.figures import many_plans
-    from localfair.wording import baseline, finding, words
+    from localfair.wording import baseline, finding, seats, words
 
     lines = [f"{table.state.name} · {text.count(len(table.rows), 'plan')} · {table.election.title} votes", ""]
     for row in table.rows:
         if row.placing is None:
             continue
         strongest = [f"Strongest: {row.strongest}."] if row.strongest else []
-        said = finding.statements(row.placing, table.election.sides, baseline.name(table.ensemble), strongest)
+        found = finding.statements(row.placing, table.election.sides, baseline.name(table.ensemble), strongest)
+        close = row.ranked and [finding.close_call(row.ranked), seats.close_call(row.ranked.expected)]
+        said = [*map(str, found), *filter(None, close or ())]
         lines += [row.name, *(f"  {line}" for line in (*said, many_plans.measures_in_words(row), *row.warnings)), ""]
     return [*lines, *many_plans.statements(table), finding.RANGES, words.RAGGED, *many_plans.small_print(table)]

@@ -35,7 +35,18 @@ def plan_table(table: PlanTable) -> pd.DataFrame:
     return pd.DataFrame({heading: pd.array([cells.get(heading) for cells in rows]) for heading in headings})
 
 
-def seat_rank_heading(table: PlanTable) -> str:
+def formats(table: PlanTable) -> dict[str, str]:
+    """By heading, how a screen prints the numbers of `plan_table`, once its deviations are in percent."""
+    digits = max((text.percent_digits(row.deviation) for row in table.rows if row.deviation), default=1)
+    ranks = {_expected_heading(table): "%.1f", _seat_rank_heading(table): "%g", AS_BAD: "%g"}
+    return ranks | {"Average compactness": "%.3f", DEVIATION: f"%.{digits}f%%", "People moved": "localized"}
+
+
+def _expected_heading(table: PlanTable) -> str:
+    return f"Expected {table.election.sides[0].name} seats"
+
+
+def _seat_rank_heading(table: PlanTable) -> str:
     return f"Give {seats.party(table.election.sides, 0)} fewer, in 100"
 
 
@@ -48,8 +59,8 @@ def _cells(table: PlanTable, row: PlanRow) -> dict[str, Any]:
         finding.SEATS: seats.label(placing, sides),
         finding.COMPLAINTS: finding.label(placing),
         f"{sides[0].name} wins": placing.seats.own,
-        f"Expected {sides[0].name} seats": round(placing.expected.own, 1),
-        seat_rank_heading(table): float(text.hundredths(fewer.share)) if is_ranked else None,
+        _expected_heading(table): round(placing.expected.own, 1),
+        _seat_rank_heading(table): float(text.hundredths(fewer.share)) if is_ranked else None,
         "Range on seats": text.hundredths_range(fewer.low, fewer.high) if is_ranked else None,
         AS_BAD: float(text.hundredths(as_bad.share)) if is_ranked else None,
         "Range on complaints": text.hundredths_range(as_bad.low, as_bad.high) if is_ranked and as_bad.low < 1 else None,
@@ -72,14 +83,15 @@ def measures_in_words(row: PlanRow) -> str:
 
 
 def _notes(row: PlanRow) -> str:
-    twin = [f"Identical to {row.identical_to}."] if row.identical_to else []
+    twin = [f"Identical to {row.identical_to}, as counted here."] if row.identical_to else []
     return " ".join([*twin, *row.warnings]) if row.status == AUDITED else row.status
 
 
 def statements(table: PlanTable) -> list[str]:
     """What to read before the table: the plans that it leaves out or repeats, and what the neutral plans give."""
     lines = [f"{row.name} was not audited. {row.status}" for row in table.rows if row.status != AUDITED]
-    lines += comparison.identical({row.name: row.identical_to for row in table.rows if row.identical_to})
+    twins = {row.name: row.identical_to for row in table.rows if row.identical_to}
+    lines += comparison.identical(twins, {row.name for row in table.rows if row.is_rounded})
     if placings := [row.ranked for row in table.rows if row.ranked and not row.identical_to]:
         expected, who = placings[0].expected, seats.party(table.election.sides, 0)
         lines.append(
@@ -112,7 +124,7 @@ def record(row: PlanRow) -> dict[str, Any]:
 def file_table(table: PlanTable) -> pd.DataFrame:
     """`plan_table` for a file, which must carry the warnings that hold for every row."""
     frame = plan_table(table)
-    if shared := " ".join(note.body for note in warnings_among(table.notes)):
+    if shared := " ".join(warnings_among(table.notes)):
         frame["Notes"] = [f"{own} {shared}".strip() for own in frame["Notes"]]
     return frame
 

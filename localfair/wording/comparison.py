@@ -1,7 +1,7 @@
 """Sentences about two plans, or many."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 from localfair import text
 from localfair.model.placing import Estimate, Placing
@@ -39,12 +39,20 @@ def other_size(districts: int, wanted: int) -> str:
     return f"It has {text.count(districts, 'district')}, and the plans here have {wanted}. Compare it separately."
 
 
-def identical(twins: Mapping[str, str]) -> list[str]:
-    """`twins` gives, by a plan's name, the first plan with the same districts."""
+def tuned_plans_avoided(seed: int) -> str:
+    return (
+        "Some of these plans were drawn or edited against neutral plans, which would flatter them. So every row is "
+        f"checked on plans from seed {seed}, which none of them is known to have used."
+    )
+
+
+def identical(twins: Mapping[str, str], rounded: Set[str]) -> list[str]:
+    """`twins` gives, by name, the first plan with the same districts. The lines of `rounded` plans split precincts."""
     sets: dict[str, list[str]] = {}
     for name, first in twins.items():
         sets.setdefault(first, [first]).append(name)
-    return [f"{text.listing(names, 8)} are identical, precinct for precinct." for names in sets.values()]
+    inside = " on whole precincts, though their lines may differ inside some"
+    return [f"{text.listing(each, 8)} are identical{inside * bool(rounded & {*each})}." for each in sets.values()]
 
 
 def no_order(placings: Sequence[Placing]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from localfair.audit import comparison
 from localfair.audit.ensemble import Audit
@@ -18,16 +19,17 @@ from localfair.wording import finding, words
 from localfair.wording.comparison import EARLIER, LATER, UNDATED, complaint_beside
 
 
-def choose(view: Selection) -> dict[str, Audit]:
-    """Ask for the second plan. Returns the audits of that and of the chosen plan, by their keys."""
+def choose(view: Selection, controls: DeltaGenerator) -> dict[str, Audit]:
+    """Ask for the second plan, in `controls`. Returns its audit and the chosen plan's, by their keys."""
     state, plan = view.state, view.plan
     options = {key: title for key, title in plan_options(state, "other").items() if key != view.plan_key}
     rivals = [key for key in rival_keys(view) if key in options]
     if st.query_params.get("other") == view.plan_key:
         params.put(other=None)
-    other_key = params.pick(
-        "other", "Compared with", options, next(iter(rivals), None), placeholder="Choose a plan", width=420
-    )
+    with controls:
+        other_key = params.pick(
+            "other", "Compared with", options, next(iter(rivals), None), placeholder="Choose a plan", width=420
+        )
     if other_key is None:
         st.info("Choose a second plan here, or add one with “Upload a plan”.")
         st.stop()
