@@ -1,16 +1,12 @@
 """What the benchmark scripts share. Run them from the checkout: `python benchmarks/NAME.py`."""
 
-import io
-import json
+import multiprocessing
 import os
-import subprocess
-import sys
-import tarfile
 import tempfile
-import textwrap
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +17,6 @@ import psutil
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 PAPER_STATES = ("MA", "MD", "MI", "NC", "PA", "TX", "WI")
-RELEASE = "c4d169d"
-"""The commit that speed is compared with."""
 
 if (SHARED / "mirror").is_dir():
     os.environ.setdefault("LOCALFAIR_MIRROR", str(SHARED / "mirror"))
@@ -55,42 +49,10 @@ def with_california() -> Iterator[None]:
             os.environ["LOCALFAIR_MIRROR"] = mirror
 
 
-@contextmanager
-def release() -> Iterator[Path]:
-    """The source of the release, exported into a temporary folder. Its kernels compile on first use."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-        yield Path(folder)
-
-
-@contextmanager
-def python_in(tree: Path) -> Iterator[Callable[[str], Any]]:
-    """A Python process that imports localfair from `tree` (ROOT, or a `release()`), with an empty home of its own.
-
-    Yields a function that runs code there, and returns the JSON value of its variable `result`. Variables last
-    between calls, so two trees can take turns at a measurement and share out the machine's noise.
-    """
-    with tempfile.TemporaryDirectory() as home:
-        environment = os.environ | {"PYTHONPATH": str(tree), "LOCALFAIR_HOME": home}
-        pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        with subprocess.Popen([sys.executable, "-c", _RUN_EACH_LINE], cwd=tree, env=environment, **pipes) as process:
-
-            def run(code: str) -> Any:
-                assert process.stdin and process.stdout
-                print(json.dumps(textwrap.dedent(code)), file=process.stdin, flush=True)
-                return json.loads(process.stdout.readline())
-
-            yield run
-
-
-_RUN_EACH_LINE = """
-import json, sys
-answers, sys.stdout, scope = sys.stdout, sys.stderr, {}
-for line in sys.stdin:
-    exec(json.loads(line), scope)
-    print(json.dumps(scope.pop("result", None)), file=answers, flush=True)
-"""
+def in_new_process(function: Callable[..., Any], *arguments: object) -> Any:
+    """Call a function in a fresh process, so that its time and memory owe nothing to earlier measurements."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 @dataclass

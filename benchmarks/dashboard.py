@@ -4,13 +4,11 @@ import itertools
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from common import ROOT, empty_home, measured, release, report
+from common import ROOT, empty_home, measured, report
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(ROOT / "tests/support"))
@@ -40,16 +38,6 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-@contextmanager
-def both_trees() -> Iterator[dict[str, Path]]:
-    with release() as old:
-        yield {"the release": old, "this version": ROOT}
-
-
-def server_of(tree: Path, **environment: str) -> Any:
-    return server(cwd=tree, PYTHONPATH=str(tree), **environment)
-
-
 def first_visit(browser: Any, address: str, code: str) -> tuple[float, float]:
     """Seconds from opening the page to the first complaints on the map, and to the finding."""
     visitor = Visitor(browser, address)
@@ -61,29 +49,24 @@ def first_visit(browser: Any, address: str, code: str) -> tuple[float, float]:
 
 
 def start(browser: Any) -> None:
-    """First runs. `make setup` compiles this version's kernels, and did not compile the release's."""
-    with both_trees() as trees:
-        for name, tree in trees.items():
-            is_new = tree == ROOT
-            if is_new:
-                subprocess.run([sys.executable, "-m", "localfair", "compile"], cwd=tree, check=True)
-            with empty_home():
-                began = time.perf_counter()
-                with server_of(tree) as (address, _):
-                    report(f"{name}, starting the server", f"{time.perf_counter() - began:.1f} s")
-                    for code, what in (("NC", "first ever run"), ("TX", "a new state")):
-                        complaints, finding = first_visit(browser, address, code)
-                        figure = f"complaints in {complaints:.1f} s, the finding in {finding:.1f} s"
-                        met = (finding if code == "NC" else complaints) <= 8
-                        report(f"{name}, {code}, {what}", figure, met if is_new else None)
-                with server_of(tree) as (address, _):
-                    for what in ("on a new server", "in a new browser"):
-                        finding = first_visit(browser, address, "NC")[1]
-                        report(f"{name}, NC's finding, cached, {what}", f"{finding:.1f} s", finding < 5)
-    with empty_home() as home, server_of(ROOT, NUMBA_CACHE_DIR=str(home / "numba")) as (address, _):
+    """First runs, with the kernels compiled as `make setup` leaves them, and then with nothing compiled."""
+    subprocess.run([sys.executable, "-m", "localfair", "compile"], check=True)
+    with empty_home():
+        began = time.perf_counter()
+        with server() as (address, _):
+            report("Starting the server", f"{time.perf_counter() - began:.1f} s")
+            for code, what in (("NC", "first ever run"), ("TX", "a new state")):
+                complaints, finding = first_visit(browser, address, code)
+                figure = f"complaints in {complaints:.1f} s, the finding in {finding:.1f} s"
+                report(f"{code}, {what}", figure, (finding if code == "NC" else complaints) <= 8)
+        with server() as (address, _):
+            for what in ("on a new server", "in a new browser"):
+                finding = first_visit(browser, address, "NC")[1]
+                report(f"NC's finding, cached, {what}", f"{finding:.1f} s", finding < 5)
+    with empty_home() as home, server(NUMBA_CACHE_DIR=str(home / "numba")) as (address, _):
         complaints, finding = first_visit(browser, address, "NC")
         figure = f"complaints in {complaints:.1f} s, the finding in {finding:.1f} s"
-        report("this version, NC, first ever run with nothing compiled", figure)
+        report("NC, first ever run with nothing compiled", figure)
     took = min(
         seconds(lambda: subprocess.run([sys.executable, "-m", "localfair", "--help"], capture_output=True))
         for _ in range(3)
@@ -146,22 +129,15 @@ def repaint(browser: Any) -> None:
 
 
 def crowd(browser: Any) -> None:
-    with both_trees() as trees:
-        for name, tree in trees.items():
-            crowd_at(browser, name, tree)
-
-
-def crowd_at(browser: Any, name: str, tree: Path) -> None:
     """Ten visitors arrive together at a server with nothing cached; then one starts a long run."""
-    with empty_home(), server_of(tree) as (address, process), measured(process.pid) as cost:
+    with empty_home(), server() as (address, process), measured(process.pid) as cost:
         visitors = [Visitor(browser, address) for _ in range(10)]
         for index, visitor in enumerate(visitors):
             visitor.open(f"?state={('NC', 'MD', 'PA')[index % 3]}")
         for visitor in visitors:
             visitor.see(VERDICT).map()
         visitors[0].open("explore?state=PA&plans=20000").see("Drawing 20,000")
-        hot_spots = HOT_SPOTS if tree == ROOT else "thickest around"
-        pages = {"Hot spots": hot_spots, "Trade-offs": "The median of all plans", "Check a plan": VERDICT}
+        pages = {"Hot spots": HOT_SPOTS, "Trade-offs": "The median of all plans", "Check a plan": VERDICT}
         waits = [(seconds(lambda: v.go(page).see(pages[page])), page) for page in pages for v in visitors[1:]]  # noqa: B023
         rested = []
         for visitor, page in itertools.product(visitors[1:4], pages):
@@ -170,12 +146,11 @@ def crowd_at(browser: Any, name: str, tree: Path) -> None:
         running = "Drawing 20,000" in visitors[0].text()
         errors = sum(len(v.errors) + v.page.get_by_test_id("stAlertContentError").count() for v in visitors)
     figure = f"{errors} errors, {cost.peak_mb:,.0f} MB"
-    report(f"{name}, ten visitors, three states", figure, not errors and cost.peak_mb < 3000)
+    report("Ten visitors, three states", figure, not errors and cost.peak_mb < 3000)
     (median, _), (worst, page) = sorted(waits)[len(waits) // 2], max(waits)
     figure = f"{median:.1f} s (median), {worst:.1f} s (worst: {page})"
-    met = running and worst <= 2
-    report(f"{name}, pages while a run {'went on' if running else 'ENDED'}", figure, met if tree == ROOT else None)
-    report(f"{name}, the same, one page at a time", f"{np.median(rested):.1f} s (median), {max(rested):.1f} s (worst)")
+    report(f"Pages while a run {'went on' if running else 'ENDED'}", figure, running and worst <= 2)
+    report("The same, one page at a time", f"{np.median(rested):.1f} s (median), {max(rested):.1f} s (worst)")
 
 
 if __name__ == "__main__":

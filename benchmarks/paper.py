@@ -1,6 +1,6 @@
 """Reproduce the experiments of Ko, Taylor, Agarwal and Munagala, as Markdown tables.
 
-Name sections to run only those: fair, metrics, robustness, enacted, mggg, protocol.
+Name sections to run only those: fair, metrics, robustness, enacted, mggg, overturn, protocol.
 """
 
 import sys
@@ -13,6 +13,8 @@ from common import PAPER_STATES, SHARED, empty_home, measured, report
 import localfair as lf
 from localfair.audit.ranking import PAPER_THRESHOLDS, Ranking
 from localfair.model import Ensemble, State
+from localfair.stress.floors import ensemble_compactness
+from localfair.stress.tree import tree_groups
 
 SEEDS, VOTE, EARLIER = (1, 2, 3), "2016-president", "2012-president"
 SEATS = {"MA": 9, "MD": 8, "MI": 14, "NC": 13, "PA": 18, "TX": 36, "WI": 8}
@@ -27,6 +29,7 @@ PUBLISHED = {
 }
 MGGG_VOTES = {"MA": ("PRES16D", "PRES16R"), "NC": ("EL16G_PR_D", "EL16G_PR_R"), "TX": ("PRES16D", "PRES16R")}
 FAIR_HEADINGS = ("State", *(f"c = {c}" for c in PAPER_THRESHOLDS), "Paper")
+OVERTURN_SAMPLE = 15
 
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -122,6 +125,33 @@ def enacted() -> None:
     table("North Carolina's 2019 plan", ("Seed", "Unfairness", "Strongest", "Fairer than", "Tied with"), rows)
 
 
+def overturn() -> None:
+    """How often the tree audit and the search find a group in plans in which the ensemble audit found none."""
+
+    def row(code: str) -> list[object]:
+        state = state_of(code)
+        ensemble = lf.generate_ensemble(state, districts=SEATS[code], epsilon=0.02)
+        scores = ensemble_compactness(state, ensemble)
+        assert scores is not None
+        clear = np.flatnonzero(lf.rank_plans(state, ensemble, VOTE).group_counts() == 0)
+        chosen = clear[np.linspace(0, len(clear) - 1, min(OVERTURN_SAMPLE, len(clear))).round().astype(int)].tolist()
+        roundest, tests = [], []
+        for plan in map(ensemble.plan, chosen):
+            groups = tree_groups(state, plan, ensemble, VOTE)
+            roundest.append(max((group.polsby_popper or 0 for group in groups), default=-1))
+            tests.append(lf.stress_test(state, plan, ensemble, VOTE, neutral_plans=0))
+        by_tree = [sum(score >= floor for score in roundest) for floor in (0, scores.minimum, scores.median)]
+        found = [test.strength for test in tests if test.strength]
+        spread = f"{np.median(found):.3f} ({min(found):.3f}–{max(found):.3f})" if found else "–"
+        proved = sum(test.verdict == "proved-fair" for test in tests)
+        return [code, f"{len(clear):,}", len(chosen), *by_tree, len(found), spread, proved]
+
+    trees = [f"Tree, {floor}" for floor in ("any shape", "minimum floor", "median floor")]
+    search = ["Search, median floor", "Its strength: median (range)"]
+    headings = ("State", "None found", "Tested", *trees, *search, "Proved fair")
+    table("Plans with no group found, looked at harder", headings, map(row, PAPER_STATES))
+
+
 def protocol() -> None:
     state = state_of("NC")
     with empty_home(), measured() as cost:
@@ -144,6 +174,6 @@ def protocol() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (fair, metrics, robustness, enacted, mggg, protocol)}
+    sections = {section.__name__: section for section in (fair, metrics, robustness, enacted, mggg, overturn, protocol)}
     for name in sys.argv[1:] or sections:
         sections[name]()

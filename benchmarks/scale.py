@@ -1,12 +1,7 @@
-"""Time and memory of sampling and auditing, as plans and states grow. Each case runs in a fresh process."""
-
-import multiprocessing
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any
+"""Time and memory of preparing, sampling and auditing, as plans and states grow. Each case has a fresh process."""
 
 import numpy as np
-from common import SHARED, Cost, empty_home, measured, report
+from common import SHARED, Cost, empty_home, in_new_process, measured, report
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import Delaunay
 
@@ -36,6 +31,13 @@ def generated(units: int) -> State:
     )
 
 
+def preparing(code: str) -> Cost:
+    load_state = lf.load_state  # Imports the readers, which is not timed.
+    with empty_home(), measured() as cost:
+        load_state(code)
+    return cost
+
+
 def reference_audit() -> Cost:
     state = lf.load_state("NC")
     ensemble = lf.read_ensemble(state, SHARED / "reference/nc_ensemble.csv.gz")
@@ -57,17 +59,16 @@ def case(where: str | int, districts: int, plans: int) -> tuple[Cost, Cost, int]
     return drawing, auditing, ranking.candidates
 
 
-def apart(function: Callable[..., Any], *arguments: object) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
 def main() -> None:
-    cost = apart(reference_audit)
+    for code in ("PA", "TX"):
+        cost = in_new_process(preparing, code)
+        figure = f"{cost.seconds:.1f} s ({cost.cpu_seconds:.1f} s of CPU)"
+        report(f"{code}, preparing it from its files", figure, cost.seconds <= 3 if code == "PA" else None)
+    cost = in_new_process(reference_audit)
     report("NC, auditing the 1,000 reference plans", f"{cost.seconds:.2f} s", cost.seconds < 2)
     cases = [("TX", 38, 1000), ("TX", 38, 10_000), (25_000, 52, 200), (250_000, 52, 200)]
     for where, districts, plans in cases:
-        drawing, auditing, candidates = apart(case, where, districts, plans)
+        drawing, auditing, candidates = in_new_process(case, where, districts, plans)
         report(
             f"{where}, {plans:,} plans, {candidates:,} districts",
             f"drawn in {drawing.seconds:.1f} s and {drawing.peak_mb:,.0f} MB, "

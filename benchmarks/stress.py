@@ -1,6 +1,6 @@
 """The stress test's speed and strength on North Carolina, with the reference ensemble and the 2020 vote."""
 
-from common import ROOT, SHARED, Cost, measured, python_in, release, report
+from common import SHARED, Cost, empty_home, measured, report
 
 from localfair.formats.ensembles import read_ensemble
 from localfair.formats.plans import read_plan
@@ -21,45 +21,12 @@ TARGETS = {
     "plan_0702": 0.545,
     "plan_0937": 0.566,
 }
-WAIT_TARGETS = (2, 12)
-"""Seconds on two cores, for the plan's own complaint and for its baseline."""
-
-WAITS = """
-import time
-import localfair as lf
-demo = lf.load_state("DEMO")
-few = lf.generate_ensemble(demo, plans=8)
-lf.stress_test(demo, lf.enacted_plan(demo, "cracked"), few, effort=1000, neutral_plans=1)
-state = lf.load_state("NC")
-ensemble = lf.read_ensemble(state, {reference!r} + "/nc_ensemble.csv.gz")
-plan = lf.read_plan(state, {reference!r} + "/plans/nc_2024.csv")
-
-def cost(**settings):
-    wall, cpu = time.perf_counter(), time.process_time()
-    lf.stress_test(state, plan, ensemble, **settings)
-    return time.perf_counter() - wall, time.process_time() - cpu
-"""
+WAIT_TARGETS = {0: 2, 50: 12}
+"""Seconds on two cores, by the number of neutral plans that are searched too."""
 
 
 def timing(cost: Cost) -> str:
     return f"{cost.seconds:.2f} s ({cost.cpu_seconds:.2f} s of CPU)"
-
-
-def beside_the_release() -> None:
-    """The waits for the 2024 plan, each tree with an empty cache and its kernels compiled."""
-    costs = []
-    with release() as old:
-        for tree in (old, ROOT):
-            with python_in(tree) as run:
-                run(WAITS.format(reference=str(SHARED / "reference")))
-                costs.append([Cost(*run(f"result = cost(neutral_plans={plans})")) for plans in (0, 50)])
-                headline = run("result = lf.stress_test(state, plan, ensemble).sentences()[0]")
-            report("The release" if tree == old else "This tree", headline)
-    for what, before, after, target in zip(("Its own complaint", "With 50 neutral plans"), *costs, WAIT_TARGETS):
-        ratios = (
-            f"{before.seconds / after.seconds:.1f} times faster ({before.cpu_seconds / after.cpu_seconds:.1f} by CPU)"
-        )
-        report(what, f"{timing(after)}, against the release's {timing(before)}: {ratios}", after.seconds < target)
 
 
 def main() -> None:
@@ -96,7 +63,13 @@ def main() -> None:
     with measured() as cost:
         strength_by_floor(state, enacted, ensemble)
     report("Strength at each floor", timing(cost))
-    beside_the_release()
+
+    for neutral_plans, target in WAIT_TARGETS.items():
+        with empty_home():
+            unseen = read_ensemble(state, SHARED / "reference/nc_ensemble.csv.gz")
+            with measured() as cost:
+                stress_test(state, enacted, unseen, neutral_plans=neutral_plans)
+        report(f"nc_2024 beside {neutral_plans} neutral plans, nothing cached", timing(cost), cost.seconds < target)
 
 
 if __name__ == "__main__":
