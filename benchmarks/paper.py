@@ -12,9 +12,9 @@ from common import PAPER_STATES, SHARED, empty_home, measured, report
 
 import localfair as lf
 from localfair.audit.ranking import PAPER_THRESHOLDS, Ranking
-from localfair.model import Ensemble, State
+from localfair.model import Ensemble, Outcome, State
 from localfair.stress.floors import ensemble_compactness
-from localfair.stress.tree import tree_groups
+from localfair.stress.tree_audit import tree_groups
 
 SEEDS, VOTE, EARLIER = (1, 2, 3), "2016-president", "2012-president"
 SEATS = {"MA": 9, "MD": 8, "MI": 14, "NC": 13, "PA": 18, "TX": 36, "WI": 8}
@@ -137,7 +137,7 @@ def overturn() -> None:
         chosen = clear[np.linspace(0, len(clear) - 1, min(OVERTURN_SAMPLE, len(clear))).round().astype(int)].tolist()
         roundest, tests = [], []
         for plan in map(ensemble.plan, chosen):
-            groups = tree_groups(state, plan, ensemble, VOTE)
+            groups = tree_groups(Outcome(state, plan, state.election(VOTE)), ensemble.balance(state))
             roundest.append(max((group.polsby_popper or 0 for group in groups), default=-1))
             tests.append(lf.stress_test(state, plan, ensemble, VOTE, neutral_plans=0))
         by_tree = [sum(score >= floor for score in roundest) for floor in (0, scores.minimum, scores.median)]

@@ -7,8 +7,7 @@ from localfair.formats.plans import read_plan
 from localfair.model import Outcome
 from localfair.sources.states import load_state
 from localfair.stress.runner import strength_by_floor, stress_test
-from localfair.stress.search import groups_among
-from localfair.stress.tree import tree_attempts
+from localfair.stress.tree_audit import tree_groups
 
 TARGETS = {
     "nc_2024": 0.670,
@@ -47,7 +46,7 @@ def main() -> None:
     outcome = Outcome(state, enacted, state.election())
     with measured() as cost:
         for seed in range(10):
-            groups_among(outcome, tree_attempts(outcome, balance, trees=1, rounding=750, seed=seed), balance)
+            tree_groups(outcome, balance, trees=1, rounding=750, seed=seed)
     each = cost.seconds / 10
     report("One tree at P = 750, both parties", f"{each:.3f} s ({cost.cpu_seconds / 10:.3f} s of CPU)", each < 0.2)
 
@@ -60,8 +59,9 @@ def main() -> None:
         report(name, figure, test.best_attempt >= TARGETS[name])
     report("Slowest of these plans, search and proof", timing(slowest), slowest.seconds < 3)
 
+    test = stress_test(state, enacted, ensemble, neutral_plans=0)
     with measured() as cost:
-        strength_by_floor(state, enacted, ensemble)
+        strength_by_floor(test, ensemble)
     report("Strength at each floor", timing(cost))
 
     for neutral_plans, target in WAIT_TARGETS.items():

@@ -2,8 +2,9 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 from localfair import settings
@@ -25,6 +26,12 @@ def part(progress: Progress, start: float, end: float, doing: str | None = None)
     return lambda done, text: progress(start + (end - start) * done, doing or text)
 
 
+def parts(progress: Progress, work: Sequence[float], doing: str | None = None) -> list[Progress]:
+    """A callback for each of several stages in a row, which share the whole in proportion to their `work`."""
+    ends = [0, *accumulate(work)]
+    return [part(progress, start / ends[-1], end / ends[-1], doing) for start, end in pairwise(ends)]
+
+
 def in_parallel(
     function: Callable[[Item], Result], items: Iterable[Item], workers: int | None = None
 ) -> Iterator[Result]:
@@ -41,6 +48,11 @@ def in_parallel(
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_batches(function: Callable[[slice], Result], count: int, size: int) -> list[Result]:
+    """The results, in order, of a function of each slice of `size` out of `count` items, on all cores."""
+    return list(in_parallel(function, [slice(at, at + size) for at in range(0, max(count, 1), size)]))
 
 
 class Clock:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
-from localfair.audit import resampling
+from localfair.audit.placing import share_without_complaint
 from localfair.audit.ranking import PAPER_THRESHOLDS
 from localfair.dashboard import frame, neutral, results, widgets
 from localfair.dashboard.panels import downloads, ensembles, selection
@@ -34,7 +34,7 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     fair, share = int((ranking.group_counts() == 0).sum()), text.percent(ranking.fair_share())
     spread = ""
     if not own and view.c == 0.5:  # Only groups above a half are resampled.
-        spread = finding.spread_of(resampling.share_of(pool, ranking.scores.resampled_severity == 0))
+        spread = finding.spread_of(share_without_complaint(pool, ranking))
     widgets.verdict(
         f"No group was found in {fair:,} of {text.count(len(plans), 'plan')} ({share}).",
         f"Each was tested against {ranking.candidates:,} districts from {baseline.described(state, pool)}, "

@@ -1,6 +1,5 @@
 """The distinct, feasible districts of an ensemble: the groups that the audit tries."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from localfair.audit.groups import is_connected
 from localfair.audit.memo import remembered
 from localfair.compiled import kernel
 from localfair.model import Balance, Ensemble, State
-from localfair.progress import in_parallel
+from localfair.progress import in_batches, in_parallel
 
 CHECKED_TOGETHER = 5000
 """The number of districts whose contiguity one thread checks at a time."""
@@ -73,24 +72,19 @@ def _gather(assignments: np.ndarray, cursors: np.ndarray, members: np.ndarray) -
                 cursors[plan, district] += 1
 
 
-def in_shares(plans: int, work: Callable[[slice], None]) -> None:
-    """Share out work on some number of plans among the cores."""
-    list(in_parallel(work, [slice(at, at + PLANS_TOGETHER) for at in range(0, plans, PLANS_TOGETHER)]))
-
-
 def candidates_of(state: State, ensemble: Ensemble) -> Candidates:
     return remembered(ensemble, "candidates", state.fingerprint, lambda: _collect(state, ensemble))
 
 
 def _collect(state: State, ensemble: Ensemble) -> Candidates:
-    balance = ensemble.balance(state)
+    balance, rows = ensemble.balance(state), ensemble.assignments
     limits.require_memory(state.size, len(ensemble))
     # A district is known by two sums of random 64-bit keys: a clash is less likely than a hardware fault.
     values = np.random.default_rng(0).integers(-(2**63), 2**63, (state.size, 4))
     values[:, 2], values[:, 3] = state.population, 1
     summary = np.zeros((len(ensemble) * ensemble.districts, 4), np.int64)
     summaries = summary.reshape(len(ensemble), -1, 4)
-    in_shares(len(ensemble), lambda plans: _summarise(ensemble.assignments[plans], values, summaries[plans]))
+    in_batches(lambda some: _summarise(rows[some], values, summaries[some]), len(rows), PLANS_TOGETHER)
     keys = np.ascontiguousarray(summary[:, :2]).view("V16").ravel()
     _, first, twin = np.unique(keys, return_index=True, return_inverse=True)
     population, size = summary[:, 2], summary[:, 3]
@@ -103,7 +97,7 @@ def _collect(state: State, ensemble: Ensemble) -> Candidates:
         cursors[districts] = starts[:-1]
         members = np.empty(starts[-1], np.uint16 if state.size < 2**16 else np.uint32)
         by_plan = cursors.reshape(len(ensemble), -1)
-        in_shares(len(ensemble), lambda plans: _gather(ensemble.assignments[plans], by_plan[plans], members))
+        in_batches(lambda some: _gather(rows[some], by_plan[some], members), len(rows), PLANS_TOGETHER)
         return starts, members
 
     starts, members = lay_out(chosen)

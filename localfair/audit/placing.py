@@ -27,11 +27,16 @@ def place(outcome: Outcome, groups: dict[int, Group], ensemble: Ensemble, rankin
         standing=standing_among(others[:, 0], int(own[0])),
         # No plan is below one with no group, and resampling cannot tell whether other seeds would find it one.
         rank=resampling.rank_of(ensemble, own, others) if groups else Estimate(0.0, 0.0, 0.0),
-        clear=resampling.share_of(ensemble, others == 0),
+        clear=share_without_complaint(ensemble, ranking),
         seats=Seats(int((outcome.winners == BLUE).sum()), tuple(seats.tolist())),
         expected=compare_seats(outcome, ensemble, ranking.scores.blue_share),
         obstacle=why_not_comparable(outcome.state, outcome.plan),
     )
+
+
+def share_without_complaint(ensemble: Ensemble, ranking: Ranking) -> Estimate:
+    """The share of the ensemble's plans with no group at c = .5, and its range. `ranking` is of it against itself."""
+    return resampling.share_of(ensemble, ranking.scores.resampled_severity == 0)
 
 
 def avoidable_share(group: Group, ensemble: Ensemble, ranking: Ranking) -> float:

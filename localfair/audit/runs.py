@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates, in_shares
+from localfair.audit.candidates import PLANS_TOGETHER, Candidates
 from localfair.compiled import kernel
 from localfair.model import Ensemble
+from localfair.progress import in_batches
 from localfair.sampling.lanes import WIDTH
 
 SAMPLED_PLANS = 128
@@ -43,7 +44,7 @@ def runs_of(ensemble: Ensemble, candidates: Candidates) -> Runs:
 
     def list_runs(cursors: np.ndarray, spans: np.ndarray) -> None:
         rows = ensemble.assignments
-        in_shares(len(rows), lambda plans: _list_runs(rows[plans], order, read_as[plans], cursors, spans))
+        in_batches(lambda some: _list_runs(rows[some], order, read_as[some], cursors, spans), len(rows), PLANS_TOGETHER)
 
     counts = np.zeros(len(candidates), np.int64)
     list_runs(counts, np.empty((0, 2), np.uint32))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from localfair.audit.candidates import candidates_of
+from localfair.audit.candidates import PLANS_TOGETHER, candidates_of
 from localfair.audit.memo import remembered
 from localfair.audit.resampling import known_chains
 from localfair.audit.scores import Question, Scores, scores_of
@@ -15,7 +15,7 @@ from localfair.metrics.tallies import tally_cut
 from localfair.model import Election, Ensemble, State
 from localfair.model.result import Result
 from localfair.notes import Note, warning
-from localfair.progress import Progress, in_parallel, part, silent
+from localfair.progress import Progress, in_batches, part, silent
 from localfair.sampling.diagnostics import MIN_DRAWS, by_chain, mixing
 from localfair.wording import baseline
 from localfair.wording import trust as wording
@@ -28,7 +28,6 @@ MAX_LEFT_OUT = 0.1
 """Leaving out a larger share of its districts is a warning."""
 MOST_HIDDEN_CHAINS = 64
 CLEAR_CORRELATION = 0.3
-MEASURED_TOGETHER = 500
 
 
 @dataclass(frozen=True, repr=False)
@@ -116,14 +115,14 @@ def comparison_notes(state: State, ensemble: Ensemble, election: Election, score
 def traces(state: State, ensemble: Ensemble, scores: Scores | None) -> dict[str, np.ndarray]:
     """The statistics whose mixing is watched. Cut edges stand for compactness in a state without shapes."""
 
-    def measure(first: int) -> np.ndarray:
-        rows, edges = ensemble.assignments[first : first + MEASURED_TOGETHER], state.graph.edges
+    def measure(plans: slice) -> np.ndarray:
+        rows, edges = ensemble.assignments[plans], state.graph.edges
         if state.measures:
             return district_scores(state.measures, rows, ensemble.districts).mean(axis=1)
         return tally_cut(rows, ensemble.districts, edges, np.ones(len(edges))).sum(axis=1)
 
     def measure_all() -> np.ndarray:
-        return np.concatenate([*in_parallel(measure, range(0, len(ensemble), MEASURED_TOGETHER))])
+        return np.concatenate(in_batches(measure, len(ensemble), PLANS_TOGETHER))
 
     compactness = remembered(ensemble, "compactness", state.identity, measure_all)
     if scores is None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from localfair.compiled import as_int64, inline, kernel, random_below, random_unit
-from localfair.drawing.complaints import NEUTRAL, SEARCHED, Complaints, recount, recount_pair
+from localfair.drawing.watched import NEUTRAL, SEARCHED, WatchedComplaints, recount, recount_pair
 from localfair.sampling.ledger import (
     CUT_EDGES,
     EXTRA,
@@ -38,7 +38,7 @@ WINNER_CHANGE_ODDS = 128
 
 
 class Weights(NamedTuple):
-    """What the annealer pays, in percentage points of strength."""
+    """The weights of the terms in `cost`, in percentage points of strength, and the aims that shapes are held to."""
 
     neutral: float  # For each point by which neutral districts pass their bar.
     searched: float  # The same for searched groups.
@@ -55,9 +55,9 @@ class Weights(NamedTuple):
 
 
 class Objective(NamedTuple):
-    """All that decides what a plan costs. The kernels update `complaints` and `penalties` in place."""
+    """Every input to a plan's cost, apart from the plan. The kernels update `complaints` and `penalties` in place."""
 
-    complaints: Complaints
+    complaints: WatchedComplaints
     rules: Rules
     weights: Weights
     home: np.ndarray  # By precinct: the district that it started in.
@@ -151,7 +151,7 @@ def recombine(
 
 
 @inline
-def stays_whole(
+def stays_connected(
     table: PrecinctTable,
     assignment: np.ndarray,
     precinct: int,
@@ -186,7 +186,7 @@ def stays_whole(
 
 @inline
 def _changes_winner(
-    complaints: Complaints, ledger: Ledger, table: PrecinctTable, precinct: int, source: int, target: int
+    complaints: WatchedComplaints, ledger: Ledger, table: PrecinctTable, precinct: int, source: int, target: int
 ) -> bool:
     """Whether the move just made changed the result in either district."""
     changed = False
@@ -253,7 +253,7 @@ def refine(
         new_broken, new_price = faults(ledger, rules), cost(ledger, loads, new_moved, weights)
         rise = new_price - price + _penalty(new_broken, penalties) - _penalty(broken, penalties)
         is_accepted = rise <= -temperature * np.log(1 - random_unit(rng))
-        if is_accepted and stays_whole(table, assignment, precinct, source, seen, queue, step + 1):
+        if is_accepted and stays_connected(table, assignment, precinct, source, seen, queue, step + 1):
             broken, price, moved = new_broken, new_price, new_moved
             continue
         move(table, ledger, precinct, source)

@@ -1,20 +1,19 @@
 """Draw several different plans whose strongest complaint is as weak as annealing can make it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from localfair import text
 from localfair.audit.comparison import moved
 from localfair.compiled import stream
-from localfair.drawing.grading import grade_unless_stopped
 from localfair.drawing.result import Drawing, Proposal
-from localfair.drawing.runs import Draft, Goal, Run
-from localfair.drawing.schedule import advance, meet_criteria, recombining, refining
+from localfair.drawing.run import DraftPlan, Goal, Run
+from localfair.drawing.schedule import advance, meet_criteria, recombining, refining, train_optimise_and_grade
 from localfair.drawing.task import Elections, Task
-from localfair.drawing.training import LOWEST_BAR, MARGIN, Training
-from localfair.errors import Cancelled, LocalFairError
+from localfair.drawing.training import LOWEST_BAR, Training
+from localfair.errors import LocalFairError
 from localfair.model import Ensemble, Plan, State
 from localfair.model.tuning import tuned
 from localfair.progress import Progress, part, silent
@@ -31,19 +30,19 @@ START_STREAM = 5
 """Keeps the random numbers of starting plans apart from others of the same seed."""
 
 
-def _rank(training: Training, draft: Draft) -> tuple[float, ...]:
-    """Criteria first, then a safe margin against neutral districts, then the strongest complaint known.
+def _sort_key(training: Training, draft: DraftPlan) -> tuple[float, ...]:
+    """Orders drafts by the rules broken, then by neutral complaints above the safe strength, then by the strongest.
 
     A draft that was searched less only seems fairer, so it comes after those searched more.
     """
-    unsafe = max(draft.neutral - (100 * training.task.c - MARGIN), 0)
+    unsafe = max(draft.neutral - training.safe_strength, 0)
     strongest = max(draft.neutral, draft.searched, training.searched_strength(draft.assignment))
     return *draft.faults, unsafe, -draft.search, strongest
 
 
-def _different(task: Task, drafts: Sequence[Draft], most: int) -> list[Draft]:
+def _different(task: Task, drafts: Sequence[DraftPlan], most: int) -> list[DraftPlan]:
     """In order, the drafts that differ from all those taken before them."""
-    state, taken = task.state, list[tuple[Draft, Plan]]()
+    state, taken = task.state, list[tuple[DraftPlan, Plan]]()
     least = LEAST_DIFFERENCE * state.population[task.criteria.fixed(state.size) < 0].sum()
     for draft in drafts:
         if len(taken) == most:
@@ -64,28 +63,28 @@ def _start(training: Training, number: int) -> np.ndarray:
     return plans[-1 - number % len(plans)].astype(np.uint16)
 
 
-def _optimise(training: Training, count: int, runs: list[Run], progress: Progress) -> None:
-    """Scout many layouts, then refine the best. `runs` gathers them all."""
+def _optimise(count: int, training: Training, runs: list[Run], progress: Progress) -> None:
+    """Anneal many layouts briefly, then the best of them at length. Every run is added to `runs`."""
     task = training.task
     goal = Goal(training.weights._replace(cut_aim=0.0), LOWEST_BAR, SEARCHED_BAR)
     finalists = count + 2 - count % 2  # One or two spare: an even number keeps two cores busy.
     for number in range(max(finalists, task.rounds(2 * finalists))):
         runs.append(Run(training, goal, number, _start(training, number)))
         progress(0, "Trying layouts")
-    scouting = recombining(8 if task.effort >= 0.5 else 4, 1.0, 0.03) + refining(2, 0.05, 0.04)
-    advance(training, runs, scouting, part(progress, 0, 0.3), "Trying layouts")
+    first_rounds = recombining(8 if task.effort >= 0.5 else 4, 1.0, 0.03) + refining(2, 0.05, 0.04)
+    advance(training, runs, first_rounds, part(progress, 0, 0.3), "Trying layouts")
     meet_criteria(training, runs, part(progress, 0.3, 0.32))
-    latest = sorted((run.drafts[-1] for run in runs), key=lambda draft: _rank(training, draft))
+    latest = sorted((run.drafts[-1] for run in runs), key=lambda draft: _sort_key(training, draft))
     best = _different(task, latest, finalists)
     chosen = [run for run in runs if run.drafts[-1] in best]
     rounds = refining(task.rounds(20), 0.04, 0.007) + refining(2, 0.005, 0.003, search=1 + 6 * min(task.effort, 1))
     advance(training, chosen, rounds, part(progress, 0.32, 1), "Weakening the strongest complaint")
 
 
-def _drawing(training: Training, runs: list[Run], count: int) -> Drawing:
+def _drawing(count: int, training: Training, runs: list[Run]) -> Drawing:
     """The best drafts of the runs so far, up to `count` that differ, not yet graded."""
     task = training.task
-    ranked = sorted((draft for run in runs for draft in run.drafts[::-1]), key=lambda draft: _rank(training, draft))
+    ranked = sorted((draft for run in runs for draft in run.drafts[::-1]), key=lambda draft: _sort_key(training, draft))
     # Runs can converge on one plan. Earlier drafts then stand in, but not those that are plainly worse.
     best, bar = ranked[0], 100 * task.c
     sound = [d for d in ranked if (any(best.faults) or not any(d.faults)) and (d.neutral <= bar or best.neutral > bar)]
@@ -165,11 +164,4 @@ def draw_plans(
         effort=effort,
         seed=seed,
     )
-    trained, optimised = task.time_shares(grade)
-    training = Training.of(task, part(progress, 0, trained))
-    runs: list[Run] = []
-    try:
-        _optimise(training, count, runs, part(progress, trained, optimised))
-    except Cancelled:
-        return replace(_drawing(training, runs, count), stopped=True)
-    return grade_unless_stopped(_drawing(training, runs, count), grade, part(progress, optimised, 1))
+    return train_optimise_and_grade(task, partial(_optimise, count), partial(_drawing, count), grade, progress)

@@ -15,9 +15,9 @@ from localfair.audit.candidates import candidates_of
 from localfair.audit.groups import SAME_COMPLAINT, Group
 from localfair.compiled import stream
 from localfair.drawing.anneal import MOST_PENALTIES, Objective, Weights, recombine, refine
+from localfair.drawing.complaint_pool import ComplaintPool, Family, watch
 from localfair.drawing.edit import UNTOUCHED, Edit, transfers
 from localfair.drawing.flaws import flaws_of, rejoined
-from localfair.drawing.pool import ComplaintPool, Watched, watch
 from localfair.drawing.repair import FREE_POINTS
 from localfair.drawing.training import CUT_EDGE_PRICE, MARGIN, SHAPE_PRICE
 from localfair.metrics.soundness import detached, fill_from_neighbours
@@ -27,7 +27,7 @@ from localfair.sampling.criteria import Criteria
 from localfair.sampling.ledger import CUT_EDGES, EXTRA, PEOPLE, Ledger, compactness, ledger_of, precinct_table, rules_of
 from localfair.sampling.trees import region_for, tree_graph
 
-SCOUTS, AIMED_SCOUTS, FINALISTS = 12, 8, 4
+RUNS, AIMED_RUNS, FINALISTS = 12, 8, 4
 TREE_NODES, SINGLE_MOVES = 400, 60
 """The work of one round, for each precinct of the districts involved."""
 PRICE_OF_MOVING = 3.5
@@ -36,7 +36,7 @@ WEIGHT_RISE, WEIGHT_FALL, LEAST_WEIGHT, MOST_WEIGHT = 1.5, 0.85, 1.0, 16.0
 """The complaint's weight rises after a round that falls short of removing it, and falls after one that does not."""
 PULL = 30
 """In a run that aims to win a district, a vote is at first worth moving this many people."""
-HANDICAP = 2
+RISK_FACTOR = 2
 """A fix that has no margin, or brings a new complaint, counts as if it moved this many times the people."""
 WATCHED_DEPTH = 8
 FIX_STREAM = 7
@@ -125,8 +125,8 @@ class _Problem:
             least_aim=min(scores),
         )
 
-    def judge(self, assignment: np.ndarray) -> Fix:
-        """The change that this assignment of the annealer's stands for, counted exactly."""
+    def evaluate(self, assignment: np.ndarray) -> Fix:
+        """The fix that turns the edited plan into this assignment, with split precincts counted piece by piece."""
         moving = np.flatnonzero(assignment != self.home)
         edit = rejoined(self.state, self.edit.moving(moving, assignment[moving]), only_pieces=True)
         unhappy = np.array(Outcome(self.state, edit.plan, self.election).unhappy)
@@ -140,24 +140,25 @@ class _Problem:
         )
 
     def price(self, fix: Fix) -> int:
-        """The people moved, with the HANDICAP."""
-        return fix.people * HANDICAP ** (int(fix.strength > self.aim) + int(fix.new_strength > 0))
+        """The people moved, times RISK_FACTOR for having no margin, and again for bringing a new complaint."""
+        return fix.people * RISK_FACTOR ** (int(fix.strength > self.aim) + int(fix.new_strength > 0))
 
     def is_sound(self, fix: Fix) -> bool:
+        """Whether it moves no fixed precinct, and leaves the plan finished."""
         return not self.is_fixed[fix.precincts].any() and not flaws_of(self.state, fix.edit, self.balance)
 
 
-class _Run:
+class _FixRun:
     """One chain of simulated annealing, a round at a time. Each round adds a draft to `fixes`."""
 
     def __init__(self, problem: _Problem, seed: int, number: int) -> None:
         self.problem, self.number, self.rng = problem, number, stream(seed, number, FIX_STREAM)
         self.assignment, self.weights, self.penalties = problem.home, problem.weights, np.ones(4)
-        self.fixes = [problem.judge(problem.home)]
+        self.fixes = [problem.evaluate(problem.home)]
         self.watched = (np.zeros(0, np.int64), np.zeros(0, np.int64))
 
     def _ledger(self) -> Ledger:
-        """Totals of whole precincts, corrected to the last draft's exact ones."""
+        """The annealer's running totals, with each district's people and votes taken from the last draft's pieces."""
         problem, plan = self.problem, self.fixes[-1].edit.plan
         ledger = ledger_of(problem.table, self.assignment, plan.districts)
         ledger.totals[:, PEOPLE] = plan.populations(problem.state) - problem.allowance
@@ -165,7 +166,7 @@ class _Run:
         return ledger
 
     def _objective(self, ledger: Ledger, weights: Weights, penalties: np.ndarray) -> Objective:
-        """Watches the groups that were strongest in this round or in any before it."""
+        """The cost for the next round. It watches the groups that are strongest now, and earlier rounds' too."""
         problem, votes = self.problem, self.problem.election.votes
         targets, others = problem.targets, problem.others
         lead = ledger.totals[self.assignment, EXTRA]
@@ -176,13 +177,13 @@ class _Run:
         )
         own, rest = (np.union1d(*pair) for pair in zip(self.watched, strongest))
         self.watched = (own, strongest[1])
-        families = (Watched(targets, own, problem.aim - FREE_POINTS), Watched(others, rest, bars[rest]))
+        families = (Family(targets, own, problem.aim - FREE_POINTS), Family(others, rest, bars[rest]))
         complaints = watch(families, votes, unhappy)
         return Objective(complaints, problem.rules, weights, problem.home, problem.move_cost, penalties)
 
     def _record(self, assignment: np.ndarray) -> None:
         self.assignment = assignment
-        self.fixes.append(self.problem.judge(assignment))
+        self.fixes.append(self.problem.evaluate(assignment))
         change = WEIGHT_RISE if self.fixes[-1].strength > self.problem.aim else WEIGHT_FALL
         neutral = float(np.clip(self.weights.neutral * change, LEAST_WEIGHT, MOST_WEIGHT))
         self.weights = self.weights._replace(neutral=neutral, pull=self.weights.pull * change)
@@ -202,28 +203,28 @@ class _Run:
         moves, heat = SINGLE_MOVES * problem.work, temperature * problem.precinct_share
         self._record(refine(problem.edges, problem.table, ledger, objective, moves, heat, self.rng))
 
-    def promise(self) -> tuple[float, int]:
-        """Scouts are compared by their last drafts: first by what is left of the complaint, then by price."""
+    def sort_key(self) -> tuple[float, int]:
+        """Orders runs by their last drafts: first by what is left of the complaint, then by `price`."""
         last = self.fixes[-1]
         return max(last.strength - self.problem.threshold, 0), self.problem.price(last)
 
 
-def _scout(run: _Run) -> None:
+def _first_rounds(run: _FixRun) -> None:
     """Run 0 keeps the plan's layout, which is best when a small change is enough, and the last few redraw it freely.
 
     The rest aim to win a district each, first by single moves alone, and then with ReCom steps too.
     """
     problem, aimed = run.problem, run.number - 1
-    if 0 <= aimed < AIMED_SCOUTS and problem.winnable:
+    if 0 <= aimed < AIMED_RUNS and problem.winnable:
         run.weights = run.weights._replace(pull=problem.pull, pulled=problem.winnable[aimed % len(problem.winnable)])
-    if aimed >= min(len(problem.winnable), AIMED_SCOUTS // 2):
+    if aimed >= min(len(problem.winnable), AIMED_RUNS // 2):
         for temperature in (0.3, 0.1, 0.03):
             run.recombine(temperature)
     for temperature in (0.04, 0.02, 0.012, 0.007):
         run.refine(temperature)
 
 
-def _polish(run: _Run) -> None:
+def _last_rounds(run: _FixRun) -> None:
     for temperature in (*np.geomspace(0.02, 0.003, 8).tolist(), 0.0, 0.0):
         run.refine(temperature)
 
@@ -235,7 +236,7 @@ def fix_complaint(
 
     The complaint is removed when no district of the ensemble that holds a third of its unhappy voters is a deviating
     group of their side. A change is preferred if it does so with the repair's margin, which makes it likelier to hold
-    in other ensembles, and if it brings no new complaint (see HANDICAP). One that makes another group as strong as
+    in other ensembles, and if it brings no new complaint (see RISK_FACTOR). One that makes another group as strong as
     the complaint was comes last. No pinned precinct moves, and the plan stays finished.
 
     Returns None if no such change was found, which does not prove that there is none.
@@ -245,11 +246,11 @@ def fix_complaint(
     problem = _Problem(edit, complaint, ensemble, c)
     if not len(problem.edges):
         return None
-    runs = [_Run(problem, seed, number) for number in range(SCOUTS)]
-    for done, _ in enumerate(in_parallel(_scout, runs), 1):
-        progress(done / (SCOUTS + FINALISTS), doing)
-    for done, _ in enumerate(in_parallel(_polish, sorted(runs, key=_Run.promise)[:FINALISTS]), SCOUTS + 1):
-        progress(done / (SCOUTS + FINALISTS), doing)
+    runs = [_FixRun(problem, seed, number) for number in range(RUNS)]
+    for done, _ in enumerate(in_parallel(_first_rounds, runs), 1):
+        progress(done / (RUNS + FINALISTS), doing)
+    for done, _ in enumerate(in_parallel(_last_rounds, sorted(runs, key=_FixRun.sort_key)[:FINALISTS]), RUNS + 1):
+        progress(done / (RUNS + FINALISTS), doing)
     fixes = [fix for run in runs for fix in run.fixes if fix.strength <= problem.threshold]
     fixes.sort(key=lambda fix: (fix.new_strength >= 100 * complaint.strength, problem.price(fix)))
     return next(filter(problem.is_sound, fixes), None)

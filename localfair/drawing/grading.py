@@ -1,7 +1,6 @@
 """Grade drawn plans against neutral plans that the optimiser never saw. Grading changes no plan and no order."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,10 +9,9 @@ from localfair.audit.ensemble import Audit, audit_plan
 from localfair.audit.found import find_groups
 from localfair.drawing.result import Drawing, TradeoffPoint
 from localfair.drawing.task import Task
-from localfair.errors import Cancelled
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Outcome
-from localfair.progress import Progress, part, silent
+from localfair.progress import Progress, part, parts, silent
 from localfair.stress.result import StressTest
 from localfair.stress.runner import stress_test
 from localfair.stress.search import EFFORT
@@ -51,9 +49,8 @@ def grade_drawing(
     fresh = task.grading_ensemble(plans, drawing.neutral_epsilon, drawing.proposals[0].plan.tuned_to, stage)
     subjects = [proposal.plan for proposal in drawing.proposals] + ([original] if original else [])
     # The first stress test of an election also searches the neutral plans, which the others then reuse.
-    work = np.tile([1 + neutral_plans, *[1] * (len(subjects) - 1)], len(task.elections))
-    marks = (drawn + (1 - drawn) * np.cumsum([0, *work]) / work.sum()).tolist()
-    stages = (part(progress, start, end, "Grading") for start, end in pairwise(marks))
+    work = [1 + neutral_plans, *[1] * (len(subjects) - 1)] * len(task.elections)
+    stages = iter(parts(part(progress, drawn, 1), work, "Grading"))
     audits: list[dict[str, Audit]] = [{} for _ in subjects]
     stress: list[dict[str, StressTest]] = [{} for _ in subjects]
     for election in task.elections:
@@ -86,11 +83,3 @@ def grade_drawing(
         original_audits=audits[-1] if original else {},
         original_stress=stress[-1] if original else {},
     )
-
-
-def grade_unless_stopped(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
-    """The drawing, graded if `grade`. Stopping during the grading loses only the grade."""
-    try:
-        return grade_drawing(drawing, progress=progress) if grade else drawing
-    except Cancelled:
-        return replace(drawing, stopped=True)

@@ -1,7 +1,7 @@
 """Even out an edited plan's populations with few moves, and leave the user's own moves alone.
 
 A minimum-cost flow on the graph of districts says how many people should cross each border. Precincts on that border
-are then handed over one at a time, the tidiest first, so long as the giving district stays connected. Precincts are
+are then transferred one at a time, the tidiest first, so long as the giving district stays connected. Precincts are
 lumpy, so this is repeated on what is left, and at the end every move that proves needless is taken back.
 """
 
@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from localfair.compiled import kernel
 from localfair.drawing.edit import Edit
 from localfair.drawing.flaws import allowed_sizes, rejoined
 from localfair.geography.cities import precinct_centres
 from localfair.model import Balance, State
+from localfair.stress.connectivity import connected_without
 
 ROUNDS = 40
 PASSES = 4
@@ -21,33 +21,10 @@ PASSES = 4
 MOST_CLEARANCE = 0.8
 """The flow aims inside the limits, further in each round, by up to this share of the way to their middle."""
 DISTANCE_WEIGHT, MISS_WEIGHT, HOME_WEIGHT = 2, 2, 2
-"""In choosing a precinct to hand over, in cut edges: see `_Layout.hand_over`."""
+"""In choosing a precinct to transfer, in cut edges: see `_MutablePlan.transfer`."""
 
 
-@kernel
-def _stays_connected(starts: np.ndarray, neighbours: np.ndarray, assignment: np.ndarray, precinct: int) -> bool:
-    """Whether a precinct has neighbours in its district, and a breadth-first search links them all without it."""
-    unseen, wanted, seen = 0, 1, 2
-    marks, queue, waiting = np.full(len(assignment), unseen, np.int8), np.empty(len(assignment), np.int32), 0
-    for near in neighbours[starts[precinct] : starts[precinct + 1]]:
-        if assignment[near] == assignment[precinct]:
-            marks[near], queue[0] = wanted, near
-            waiting += 1
-    if not waiting:
-        return False
-    marks[precinct] = marks[queue[0]] = seen
-    head, tail, waiting = 0, 1, waiting - 1
-    while waiting and head < tail:
-        for near in neighbours[starts[queue[head]] : starts[queue[head] + 1]]:
-            if marks[near] != seen and assignment[near] == assignment[precinct]:
-                waiting -= marks[near] == wanted
-                marks[near], queue[tail] = seen, near
-                tail += 1
-        head += 1
-    return not waiting
-
-
-class _Layout:
+class _MutablePlan:
     """An edit that can be changed in place, a precinct at a time, with each district's people kept up to date."""
 
     def __init__(self, state: State, edit: Edit, balance: Balance) -> None:
@@ -83,7 +60,7 @@ class _Layout:
 
     def can_leave(self, precinct: int) -> bool:
         """Whether its district stays connected without it."""
-        return _stays_connected(*self.state.graph.lists[:2], self.assignment, precinct)
+        return connected_without(*self.state.graph.lists[:2], self.assignment, precinct)
 
     def borders(self, closed: set[tuple[int, int]]) -> list[tuple[int, int]]:
         """The pairs of districts in which the first has a movable precinct beside the second."""
@@ -99,7 +76,7 @@ class _Layout:
         distances = np.hypot(*(self.centres - self.centres[inside].mean(axis=0)).T)
         return distances / max(distances[inside].mean(), 1)
 
-    def hand_over(self, source: int, target: int, people: float) -> int:
+    def transfer(self, source: int, target: int, people: float) -> int:
         """Move at least this many people across one border, if it can be done. Returns how many moved."""
         graph, population, given = self.state.graph, self.state.population, 0
         low, high = graph.edges.T
@@ -139,20 +116,20 @@ class _Layout:
                     self.move(precinct, here)
 
 
-def _cheapest_flow(layout: _Layout, borders: list[tuple[int, int]], clearance: float) -> np.ndarray:
+def _cheapest_flow(plan: _MutablePlan, borders: list[tuple[int, int]], clearance: float) -> np.ndarray:
     """The people to send across each border, as a linear programme that moves the fewest in all.
 
     A district that is outside its limits must end `clearance` of the way from them to their middle. Missing that
     costs more than any route, so there is an answer even where a district cannot be reached.
     """
-    districts, arcs = len(layout.people), np.arange(len(borders))
+    districts, arcs = len(plan.people), np.arange(len(borders))
     sources, targets = np.array(borders).T
     gain = sparse.coo_array(
         (np.repeat([-1.0, 1.0], len(arcs)), (np.append(sources, targets), np.tile(arcs, 2))), (districts, len(arcs))
     )
-    inset = clearance * (layout.most - layout.fewest) / 2
-    is_inside = (layout.fewest <= layout.people) & (layout.people <= layout.most)
-    room, spare = layout.most - inset - layout.people, layout.people - layout.fewest - inset
+    inset = clearance * (plan.most - plan.fewest) / 2
+    is_inside = (plan.fewest <= plan.people) & (plan.people <= plan.most)
+    room, spare = plan.most - inset - plan.people, plan.people - plan.fewest - inset
     limits = np.append(room, spare)
     limits = np.where(np.tile(is_inside, 2), np.maximum(limits, 0), limits)
     rows = sparse.hstack([sparse.vstack([gain, -gain]), -sparse.eye_array(2 * districts)])
@@ -162,23 +139,23 @@ def _cheapest_flow(layout: _Layout, borders: list[tuple[int, int]], clearance: f
 
 def _balanced(state: State, edit: Edit, balance: Balance) -> Edit:
     """The nearest to balance that the rounds of flow reach, without spoiling a district that was in balance."""
-    layout = _Layout(state, edit, balance)
-    best, least, closed = layout.edit(), layout.excess(), set[tuple[int, int]]()
-    was_in_balance = layout.outside() == 0
+    plan = _MutablePlan(state, edit, balance)
+    best, least, closed = plan.edit(), plan.excess(), set[tuple[int, int]]()
+    was_in_balance = plan.outside() == 0
     for number in range(ROUNDS):
         if not least:
             break
         if number == ROUNDS // 2:
-            layout.movable, closed = ~edit.pinned, set()
-        if borders := layout.borders(closed):
-            flow = _cheapest_flow(layout, borders, clearance=MOST_CLEARANCE * (number % 5) / 4)
+            plan.movable, closed = ~edit.pinned, set()
+        if borders := plan.borders(closed):
+            flow = _cheapest_flow(plan, borders, clearance=MOST_CLEARANCE * (number % 5) / 4)
             for arc in np.flatnonzero(flow >= 0.5).tolist():
-                if not layout.hand_over(*borders[arc], flow[arc]):
+                if not plan.transfer(*borders[arc], flow[arc]):
                     closed.add(borders[arc])
-        if not layout.excess():
-            layout.take_back_needless_moves()
-        if layout.excess() < least and not layout.outside()[was_in_balance].any():
-            best, least = layout.edit(), layout.excess()
+        if not plan.excess():
+            plan.take_back_needless_moves()
+        if plan.excess() < least and not plan.outside()[was_in_balance].any():
+            best, least = plan.edit(), plan.excess()
     return best
 
 

@@ -1,18 +1,18 @@
 """Remove a plan's deviating groups while moving as few people as annealing can manage."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from localfair import text
-from localfair.drawing.grading import grade_unless_stopped
 from localfair.drawing.result import Drawing, Proposal, TradeoffPoint
-from localfair.drawing.runs import Draft, Goal, Run
-from localfair.drawing.schedule import Round, advance, meet_criteria, recombining, refining
+from localfair.drawing.run import DraftPlan, Goal, Run
+from localfair.drawing.schedule import Round, advance, meet_criteria, recombining, refining, train_optimise_and_grade
 from localfair.drawing.task import Elections, Task
-from localfair.drawing.training import MARGIN, Training
-from localfair.errors import Cancelled, LocalFairError
+from localfair.drawing.training import Training
+from localfair.errors import LocalFairError
 from localfair.metrics.soundness import detached
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Plan, State
@@ -57,8 +57,8 @@ def _on_whole_precincts(plan: Plan) -> Plan:
     return replace(whole, notes=(note,))
 
 
-def _mended(task: Task, plan: Plan) -> np.ndarray:
-    """The assignment after each detached piece joins a neighbour: a locked one only if it has no other."""
+def _reconnected(task: Task, plan: Plan) -> np.ndarray:
+    """The assignment after each detached precinct joins a neighbouring district: a locked one only as a last resort."""
     locked = task.criteria.fixed(task.state.size) >= 0
     assignment = np.array(plan.assignment)
     strays = detached(task.state, plan.on_whole_precincts())
@@ -68,7 +68,7 @@ def _mended(task: Task, plan: Plan) -> np.ndarray:
 
 
 def _goal(training: Training, plan: Plan, level: float) -> Goal:
-    """Reach `level` in training, and stay as tidy as the plan or the median neutral one, whichever is less so."""
+    """A goal of no complaint above `level`, with shapes as compact as the plan's or, if worse, a neutral plan's."""
     state, usual = training.task.state, training.weights
     own = plan_metrics(state, plan, training.task.elections[0]).iloc[0]
     weights = usual._replace(
@@ -81,9 +81,9 @@ def _goal(training: Training, plan: Plan, level: float) -> Goal:
     return Goal(weights, level - FREE_POINTS, level - FREE_POINTS + SEARCH_ALLOWANCE, plan.assignment)
 
 
-def _rank(task: Task, draft: Draft) -> tuple[float, ...]:
-    """Criteria first, then a safe margin against neutral districts, then the people moved."""
-    return *draft.faults, max(draft.neutral - (100 * task.c - MARGIN), 0), draft.moved
+def _sort_key(level: float, draft: DraftPlan) -> tuple[float, ...]:
+    """Orders drafts by the rules broken, then by neutral complaints above `level`, then by the people moved."""
+    return *draft.faults, max(draft.neutral - level, 0), draft.moved
 
 
 def _relabel(run: Run) -> None:
@@ -106,10 +106,10 @@ def _settling(rounds: int) -> list[Round]:
     return [step for take in refining(rounds, 0.03, 0.004, search=0.6) for step in (take, _adapt_weight)]
 
 
-def _optimise(training: Training, plan: Plan, runs: list[Run], progress: Progress) -> None:
-    """Scout many repairs, refine the best, and then find partial ones. `runs` gathers them all."""
-    task, start = training.task, _mended(training.task, plan)
-    level = 100 * task.c - MARGIN
+def _optimise(plan: Plan, training: Training, runs: list[Run], progress: Progress) -> None:
+    """Anneal many repairs briefly, the best at length, and then partial ones. Every run is added to `runs`."""
+    task, start = training.task, _reconnected(training.task, plan)
+    level = training.safe_strength
     runs.append(Run(training, _goal(training, plan, level), 0, start))
     strongest = runs[0].drafts[0].neutral
     if strongest <= 100 * task.c:
@@ -128,27 +128,29 @@ def _optimise(training: Training, plan: Plan, runs: list[Run], progress: Progres
     advance(training, runs, _settling(4), part(progress, 0.2, 0.4), "Trying repairs")
     meet_criteria(training, runs, part(progress, 0.4, 0.42))
 
-    def promise(run: Run) -> tuple[float, ...]:
-        *faults, short, moved = _rank(task, run.drafts[-1])
+    def sort_key(run: Run) -> tuple[float, ...]:
+        *faults, short, moved = _sort_key(level, run.drafts[-1])
         return *faults, short + run.goal.weights.moved * moved
 
-    best = sorted(runs, key=promise)[:4]
-    advance(training, best, [*_settling(task.rounds(14)), Run.quench], part(progress, 0.42, 0.8), "Moving fewer people")
+    best = sorted(runs, key=sort_key)[:4]
+    advance(
+        training, best, [*_settling(task.rounds(14)), Run.descend], part(progress, 0.42, 0.8), "Moving fewer people"
+    )
     if strongest <= 100 * task.c:
         return
-    full = min((draft for run in runs for draft in run.drafts), key=lambda draft: _rank(task, draft))
+    full = min((draft for run in runs for draft in run.drafts), key=partial(_sort_key, level))
     levels = np.linspace(max(level, full.neutral), strongest, PARTIAL_REPAIRS + 2)[1:-1].tolist()
-    partial = [
+    smaller = [
         Run(training, _goal(training, plan, stop), len(runs) + 2 * number + side, origin)
         for number, stop in enumerate(levels)
         for side, origin in enumerate((start, full.assignment))
     ]
-    runs += partial
-    rounds = [*refining(task.rounds(4), 0.03, 0.004, search=0), Run.quench]
-    advance(training, partial, rounds, part(progress, 0.8, 1), "Finding smaller, partial repairs")
+    runs += smaller
+    rounds = [*refining(task.rounds(4), 0.03, 0.004, search=0), Run.descend]
+    advance(training, smaller, rounds, part(progress, 0.8, 1), "Finding smaller, partial repairs")
 
 
-def _partial_repairs(drafts: list[Draft], best: Draft, strongest: float) -> list[Draft]:
+def _partial_repairs(drafts: list[DraftPlan], best: DraftPlan, strongest: float) -> list[DraftPlan]:
     """For each of a few levels, the draft that reaches it with the fewest people moved."""
     stops = []
     for level in np.linspace(strongest, best.neutral, PARTIAL_REPAIRS + 2)[1:-1]:
@@ -158,18 +160,16 @@ def _partial_repairs(drafts: list[Draft], best: Draft, strongest: float) -> list
     return stops
 
 
-def _drawing(training: Training, plan: Plan, runs: list[Run]) -> Drawing:
+def _drawing(plan: Plan, training: Training, runs: list[Run]) -> Drawing:
     """The best repair of the runs so far, with the partial ones on the way to it, not yet graded."""
     task, drafts = training.task, [draft for run in runs for draft in run.drafts]
     strongest = training.neutral_strength(plan.assignment)
+    level = training.safe_strength
     if drafts[0].neutral <= 100 * task.c:  # Nothing to remove, so no margin is worth moving anyone for.
-        best = min(
-            drafts, key=lambda d: (*d.faults, max(d.neutral - max(100 * task.c - MARGIN, strongest), 0), d.moved)
-        )
-    else:
-        best = min(drafts, key=lambda draft: _rank(task, draft))
+        level = max(level, strongest)
+    best = min(drafts, key=partial(_sort_key, level))
 
-    def named(kind: str, draft: Draft) -> Plan:
+    def named(kind: str, draft: DraftPlan) -> Plan:
         changed = Plan(f"{plan.name}, {kind}", draft.assignment, plan.labels, tuned_to=plan.tuned_to)
         return tuned(changed, training.marks)
 
@@ -245,11 +245,4 @@ def repair_plan(
                 f"A repair can lock only districts of the plan that it repairs. Lock those of {plan.name}."
             )
     plan = _on_whole_precincts(plan)
-    trained, optimised = task.time_shares(grade)
-    training = Training.of(task, part(progress, 0, trained))
-    runs: list[Run] = []
-    try:
-        _optimise(training, plan, runs, part(progress, trained, optimised))
-    except Cancelled:
-        return replace(_drawing(training, plan, runs), stopped=True)
-    return grade_unless_stopped(_drawing(training, plan, runs), grade, part(progress, optimised, 1))
+    return train_optimise_and_grade(task, partial(_optimise, plan), partial(_drawing, plan), grade, progress)

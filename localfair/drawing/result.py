@@ -1,4 +1,4 @@
-"""What drawing and repairing give back. Mappings are by election key, and those of a grade are empty until graded."""
+"""The results of drawing and repairing. Mappings are by election key; audits and stress tests wait for a grade."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

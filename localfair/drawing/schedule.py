@@ -1,13 +1,18 @@
-"""Takes runs through their rounds in step, on all cores, and reports progress from the calling thread."""
+"""The steps that drawing and repairing share. Runs take their rounds in step, on all cores."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from localfair.drawing.runs import Run
+from localfair.drawing.grading import grade_drawing
+from localfair.drawing.result import Drawing
+from localfair.drawing.run import Run
+from localfair.drawing.task import Task
 from localfair.drawing.training import Training
-from localfair.progress import Progress, in_parallel, part
+from localfair.errors import Cancelled
+from localfair.progress import Progress, in_parallel, parts
 
 Round = Callable[[Run], None]
 
@@ -35,21 +40,42 @@ def advance(training: Training, runs: Sequence[Run], rounds: Sequence[Round], pr
 
 
 def meet_criteria(training: Training, runs: Sequence[Run], progress: Progress) -> None:
-    """If no run keeps the rules yet, try harder for a bounded time, and then settle for the nearest."""
+    """If no run keeps the rules yet, anneal the nearest some more. If that fails, relax the rules to the nearest's."""
 
     def nearest() -> Run:
         return min(runs, key=lambda run: run.drafts[-1].faults)
 
-    for done in range(tries := training.task.rounds(3, least=2)):
+    for stage in parts(progress, [1] * training.task.rounds(3)):
         if not any(nearest().drafts[-1].faults):
             return
         closest = sorted(runs, key=lambda run: run.drafts[-1].faults)[:4]
         # Trees reach a rule that needs another layout; single moves close the last gap.
         rounds = recombining(2, 1.0, 0.3) + refining(3, 1.0, 0.03, search=0)
-        advance(training, closest, rounds, part(progress, done / tries, (done + 1) / tries), "Meeting the criteria")
+        advance(training, closest, rounds, stage, "Meeting the criteria")
     for run in runs:
         run.restart(min(run.drafts[::-1], key=lambda draft: draft.faults).assignment)
     if nearest().drafts[-1].faults[1]:
-        training.settle_for(nearest().assignment)
+        training.relax_rules(nearest().assignment)
         for run in runs:
-            run.rejudge()
+            run.remeasure()
+
+
+def train_optimise_and_grade(
+    task: Task,
+    optimise: Callable[[Training, list[Run], Progress], None],
+    best_of: Callable[[Training, list[Run]], Drawing],
+    grade: bool,
+    progress: Progress,
+) -> Drawing:
+    """Carry out a task. `optimise` adds its runs to a list, and `best_of` makes an ungraded drawing from them.
+
+    If `progress` cancels the work once there is a run, the best so far is returned, `stopped` and ungraded.
+    """
+    preparing, optimising, grading = parts(progress, task.rough_seconds(grade))
+    training, runs = Training.of(task, preparing), list[Run]()
+    try:
+        optimise(training, runs, optimising)
+        drawing = best_of(training, runs)
+        return grade_drawing(drawing, progress=grading) if grade else drawing
+    except Cancelled:
+        return replace(best_of(training, runs), stopped=True)

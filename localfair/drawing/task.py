@@ -1,4 +1,4 @@
-"""What was asked for, checked once, and the two ensembles that it calls for: one to train on and one to grade."""
+"""A request to draw or repair plans, checked once, and the ensembles that it needs to train on and to grade."""
 
 import math
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ USUAL_PRECINCTS = 2700
 LEAST_TRAINING_PLANS, USUAL_TRAINING_PLANS, USUAL_TRAINING_CELLS = 160, 3000, 12e6
 """A large state trains on fewer plans, so that plans × precincts stays within the cells."""
 SECONDS = {"training": 12, "optimising": 55, "grading ensemble": 16, "grading an election": 30}
-"""Rough times in a usual state. They only pace the progress bar."""
+"""Rough times in a usual state."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Task:
         return math.ceil(usual * self.workload * float(np.clip(2.5 * self.effort, 0.1, 1)))
 
     def plan(self, name: str, assignment: np.ndarray) -> Plan:
-        """With the labels of the plan whose districts are locked, if there is one."""
+        """A plan of this assignment. It takes the labels of the plan whose districts are locked, if there is one."""
         source = self.criteria.locked_plan if self.criteria.locked else None
         return Plan.numbered(name, assignment) if source is None else Plan(name, assignment, source.labels)
 
@@ -111,17 +111,16 @@ class Task:
         """The number of rounds at this effort."""
         return max(least, math.ceil(usual * self.effort))
 
-    def time_shares(self, grade: bool) -> tuple[float, float]:
-        """Roughly the shares of the time by which the training plans are drawn, and the optimiser is done."""
+    def rough_seconds(self, grade: bool) -> tuple[float, float, float]:
+        """How long it takes to draw the training plans, to optimise and to grade. This only paces the progress bar."""
         precincts = self.state.size / USUAL_PRECINCTS
         training = SECONDS["training"] * min(precincts, 1.65) * min(self.effort, 2)
         optimising = SECONDS["optimising"] * self.workload * max(self.effort, 0.2)
         grading = SECONDS["grading ensemble"] * precincts + SECONDS["grading an election"] * len(self.elections)
-        total = training + optimising + (grading if grade else 0)
-        return training / total, (training + optimising) / total
+        return training, optimising, grading if grade else 0
 
     def training_ensemble(self, progress: Progress) -> Ensemble:
-        """Closely spaced plans: only their districts are needed, and not that they be independent."""
+        """Draw the plans to train on. They are closely spaced, since only their districts are needed."""
         districts = self.balance.districts
         usual = min(USUAL_TRAINING_PLANS, USUAL_TRAINING_CELLS / self.state.size)
         plans = max(int(usual * min(self.effort, 2)), LEAST_TRAINING_PLANS)

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates, candidates_of
+from localfair.audit.candidates import candidates_of
 from localfair.drawing.anneal import Weights
-from localfair.drawing.pool import ComplaintPool, as_candidates, unhappy_voters
+from localfair.drawing.complaint_pool import ComplaintPool, as_candidates, unhappy_voters
 from localfair.drawing.task import Task
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble
@@ -28,17 +28,12 @@ from localfair.stress.floors import default_floor
 LOWEST_BAR = 46.0
 """No goal cares about a complaint weaker than this many percentage points."""
 MARGIN = 1.5
-"""Points below c that a plan must reach in training. One that is nearer is likely to meet a group in other plans."""
+"""Points below c that a plan must reach in training."""
 USUAL_PLANS, USUAL_DEPTH = 16, 2
 """The neutral plans whose strongest complaints are always watched, and how many of those lie over each precinct."""
 MOST_SEARCHED = 4000
 CUT_EDGE_PRICE, SCATTER_PRICE, SHAPE_PRICE = 0.02, 0.3, 0.3
 """See `Weights`. A cut edge's price is for a state whose precincts are 1% of a district."""
-
-
-def _joined(one: Candidates, other: Candidates) -> Candidates:
-    starts = np.append(one.starts, one.starts[-1] + other.starts[1:])
-    return replace(one, starts=starts, members=np.append(one.members, other.members))
 
 
 class Training:
@@ -50,6 +45,8 @@ class Training:
     def __init__(self, task: Task, ensemble: Ensemble) -> None:
         state = task.state
         self.task, self.ensemble, self.districts = task, ensemble, task.balance.districts
+        self.safe_strength = 100 * task.c - MARGIN
+        """A plan whose complaints are no stronger than this is unlikely to meet a group in other neutral plans."""
         self.votes = np.vstack([election.votes for election in task.elections])
         self.table = precinct_table(state, [election.blue - election.red for election in task.elections])
         self.graph = tree_graph(state, task.criteria.county_aware)
@@ -65,12 +62,14 @@ class Training:
 
         groups = candidates_of(state, ensemble)
         if task.known is not None:
-            groups = _joined(groups, candidates_of(state, task.known))
+            more = candidates_of(state, task.known)
+            starts = np.append(groups.starts, groups.starts[-1] + more.starts[1:])
+            groups = replace(groups, starts=starts, members=np.append(groups.members, more.members))
         self.neutral = ComplaintPool.of(groups, self.votes, LOWEST_BAR)
         self.usual_complaints = np.unique(
             np.concatenate([self._strongest(plan) for plan in ensemble.assignments[:USUAL_PLANS]])
         )
-        """The complaints that usual plans draw, always watched while whole districts are redrawn."""
+        """The complaints that neutral plans commonly face, always watched while whole districts are redrawn."""
         self._sets: list[np.ndarray] = []
         self.add_searched([])
         self.floor = default_floor(state, ensemble)
@@ -98,7 +97,7 @@ class Training:
 
     @property
     def marks(self) -> tuple[str, ...]:
-        """What a plan that was trained here is tuned to."""
+        """The marks of the ensembles trained on, which a drawn plan keeps so that they never grade it."""
         return marks_of(self.ensemble) + (() if self.task.known is None else marks_of(self.task.known))
 
     def _strongest(self, assignment: np.ndarray) -> np.ndarray:
@@ -106,7 +105,7 @@ class Training:
         return self.neutral.strongest(strengths, self.votes.shape, USUAL_DEPTH)
 
     def add_searched(self, sets: list[np.ndarray]) -> None:
-        """Add groups that the search drew. The oldest make way."""
+        """Add groups that the search drew to the `searched` pool, which keeps the latest MOST_SEARCHED."""
         self._sets = (self._sets + sets)[-MOST_SEARCHED:]
         like = self.neutral.groups
         self.searched = ComplaintPool.of(
@@ -121,7 +120,7 @@ class Training:
         """The strongest complaint among all the searched groups, whichever plan they were drawn against."""
         return float(self.searched.strengths(unhappy_voters(self.votes, assignment)).max(initial=0))
 
-    def settle_for(self, assignment: np.ndarray) -> None:
+    def relax_rules(self, assignment: np.ndarray) -> None:
         """Ease each rule that this plan misses to what it reaches, so that the rest of the effort goes to fairness."""
         ledger, rules = ledger_of(self.table, assignment, self.districts), self.rules
         totals = ledger.totals

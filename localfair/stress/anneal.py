@@ -1,6 +1,6 @@
 """Simulated annealing of one group, a cell at a time.
 
-A *move* offers the other side to one cell on the group's edge, and the Metropolis rule takes it or not. About six
+A *move* adds or drops one cell on the group's edge, and the Metropolis rule accepts or refuses it. About six
 in seven are refused, so the edge is swept in batches with delayed acceptance: a loop without branches screens each
 move by the cost's gradient, and only those that pass are costed exactly and tested for connectivity.
 """
@@ -11,31 +11,31 @@ import numpy as np
 
 from localfair.compiled import as_int64, inline, kernel
 from localfair.stress.cells import CONTACT_BLOCK, CellGraph
-from localfair.stress.connectivity import joined_directly, joined_far, joined_near
-from localfair.stress.penalties import (
+from localfair.stress.connectivity import connected_directly, connected_in_ring, connected_without
+from localfair.stress.objective import (
     FIRST_WEIGHT,
-    Rules,
+    Constraints,
+    PenaltyWeights,
     Totals,
-    Weights,
     adapted,
     cost_of,
+    feasible_strength,
     gradient_of,
-    lawful_strength,
     score_of,
 )
 
 BATCH = 32
 """Moves screened with one gradient."""
 
-STRETCH = 128
+MOVES_PER_TEMPERATURE = 128
 """Moves between changes of the temperature and of the penalties' weights."""
 
-LUCK_BITS = 10
-LUCK = -np.log((np.arange(2**LUCK_BITS) + 0.5) / 2**LUCK_BITS)
+QUANTILE_BITS = 10
+EXPONENTIAL = -np.log((np.arange(2**QUANTILE_BITS) + 0.5) / 2**QUANTILE_BITS)
 """Quantiles of the exponential distribution: a table is quicker than a logarithm for each move."""
 
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-"""Knuth's 64-bit linear congruential generator, whose top bits choose from LUCK."""
+"""Knuth's 64-bit linear congruential generator, whose top bits choose from EXPONENTIAL."""
 
 CELL = np.dtype([(name, "f8") for name in Totals._fields] + [("sign", "f8"), ("unlike", "i8"), ("listed", "i8")])
 """All that a run knows of one cell, in 64 bytes.
@@ -82,7 +82,7 @@ def _estimated_loss(gradient: Totals, cell: np.void) -> float:
 
 
 @inline
-def _list(cell: np.void, node: int, edge: np.ndarray, length: int) -> int:
+def _append(cell: np.void, node: int, edge: np.ndarray, length: int) -> int:
     """Append the node to `edge[:length]` unless it is listed, without a branch. Returns the new length."""
     edge[np.uint64(length)] = node
     length += 1 - cell["listed"]
@@ -92,7 +92,7 @@ def _list(cell: np.void, node: int, edge: np.ndarray, length: int) -> int:
 
 @inline
 def _move(graph: CellGraph, table: np.ndarray, node: int, edge: np.ndarray, length: int) -> int:
-    """Put a cell on its other side in `table`, and list the cells that it touches. Returns the list's new length."""
+    """Add or drop a cell in `table`, and append the cells that it touches to `edge`. Returns the new length."""
     cell = table[node]
     sign, twice = np.int64(cell["sign"]), 2 * cell["sign"]
     cell["sign"] = -cell["sign"]
@@ -104,21 +104,21 @@ def _move(graph: CellGraph, table: np.ndarray, node: int, edge: np.ndarray, leng
             other = table[contact["node"]]
             other["unlike"] += sign * contact["bit"]
             other["perimeter"] -= twice * contact["length"]
-            length = _list(other, contact["node"], edge, length)
+            length = _append(other, contact["node"], edge, length)
         block += CONTACT_BLOCK
     return length
 
 
 @kernel
 def anneal(
-    graph: CellGraph, blank: np.ndarray, rules: Rules, start: np.ndarray, cooling: Cooling, luck: np.uint64
+    graph: CellGraph, empty: np.ndarray, rules: Constraints, start: np.ndarray, cooling: Cooling, rng: np.uint64
 ) -> tuple[np.ndarray, float]:
     """Anneal the group that `start` marks, which must be connected and free of holes, as it then stays.
 
-    `blank` is from `cell_table`, and `luck` seeds the run. Returns the marks of the strongest group met that
+    `empty` is from `cell_table`, and `rng` seeds the run. Returns the marks of the strongest group met that
     keeps the rules, and its strength; or, if none did, the marks of the last group, and -1.
     """
-    table, inside, best = blank.copy(), start.copy(), start.copy()
+    table, inside, best = empty.copy(), start.copy(), start.copy()
     # In one sweep each cell moves at most once, so it appends no more cells than there are contacts.
     edge, length = np.empty(len(start) + len(graph.contacts) + 1, np.uint32), 0
     passed, allowances = np.empty(BATCH, np.uint32), np.empty(BATCH)
@@ -126,15 +126,17 @@ def anneal(
     for first in range(len(start)):
         if start[first]:
             group = _after_move(group, table[first])
-            length = _move(graph, table, first, edge, _list(table[first], first, edge, length))
-    score, weights = score_of(group, rules), Weights(FIRST_WEIGHT, FIRST_WEIGHT)
-    best_strength = lawful_strength(score)
-    temperature, chill = cooling.hot, (cooling.cold / cooling.hot) ** (STRETCH / max(cooling.moves, STRETCH))
+            length = _move(graph, table, first, edge, _append(table[first], first, edge, length))
+    score, weights = score_of(group, rules), PenaltyWeights(FIRST_WEIGHT, FIRST_WEIGHT)
+    best_strength = feasible_strength(score)
+    temperature = cooling.hot
+    cooling_rate = (cooling.cold / cooling.hot) ** (MOVES_PER_TEMPERATURE / max(cooling.moves, MOVES_PER_TEMPERATURE))
     # A sweep reads the list at `read`, and packs the cells that are still on the edge at `kept`.
-    read = kept = tried = next_stretch = 0
+    read = kept = tried = next_cooling = 0
     while tried < cooling.moves and length:
-        if tried >= next_stretch:
-            temperature, weights, next_stretch = temperature * chill, adapted(weights, score), next_stretch + STRETCH
+        if tried >= next_cooling:
+            temperature, weights = temperature * cooling_rate, adapted(weights, score)
+            next_cooling += MOVES_PER_TEMPERATURE
         gradient, cost, passes = gradient_of(group, score, rules, weights), cost_of(score, rules, weights), 0
         batch_end = min(read + min(BATCH, cooling.moves - tried), length)
         while read < batch_end:
@@ -143,8 +145,8 @@ def anneal(
             on_edge = cell["unlike"] != 0
             edge[np.uint64(kept)], cell["listed"] = node, on_edge
             read, kept, tried = read + 1, kept + on_edge, tried + on_edge
-            luck = luck * MULTIPLIER + INCREMENT
-            allowance = temperature * LUCK[luck >> np.uint64(64 - LUCK_BITS)]
+            rng = rng * MULTIPLIER + INCREMENT
+            allowance = temperature * EXPONENTIAL[rng >> np.uint64(64 - QUANTILE_BITS)]
             passed[np.uint64(passes)], allowances[np.uint64(passes)] = node, allowance
             passes += on_edge & (_estimated_loss(gradient, cell) <= allowance)
         for turn in range(passes):
@@ -155,16 +157,16 @@ def anneal(
             new_cost = cost_of(new_score, rules, weights)
             if new_cost > cost + allowances[turn] or cell["unlike"] == 0:
                 continue
-            if not joined_directly(graph.joined_sets, node, graph.all_bits[node] - abs(cell["unlike"])):
+            if not connected_directly(graph.connected_sets, node, graph.all_bits[node] - abs(cell["unlike"])):
                 if graph.ring_starts[node] == graph.ring_starts[node + 1]:
-                    if not joined_far(graph.starts, graph.neighbours, inside, as_int64(node)):
+                    if not connected_without(graph.starts, graph.neighbours, inside, as_int64(node)):
                         continue
-                elif not joined_near(graph, inside, node):
+                elif not connected_in_ring(graph, inside, node):
                     continue
             inside[node] = not inside[node]
             group, score, cost = new_group, new_score, new_cost
             length = _move(graph, table, node, edge, length)
-            if lawful_strength(score) > best_strength:
+            if feasible_strength(score) > best_strength:
                 best_strength = score.strength
                 for each in range(len(inside)):
                     best[each] = inside[each]

@@ -1,4 +1,4 @@
-"""The same method, at the same effort, on neutral plans."""
+"""The stress test's baseline: the same method, at the same effort, on neutral plans."""
 
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -10,7 +10,7 @@ from localfair import cache, storage
 from localfair.audit.candidates import candidates_of
 from localfair.metrics.comparable import why_not_comparable
 from localfair.model import Election, Ensemble, Outcome, State
-from localfair.progress import Progress, in_parallel, part, silent
+from localfair.progress import Progress, in_parallel, parts, silent
 from localfair.stress.methods import Method, draw_attempts
 from localfair.stress.result import StressTest
 from localfair.stress.search import EFFORT, ROUNDS
@@ -19,18 +19,18 @@ from localfair.wording import stress as wording
 
 NEUTRAL_PLANS = 50
 
-LONGEST_UNBROKEN = 2 * EFFORT
-"""A search of up to this many moves has a thread to itself, and cannot be stopped. Longer ones take turns."""
+MOST_MOVES_ON_ONE_THREAD = 2 * EFFORT
+"""Shorter searches run side by side, a thread each, and cannot be stopped. Longer ones run in turn, on all cores."""
 
 
 def _unnumbered(assignment: np.ndarray) -> bytes:
-    """The same for two plans that differ only in their districts' numbers."""
+    """A key that is equal for two plans that differ only in their districts' numbers."""
     _, first_precincts, districts = np.unique(assignment, return_index=True, return_inverse=True)
     return first_precincts[districts].tobytes()
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline:
+class StressBaseline:
     """A run of `method` on up to `wanted` of the ensemble's plans. It serves any tested plan, and any c."""
 
     state: State
@@ -72,7 +72,7 @@ class Baseline:
         return tuple(cache.cached_arrays(cache.entry("stress", *key), measure, progress)["strengths"].tolist())
 
     def added_to(self, test: StressTest, strengths: tuple[float, ...]) -> StressTest:
-        """The test with these `strengths` as its comparison, and with whatever qualifies that."""
+        """The test with these `strengths` as its comparison, and with any notes and cautions about that comparison."""
         if not strengths:
             return test
         notes = [wording.locked_comparison()] if comparison.lock_warning(self.ensemble) else []
@@ -101,9 +101,9 @@ class Baseline:
             return attempt.strength if attempt else 0.0
 
         progress(0, self._doing)
-        if self.method.is_search and self.method.effort <= LONGEST_UNBROKEN:
+        if self.method.is_search and self.method.effort <= MOST_MOVES_ON_ONE_THREAD:
             # No core then waits for the end of a round, or for the work between searches.
             yield from in_parallel(best, rows)
         else:
-            for done, row in enumerate(rows):
-                yield best(row, part(progress, done / len(rows), (done + 1) / len(rows), self._doing), None)
+            for row, stage in zip(rows, parts(progress, [1] * len(rows), self._doing)):
+                yield best(row, stage, None)

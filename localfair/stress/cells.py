@@ -19,7 +19,7 @@ RING_BITS = 63
 """The most nodes in a ring, so that any set of them is one int64."""
 
 TABLED_NEIGHBOURS = 8
-"""A cell with up to this many neighbours has every set of them in `CellGraph.joined_sets`."""
+"""A cell with up to this many neighbours has every set of them in `CellGraph.connected_sets`."""
 
 CONTACT = np.dtype([("node", np.uint64), ("bit", np.int64), ("length", np.float64)])
 """A `node` that a cell touches, the cell's `bit` among that node's neighbours, and the `length` of their border.
@@ -47,7 +47,7 @@ class CellGraph(NamedTuple):
     """A cell's ring is its neighbours, then the nodes that touch two of them. It is empty with too many neighbours."""
     ring_links: np.ndarray
     """For each node of a ring, a bit for each other node of that ring that it touches."""
-    joined_sets: np.ndarray
+    connected_sets: np.ndarray
     """A row of bits for each cell. Bit s is set if the set s of its neighbours is connected on its own."""
     contact_starts: np.ndarray
     contacts: np.ndarray
@@ -111,7 +111,7 @@ def _rings(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             if exterior in touching[cell]:
                 seen.update(touching[exterior] & seen.keys())
             corners = [far for far, times in seen.items() if times > 1 and far != cell and far not in touching[cell]]
-            bits = {node: 1 << place for place, node in enumerate((near + corners)[:RING_BITS])}
+            bits = {node: 1 << position for position, node in enumerate((near + corners)[:RING_BITS])}
             ring = set(bits)
             nodes += bits
             links += [sum(bits[other] for other in ring & touching[node]) for node in bits]
@@ -119,7 +119,7 @@ def _rings(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.array(starts, np.int32), np.array(nodes, np.uint32), np.array(links, np.int64)
 
 
-def _joined_sets(degrees: np.ndarray, ring_starts: np.ndarray, ring_links: np.ndarray) -> np.ndarray:
+def _connected_sets(degrees: np.ndarray, ring_starts: np.ndarray, ring_links: np.ndarray) -> np.ndarray:
     """Flood every set of every cell's neighbours from its lowest member, and mark those that fill."""
     table = np.zeros((len(degrees), 2**TABLED_NEIGHBOURS), bool)
     for degree in range(1, TABLED_NEIGHBOURS + 1):
@@ -127,8 +127,8 @@ def _joined_sets(degrees: np.ndarray, ring_starts: np.ndarray, ring_links: np.nd
         links = ring_links[ring_starts[cells, None] + np.arange(degree)].astype(np.uint8)
         reached = np.tile(sets & -sets, (len(cells), 1))
         for _ in range(degree - 1):
-            for place in range(degree):
-                reached |= (links[:, place, None] & sets) * (reached >> place & 1)
+            for position in range(degree):
+                reached |= (links[:, position, None] & sets) * (reached >> position & 1)
         table[cells, 1 : 2**degree] = reached == sets
     return np.packbits(table, axis=1, bitorder="little")
 
@@ -179,7 +179,7 @@ def _lay_out(state: State) -> CellGraph:
         ring_starts=ring_starts,
         ring_nodes=ring_nodes,
         ring_links=ring_links,
-        joined_sets=_joined_sets(np.diff(starts)[:cells], ring_starts, ring_links),
+        connected_sets=_connected_sets(np.diff(starts)[:cells], ring_starts, ring_links),
         contact_starts=contact_starts,
         contacts=contacts,
         all_bits=all_bits,

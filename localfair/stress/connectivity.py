@@ -11,28 +11,28 @@ from localfair.stress.cells import TABLED_NEIGHBOURS, CellGraph
 
 
 @inline
-def joined_directly(joined_sets: np.ndarray, cell: int, alike: int) -> bool:
-    """Whether the neighbours on the cell's side, given as the bits `alike`, are joined without help. A look-up."""
-    return alike < 2**TABLED_NEIGHBOURS and bool(joined_sets[cell, np.uint64(alike >> 3)] >> (alike & 7) & 1)
+def connected_directly(connected_sets: np.ndarray, cell: int, alike: int) -> bool:
+    """Whether the neighbours on the cell's side, given as the bits `alike`, are connected among themselves."""
+    return alike < 2**TABLED_NEIGHBOURS and bool(connected_sets[cell, np.uint64(alike >> 3)] >> (alike & 7) & 1)
 
 
 @inline
-def joined_near(graph: CellGraph, inside: np.ndarray, cell: int) -> bool:
-    """Whether the neighbours on the cell's side are joined within its ring, by a flood fill on bits.
+def connected_in_ring(graph: CellGraph, inside: np.ndarray, cell: int) -> bool:
+    """Whether the neighbours on the cell's side are connected within its ring, by a flood fill on bits.
 
     True is always safe; False may miss a longer way round.
     """
     first, last = graph.ring_starts[cell], graph.ring_starts[cell + 1]
     degree = graph.starts[cell + 1] - graph.starts[cell]
     alike = np.int64(0)
-    for place in range(last - first):
-        alike |= np.int64(inside[graph.ring_nodes[np.uint64(first + place)]] == inside[cell]) << place
+    for position in range(last - first):
+        alike |= np.int64(inside[graph.ring_nodes[np.uint64(first + position)]] == inside[cell]) << position
     needed = alike & ((1 << degree) - 1)
     reached, before = needed & -needed, np.int64(0)
     while reached != before and needed & ~reached:
         before = reached
-        for place in range(last - first):
-            reached |= graph.ring_links[np.uint64(first + place)] & alike & -((reached >> place) & 1)
+        for position in range(last - first):
+            reached |= graph.ring_links[np.uint64(first + position)] & alike & -((reached >> position) & 1)
     return bool(needed != 0 and needed & ~reached == 0)
 
 
@@ -53,8 +53,11 @@ def flood(starts: np.ndarray, neighbours: np.ndarray, inside: np.ndarray, source
 
 
 @kernel
-def joined_far(starts: np.ndarray, neighbours: np.ndarray, inside: np.ndarray, cell: int) -> bool:
-    """Whether the cell's side stays connected without it, by a search of the whole state."""
+def connected_without(starts: np.ndarray, neighbours: np.ndarray, inside: np.ndarray, cell: int) -> bool:
+    """Whether the cell has neighbours on its side, and they stay connected without it, by a search of the state.
+
+    A side is the nodes with equal values of `inside`, so a plan's assignment serves as well as a group's marks.
+    """
     source = -1
     for slot in range(starts[cell], starts[cell + 1]):
         if inside[neighbours[slot]] == inside[cell]:

@@ -21,14 +21,6 @@ class Tables(NamedTuple):
     """For each child, its parent's table from before it was merged in."""
 
 
-class Window(NamedTuple):
-    """A subtree needs from `lower` to `upper` people. Rounded sizes below `least_size` are not looked at."""
-
-    least_size: int
-    lower: int
-    upper: int
-
-
 @kernel
 def _merge(one: np.ndarray, other: np.ndarray, merged: np.ndarray) -> None:
     """A (max, +) convolution: raise merged[i + j] to one[i] + other[j]. Give the shorter table first."""
@@ -98,12 +90,12 @@ def _recover(filled: Tables, top: int, size: int, members: np.ndarray, shares: n
 
 
 @kernel
-def best_subtrees(filled: Tables, people: np.ndarray, limits: Window, above: float) -> list:
+def best_subtrees(filled: Tables, people: np.ndarray, least: int, lower: int, upper: int, above: float) -> list:
     """For each top node, the heaviest subtree `above` a weight, of those in its table with the right population.
 
-    Returns an array of nodes for each top that has one. `people` are true counts, not rounded sizes.
+    Returns an array of nodes for each top that has one. The subtree's true count of `people` must be from `lower` to
+    `upper`. Rounded sizes below `least` are not looked at.
     """
-    least, lower, upper = limits
     tables, starts, last, _ = filled
     members, shares = np.zeros(len(people), np.int64), np.zeros(len(people), np.int64)
     found = []

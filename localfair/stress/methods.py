@@ -13,7 +13,7 @@ from localfair.progress import Progress, part, silent
 from localfair.stress.cells import has_hole
 from localfair.stress.search import Attempt, search_groups
 from localfair.stress.starts import closest_districts
-from localfair.stress.tree import tree_attempts
+from localfair.stress.tree_audit import tree_attempts
 
 SEARCH, TREE = "search", "tree"
 
@@ -25,7 +25,7 @@ TREE_SHARE, SHAPES_PER_REPORT = 0.9, 200
 
 
 class Method(NamedTuple):
-    """All the settings that decide what is drawn for a plan. Those of the other method are 0."""
+    """The search or the tree audit, with every setting that affects its result. The other method's settings are 0."""
 
     name: str
     floor: float
@@ -48,7 +48,7 @@ class Method(NamedTuple):
 def draw_attempts(
     outcome: Outcome, candidates: Candidates, method: Method, progress: Progress = silent, workers: int | None = None
 ) -> Iterator[Attempt]:
-    """What the method draws within its rules, strongest first. `workers` limits the search's threads."""
+    """The districts that the method draws and `allows`, strongest first. `workers` limits the search's threads."""
     if method.is_search:
         return _searched(outcome, candidates, method, progress, workers)
     return _from_trees(outcome, candidates, method, progress)

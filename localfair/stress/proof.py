@@ -17,7 +17,7 @@ from localfair.model import BLUE, RED, Balance, Outcome
 from localfair.progress import Progress, silent
 
 SCALE = 10**9
-"""Weights are whole numbers of billionths of a voter."""
+"""PenaltyWeights are whole numbers of billionths of a voter."""
 
 STEPS = 1000
 """The bound is a whole number of thousandths."""
@@ -162,7 +162,7 @@ def _survivors(outcome: Outcome, side: int, balance: Balance, bar: Fraction, ali
     people, voters = np.array(outcome.state.population), outcome.election.voters
     starts, neighbours, _ = outcome.state.graph.lists
     gain = outcome.unhappy[side] * SCALE - voters * int(bar * SCALE)
-    turnout, dearest = voters.sum() / balance.total, LARGEST_PRICED_TOTAL // balance.total
+    turnout, highest_price = voters.sum() / balance.total, LARGEST_PRICED_TOTAL // balance.total
     for sweep in range(MOST_SWEEPS):
         root, sums = _components(starts, neighbours, alive, people)
         alive = alive & (sums[root] >= balance.lower)
@@ -172,7 +172,7 @@ def _survivors(outcome: Outcome, side: int, balance: Balance, bar: Fraction, ali
         critical = _fractional_price(gain[alive], people[alive], balance.lower)
         shift = PRICE_RATIO ** (sweep * GOLDEN_SECTION % 1)
         for price in (critical, ABOVE_CRITICAL * critical, *(PRICES * SCALE * turnout * shift)):
-            whole = min(int(price), dearest)
+            whole = min(int(price), highest_price)
             alive = alive & (heaviest_through(starts, neighbours, alive, gain + whole * people) > whole * balance.lower)
             if not alive.any():
                 return alive

@@ -61,7 +61,7 @@ class StressTest(Result):
 
     @property
     def strongest_known(self) -> Group | None:
-        """The strongest group of any shape, whoever found it: the lower end of the bracket."""
+        """The strongest group of any shape, whoever found it: a lower bound to set beside `upper_bound`."""
         return max(self.drawn[:1] + self.audited[:1], key=lambda group: group.strength, default=None)
 
     @property

@@ -1,6 +1,5 @@
 """The stress test: the strongest complaint that can be drawn on purpose, beside neutral plans and a proof."""
 
-from collections.abc import Iterable, Sequence
 from itertools import islice, takewhile
 
 import numpy as np
@@ -13,15 +12,15 @@ from localfair.audit.trust import feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
-from localfair.progress import Progress, part, silent
-from localfair.stress.baseline import NEUTRAL_PLANS, Baseline
+from localfair.progress import Progress, part, parts, silent
+from localfair.stress.baseline import NEUTRAL_PLANS, StressBaseline
 from localfair.stress.cells import has_hole, knows_border
 from localfair.stress.floors import checked_floor, default_floor, ensemble_compactness, just_below
 from localfair.stress.methods import SEARCH, TREE, Method, draw_attempts
 from localfair.stress.proof import proves_fair, upper_bound
 from localfair.stress.result import StressTest
 from localfair.stress.search import EFFORT, Attempt, groups_among, require_settings, search_groups
-from localfair.stress.tree import TREES, checked_rounding
+from localfair.stress.tree_audit import TREES, checked_rounding
 from localfair.wording import baseline as comparison
 from localfair.wording import stress as wording
 
@@ -29,7 +28,7 @@ DRAWING_SHARE = 0.8
 """For progress: the part of the work on the tested plan that comes before the proof."""
 
 FLOORS = tuple(step / 20 for step in range(11))
-"""The compactness floors that `strength_by_floor` tries by default."""
+"""The compactness floors that `strength_by_floor` tries."""
 
 
 def _notes(outcome: Outcome, ensemble: Ensemble, method: Method) -> tuple[str, ...]:
@@ -46,7 +45,7 @@ def _notes(outcome: Outcome, ensemble: Ensemble, method: Method) -> tuple[str, .
 
 
 def _test_alone(outcome: Outcome, ensemble: Ensemble, method: Method, c: float, progress: Progress) -> StressTest:
-    """The plan's complaints and its ceiling, with no other plan tested."""
+    """The plan's complaints and the upper bound on their strength, with no other plan tested."""
     state, notes = outcome.state, _notes(outcome, ensemble, method)
     candidates, balance = candidates_of(state, ensemble), ensemble.balance(state)
     found = draw_attempts(outcome, candidates, method, part(progress, 0, DRAWING_SHARE))
@@ -140,52 +139,29 @@ def stress_test(
         how = Method(SEARCH, floor, int(seed), effort=int(effort))
     else:
         how = Method(TREE, floor, int(seed), trees=int(trees), rounding=int(checked_rounding(state, balance, rounding)))
-    baseline = Baseline(state, ensemble, outcome.election, how, int(neutral_plans))
-    own_share = 1 / (1 + len(baseline.rows))
-    test = _test_alone(outcome, ensemble, how, c, part(progress, 0, own_share))
-    return baseline.added_to(test, baseline.strengths(part(progress, own_share, 1)))
+    baseline = StressBaseline(state, ensemble, outcome.election, how, int(neutral_plans))
+    alone, compared = parts(progress, [1, len(baseline.rows)])
+    return baseline.added_to(_test_alone(outcome, ensemble, how, c, alone), baseline.strengths(compared))
 
 
 def strength_by_floor(
-    state: State,
-    plan: Plan,
-    ensemble: Ensemble,
-    election: Election | str | None = None,
-    *,
-    c: float = 0.5,
-    floors: Sequence[float] | None = None,
-    effort: int = EFFORT // 4,
-    known: Iterable[Group] = (),
-    seed: int = 1,
-    progress: Progress = silent,
+    test: StressTest, ensemble: Ensemble, effort: int = EFFORT // 4, progress: Progress = silent
 ) -> list[tuple[float, Group | None]]:
-    """The strongest group found at each compactness floor, lowest floor first. Strength never rises along it.
+    """Search the tested plan again at each of FLOORS, and at the ensemble's median, with `effort` moves for each.
 
-    `effort` is for each floor. The default floors run from 0 to 0.5 and take in the ensemble's median.
-    Pass a stress test's groups as `known`, and the curve never falls below them.
+    Returns each floor, lowest first, with the strongest group found that clears it. Strength never rises along the
+    list, and never falls below that of a group of the test's own that has no hole.
     """
-    threshold(c)
-    balance, outcome = ensemble.balance(state, plan), Outcome(state, plan, state.election(election))
-    feasibility_notes(state, ensemble)
-    if floors is None:
-        median = default_floor(state, ensemble)
-        floors = (0,) if median is None else (*FLOORS, median)
-    levels = sorted({checked_floor(state, floor) for floor in floors})
-    pool = [Attempt(group.side, group.members, group.strength) for group in known if not has_hole(state, group.members)]
+    outcome, state, seed = test.outcome, test.outcome.state, test.method.seed
+    candidates, median = candidates_of(state, ensemble), default_floor(state, ensemble)
+    floors = [0.0] if median is None else sorted({*FLOORS, median})
+    pool = [Attempt(each.side, each.members, each.strength) for each in test.drawn if not has_hole(state, each.members)]
     starts = [attempt.members for attempt in pool[:1]]
-    for done, floor in enumerate(reversed(levels)):
+    for floor, stage in zip(floors[::-1], parts(progress, [1] * len(floors), "Searching at each compactness floor")):
         found = search_groups(
-            outcome,
-            candidates_of(state, ensemble),
-            floor=floor,
-            effort=effort,
-            seed=seed,
-            extra_starts=starts,
-            progress=part(
-                progress, done / len(levels), (done + 1) / len(levels), "Searching at each compactness floor"
-            ),
+            outcome, candidates, floor=floor, effort=effort, seed=seed, extra_starts=starts, progress=stage
         )
         pool += found[:1]
         starts = [attempt.members for attempt in found[:1]]
-    groups = groups_among(outcome, pool, balance, c)
-    return [(floor, next((g for g in groups if (g.polsby_popper or 0) >= floor), None)) for floor in levels]
+    groups = groups_among(outcome, pool, test.balance, test.c)
+    return [(floor, next((g for g in groups if (g.polsby_popper or 0) >= floor), None)) for floor in floors]

@@ -17,8 +17,8 @@ from localfair.progress import Progress, in_parallel, silent
 from localfair.stress.anneal import Cooling, anneal, cell_table
 from localfair.stress.cells import cell_graph_of
 from localfair.stress.floors import checked_floor
-from localfair.stress.penalties import Rules
-from localfair.stress.starts import Run, best_runs, first_starts, start_from
+from localfair.stress.objective import Constraints
+from localfair.stress.starts import Solution, best_solutions, first_starts, start_from
 
 EFFORT = 24_000_000
 """The default number of moves tried, in all."""
@@ -47,7 +47,7 @@ ROUNDS = (
 """Successive halving: first look everywhere, then spend the effort on fewer and fewer of the best groups found."""
 
 USUAL_DISTRICTS = 14
-"""ROUNDS suits this many. A chamber of more districts has more places to look, so it gets more and shorter runs."""
+"""ROUNDS suits this many. A chamber of more districts has more to look through, so it gets more and shorter runs."""
 
 SHORTEST_RUN = 150
 """Moves for each cell of a district. With less, a small effort is better spent on fewer starts."""
@@ -84,12 +84,12 @@ def _runs_for(stage: Round, budget: int, districts: int, cells: float) -> int:
     return max(min(wanted, affordable), math.ceil(budget / LONGEST_RUN), 1)
 
 
-def _attempts(outcome: Outcome, runs: list[Run], floor: float) -> tuple[Attempt, ...]:
+def _attempts(outcome: Outcome, solutions: list[Solution], floor: float) -> tuple[Attempt, ...]:
     """The distinct groups that the runs ended on, measured afresh so that nothing rests on their running sums."""
     cell_of, measures = cell_graph_of(outcome.state).cell_of, outcome.state.measures
     attempts = []
-    for run in {run.inside.tobytes(): run for run in runs if run.strength >= 0}.values():
-        members = np.flatnonzero(run.inside[cell_of])
+    for solution in {each.inside.tobytes(): each for each in solutions if each.strength >= 0}.values():
+        members = np.flatnonzero(solution.inside[cell_of])
         if measures is None or not floor or polsby_popper(measures, members) >= floor:
             unhappy = outcome.unhappy[:, members].sum(axis=1)
             strength = float(unhappy.max() / max(outcome.election.voters[members].sum(), 1))
@@ -117,14 +117,16 @@ def search_groups(
     require_settings(seed, effort=effort)
     state, balance, floor = outcome.state, candidates.balance, checked_floor(outcome.state, floor)
     graph = cell_graph_of(state)
-    rules = Rules(float(balance.lower), float(balance.upper), floor, max(len(graph.area) / balance.districts, 1.0))
+    rules = Constraints(
+        float(balance.lower), float(balance.upper), floor, max(len(graph.area) / balance.districts, 1.0)
+    )
     tables = [cell_table(graph, state.population, unhappy, outcome.election.voters) for unhappy in outcome.unhappy]
 
-    def advance(job: tuple[Run, Cooling, np.uint64]) -> Run:
-        run, cooling, luck = job
-        return Run(run.side, *anneal(graph, tables[run.side], rules, run.inside, cooling, luck))
+    def advance(job: tuple[Solution, Cooling, np.uint64]) -> Solution:
+        start, cooling, rng = job
+        return Solution(start.side, *anneal(graph, tables[start.side], rules, start.inside, cooling, rng))
 
-    finished: list[Run] = []
+    finished: list[Solution] = []
     spent = 0
     for number, stage in enumerate(ROUNDS):
         budget = int(stage.share * effort)
@@ -134,7 +136,7 @@ def search_groups(
             for precincts in filter(len, extra_starts):
                 starts.append(start_from(graph, int(outcome.unhappy[:, precincts].sum(axis=1).argmax()), precincts))
         else:
-            starts = best_runs(finished, math.ceil(runs / stage.tries))
+            starts = best_solutions(finished, math.ceil(runs / stage.tries))
         if not starts:
             return ()
         runs = max(runs, len(starts))

@@ -14,11 +14,11 @@ FEWEST_CONSIDERED = 2000
 """Starts come from the stronger half of the candidates, or this many. The rest never win, and take time to try."""
 
 SAME_GROUP = 0.8
-"""A run repeats a stronger one of its side if more than this share of its cells are in that one."""
+"""A solution repeats a stronger one of its side if more than this share of its cells are in that one."""
 
 
-class Run(NamedTuple):
-    """Where a run starts or ends: `inside` marks the cells. The strength is -1 if unknown, or if a rule is broken."""
+class Solution(NamedTuple):
+    """The group that a run starts or ends on: `inside` marks its cells. The strength is -1 if unknown or infeasible."""
 
     side: int
     inside: np.ndarray
@@ -46,7 +46,7 @@ def _spread(starts: np.ndarray, members: np.ndarray, order: np.ndarray, unhappy:
     return chosen[:count]
 
 
-def start_from(graph: CellGraph, side: int, precincts: np.ndarray) -> Run:
+def start_from(graph: CellGraph, side: int, precincts: np.ndarray) -> Solution:
     """The largest connected piece of the precincts, with its holes filled."""
     left = np.zeros(len(graph.area), bool)
     left[graph.cell_of[precincts]] = True
@@ -55,11 +55,11 @@ def start_from(graph: CellGraph, side: int, precincts: np.ndarray) -> Run:
         piece = flood(graph.starts, graph.neighbours, left, int(left.argmax()), -1)
         inside, left = max(inside, piece, key=np.count_nonzero), left & ~piece
     exterior = len(inside) - 1
-    return Run(side, ~flood(graph.starts, graph.neighbours, inside, exterior, -1), -1)
+    return Solution(side, ~flood(graph.starts, graph.neighbours, inside, exterior, -1), -1)
 
 
-def first_starts(outcome: Outcome, candidates: Candidates, wanted: int) -> list[Run]:
-    """The `wanted` strongest candidates of either side, spread over the state. Once covered, it is covered again."""
+def first_starts(outcome: Outcome, candidates: Candidates, wanted: int) -> list[Solution]:
+    """Start from the `wanted` strongest candidates of either side, passing over the state repeatedly with `_spread`."""
     voters = np.maximum(candidates.sums(outcome.election.voters), 1)
     strengths = np.column_stack([candidates.sums(side) / voters for side in outcome.unhappy]).ravel()
     order = np.argsort(-strengths, kind="stable")
@@ -73,21 +73,21 @@ def first_starts(outcome: Outcome, candidates: Candidates, wanted: int) -> list[
     return [start_from(graph, entry % 2, candidates[entry // 2]) for entry in chosen]
 
 
-def best_runs(runs: list[Run], wanted: int) -> list[Run]:
-    """The `wanted` strongest runs, with those that repeat a stronger one put last."""
-    fresh: list[Run] = []
-    repeats: list[Run] = []
-    for run in sorted(runs, key=lambda run: -run.strength):
-        most = SAME_GROUP * np.count_nonzero(run.inside)
-        same = (kept.side == run.side and np.count_nonzero(kept.inside & run.inside) > most for kept in fresh)
-        (repeats if any(same) else fresh).append(run)
+def best_solutions(solutions: list[Solution], wanted: int) -> list[Solution]:
+    """The `wanted` strongest solutions, with those that repeat a stronger one put last."""
+    fresh: list[Solution] = []
+    repeats: list[Solution] = []
+    for each in sorted(solutions, key=lambda each: -each.strength):
+        most = SAME_GROUP * np.count_nonzero(each.inside)
+        same = (kept.side == each.side and np.count_nonzero(kept.inside & each.inside) > most for kept in fresh)
+        (repeats if any(same) else fresh).append(each)
         if len(fresh) == wanted:
             break
     return (fresh + repeats)[:wanted]
 
 
 def closest_districts(outcome: Outcome, wanted: int) -> list[np.ndarray]:
-    """The precincts of the plan's `wanted` most closely fought districts. One made only of pieces has none."""
+    """The precincts of the plan's `wanted` closest races. A district made only of split precincts may have none."""
     votes = outcome.district_votes
     closest = np.argsort(-votes.min(axis=0) / np.maximum(votes.sum(axis=0), 1), kind="stable")[:wanted]
     return [np.flatnonzero(outcome.plan.assignment == district) for district in closest]

@@ -1,17 +1,18 @@
 """A drawing in plain English, no stronger than its grade."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from localfair import text
 from localfair.model import Balance, Election, Outcome, Plan, State
-from localfair.model.placing import NONE_FOUND, NOT_COMPARABLE, SCALE, Standing
+from localfair.model.placing import NONE_FOUND, NOT_COMPARABLE, SCALE
 from localfair.wording import baseline, finding, words
-from localfair.wording.facts import Audited, Complaint
+from localfair.wording.facts import Audited
 from localfair.wording.finding import Headline
+from localfair.wording.stress import Tested
 
 NARROW = 0.01
 """A district won by less than this share of its two-party vote is pointed out."""
@@ -20,84 +21,51 @@ STOPPED = "The work was stopped early, and this is the best so far."
 _BEST_FIRST = (NONE_FOUND, *SCALE, NOT_COMPARABLE)
 
 
-class Tested(Protocol):
-    """A stress test."""
-
-    @property
-    def c(self) -> float: ...
-    @property
-    def verdict(self) -> str: ...
-    @property
-    def drawn(self) -> Sequence[Complaint]: ...
-    @property
-    def audited(self) -> Sequence[Complaint]: ...
-    @property
-    def best_attempt(self) -> float: ...
-    @property
-    def standing(self) -> Standing: ...
-
-
-class Rules(Protocol):
+@dataclass(frozen=True)
+class AskedCriteria(Protocol):
     """Criteria. They are false when there are none."""
 
-    @property
-    def locked(self) -> Sequence[str]: ...
+    locked: Sequence[str]
+
     def phrases(self) -> list[str]: ...
 
 
+@dataclass(frozen=True)
 class Asked(Protocol):
     """What was asked for."""
 
-    @property
-    def state(self) -> State: ...
-    @property
-    def elections(self) -> Sequence[Election]: ...
-    @property
-    def balance(self) -> Balance: ...
-    @property
-    def criteria(self) -> Rules: ...
+    state: State
+    elections: Sequence[Election]
+    balance: Balance
+    criteria: AskedCriteria
 
 
+@dataclass(frozen=True)
 class Proposed(Protocol):
     """One drawn or repaired plan. `drawing.result.Proposal` says what each of these is."""
 
-    @property
-    def plan(self) -> Plan: ...
-    @property
-    def unmet(self) -> Sequence[str]: ...
-    @property
-    def before(self) -> Mapping[str, Mapping[str, float]]: ...
-    @property
-    def after(self) -> Mapping[str, Mapping[str, float]]: ...
-    @property
-    def moved(self) -> np.ndarray | None: ...
-    @property
-    def moved_people(self) -> int | None: ...
-    @property
-    def moved_share(self) -> float | None: ...
-    @property
-    def audits(self) -> Mapping[str, Audited]: ...
-    @property
-    def stress(self) -> Mapping[str, Tested]: ...
+    plan: Plan
+    unmet: Sequence[str]
+    before: Mapping[str, Mapping[str, float]]
+    after: Mapping[str, Mapping[str, float]]
+    moved: np.ndarray | None
+    moved_people: int | None
+    moved_share: float | None
+    audits: Mapping[str, Audited]
+    stress: Mapping[str, Tested]
 
 
+@dataclass(frozen=True)
 class Drawn(Protocol):
     """The result of drawing or repairing."""
 
-    @property
-    def task(self) -> Asked: ...
-    @property
-    def proposals(self) -> Sequence[Proposed]: ...
-    @property
-    def original(self) -> Plan | None: ...
-    @property
-    def stopped(self) -> bool: ...
-    @property
-    def neutral_epsilon(self) -> float: ...
-    @property
-    def original_audits(self) -> Mapping[str, Audited]: ...
-    @property
-    def original_stress(self) -> Mapping[str, Tested]: ...
+    task: Asked
+    proposals: Sequence[Proposed]
+    original: Plan | None
+    stopped: bool
+    neutral_epsilon: float
+    original_audits: Mapping[str, Audited]
+    original_stress: Mapping[str, Tested]
 
 
 def headline(proposal: Proposed) -> Headline:

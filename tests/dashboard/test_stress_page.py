@@ -12,7 +12,7 @@ from localfair.dashboard import frame, waiting
 from localfair.dashboard.jobs import JobQueue, Lane
 from localfair.dashboard.panels import maps
 from localfair.stress import runner
-from localfair.stress.baseline import Baseline
+from localfair.stress.baseline import StressBaseline
 
 
 def run_until(page, words):
@@ -39,7 +39,7 @@ def test_the_comparison_and_the_downloads_wait_for_the_whole_baseline(monkeypatc
         may_finish.wait(120)
         return (0.52, 0.55, 0.51, 0.99)
 
-    monkeypatch.setattr(Baseline, "strengths", strengths)
+    monkeypatch.setattr(StressBaseline, "strengths", strengths)
     monkeypatch.setattr(waiting, "job_queue", JobQueue())
     monkeypatch.setattr(Lane, "enter", lambda lane: None)  # At low priority, a busy machine would starve the jobs.
     monkeypatch.setattr(runner, "stress_test", partial(runner.stress_test, effort=300_000))

@@ -14,10 +14,10 @@ from scipy.optimize import linear_sum_assignment
 from localfair import settings
 from localfair.compiled import stream
 from localfair.drawing import grading
-from localfair.drawing.anneal import Objective, recombine, refine, stays_whole
+from localfair.drawing.anneal import Objective, recombine, refine, stays_connected
+from localfair.drawing.complaint_pool import Family, unhappy_voters, watch
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
-from localfair.drawing.pool import Watched, unhappy_voters, watch
 from localfair.drawing.repair import repair_plan
 from localfair.drawing.task import GRADING_SEEDS, Task
 from localfair.drawing.training import Training
@@ -98,8 +98,8 @@ def test_the_annealer_keeps_every_strength_equal_to_a_plain_count(demo, cracked,
     training = Training.of(Task.of(demo, elections=BOTH, effort=0.1), silent)
     pool = training.neutral
     families = (
-        Watched(pool, np.arange(0, len(pool.group), 11), 46.0),
-        Watched(pool, np.arange(3, len(pool.group), 17), 30.0),
+        Family(pool, np.arange(0, len(pool.group), 11), 46.0),
+        Family(pool, np.arange(3, len(pool.group), 17), 30.0),
     )
     complaints = watch(families, training.votes, unhappy_voters(training.votes, cracked.assignment))
     books = ledger_of(training.table, cracked.assignment, 8)
@@ -132,7 +132,7 @@ def test_on_a_small_map_the_contiguity_check_is_exact():
         assignment = np.isin(np.arange(30), list(district - {leaver})).astype(np.uint16)
         answers.append(nx.is_connected(graph.subgraph(district - {leaver})))
         scratch = (np.zeros(30, np.int64), np.zeros(30, np.uint32))
-        assert stays_whole(table, assignment, leaver, 1, *scratch, 1) == answers[-1]
+        assert stays_connected(table, assignment, leaver, 1, *scratch, 1) == answers[-1]
     assert 20 < sum(answers) < 180
 
 

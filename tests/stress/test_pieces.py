@@ -15,7 +15,7 @@ from localfair.model.pieces import Pieces
 from localfair.stress.proof import proves_fair, upper_bound
 from localfair.stress.runner import stress_test
 from localfair.stress.search import groups_among, search_groups
-from localfair.stress.tree import audit_tree, random_tree
+from localfair.stress.tree_audit import audit_tree, random_tree
 
 
 @pytest.fixture(scope="module")

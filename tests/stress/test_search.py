@@ -15,9 +15,9 @@ from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Balance, Election, Graph, Outcome, Plan, State
 from localfair.stress.cells import cell_graph_of, has_hole
-from localfair.stress.connectivity import joined_directly, joined_far, joined_near
+from localfair.stress.connectivity import connected_directly, connected_in_ring, connected_without
 from localfair.stress.floors import default_floor
-from localfair.stress.penalties import Rules, Totals, Weights, cost_of, gradient_of, score_of
+from localfair.stress.objective import Constraints, PenaltyWeights, Totals, cost_of, gradient_of, score_of
 from localfair.stress.search import groups_among, search_groups
 
 TARGETS = {
@@ -87,8 +87,8 @@ def test_the_quick_test_of_a_move_agrees_with_networkx():
             continue
         rest = whole.subgraph(node for node in whole if node != cell and inside[node] == inside[cell])
         plain = len(rest) > 0 and nx.is_connected(rest)
-        assert joined_near(graph, inside, cell) == plain
-        assert joined_far(graph.starts, graph.neighbours, inside, cell) == plain
+        assert connected_in_ring(graph, inside, cell) == plain
+        assert connected_without(graph.starts, graph.neighbours, inside, cell) == plain
         inside[cell] ^= plain
         answers.add(plain)
     assert answers == {True, False}
@@ -104,14 +104,14 @@ def test_the_table_of_joined_neighbours_agrees_with_networkx():
         for bits in range(0, 2 ** len(around), 3):
             alike = [node for place, node in enumerate(around) if bits >> place & 1]
             plain = len(around) <= 8 and bool(alike) and nx.is_connected(whole.subgraph(alike))
-            assert joined_directly(graph.joined_sets, cell, bits) == plain
+            assert connected_directly(graph.connected_sets, cell, bits) == plain
     assert {8, 9} <= degrees
 
 
 @pytest.mark.parametrize("people", [80.0, 100.0, 130.0])
 @pytest.mark.parametrize("perimeter", [30.0, 70.0])
 def test_the_gradient_that_screens_moves_is_the_slope_of_the_cost(people, perimeter):
-    rules, weights = Rules(98.0, 102.0, 0.3, 50.0), Weights(0.2, 1.5)
+    rules, weights = Constraints(98.0, 102.0, 0.3, 50.0), PenaltyWeights(0.2, 1.5)
     group = np.array([people, 33.0, 60.0, 40.0, perimeter])
 
     def cost(totals):

@@ -19,7 +19,7 @@ from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import enacted_plan
 from localfair.stress import runner as stress
 from localfair.stress import search
-from localfair.stress.baseline import Baseline
+from localfair.stress.baseline import StressBaseline
 from localfair.stress.floors import ensemble_compactness
 from localfair.stress.runner import strength_by_floor, stress_test
 
@@ -130,10 +130,10 @@ def test_the_baseline_comes_in_plan_by_plan_and_each_gets_the_tested_plans_effor
 ):
     efforts, seen, anneal = Counter(), [], search.anneal
 
-    def counted(graph, blank, rules, start, cooling, luck):
+    def counted(graph, blank, rules, start, cooling, rng):
         with counting:
             efforts[cooling] += 1
-        return anneal(graph, blank, rules, start, cooling, luck)
+        return anneal(graph, blank, rules, start, cooling, rng)
 
     counting = threading.Lock()
     monkeypatch.setattr(search, "anneal", counted)
@@ -141,7 +141,7 @@ def test_the_baseline_comes_in_plan_by_plan_and_each_gets_the_tested_plans_effor
     alone = efforts.copy()
     assert 0.99 * 300_000 < sum(cooling.moves * runs for cooling, runs in alone.items()) <= 300_000
     efforts.clear()
-    baseline = Baseline(demo, neutral, own.outcome.election, own.method, 4)
+    baseline = StressBaseline(demo, neutral, own.outcome.election, own.method, 4)
     strengths = baseline.strengths(so_far=seen.append)
     assert efforts == {cooling: 4 * runs for cooling, runs in alone.items()}
     assert seen == [strengths[:done] for done in (1, 2, 3, 4)]
@@ -151,7 +151,7 @@ def test_the_baseline_comes_in_plan_by_plan_and_each_gets_the_tested_plans_effor
 def test_long_searches_that_take_turns_give_the_same_baseline(demo, cracked, neutral, tmp_path, monkeypatch):
     side_by_side = stress_test(demo, cracked, neutral, **QUICK).neutral_strengths
     monkeypatch.setenv("LOCALFAIR_HOME", str(tmp_path))
-    monkeypatch.setattr("localfair.stress.baseline.LONGEST_UNBROKEN", 0)
+    monkeypatch.setattr("localfair.stress.baseline.MOST_MOVES_ON_ONE_THREAD", 0)
     assert stress_test(demo, cracked, neutral, **QUICK).neutral_strengths == side_by_side
 
 
@@ -190,15 +190,16 @@ def test_a_bare_graph_has_no_floor_and_says_so(demo, cracked, neutral, method):
     assert test.verdict == "unfair" and test.min_compactness is None
     assert any("no compactness floor" in note for note in test.notes)
     assert json.dumps(test.to_dict(), allow_nan=False) and "free of holes" not in test.sentences()[-1]
-    assert [floor for floor, group in strength_by_floor(bare, cracked, neutral, effort=50_000) if group] == [0]
+    assert [floor for floor, group in strength_by_floor(test, neutral, effort=50_000) if group] == [0]
     with pytest.raises(LocalFairError, match="no shapes"):
         stress_test(bare, cracked, neutral, min_compactness=0.2)
 
 
-def test_strength_never_rises_with_the_floor(demo, cracked, neutral):
+def test_strength_never_rises_with_the_floor(demo, cracked, neutral, monkeypatch):
     test = stress_test(demo, cracked, neutral, **QUICK)
-    floors = (1, *stress.FLOORS, test.min_compactness)
-    curve = strength_by_floor(demo, cracked, neutral, floors=floors, effort=50_000, known=test.groups)
+    monkeypatch.setattr(stress, "FLOORS", (1, *stress.FLOORS))
+    floors = (*stress.FLOORS, test.min_compactness)
+    curve = strength_by_floor(test, neutral, effort=50_000)
     strengths = [group.strength if group else 0 for _, group in curve]
     assert [floor for floor, _ in curve] == sorted(floors) and strengths == sorted(strengths, reverse=True)
     assert all(group.polsby_popper >= floor for floor, group in curve if group)

@@ -8,12 +8,13 @@ from grids import grid_state, network
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from localfair import audit_plan
 from localfair.audit.ranking import rank_plans
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Outcome
 from localfair.stress.knapsack import fill_tables, table_starts
 from localfair.stress.search import groups_among
-from localfair.stress.tree import audit_tree, default_rounding, random_tree, tree_groups, tree_survey
+from localfair.stress.tree_audit import audit_tree, compare_tree_audits, default_rounding, random_tree, tree_groups
 
 
 def as_network(tree):
@@ -77,18 +78,19 @@ def test_the_default_rounding_is_the_papers_for_congress_and_finer_for_small_dis
 @pytest.mark.parametrize(("rounding", "word"), [(1, "too fine"), (10**6, "too coarse"), (0, "whole number")])
 def test_a_useless_rounding_is_refused(nc, nc_ensemble, rounding, word):
     with pytest.raises(LocalFairError, match=word):
-        tree_groups(nc, nc_ensemble.plan(0), nc_ensemble, rounding=rounding)
+        tree_groups(Outcome(nc, nc_ensemble.plan(0), nc.election()), nc_ensemble.balance(nc), rounding=rounding)
 
 
-def test_the_survey_gives_checkable_groups_for_fair_and_unfair_plans(nc, nc_ensemble):
+def test_the_comparison_gives_checkable_groups_for_fair_and_unfair_plans(nc, nc_ensemble, monkeypatch):
+    monkeypatch.setattr("localfair.stress.tree_audit.COMPARED_PLANS", 2)
     plan, done = nc_ensemble.plan(0), []
-    survey = tree_survey(nc, plan, nc_ensemble, plans=2, trees=2, progress=lambda share, _: done.append(share))
+    found = compare_tree_audits(audit_plan(nc, plan, nc_ensemble), 750, 1, lambda share, _: done.append(share))
     ranking = rank_plans(nc, nc_ensemble)
     unfairness = dict(zip(ranking.names, ranking.unfairness()))
-    assert [unfairness[name] for name in survey.fair_plans] == [0, 0]
-    assert unfairness[survey.unfair_plans[0]] == max(unfairness.values())
-    assert {group.outcome.plan.name for group in survey.unfair} == set(survey.unfair_plans)
-    assert max(g.strength for g in survey.unfair) > max(g.strength for g in survey.fair)
-    assert len(survey.plan) > 20 and done == sorted(done)
+    assert [unfairness[name] for name in found.fair_plans] == [0, 0]
+    assert unfairness[found.unfair_plans[0]] == max(unfairness.values())
+    assert {group.outcome.plan.name for group in found.unfair} == set(found.unfair_plans)
+    assert max(g.strength for g in found.unfair) > max(g.strength for g in found.fair)
+    assert len(found.plan) > 20 and done == sorted(done)
     outcome = Outcome(nc, plan, nc.election())
-    assert all(group.strength == float(strength_of(outcome, group.members)) > 0.5 for group in survey.plan)
+    assert all(group.strength == float(strength_of(outcome, group.members)) > 0.5 for group in found.plan)

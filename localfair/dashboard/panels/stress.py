@@ -9,7 +9,7 @@ from localfair import text
 from localfair.dashboard import jobs, params, results, waiting, widgets
 from localfair.figures import charts, palette
 from localfair.model import Ensemble
-from localfair.stress.baseline import Baseline
+from localfair.stress.baseline import StressBaseline
 from localfair.stress.floors import Compactness
 from localfair.stress.result import StressTest
 from localfair.stress.runner import strength_by_floor
@@ -41,7 +41,7 @@ def poll_baseline(own: StressTest, ensemble: Ensemble) -> StressTest | None:
     The job does not depend on the tested plan or on c, so all plans and visitors share it.
     """
     state, election = own.outcome.state, own.outcome.election
-    baseline = Baseline(state, ensemble, election, own.method)
+    baseline = StressBaseline(state, ensemble, election, own.method)
 
     def show_so_far(strengths: Sequence[float]) -> None:
         st.html(_dots(own, strengths, wording.so_far(own, len(strengths), len(baseline.rows))))
@@ -77,15 +77,9 @@ def _dots(own: StressTest, strengths: Sequence[float], caption: str) -> str:
 
 def show_curve(test: StressTest, ensemble: Ensemble) -> None:
     """The strongest complaint at each compactness floor. The page ends here until it is ready."""
-    state, plan, election, seed = test.outcome.state, test.outcome.plan, test.outcome.election, test.method.seed
-    curve = waiting.need(
-        "floors",
-        results.key_of("floors", state, plan, election, ensemble, test.c, test.method),
-        lambda progress: strength_by_floor(
-            state, plan, ensemble, election, c=test.c, known=test.drawn, seed=seed, progress=progress
-        ),
-        heavy=True,
-    )
+    outcome = test.outcome
+    key = results.key_of("floors", outcome.state, outcome.plan, outcome.election, ensemble, test.c, test.method)
+    curve = waiting.need("floors", key, lambda p: strength_by_floor(test, ensemble, progress=p), heavy=True)
     floors, strengths = [floor for floor, _ in curve], [group.strength if group else None for _, group in curve]
     if not any(strengths):
         widgets.say("No group was found at any compactness.")

@@ -8,7 +8,7 @@ from localfair.dashboard import params, results, waiting, widgets
 from localfair.dashboard.panels import maps
 from localfair.figures import charts, scenes
 from localfair.stress.floors import Compactness
-from localfair.stress.tree import checked_rounding, tree_survey
+from localfair.stress.tree_audit import compare_tree_audits, default_rounding
 from localfair.wording import baseline, words
 
 ROUNDING_REACH = 4
@@ -17,14 +17,12 @@ ROUNDING_REACH = 4
 
 def show(audit: Audit, scores: Compactness, seed: int) -> None:
     """Run the tree audit on this plan and on some of the ensemble's, and plot every group that it finds."""
-    state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
     st.subheader("The paper's tree audit", anchor=False)
     widgets.aside(
         "A third way to look: link all precincts in a random tree, and find the best group that follows its branches. "
         "Such groups are often too straggly to take seriously."
     )
-    balance = audit.ensemble.balance(state)
-    usual = int(checked_rounding(state, balance, None))
+    usual = default_rounding(audit.ensemble.balance(audit.outcome.state))
     least, most = max(1, usual // ROUNDING_REACH), ROUNDING_REACH * usual
     rounding = params.number("rounding", usual, least, most)
     about = "Smaller is more exact, and slower. Each group is checked again on exact populations. The paper calls it P."
@@ -37,18 +35,11 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
         **params.bound("rounding", rounding, clears=["point"]),
     )
     key = results.key_of("trees", audit, rounding, seed)
-    survey = waiting.need(
-        "trees",
-        key,
-        lambda p: tree_survey(
-            state, plan, audit.ensemble, election, c=audit.c, rounding=rounding, seed=seed, progress=p
-        ),
-        heavy=True,
-    )
+    found = waiting.need("trees", key, lambda p: compare_tree_audits(audit, rounding, seed, p), heavy=True)
     series = {
-        "This plan": survey.plan,
-        f"{text.count(len(survey.fair_plans), 'plan')} where the audit found none": survey.fair,
-        f"The {text.count(len(survey.unfair_plans), 'least fair plan')}": survey.unfair,
+        "This plan": found.plan,
+        f"{text.count(len(found.fair_plans), 'plan')} where the audit found none": found.fair,
+        f"The {text.count(len(found.unfair_plans), 'least fair plan')}": found.unfair,
     }
     points = [group for groups in series.values() for group in groups]
     if not points:

@@ -1,5 +1,6 @@
-"""The strengths of the watched groups, kept up to date as precincts move.
+"""The complaints that the annealer watches in one round, with their strengths kept up to date as precincts move.
 
+There are too many to recount after each move, so each round watches a working set, chosen in `complaint_pool.py`.
 Sides are numbered across elections: side 2e is blue in election e, and 2e + 1 is red. The code treats
 all sides alike, and counts no seats. In a tied district it takes both sides to be unhappy.
 """
@@ -15,8 +16,8 @@ NEUTRAL, SEARCHED = 0, 1
 """The two families of groups: districts of neutral plans, and groups that the targeted search drew."""
 
 
-class Complaints(NamedTuple):
-    """The complaints that an annealer watches. Each is one group with one side. Strengths are in percentage points."""
+class WatchedComplaints(NamedTuple):
+    """A complaint is one group with one side. Strengths are in percentage points."""
 
     votes: np.ndarray  # By side and precinct.
     lost: np.ndarray  # By side and precinct: whether those voters are unhappy.
@@ -30,7 +31,7 @@ class Complaints(NamedTuple):
 
 @inline
 def load(excess: float) -> float:
-    """What a complaint adds to its family's cost. The fourth power lets the strongest lead, while others count."""
+    """What a complaint adds to its family's cost. A fourth power makes the strongest matter most."""
     square = max(excess, 0.0) * max(excess, 0.0)
     return square * square
 
@@ -42,7 +43,7 @@ def loses(totals: np.ndarray, district: int, side: int) -> bool:
 
 
 @inline
-def recount(complaints: Complaints, ledger: Ledger, precinct: int) -> None:
+def recount(complaints: WatchedComplaints, ledger: Ledger, precinct: int) -> None:
     """Bring one precinct's voters up to date with the result in its district."""
     votes, lost, starts, holders, scale, excess, family, loads = complaints
     for side in range(len(votes)):
@@ -64,7 +65,7 @@ def recount(complaints: Complaints, ledger: Ledger, precinct: int) -> None:
 
 
 @kernel
-def recount_pair(complaints: Complaints, ledger: Ledger, one: int, other: int) -> None:
+def recount_pair(complaints: WatchedComplaints, ledger: Ledger, one: int, other: int) -> None:
     """Bring the voters of two districts up to date, after either may have changed hands."""
     for precinct in range(len(ledger.assignment)):
         if ledger.assignment[precinct] == one or ledger.assignment[precinct] == other:

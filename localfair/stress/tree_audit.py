@@ -1,22 +1,22 @@
 """The paper's tree audit: the best groups that are subtrees of random spanning trees."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from localfair import settings
+from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group, threshold
 from localfair.audit.ranking import rank_plans
 from localfair.errors import LocalFairError
-from localfair.model import BLUE, RED, Balance, Election, Ensemble, Graph, Outcome, Plan, State
-from localfair.progress import Progress, in_parallel, part, silent
-from localfair.stress.knapsack import Window, best_subtrees, fill_tables, table_starts
+from localfair.model import BLUE, RED, Balance, Graph, Outcome, State
+from localfair.progress import Progress, in_parallel, part, parts, silent
+from localfair.stress.knapsack import best_subtrees, fill_tables, table_starts
 from localfair.stress.search import Attempt, groups_among, require_settings
 
 TREES = 5
@@ -24,6 +24,7 @@ PAPER_ROUNDING = 750
 CONGRESSIONAL = (600_000, 1_500_000)
 """The sizes of district for which the paper's rounding is the default."""
 STEPS_IN_A_DISTRICT = 1000
+COMPARED_PLANS = 5
 MOST_ADDITIONS = 4 * 10**9
 """Additions for one table, which take a second or two."""
 
@@ -38,8 +39,8 @@ class Tree:
 
 def random_tree(graph: Graph, seed: int, number: int = 0) -> Tree:
     """The minimum spanning tree on random weights, as the paper's sampler draws them."""
-    lottery = np.random.RandomState(np.random.SeedSequence((seed, number)).generate_state(1))
-    weights = 1.0 + lottery.permutation(len(graph.edges))
+    rng = np.random.RandomState(np.random.SeedSequence((seed, number)).generate_state(1))
+    weights = 1.0 + rng.permutation(len(graph.edges))
     matrix = sparse.csr_array((weights, tuple(graph.edges.T)), shape=(graph.size, graph.size))
     order, above = csgraph.breadth_first_order(csgraph.minimum_spanning_tree(matrix), 0, directed=False)
     return Tree(order, np.argsort(order)[np.maximum(above[order], 0)])
@@ -89,7 +90,7 @@ def audit_tree(outcome: Outcome, balance: Balance, tree: Tree, rounding: int, c:
             weights = (unhappy * bar.denominator - voters * bar.numerator).astype(np.float64)
             filled = fill_tables(tree.parent, sizes, weights, starts)
             best = bar
-            for nodes in best_subtrees(filled, people, Window(least, balance.lower, balance.upper), above):
+            for nodes in best_subtrees(filled, people, least, balance.lower, balance.upper, above):
                 share, total = int(unhappy[nodes].sum()), max(int(voters[nodes].sum()), 1)
                 attempts.append(Attempt(side, np.sort(tree.order[nodes]), share / total))
                 if share * best.denominator > best.numerator * total:
@@ -118,35 +119,20 @@ def tree_attempts(
     def audit(number: int) -> list[Attempt]:
         return audit_tree(outcome, balance, random_tree(outcome.state.graph, seed, number), step, c)
 
-    def all_found() -> Iterator[Attempt]:
-        for done, attempts in enumerate(in_parallel(audit, range(trees)), 1):
-            yield from attempts
-            progress(done / trees, "Auditing random spanning trees")
-
-    distinct = {(attempt.side, attempt.members.tobytes()): attempt for attempt in all_found()}
+    distinct: dict[tuple[int, bytes], Attempt] = {}
+    for done, attempts in enumerate(in_parallel(audit, range(trees)), 1):
+        distinct |= {(attempt.side, attempt.members.tobytes()): attempt for attempt in attempts}
+        progress(done / trees, "Auditing random spanning trees")
     return tuple(sorted(distinct.values(), key=lambda attempt: -attempt.strength))
 
 
-def tree_groups(
-    state: State,
-    plan: Plan,
-    ensemble: Ensemble,
-    election: Election | str | None = None,
-    *,
-    c: float = 0.5,
-    trees: int = TREES,
-    rounding: int | None = None,
-    seed: int = 1,
-    progress: Progress = silent,
-) -> tuple[Group, ...]:
-    """Every deviating group that the tree audit recovers, compact or not, strongest first."""
-    outcome, balance = Outcome(state, plan, state.election(election)), ensemble.balance(state, plan)
-    attempts = tree_attempts(outcome, balance, c=c, trees=trees, rounding=rounding, seed=seed, progress=progress)
-    return groups_among(outcome, attempts, balance, c)
+def tree_groups(outcome: Outcome, balance: Balance, *, c: float = 0.5, **settings: Any) -> tuple[Group, ...]:
+    """The `tree_attempts` with these settings that are deviating groups, compact or not, strongest first."""
+    return groups_among(outcome, tree_attempts(outcome, balance, c=c, **settings), balance, c)
 
 
 @dataclass(frozen=True, eq=False)
-class TreeSurvey:
+class TreeComparison:
     """The tree audit's groups, for the paper's plot of strength against compactness.
 
     `fair` has those of the ensemble's `fair_plans`, in which its own audit finds no group, and `unfair`
@@ -160,30 +146,17 @@ class TreeSurvey:
     unfair_plans: tuple[str, ...]
 
 
-def tree_survey(
-    state: State,
-    plan: Plan,
-    ensemble: Ensemble,
-    election: Election | str | None = None,
-    *,
-    c: float = 0.5,
-    plans: int = 5,
-    trees: int = TREES,
-    rounding: int | None = None,
-    seed: int = 1,
-    progress: Progress = silent,
-) -> TreeSurvey:
-    """Run the tree audit on the plan, and on up to `plans` each of the ensemble's fair and least fair plans."""
-    require_settings(seed, plans=plans, trees=trees)
-    checked_rounding(state, ensemble.balance(state, plan), rounding)
-    ranking = rank_plans(state, ensemble, election, c=c, progress=part(progress, 0, 0.1))
+def compare_tree_audits(audit: Audit, rounding: int, seed: int, progress: Progress = silent) -> TreeComparison:
+    """Run the tree audit on an audit's plan, and on up to COMPARED_PLANS each of its fair and least fair plans."""
+    state, election, ensemble = audit.outcome.state, audit.outcome.election, audit.ensemble
+    ranking = rank_plans(state, ensemble, election, c=audit.c, progress=part(progress, 0, 0.1))
     order, counts = ranking.fairest(share=1, seed=seed).tolist(), ranking.group_counts()
-    fair = [ensemble.plan(row) for row in [row for row in order if not counts[row]][:plans]]
-    unfair = [ensemble.plan(row) for row in [row for row in order[::-1] if counts[row]][:plans]]
-    marks = np.linspace(0.1, 1, len(fair) + len(unfair) + 2).tolist()
+    fair = [ensemble.plan(row) for row in [row for row in order if not counts[row]][:COMPARED_PLANS]]
+    unfair = [ensemble.plan(row) for row in [row for row in order[::-1] if counts[row]][:COMPARED_PLANS]]
+    outcomes = [audit.outcome, *(Outcome(state, plan, election) for plan in fair + unfair)]
     found = [
-        tree_groups(state, each, ensemble, election, c=c, trees=trees, rounding=rounding, seed=seed, progress=stage)
-        for each, stage in zip([plan, *fair, *unfair], (part(progress, *ends) for ends in pairwise(marks)))
+        tree_groups(outcome, ensemble.balance(state), c=audit.c, rounding=rounding, seed=seed, progress=stage)
+        for outcome, stage in zip(outcomes, parts(part(progress, 0.1, 1), [1] * len(outcomes)))
     ]
     names = (tuple(each.name for each in some) for some in (fair, unfair))
-    return TreeSurvey(found[0], sum(found[1 : 1 + len(fair)], ()), sum(found[1 + len(fair) :], ()), *names)
+    return TreeComparison(found[0], sum(found[1 : 1 + len(fair)], ()), sum(found[1 + len(fair) :], ()), *names)

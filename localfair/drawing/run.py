@@ -1,4 +1,4 @@
-"""One annealed plan, taken a short round at a time. Every round ends in a `Draft`, judged on all the groups."""
+"""One run of simulated annealing, in short rounds. Each ends in a `DraftPlan`, measured against all the groups."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -7,9 +7,9 @@ import numpy as np
 
 from localfair.compiled import stream
 from localfair.drawing.anneal import MOST_PENALTIES, Objective, Weights, recombine, refine
-from localfair.drawing.complaints import Complaints
-from localfair.drawing.pool import Watched, as_candidates, unhappy_voters, watch
+from localfair.drawing.complaint_pool import Family, as_candidates, unhappy_voters, watch
 from localfair.drawing.training import Training
+from localfair.drawing.watched import WatchedComplaints
 from localfair.model import Outcome, Plan
 from localfair.sampling.ledger import faults, ledger_of
 from localfair.sampling.trees import region_for
@@ -24,7 +24,10 @@ ANNEALING_STREAM = 6
 
 
 class Goal(NamedTuple):
-    """A complaint costs something once its strength, in percentage points, passes its family's bar."""
+    """What a run aims for. A complaint costs something once its strength, in percentage points, passes its bar.
+
+    `home` is the plan from which people count as moved, if there is one.
+    """
 
     weights: Weights
     neutral_bar: float
@@ -33,7 +36,7 @@ class Goal(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class DraftPlan:
     """A plan as training measured it. Strengths are in percentage points."""
 
     assignment: np.ndarray
@@ -56,7 +59,7 @@ class Run:
     goal: Goal
     number: int
     assignment: np.ndarray
-    drafts: list[Draft] = field(default_factory=list)
+    drafts: list[DraftPlan] = field(default_factory=list)
     found: list[np.ndarray] = field(default_factory=list)
     """Groups that the search drew in the last round, which the training has yet to take in."""
 
@@ -85,16 +88,16 @@ class Run:
         moves, heat = training.task.moves(SINGLE_MOVES), float(temperature * training.precinct_share)
         self._record(refine(training.edges, training.table, ledger, objective, moves, heat, self._rng()), search)
 
-    def quench(self) -> None:
-        """Take only moves that help."""
+    def descend(self) -> None:
+        """A round of single moves that accepts only those that lower the cost."""
         self.refine(0.0, search=0)
 
     def restart(self, assignment: np.ndarray) -> None:
-        """Carry on from another plan."""
+        """Continue the run from another plan."""
         if not np.array_equal(assignment, self.assignment):
             self._record(assignment, search=0)
 
-    def rejudge(self) -> None:
+    def remeasure(self) -> None:
         """Measure every draft against the training's rules, after those were eased."""
         self.drafts = [replace(draft, faults=self._faults(draft.assignment)) for draft in self.drafts]
 
@@ -109,16 +112,16 @@ class Run:
     def _rng(self) -> np.ndarray:
         return stream(self.training.task.seed, self.number, len(self.drafts), ANNEALING_STREAM)
 
-    def _complaints(self, also: np.ndarray, searched: bool) -> Complaints:
-        """What to watch in a round: the strongest of the last two drafts, `also`, and perhaps the searched groups."""
+    def _complaints(self, also: np.ndarray, searched: bool) -> WatchedComplaints:
+        """The complaints to watch: the last two drafts' strongest, those in `also`, and if asked the searched ones."""
         training = self.training
         unhappy = unhappy_voters(training.votes, self.assignment)
         neutral = np.unique(np.concatenate([self._watched, self._watched_before, also]))
         depth = SEARCHED_DEPTH if searched else 0
         drawn = training.searched.strongest(training.searched.strengths(unhappy), unhappy.shape, depth)
         families = (
-            Watched(training.neutral, neutral, self.goal.neutral_bar),
-            Watched(training.searched, drawn, self.goal.searched_bar),
+            Family(training.neutral, neutral, self.goal.neutral_bar),
+            Family(training.searched, drawn, self.goal.searched_bar),
         )
         return watch(families, training.votes, unhappy)
 
@@ -132,7 +135,7 @@ class Run:
         moved = int(training.task.state.population[assignment != self.home].sum())
         searched = self._search(search) if search else 0.0
         self.drafts.append(
-            Draft(assignment, self._faults(assignment), float(strengths.max(initial=0)), searched, search, moved)
+            DraftPlan(assignment, self._faults(assignment), float(strengths.max(initial=0)), searched, search, moved)
         )
 
     def _search(self, effort: float) -> float:

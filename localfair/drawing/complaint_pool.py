@@ -8,7 +8,7 @@ import numpy as np
 
 from localfair.audit.candidates import Candidates
 from localfair.compiled import kernel
-from localfair.drawing.complaints import Complaints
+from localfair.drawing.watched import WatchedComplaints
 from localfair.model import Balance
 
 POTENTIAL_WEIGHT = 0.05
@@ -18,7 +18,7 @@ COVER_SAMPLES = 16
 
 
 def unhappy_voters(votes: np.ndarray, assignment: np.ndarray) -> np.ndarray:
-    """By side and precinct, as `votes` is. Both sides are unhappy in a tied district."""
+    """The `votes`, by side and precinct, that are cast where their side loses. In a tie, both sides do."""
     totals = np.array([np.bincount(assignment, side) for side in votes])
     return votes * (totals <= totals[np.arange(len(votes)) ^ 1])[:, assignment]
 
@@ -97,7 +97,7 @@ class ComplaintPool:
 
 
 def as_candidates(sets: Sequence[np.ndarray], balance: Balance, dtype: np.dtype) -> Candidates:
-    """Lay sets of precincts out as the audit lays out an ensemble's districts."""
+    """Sets of precincts as `Candidates`, so that they can be searched and summed like an ensemble's districts."""
     members = np.concatenate([np.zeros(0, dtype), *sets]).astype(dtype)
     return Candidates(balance, np.cumsum([0, *map(len, sets)]), members, np.zeros((0, balance.districts), int))
 
@@ -121,7 +121,7 @@ def _index_by_precinct(
             cursors[row] += 1
 
 
-class Watched(NamedTuple):
+class Family(NamedTuple):
     """Some of a pool's complaints, and the strength above which they cost something: one for all, or one for each."""
 
     pool: ComplaintPool
@@ -129,7 +129,7 @@ class Watched(NamedTuple):
     bar: float | np.ndarray
 
 
-def watch(families: tuple[Watched, Watched], votes: np.ndarray, unhappy: np.ndarray) -> Complaints:
+def watch(families: tuple[Family, Family], votes: np.ndarray, unhappy: np.ndarray) -> WatchedComplaints:
     """Lay out the two families of complaints for the annealer. `votes` and `unhappy` are by side and precinct."""
 
     def index_all(cursors: np.ndarray, holders: np.ndarray) -> np.ndarray:
@@ -144,7 +144,7 @@ def watch(families: tuple[Watched, Watched], votes: np.ndarray, unhappy: np.ndar
     holders = np.empty(starts[-1], np.uint32)
     index_all(starts.copy(), holders)
     excess = [pool.strengths(unhappy, chosen) - bar for pool, chosen, bar in families]
-    return Complaints(
+    return WatchedComplaints(
         votes=votes.astype(np.float64),
         lost=unhappy > 0,
         starts=starts.astype(np.uint32),
