@@ -21,6 +21,7 @@ from localfair.dashboard.sharing import SHARED
 from localfair.errors import LocalFairError
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State
+from localfair.model.area import Area
 
 Value = TypeVar("Value")
 
@@ -103,6 +104,13 @@ def states() -> Holdings[State]:
     )
 
 
+def areas() -> dict[str, Area]:
+    """The areas of the link's state that saved and shared work was made on, by the key of each item."""
+    state, items = st.query_params.get("state"), _own(PLAN) | _own(ENSEMBLE) | sharing.plans()
+    entries = {key: found.entry for key, found in items.items() if state in (found.entry.state, key)}
+    return {key: Area.from_json(entry.area) for key, entry in entries.items() if entry.area}
+
+
 def reading_of(state: State, key: str) -> Reading | None:
     """How an upload was read. It names the owner's file, so a share link does not give it."""
     found = _own(PLAN, state).get(key)
@@ -113,7 +121,8 @@ def why_missing(key: str, what: str) -> str:
     """Why a link's personal key opens nothing here. `what` is "plan", "state" or "ensemble"."""
     if key.startswith(SHARED):
         if what == "plan" and (found := sharing.plans().get(key)):
-            return f"This shared plan is for other precincts: those of {found.entry.state_name}. Choose that state."
+            name = found.entry.state_name
+            return f"This shared plan is for other precincts: those of {name}. Choose that state or area."
         return sharing.GONE
     if listed := visitor.work().listing().get(key):
         if listed.entry is None:
@@ -121,7 +130,7 @@ def why_missing(key: str, what: str) -> str:
         return (
             f"{listed.entry.name} was saved for other precincts: those of {listed.entry.state_name}"
             f"{f', data release {listed.entry.release}' if listed.entry.release else ''}. "
-            "Choose that state, or download it from My plans."
+            "Choose that state or area, or download it from My plans."
         )
     return (
         f"This link shows a visitor's own {what}, and the file is needed: work stays with the browser that made it, "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from localfair.dashboard import library, neutral
+from localfair.dashboard import areas, library, neutral
 from localfair.dashboard.loading import load_stored_plan
 from localfair.dashboard.widgets import plain
 from localfair.errors import LocalFairError
@@ -28,6 +28,9 @@ class Selection:
     @property
     def plan(self) -> Plan:
         """The page ends here, with what to do next, if there is no plan to show."""
+        if self.plan_key is None and self.state.area:
+            areas.offer_starts()
+            st.stop()
         if self.plan_key is None:
             st.info("This state comes with no plan. Upload one above, or draw some on the Generate and explore page.")
             st.stop()
@@ -56,7 +59,7 @@ class Selection:
         if listing and self.plan_key in listing.plans and not states.plan_is_at_hand(self.state, self.plan_key):
             return listing.seats[listing.plans[self.plan_key]["chamber"]]
         if self.plan_key is None:
-            return self.state.seats.get("congress")
+            return neutral.districts_in_link() if self.state.area else self.state.seats.get("congress")
         if NEUTRAL_PLAN.fullmatch(self.plan_key):
             return neutral.districts_in_link() or default_districts(self.state)
         return load_plan(self.state, self.plan_key).districts

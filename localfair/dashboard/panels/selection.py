@@ -1,11 +1,11 @@
-"""The row of controls at the top of each page: state, election, plan and threshold."""
+"""The row of controls at the top of each page: state, county, election, plan and threshold."""
 
 import streamlit as st
 
-from localfair.dashboard import exact_counts, library, neutral, params, updates
+from localfair.dashboard import areas, exact_counts, library, neutral, params, updates
 from localfair.dashboard.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
-from localfair.dashboard.view import MISSING, Selection, plan_options
+from localfair.dashboard.view import MISSING, NEUTRAL_PLAN, Selection, plan_options
 from localfair.dashboard.widgets import credit_charts, plain
 from localfair.model import State
 from localfair.sources import catalogue, states
@@ -50,13 +50,17 @@ def threshold_slider(c: float) -> None:
 def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     """How an uploaded plan was read is shown on the page that it was dropped on, or with `reading`."""
     row = st.container(key=None if threshold else "controls-with-buttons")
-    state_box, election_box, plan_box, last_box = row.columns([5, 6, 7, 6], vertical_alignment="bottom")
+    state_box, area_box, election_box, plan_box, last_box = row.columns([5, 6, 6, 7, 6], vertical_alignment="bottom")
     buttons = (st if threshold else last_box).container(horizontal=True, vertical_alignment="center", gap="xsmall")
     below = st.container()
     with state_box:
         code = _pick_state()
     with below:
-        state = _loaded(code)
+        whole = _loaded(code)
+    with area_box:
+        area = areas.pick(whole)
+    with below:
+        state = areas.narrowed(whole, area)
     with election_box:
         titles = {key: election.marked_title for key, election in state.elections.items()}
         key = params.pick("election", "Election", titles, state.newest_presidential, clears=["group"])
@@ -74,7 +78,7 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     with below:
         updates.show_status(state)
         if population != state.population_key:
-            state = load_state(code, population)
+            state = areas.narrowed(load_state(code, population), area)
         uploads.take_plans(state, files)
     with plan_box:
         options = plan_options(state, "plan")
@@ -93,5 +97,8 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     if reading or uploads.came_from_here("plan-upload"):
         with below:
             uploads.show_reading(state, plan_key)
+    if state.area and (plan_key is None or (NEUTRAL_PLAN.fullmatch(plan_key) and not neutral.districts_in_link())):
+        with below:
+            areas.ask_districts(state)
     credit_charts(state, options.get(plan_key, ""), titles[key])
     return Selection(state, state.election(key, basis=basis), plan_key, c)

@@ -7,12 +7,13 @@ import streamlit as st
 
 from localfair import text
 from localfair.cache import digest
-from localfair.dashboard import library, params, waiting, widgets
+from localfair.dashboard import areas, library, params, waiting, widgets
 from localfair.dashboard.frame import explained
 from localfair.dashboard.loading import load_stored_plan
 from localfair.dashboard.panels import maps
 from localfair.errors import AmbiguousColumn, WrongState
 from localfair.figures.scenes import flag_scene
+from localfair.formats.matching.ground import OtherGround
 from localfair.formats.opening.uploads import Upload, split_uploads
 from localfair.formats.plans import inspect_plan
 from localfair.formats.reporting.reading import Reading
@@ -124,7 +125,7 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
 
 
 def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
-    """Read one plan's files. None while the visitor has yet to say which column holds the district."""
+    """Read one plan's files. None while the visitor has yet to choose the district column, or the area."""
 
     def attempt(column: str | None) -> Reading:
         key = ("reading", state.identity, digest_of(PLAN_BOX), index, column)
@@ -133,14 +134,20 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
         )
 
     try:
-        return attempt(None)
+        try:
+            return attempt(None)
+        except AmbiguousColumn as error:
+            question = f"Which column of {widgets.plain(files[0].name)} holds the district?"
+            column = st.selectbox(question, error.choices, index=None, key=f"column-{digest_of(PLAN_BOX)}-{index}")
+            return attempt(column) if column else None
     except WrongState as error:
         offer_switch(error)
         st.stop()
-    except AmbiguousColumn as error:
-        question = f"Which column of {widgets.plain(files[0].name)} holds the district?"
-        column = st.selectbox(question, error.choices, index=None, key=f"column-{digest_of(PLAN_BOX)}-{index}")
-        return attempt(column) if column else None
+    except OtherGround as error:
+        if not error.looks_like:
+            raise
+        areas.offer_ground(error, f"{digest_of(PLAN_BOX)}-{index}")
+        return None
 
 
 def show_reading(state: State, plan_key: str | None) -> None:
