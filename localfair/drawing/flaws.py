@@ -9,18 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from localfair.drawing.edit import UNTOUCHED, Edit
-from localfair.metrics.soundness import fill_from_neighbours
-from localfair.model import Balance, Graph, Plan, State
+from localfair.metrics.soundness import detached_parts, fill_from_neighbours
+from localfair.model import Balance, Plan, State
 
 
 @dataclass(frozen=True, eq=False)
 class Flaws:
-    """False when there are none."""
+    """The districts that keep a plan from being finished. It is false when there are none."""
 
     too_large: np.ndarray
     too_small: np.ndarray
     in_pieces: np.ndarray
-    """These three hold districts."""
     cut_off: np.ndarray
     """The precincts that are detached from the main part of their district."""
 
@@ -34,41 +33,13 @@ def allowed_sizes(state: State, start: Plan, balance: Balance) -> tuple[np.ndarr
     return np.minimum(people, balance.lower), np.maximum(people, balance.upper)
 
 
-def detached_parts(state: State, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
-    """The precincts, and their districts, outside each district's most populous connected component.
-
-    A split precinct belongs to every district that shares it, so it can join any of them together.
-    """
-    precincts, districts = np.arange(state.size), plan.assignment
-    if plan.splits:
-        precincts, districts = np.append(precincts, plan.splits.precincts), np.append(districts, plan.splits.districts)
-    parts = np.unique(precincts * plan.districts + districts)
-    precincts, districts = np.divmod(parts, plan.districts)
-    # Each part is linked to the part of the same district, if there is one, in each neighbouring precinct.
-    starts, neighbours, _ = state.graph.lists
-    degrees = np.diff(starts)[precincts]
-    part = np.repeat(np.arange(len(parts)), degrees)
-    slot = starts[precincts][part] + np.arange(len(part)) - (np.cumsum(degrees) - degrees)[part]
-    wanted = neighbours[slot].astype(np.int64) * plan.districts + districts[part]
-    found = np.minimum(np.searchsorted(parts, wanted), len(parts) - 1)
-    linked = (parts[found] == wanted) & (part < found)
-    component = Graph(len(parts), np.column_stack([part[linked], found[linked]])).components()
-
-    weight = np.bincount(component, state.population[precincts] + 1e-6)
-    by_weight = np.argsort(weight[component], kind="stable")
-    main = np.zeros(plan.districts, int)
-    main[districts[by_weight]] = component[by_weight]  # The heaviest is written last.
-    outside = component != main[districts]
-    return precincts[outside], districts[outside]
-
-
 def _newly_detached(state: State, edit: Edit) -> tuple[np.ndarray, np.ndarray]:
     """The `detached_parts` that were not so at the start."""
     count = edit.start.districts
-    precincts, districts = detached_parts(state, edit.plan)
+    precincts, districts = detached_parts(state, edit.plan, weigh_pieces=True)
     if edit.start.unfinished or not len(precincts):
         return precincts, districts
-    old_precincts, old_districts = detached_parts(state, edit.start)
+    old_precincts, old_districts = detached_parts(state, edit.start, weigh_pieces=True)
     new = ~np.isin(precincts * count + districts, old_precincts * count + old_districts)
     if not edit.plan.exact_counts:  # A piece whose people were not counted belongs to its precinct's main district.
         new &= districts == edit.plan.assignment[precincts]

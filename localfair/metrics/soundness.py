@@ -51,17 +51,25 @@ def largest_deviation(people: np.ndarray) -> float:
 
 
 def detached(state: State, plan: Plan) -> np.ndarray:
-    """The precincts outside their district's most populous connected part.
+    """The precincts whose main part is one of the `detached_parts`."""
+    precincts, districts = detached_parts(state, plan)
+    return precincts[districts == plan.assignment[precincts]]
 
-    A district that is known to hold some of a split precinct may pass through it.
+
+def detached_parts(state: State, plan: Plan, weigh_pieces: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """The precincts, and their districts, that lie outside each district's most populous connected component.
+
+    A split precinct is listed once for each district that shares it, and any of them may pass through it. Its people
+    count towards the district with most of it, or with `weigh_pieces` towards each.
     """
     graph, precincts, districts = _graph_of_parts(state, plan)
-    component = graph.components(districts)
-    # Only a precinct's main part has weight, and an empty one has a little.
-    weight = np.bincount(component[: state.size], state.population + 1e-6, len(precincts))
+    component, counted = graph.components(districts), slice(None if weigh_pieces else state.size)
+    # An empty precinct has a little weight.
+    weight = np.bincount(component[counted], state.population[precincts[counted]] + 1e-6, len(precincts))
     order = np.lexsort((component, weight[component], districts))
     main = component[order[np.cumsum(np.bincount(districts)) - 1]]
-    return np.flatnonzero(component[: state.size] != main[plan.assignment])
+    outside = component != main[districts]
+    return precincts[outside], districts[outside]
 
 
 def _graph_of_parts(state: State, plan: Plan) -> tuple[Graph, np.ndarray, np.ndarray]:
