@@ -12,7 +12,6 @@ from tqdm import tqdm
 from localfair.cli.area import area_of
 from localfair.cli.options import Output
 from localfair.errors import LocalFairError
-from localfair.geography.areas import cut_out
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.notes import Note
 from localfair.progress import Clock, Progress
@@ -42,18 +41,15 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def state_of(arguments: Namespace) -> State:
-    """The state or its --area, in the release that a saved ensemble needs unless --release names one.
+    """The state or its --area.
 
     It is also kept in `arguments.loaded`, from which every command's output gets its release.
     """
     with progress_bar() as progress:
-        population, ensemble = getattr(arguments, "population", None), getattr(arguments, "ensemble", None)
+        population = getattr(arguments, "population", None)
         state = states.load_state(arguments.state, population=population, release=arguments.release, progress=progress)
         if getattr(arguments, "area", None):
             state = area_of(state, arguments, progress)
-        if ensemble and not arguments.release and (listing := states.listing_of(state)):
-            suited = releases.suited_to(ensemble, state, listing, progress)
-            state = state if suited is state else cut_out(suited, state.area)
     arguments.loaded = state
     return state
 

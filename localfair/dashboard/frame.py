@@ -106,8 +106,11 @@ def page(title: str, question: str) -> Iterator[None]:
     with notices:
         _offer_own_tab()
         _say_what_is_unsaved()
+    st.session_state["page-credit"] = ""
     with explained():
         yield
+    if credit := st.session_state["page-credit"]:
+        aside(credit)
 
 
 def _offer_own_tab() -> None:

@@ -14,8 +14,9 @@ from localfair.audit.groups import Group
 from localfair.dashboard import params
 from localfair.figures import chart_data, tables
 from localfair.formats.export import table_csv
-from localfair.model import State
+from localfair.model import Election, State
 from localfair.notes import remarks_among, warnings_among
+from localfair.sources import credits
 from localfair.wording import finding as wording
 from localfair.wording import words
 from localfair.wording.facts import Found
@@ -96,10 +97,14 @@ def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
             st.html("<ul>" + "".join(f"<li>{escape(note)}</li>" for note in mild) + "</ul>")
 
 
-def credit_charts(state: State, *choices: str) -> None:
-    """Name the state, the reader's other choices and the data's source in this page's downloaded charts."""
+def credit_charts(state: State, *choices: str, election: Election | None = None) -> None:
+    """Name the state, the reader's other choices and the data's source in this page's downloaded charts.
+
+    The source also ends the page.
+    """
     chosen = " · ".join(filter(None, (state.name, *choices)))
-    st.session_state["chart-source"] = f"Chosen on the page: {chosen}. {words.source_line(state, None)}"
+    st.session_state["chart-source"] = f"Chosen on the page: {chosen}. {words.source_line(state, election)}"
+    st.session_state["page-credit"] = credits.credit(state, election)
 
 
 def chart(figure: go.Figure, key: str, credit: str = "", **extra: Any) -> Any:

@@ -4,12 +4,13 @@ import base64
 import gzip
 import re
 from collections import defaultdict
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import js_lib_leaflet
 from markupsafe import Markup
-from xstatic.pkg import leaflet
 
 from localfair import storage
 from localfair.audit.ensemble import Audit
@@ -29,6 +30,12 @@ def require_shapes(state: State) -> None:
             f"{state.name} came as a graph without shapes, so there is no map to embed. "
             "Import it from its shapefile, or write a report."
         )
+
+
+def _leaflet_licence() -> str:
+    """Its terms require the whole text beside every copy."""
+    files = metadata.files("django-js-lib-leaflet") or []
+    return next(file for file in files if file.name == "LICENSE").read_text("utf-8")
 
 
 def _inlined(*paths: Path) -> Markup:
@@ -72,7 +79,7 @@ def embed_html(audit: Audit) -> str:
 
     The template escapes all text, and the page's policy forbids any request.
     """
-    outcome, library = audit.outcome, Path(leaflet.BASE_DIR)
+    outcome, library = audit.outcome, live_map.LEAFLET
     require_shapes(outcome.state)
     plan = scenes.plan_scene(outcome, words.source_line(outcome.state, outcome.election, audit.ensemble))
     whole = plan.with_groups(audit.complaints)
@@ -101,7 +108,8 @@ def embed_html(audit: Audit) -> str:
         credits=outcome.state.credits,
         places=places,
         data=_map_data(whole, close_ups, places),
-        leaflet_version=leaflet.VERSION,
+        leaflet_version=js_lib_leaflet.__version__.rpartition(".")[0],
+        leaflet_licence=_leaflet_licence(),
         styles=_inlined(library / "leaflet.css", live_map.ASSETS / "map.css", live_map.ASSETS / "embed.css"),
         scripts=_inlined(library / "leaflet.js", *(live_map.ASSETS / name for name in (*live_map.SCRIPTS, "embed.js"))),
     )

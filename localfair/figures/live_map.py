@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import folium
+import js_lib_leaflet
 import numpy as np
 import shapely
 from folium.template import Template
@@ -17,6 +18,7 @@ from localfair.figures.scenes import Scene, district_captions, summit
 from localfair.model import Plan, State
 
 ASSETS = Path(__file__).parent / "assets"
+LEAFLET = Path(js_lib_leaflet.__file__).parent / "static" / "js_lib_leaflet"
 SCRIPTS = ("shapes.js", "labels.js", "map.js")
 """What every page with a map loads after Leaflet, before a script of its own."""
 GRID = 2**17

@@ -19,8 +19,8 @@ from localfair.formats.matching.by_shape import WITHOUT_SHAPE
 from localfair.formats.matching.labels import guard, in_json, written
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
-from localfair.model import Plan, State
-from localfair.sources import lettered
+from localfair.model import Election, Plan, State
+from localfair.sources import credits, lettered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,8 +107,10 @@ def plan_geojson(state: State, plan: Plan) -> bytes:
     )
 
 
-def areas_geojson(state: State, areas: Iterable[tuple[Any, Mapping[str, Any]]]) -> bytes:
-    """One feature for each set of precincts, from their full shapes, water included."""
+def areas_geojson(
+    state: State, areas: Iterable[tuple[Any, Mapping[str, Any]]], election: Election | None = None
+) -> bytes:
+    """One feature for each set of precincts, from their full shapes, water included. `election` is credited."""
     if state.shapes is None:
         raise LocalFairError(f"{state.name} has no shapes, so there is no GeoJSON to write. Export a CSV.")
     outlines, records = [], []
@@ -125,7 +127,7 @@ def areas_geojson(state: State, areas: Iterable[tuple[Any, Mapping[str, Any]]]) 
         {"type": "Feature", "properties": record, "geometry": geometry and json.loads(geometry)}
         for record, geometry in zip(records, shapely.to_geojson(lonlat))
     ]
-    return _json({"type": "FeatureCollection", "features": features})
+    return _json({"type": "FeatureCollection", "credits": credits.credit(state, election), "features": features})
 
 
 def _json(document: Any) -> bytes:

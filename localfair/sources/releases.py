@@ -118,8 +118,3 @@ def _precincts(listing: Listing, release: str, progress: Progress) -> State:
                 return state
     depends_on = (listing.code, shore_path is not None)
     return download.prepared(precincts, depends_on, make, native.encode_state, native.decode_state, progress)
-
-
-def suited_to(ensemble_file: str, state: State, listing: Listing, progress: Progress) -> State:
-    """The releases share their precincts, so a saved ensemble suits each."""
-    return state

@@ -1,5 +1,6 @@
 """The suppliers of the votes, from the licence to the page."""
 
+import json
 from dataclasses import replace
 from html import unescape
 
@@ -8,6 +9,7 @@ import pytest
 import localfair as lf
 from localfair.figures import rank_strip
 from localfair.figures.embed import embed_html
+from localfair.formats import export
 from localfair.sources import credits
 from localfair.wording import words
 
@@ -49,6 +51,9 @@ def test_the_source_line_the_rank_chart_and_the_embed_name_the_supplier(demo):
     assert "from The <Daily> Count." in line and "Tally" not in line
     page, chart = embed_html(audit), rank_strip.strip_svg(rank_strip.severity_strip(audit))
     assert line in unescape(page) and "&lt;Daily&gt;" in chart and "<Daily>" not in page + chart
+    assert "Volodymyr Agafonkin" in page and "POSSIBILITY OF SUCH DAMAGE" in page  # The ends of Leaflet's licence.
+    groups = export.areas_geojson(state, [([0, 1], {})], audit.outcome.election)
+    assert json.loads(groups)["credits"].endswith("from The <Daily> Count.")
 
 
 def test_every_election_of_a_real_state_has_a_supplier(nc):

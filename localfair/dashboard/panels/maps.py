@@ -7,7 +7,6 @@ from pathlib import Path
 
 import streamlit as st
 from streamlit_folium import st_folium
-from xstatic.pkg import leaflet
 
 from localfair import cache, storage
 from localfair.dashboard import params
@@ -64,7 +63,7 @@ def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = Fa
     state = scene.state
     if not has_shapes(state):
         return
-    library, ours = serve_folder("leaflet", leaflet.BASE_DIR), serve_folder("assets", live_map.ASSETS)
+    library, ours = serve_folder("leaflet", live_map.LEAFLET), serve_folder("assets", live_map.ASSETS)
     base = live_map.base_map(
         shapes_url(state),
         [f"{library}/leaflet.js", *(f"{ours}/{script}?{_VERSION}" for script in (*live_map.SCRIPTS, "live.js"))],
