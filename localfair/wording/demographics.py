@@ -67,8 +67,7 @@ def cautions(state: State, *plans: Plan) -> list[str]:
         "These are counts, not a finding, and not a Voting Rights Act analysis.",
         "Neutral plans are drawn without regard to race and seldom make such districts, so their range is no target.",
     ]
-    if "citizens.total" in state.demographics:
-        year = state.citizen_survey_year
+    if "citizens.total" in state.demographics and (year := state.citizen_survey_year):
         lines.append(f"Citizens are estimates from the American Community Survey of {year - 4} to {year}.")
     lines.append("A person can be in more than one of these groups.")
     if any(plan.exact_counts for plan in plans):

@@ -136,11 +136,12 @@ def test_real_plans_with_parts_or_several_members(shared, name, code, districts,
     assert reading.plan.districts == districts and words in " ".join(reading.notes)
 
 
-def test_iowas_long_ensemble_and_its_1200_district_files(shared, cli):
+def test_iowas_long_ensemble_is_read_and_its_oversized_files_name_their_limits(shared, cli):
     small = shared / "uploads/small"
     assert cli("inspect", small / "long_ensemble_by_county_IA.csv")["plans"] == 3
     refusal = cli("inspect", small / "limit_1200_district_files_IA.zip", "--state", "IA", refused=True)
     assert "limit of 1,000 districts" in refusal
+    assert "limit of 2 GB" in cli("inspect", small / "limit_ods_far_corner.ods", "--state", "IA", refused=True)
 
 
 def test_ward_numbers_are_matched_to_wards_and_not_to_rows(shared):

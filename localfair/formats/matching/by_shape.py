@@ -84,7 +84,7 @@ def _require_few_districts(sheet: Sheet, rows: np.ndarray) -> None:
     most = uploads.MAX_DISTRICTS
     if len(rows) > most and not any(1 < len(cells.take(rows).unique()) <= most + 1 for cells in sheet.columns):
         raise LocalFairError(
-            f"{sheet.where} has {len(rows):,} shapes, over the limit of {most:,} districts. If they are parts of "
+            f"{sheet.where} has {sheet.size:,} shapes, over the limit of {most:,} districts. If they are parts of "
             "districts, such as precincts, add a column that gives each one's district."
         )
 

@@ -1,10 +1,9 @@
 """The program that parses a workbook, in a process of its own (see `workbooks.py`).
 
-It reads the workbook from standard input and writes JSON lines: a worksheet's name, then its rows in batches.
+It is given the path of a workbook, and writes JSON lines: a worksheet's name, then its rows in batches.
 It imports nothing from localfair, so that it starts at once.
 """
 
-import io
 import json
 import sys
 from contextlib import suppress
@@ -18,14 +17,14 @@ LOCKED, TOO_LARGE = 3, 4
 _CELLS_A_BATCH = 100_000
 
 
-def main(most_bytes: int) -> int:
+def main(path: str, most_bytes: int) -> int:
     with suppress(ImportError, ValueError):  # Windows has no such limits, and macOS refuses the second.
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
     try:
-        _write_sheets(CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read())))
+        _write_sheets(CalamineWorkbook.from_path(path))
     except PasswordError:
         return LOCKED
     except MemoryError:
@@ -51,4 +50,4 @@ def _write_sheets(book: CalamineWorkbook) -> None:
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main(sys.argv[1], int(sys.argv[2])))

@@ -10,7 +10,9 @@ import json
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 from localfair import storage
 from localfair.errors import LocalFairError
@@ -20,15 +22,15 @@ from localfair.formats.readers import workbook_process
 from localfair.formats.readers.sheet import Sheet, cell, from_rows
 
 OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
-_OPEN_DOCUMENT = b"opendocument.spreadsheet"
 
 
 def read_workbook(file: Upload) -> list[Sheet]:
     """A sheet for each worksheet, with formulas as the values that were last saved."""
-    format = "OpenDocument spreadsheet" if _OPEN_DOCUMENT in file.data[:200] else "Excel workbook"
+    is_ods = file.data.startswith(b"PK") and b"mimetype" in file.data and b"content.xml" in file.data
+    format = "OpenDocument spreadsheet" if is_ods else "Excel workbook"
     pages: dict[str, list[bytes]] = {}
     with storage.decoding(file.name, "a workbook"):
-        for line in io.BytesIO(_parsed(file)):
+        for line in io.BytesIO(_parsed(file, is_ods)):
             if line.startswith(b'"'):
                 batches = pages[json.loads(line)] = []
             else:
@@ -44,9 +46,13 @@ def read_workbook(file: Upload) -> list[Sheet]:
         ]
 
 
-def _parsed(file: Upload) -> bytes:
-    command = [sys.executable, "-P", workbook_process.__file__, str(uploads.MAX_WORKBOOK_MEMORY)]
-    child = subprocess.run(command, input=file.data, capture_output=True)
+def _parsed(file: Upload, is_ods: bool) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        # Left to detect the format, calamine takes an .ods file that is past its limit for an unknown one.
+        path = Path(folder, "book.ods" if is_ods else "book")
+        path.write_bytes(file.data)
+        command = [sys.executable, "-P", workbook_process.__file__, str(path), str(uploads.MAX_WORKBOOK_MEMORY)]
+        child = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
     if child.returncode == workbook_process.LOCKED:
         raise LocalFairError(f"{file.name} is locked with a password. Open it, and save it without one.")
     if child.returncode in (workbook_process.TOO_LARGE, -signal.SIGABRT):
