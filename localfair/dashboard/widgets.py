@@ -97,7 +97,7 @@ def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
             st.html("<ul>" + "".join(f"<li>{escape(note)}</li>" for note in mild) + "</ul>")
 
 
-def credit_charts(state: State, *choices: str, election: Election | None = None) -> None:
+def credit_charts(state: State, election: Election, *choices: str) -> None:
     """Name the state, the reader's other choices and the data's source in this page's downloaded charts.
 
     The source also ends the page.

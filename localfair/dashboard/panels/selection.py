@@ -100,5 +100,6 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     if state.area and (plan_key is None or (NEUTRAL_PLAN.fullmatch(plan_key) and not neutral.districts_in_link())):
         with below:
             areas.ask_districts(state)
-    credit_charts(state, options.get(plan_key, ""), titles[key])
-    return Selection(state, state.election(key, basis=basis), plan_key, c)
+    election = state.election(key, basis=basis)
+    credit_charts(state, election, options.get(plan_key, ""))
+    return Selection(state, election, plan_key, c)
