@@ -37,6 +37,12 @@ def split_count(divisions: Sequence[Division]) -> list[str]:
     return sentences
 
 
+def only_here(divisions: Sequence[Division], others: Sequence[Division]) -> str:
+    """The communities that this plan splits and another does not."""
+    names = [ours.name for ours, theirs in zip(divisions, others) if ours.is_split and not theirs.is_split]
+    return f"Split here, but whole in the other plan: {text.listing(names, 12)}." if names else ""
+
+
 def neutral_splits(low: int, high: int, plans: str) -> str:
     """`plans` names the comparison, such as "neutral plans"."""
     usual = f"{low:,}" if low == high else f"from {low:,} to {high:,}"

@@ -7,7 +7,7 @@ import streamlit as st
 
 from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
-from localfair.dashboard import results
+from localfair.dashboard import communities, results
 from localfair.dashboard.widgets import download, file_name, plain
 from localfair.figures import rank_strip, tables
 from localfair.formats import export
@@ -20,6 +20,7 @@ REPORT_HELP = "One HTML file that prints well. The first takes longer, while a s
 
 def report(audit: Audit, stress: StressTest | None = None) -> None:
     second = results.second_audit_for_download(audit)
+    audit = communities.added_to(audit)
 
     def html() -> str:
         from localfair.figures.report import report_html  # Matplotlib is slow to import.

@@ -10,14 +10,14 @@ from localfair import text
 from localfair.dashboard import params, sharing, visitor, widgets
 from localfair.dashboard.saved.contents import StoredPlan
 from localfair.dashboard.saved.folder import Listed
-from localfair.dashboard.saved.item import ENSEMBLE, MAX_NAME, PLAN, STATE, SUFFIX, Entry
+from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, MAX_NAME, PLAN, STATE, SUFFIX, Entry
 from localfair.dashboard.saved.work import OWN, Work
 from localfair.errors import LocalFairError
-from localfair.model import native
+from localfair.model import community_file, native
 
 PROBLEM = "saved-problem"
 """Where an action leaves its error, for the list to show."""
-SUFFIXES = {PLAN: ".csv", ENSEMBLE: native.ENSEMBLE_SUFFIX, STATE: native.STATE_SUFFIX}
+SUFFIXES = {PLAN: ".csv", ENSEMBLE: native.ENSEMBLE_SUFFIX, STATE: native.STATE_SUFFIX, COMMUNITIES: community_file.SUFFIX}
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 

@@ -8,10 +8,10 @@ from localfair import settings, text
 from localfair.dashboard import frame, params, visitor, widgets
 from localfair.dashboard.panels import saved_actions
 from localfair.dashboard.saved.folder import MEGABYTE, Listed
-from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry
+from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
 from localfair.dashboard.saved.work import OWN
 
-HEADINGS = {None: "Cannot be opened", PLAN: "Plans", ENSEMBLE: "Ensembles", STATE: "States"}
+HEADINGS = {None: "Cannot be opened", PLAN: "Plans", ENSEMBLE: "Ensembles", COMMUNITIES: "Communities and homes", STATE: "States"}
 ORIGINS = {"upload": "Uploaded", "edit": "Edited", "drawn": "Drawn", "generated": "Generated", "picked": "Picked"}
 FIRST_SHOWN = 20
 
@@ -113,5 +113,7 @@ def _open_links(key: str, entry: Entry) -> None:
             frame.link("Edit a plan", "Edit", **choices | {"plan": key})
     elif entry.kind == ENSEMBLE:
         frame.link("Generate and explore", "Open", **choices | {"ensemble": key, "districts": entry.districts})
+    elif entry.kind == COMMUNITIES:
+        frame.link("Compare", "Open", **choices | {"compare": "communities", "communities": key})
     else:
         frame.link("Check a plan", "Open", **choices)

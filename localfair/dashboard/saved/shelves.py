@@ -15,20 +15,22 @@ from localfair import text
 from localfair.cache import digest
 from localfair.dashboard.saved.contents import Edit, Extra, StoredPlan, open_ensemble, precincts_of
 from localfair.dashboard.saved.folder import Folder
-from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry, Item
+from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry, Item
 from localfair.dashboard.saved.work import Work, key_from
 from localfair.drawing.result import Drawing
 from localfair.errors import LocalFairError
 from localfair.formats.export import csv_caution
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State, native
+from localfair.model.communities import Communities
+from localfair.model.community_file import decode_communities, encode_communities
 from localfair.model.tuning import tuned
 from localfair.sources.catalogue import DEMO
 
 Value = TypeVar("Value")
 Change = Callable[[Plan, Plan, Extra], tuple[Plan, Extra]]
 
-KEPT_OPEN = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "state": 3}
+KEPT_OPEN = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "state": 3, "communities": 6}
 """How many decoded objects of each sort a tab keeps in memory. The rest are read again when they are needed."""
 
 
@@ -77,6 +79,11 @@ class Shelf:
         details = {"districts": ensemble.districts, "plans": len(ensemble), "identity": ensemble.identity}
         entry = self._entry(ENSEMBLE, name, origin, **details)
         return self.work.add(ensemble.fingerprint, Item(entry, native.encode_ensemble(self.state, ensemble)))
+
+    def add_communities(self, communities: Communities) -> str:
+        caution = "Its download gives the locations of members' homes. Keep it private." if communities.homes else ""
+        entry = self._entry(COMMUNITIES, communities.name, "upload", caution=caution)
+        return self.work.add(communities.fingerprint, Item(entry, encode_communities(communities)))
 
     def add_generated(self, ensemble: Ensemble) -> str:
         name = f"{text.count(len(ensemble), 'plan')} from seed {ensemble.origin['seed']}"
@@ -179,6 +186,12 @@ class Opener:
     def ensemble(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Ensemble:
         name = entry.revision, state.fingerprint, state.release
         return self._remembered("ensemble", name, lambda: open_ensemble(state, place.read(key).content, entry))
+
+    def communities(self, place: Work | Folder, key: str, entry: Entry) -> Communities:
+        def decode() -> Communities:
+            return replace(decode_communities(place.read(key).content, entry.name), name=entry.name)
+
+        return self._remembered("communities", entry.revision, decode)
 
     def state(self, place: Work | Folder, key: str, entry: Entry, *, with_plans: bool = True) -> State:
         def decode() -> State:

@@ -21,8 +21,6 @@ from localfair.model import Balance, Election, Plan, State
 
 ASSETS = Path(__file__).parent / "assets"
 KEY = "editor"
-COLOURS = ("#8dd3c7", "#fdd98a", "#bebada", "#b3de69", "#fccde5", "#d9c7a7", "#a8d8ea", "#f3f0a1", "#d5a9d8", "#ccebc5")
-"""Pale, and neither party's. They only tell neighbours apart: each district also has a border and a label."""
 _VERSION = cache.digest(*(path.read_bytes() for path in [*sorted(ASSETS.iterdir()), live_map.ASSETS / "shapes.js"]))
 _MOUNT = (ASSETS / "mount.js").read_text("utf-8")
 
@@ -41,9 +39,9 @@ def district_colours(state: State, plan: Plan) -> list[str]:
     chosen: list[int] = []
     for district in range(plan.districts):
         taken = {chosen[other] for other in np.flatnonzero(touches[district, :district])}
-        turns = (turn % len(COLOURS) for turn in count(district))
-        chosen.append(next(colour for colour in turns if colour not in taken or len(taken) == len(COLOURS)))
-    return [COLOURS[colour] for colour in chosen]
+        turns = (turn % len(palette.DISTRICTS) for turn in count(district))
+        chosen.append(next(colour for colour in turns if colour not in taken or len(taken) == len(palette.DISTRICTS)))
+    return [palette.DISTRICTS[colour] for colour in chosen]
 
 
 def _areas(state: State) -> dict[str, list[tuple[str, list[int]]]]:

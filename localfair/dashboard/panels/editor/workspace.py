@@ -11,7 +11,7 @@ from localfair.audit.comparison import complaint_changes
 from localfair.audit.ensemble import Audit, audit_plan
 from localfair.dashboard import frame, library, neutral, params, results, visitor, waiting, widgets
 from localfair.dashboard.panels import downloads
-from localfair.dashboard.panels.editor import component, findings, fixing, saving
+from localfair.dashboard.panels.editor import communities, component, findings, fixing, saving
 from localfair.dashboard.panels.editor.saving import Setting
 from localfair.dashboard.panels.editor.strokes import Record, codes_of, stroke_between, strokes_in
 from localfair.dashboard.view import Selection
@@ -104,7 +104,9 @@ def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> 
     if start is None:
         findings.banner(shown.plan, flaws, None, shown.is_edit)
         widgets.aside("You can edit already. The complaints follow once the neutral plans are ready.")
-        return {}
+        if rows := communities.figures(state, edit.start, edit.plan):
+            findings.table(("At the start", "Now"), rows)
+        return communities.outline(state, edit.plan, setting.balance)
     audit, news = _audit(start, edit, flaws), {}
     on_fix = None if flaws else partial(fixing.request, edit, audit)
     with st.container(key="proposal", gap="xsmall"):
@@ -115,9 +117,9 @@ def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> 
             news["offer"] = {"id": offer.id, "isFix": True, "stroke": stroke, "words": editing.FIX_ON_MAP}
     is_changed = len(edit.touched) > 0
     findings.banner(shown.plan, flaws, audit, is_changed)
-    findings.table(
-        ("At the start", "With the fix" if offer else "Now"), editing.figures(start, audit, people_moved(state, edit))
-    )
+    rows = editing.figures(start, audit, people_moved(state, edit)) + communities.figures(state, edit.start, edit.plan)
+    findings.table(("At the start", "With the fix" if offer else "Now"), rows)
+    news |= communities.outline(state, edit.plan, setting.balance)
     why_no_fix = "Accept or undo the proposed fix first." if offer else "Finish the plan first."
     findings.complaints(audit, start if is_changed else None, on_fix, why_no_fix)
     outlines = [{"label": words.letter(n), "members": g.members.tolist()} for n, g in enumerate(audit.complaints)]
