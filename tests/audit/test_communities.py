@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import shapely
 from blockfiles import block_files, block_plan, block_state
+from conftest import ROOT
 from grids import drawn_plan, grid_state
 from planfiles import delimited
 
@@ -22,6 +23,7 @@ from localfair.formats.opening.uploads import Upload
 from localfair.geography.projection import LONLAT, project_xy
 from localfair.metrics.communities import CommunityGrid
 from localfair.metrics.homes import residents
+from localfair.model.community_file import decode_communities, encode_communities
 from localfair.model.pieces import Splits
 from localfair.wording import communities as wording
 
@@ -209,3 +211,15 @@ def test_michigans_clusters_agree_with_an_overlay_by_geopandas(shared):
         assert found[name].population == pytest.approx(people.sum(), rel=0.02)
         largest = np.bincount(plan.assignment[near.index], people).max() / people.sum()
         assert found[name].largest_share == pytest.approx(largest, abs=0.02)
+
+
+def test_version_1_of_saved_communities_opens_whole():
+    stored = lf.read_communities(GRID, ROOT / "tests/stored/communities-1.lfcom")
+    assert [(area.name, area.shares.sum(), area.cut.sum()) for area in stored.areas] == [
+        ("large", 10, 4),
+        ("one", 1, 0),
+    ]
+    assert residents(GRID, QUARTERS, stored.homes).paired == {"A": ("Ada", "Ben")}
+    assert decode_communities(encode_communities(stored), "again").fingerprint == stored.fingerprint
+    with pytest.raises(lf.LocalFairError, match="other precincts"):
+        lf.read_communities(grid_state(2, 2), ROOT / "tests/stored/communities-1.lfcom")

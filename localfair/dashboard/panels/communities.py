@@ -84,7 +84,9 @@ def _take(state: State, files: Sequence[Upload]) -> None:
 def _pick_files(state: State) -> None:
     titles, asked = library.communities(state).titles(), communities.keys_in_link()
     if titles:
-        binding = params.bound("communities", [key for key in asked if key in titles], lambda keys: "|".join(keys) or None)
+        binding = params.bound(
+            "communities", [key for key in asked if key in titles], lambda keys: "|".join(keys) or None
+        )
         st.multiselect(
             "Files in use",
             list(titles),
@@ -126,7 +128,9 @@ def show_differences(audits: Mapping[str, Audit]) -> None:
     st.subheader("Communities and members' homes", anchor=False)
     for box, name, counts, other in zip(st.columns(2), audits, both, both[::-1]):
         with box:
-            widgets.labelled(f"{name}.", *wording.split_count(counts.divisions), wording.only_here(counts.divisions, other.divisions))
+            widgets.labelled(
+                f"{name}.", *wording.split_count(counts.divisions), wording.only_here(counts.divisions, other.divisions)
+            )
             if counts.residents:
                 widgets.say(*wording.homes(counts.residents))
     widgets.warnings(both[0].notes)

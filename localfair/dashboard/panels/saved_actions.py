@@ -17,7 +17,12 @@ from localfair.model import community_file, native
 
 PROBLEM = "saved-problem"
 """Where an action leaves its error, for the list to show."""
-SUFFIXES = {PLAN: ".csv", ENSEMBLE: native.ENSEMBLE_SUFFIX, STATE: native.STATE_SUFFIX, COMMUNITIES: community_file.SUFFIX}
+SUFFIXES = {
+    PLAN: ".csv",
+    ENSEMBLE: native.ENSEMBLE_SUFFIX,
+    STATE: native.STATE_SUFFIX,
+    COMMUNITIES: community_file.SUFFIX,
+}
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 

@@ -11,7 +11,13 @@ from localfair.dashboard.saved.folder import MEGABYTE, Listed
 from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
 from localfair.dashboard.saved.work import OWN
 
-HEADINGS = {None: "Cannot be opened", PLAN: "Plans", ENSEMBLE: "Ensembles", COMMUNITIES: "Communities and homes", STATE: "States"}
+HEADINGS = {
+    None: "Cannot be opened",
+    PLAN: "Plans",
+    ENSEMBLE: "Ensembles",
+    COMMUNITIES: "Communities and homes",
+    STATE: "States",
+}
 ORIGINS = {"upload": "Uploaded", "edit": "Edited", "drawn": "Drawn", "generated": "Generated", "picked": "Picked"}
 FIRST_SHOWN = 20
 

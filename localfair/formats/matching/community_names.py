@@ -19,7 +19,10 @@ _NAME = re.compile(r"name|label|title", re.I)
 _UNIT = re.compile(r"precinct|vtd|block|tract|county|state", re.I)
 _CENSUS_ID = re.compile(r"geo_?id|fips", re.I)
 _MEMBER = re.compile(r"member|incumbent|legislator|senator|representative|^rep$|candidate|commissioner|person", re.I)
-_LOCATION = re.compile(r"addr|street|road|city|town|county|zip|post|precinct|vtd|place$|locat|resid|home$|desc", re.I)
+_STREET = re.compile(r"addr|street", re.I)
+_LOCATION = re.compile(
+    rf"{_STREET.pattern}|road|city|town|county|zip|post|precinct|vtd|place$|locat|resid|home$|desc", re.I
+)
 _ADDRESS = re.compile(r"\d\s+[^\W\d]{2}|^\d+\w?\s+\w|\d[.,°]\d|\d{4}")
 """A house number before a word, a coordinate, or a postal code."""
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n", ""}
@@ -52,7 +55,9 @@ def community_column(columns: Mapping[str, pa.Array], of_shapes: bool) -> str | 
     usable = [
         title
         for title, cells in columns.items()
-        if ids.matches(cells, r"\S").any() and not ids.matches(cells, r"^\s*-?\d*\.\d*[1-9]\d*\s*$").mean() > 0.5
+        if not _STREET.search(title)
+        and ids.matches(cells, r"\S").any()
+        and not ids.matches(cells, r"^\s*-?\d*\.\d*[1-9]\d*\s*$").mean() > 0.5
     ]
     best = min(usable, key=sort_key, default=None)
     # A column of people or areas names nothing, and neither does a table's list of its own precincts.
