@@ -1,11 +1,11 @@
-"""Compare: two plans side by side, or many in a table."""
+"""Compare: two plans side by side, many in a table, or a plan against communities."""
 
 import streamlit as st
 
 from localfair.dashboard import frame, params
-from localfair.dashboard.panels import many_plans, selection, two_plans
+from localfair.dashboard.panels import communities, many_plans, selection, two_plans
 
-MODES = {"two": "Two plans", "many": "Many plans"}
+MODES = {"two": "Two plans", "many": "Many plans", "communities": "Communities"}
 
 with frame.page("Compare", "How do plans differ, and for whom?"):
     view = selection.choose()
@@ -14,5 +14,7 @@ with frame.page("Compare", "How do plans differ, and for whom?"):
         mode = params.pick("compare", "Compare", MODES, "two", st.segmented_control, required=True)
     if mode == "many":
         many_plans.show(view, controls)
+    elif mode == "communities":
+        communities.show(view)
     else:
         two_plans.show(two_plans.choose(view, controls))

@@ -14,7 +14,7 @@ from localfair.dashboard import sharing, visitor, waiting
 from localfair.dashboard.jobs import Job
 from localfair.dashboard.saved import shelves
 from localfair.dashboard.saved.contents import Edit, Extra, precincts_of
-from localfair.dashboard.saved.item import ENSEMBLE, PLAN, STATE, Entry
+from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
 from localfair.dashboard.saved.shelves import Change, Found, Opener, Shelf
 from localfair.dashboard.saved.work import OWN
 from localfair.dashboard.sharing import SHARED
@@ -22,6 +22,7 @@ from localfair.errors import LocalFairError
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State
 from localfair.model.area import Area
+from localfair.model.communities import Communities
 
 Value = TypeVar("Value")
 
@@ -96,6 +97,11 @@ def ensembles(state: State) -> Holdings[Ensemble]:
     return Holdings(_own(ENSEMBLE, state), lambda found: _opener().ensemble(*found, state))
 
 
+def communities(state: State) -> Holdings[Communities]:
+    """They belong to the whole state, and serve every county and city in it. They cannot be shared."""
+    return Holdings(_own(COMMUNITIES, state.whole or state), lambda found: _opener().communities(*found))
+
+
 def states() -> Holdings[State]:
     """A state that comes with a share link leaves its own plans behind: only one plan was shared."""
     work = visitor.work()
@@ -149,6 +155,10 @@ def add_plan(state: State, plan: Plan, reading: Reading | None = None) -> str:
 
 def add_ensemble(state: State, ensemble: Ensemble, name: str) -> str:
     return _shelf(state).add_ensemble(ensemble, name, "upload")
+
+
+def add_communities(state: State, communities: Communities) -> str:
+    return _shelf(state.whole or state).add_communities(communities)
 
 
 def add_state(state: State) -> str:

@@ -11,7 +11,20 @@ Number = TypeVar("Number", int, float)
 
 NEUTRAL = ("plans", "districts", "epsilon", "seed", "steps", "burn_in", "chains", "ensemble")
 CRITERIA = ("min_compactness", "county_aware", "max_splits", "min_minority", "lock")
-CARRIED = ("state", "release", "area", "election", "plan", "c", "basis", "population", *NEUTRAL, *CRITERIA)
+COMMUNITIES = ("communities", "community")
+CARRIED = (
+    "state",
+    "release",
+    "area",
+    "election",
+    "plan",
+    "c",
+    "basis",
+    "population",
+    *NEUTRAL,
+    *CRITERIA,
+    *COMMUNITIES,
+)
 """These follow the reader from page to page. The rest belong to one page."""
 INSIST_SECONDS = 10
 

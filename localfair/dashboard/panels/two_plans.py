@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from localfair.audit import comparison
 from localfair.audit.ensemble import Audit
 from localfair.dashboard import frame, params, results, widgets
-from localfair.dashboard.panels import demographics, maps
+from localfair.dashboard.panels import communities, demographics, maps
 from localfair.dashboard.view import Selection, load_plan, plan_options, rival_keys
 from localfair.errors import LocalFairError
 from localfair.figures import scenes, tables
@@ -72,6 +72,7 @@ def show(by_key: Mapping[str, Audit]) -> None:
     widgets.aside(words.effort(audits[0], found=False), "The stress test looks harder.", finding.RANGES)
 
     demographics.show_differences(named)
+    communities.show_differences(named)
     left, right = st.columns([6, 6], gap="large")
     with left:
         _moves(*audits, is_dated=is_dated)

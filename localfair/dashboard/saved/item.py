@@ -15,7 +15,7 @@ from localfair.model.area import Area
 
 FORMAT = "saved"
 SUFFIX = ".lfsaved"
-PLAN, ENSEMBLE, STATE = "plan", "ensemble", "state"
+PLAN, ENSEMBLE, STATE, COMMUNITIES = "plan", "ensemble", "state", "communities"
 MAX_NAME = 120
 _MEMBERS = ("content", "changes")
 
