@@ -1,7 +1,7 @@
 """A drawing in plain English, no stronger than its grade."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -21,51 +21,68 @@ STOPPED = "The work was stopped early, and this is the best so far."
 _BEST_FIRST = (NONE_FOUND, *SCALE, NOT_COMPARABLE)
 
 
-@dataclass(frozen=True)
 class AskedCriteria(Protocol):
     """Criteria. They are false when there are none."""
 
-    locked: Sequence[str]
+    @property
+    def locked(self) -> Sequence[str]: ...
 
     def phrases(self) -> list[str]: ...
 
 
-@dataclass(frozen=True)
 class Asked(Protocol):
     """What was asked for."""
 
-    state: State
-    elections: Sequence[Election]
-    balance: Balance
-    criteria: AskedCriteria
+    @property
+    def state(self) -> State: ...
+    @property
+    def elections(self) -> Sequence[Election]: ...
+    @property
+    def balance(self) -> Balance: ...
+    @property
+    def criteria(self) -> AskedCriteria: ...
 
 
-@dataclass(frozen=True)
 class Proposed(Protocol):
     """One drawn or repaired plan. `drawing.result.Proposal` says what each of these is."""
 
-    plan: Plan
-    unmet: Sequence[str]
-    before: Mapping[str, Mapping[str, float]]
-    after: Mapping[str, Mapping[str, float]]
-    moved: np.ndarray | None
-    moved_people: int | None
-    moved_share: float | None
-    audits: Mapping[str, Audited]
-    stress: Mapping[str, Tested]
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def unmet(self) -> Sequence[str]: ...
+    @property
+    def before(self) -> Mapping[str, Mapping[str, float]]: ...
+    @property
+    def after(self) -> Mapping[str, Mapping[str, float]]: ...
+    @property
+    def moved(self) -> np.ndarray | None: ...
+    @property
+    def moved_people(self) -> int | None: ...
+    @property
+    def moved_share(self) -> float | None: ...
+    @property
+    def audits(self) -> Mapping[str, Audited]: ...
+    @property
+    def stress(self) -> Mapping[str, Tested]: ...
 
 
-@dataclass(frozen=True)
 class Drawn(Protocol):
     """The result of drawing or repairing."""
 
-    task: Asked
-    proposals: Sequence[Proposed]
-    original: Plan | None
-    stopped: bool
-    neutral_epsilon: float
-    original_audits: Mapping[str, Audited]
-    original_stress: Mapping[str, Tested]
+    @property
+    def task(self) -> Asked: ...
+    @property
+    def proposals(self) -> Sequence[Proposed]: ...
+    @property
+    def original(self) -> Plan | None: ...
+    @property
+    def stopped(self) -> bool: ...
+    @property
+    def neutral_epsilon(self) -> float: ...
+    @property
+    def original_audits(self) -> Mapping[str, Audited]: ...
+    @property
+    def original_stress(self) -> Mapping[str, Tested]: ...
 
 
 def headline(proposal: Proposed) -> Headline:

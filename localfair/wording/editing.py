@@ -1,7 +1,7 @@
 """What the editor says: about an unfinished plan, the figures beside the start's, and its automatic changes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -20,13 +20,15 @@ FIX_ON_MAP = "The map shows the proposed fix. The precincts outlined in green wo
 MOST_TRANSFERS = 5
 
 
-@dataclass(frozen=True)
 class Flawed(Protocol):
     """Districts that keep a plan from being finished."""
 
-    too_large: np.ndarray
-    too_small: np.ndarray
-    in_pieces: np.ndarray
+    @property
+    def too_large(self) -> np.ndarray: ...
+    @property
+    def too_small(self) -> np.ndarray: ...
+    @property
+    def in_pieces(self) -> np.ndarray: ...
 
 
 def origin(start: str, people_moved: int) -> str:

@@ -2,7 +2,6 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 from localfair import text
@@ -15,45 +14,65 @@ from localfair.wording.finding import Headline
 LISTED_COMPLAINTS = 4
 
 
-@dataclass(frozen=True)
 class MeasuredComplaint(Complaint, Protocol):
     """A deviating group, with its shape."""
 
-    polsby_popper: float | None
+    @property
+    def polsby_popper(self) -> float | None: ...
 
 
-@dataclass(frozen=True)
 class MethodSettings(Protocol):
     """How the groups were drawn."""
 
-    is_search: bool
-    floor: float
-    seed: int
-    effort: int
-    trees: int
-    rounding: int
+    @property
+    def is_search(self) -> bool: ...
+    @property
+    def floor(self) -> float: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def effort(self) -> int: ...
+    @property
+    def trees(self) -> int: ...
+    @property
+    def rounding(self) -> int: ...
 
 
-@dataclass(frozen=True)
 class Tested(Protocol):
     """A stress test. `stress.result.StressTest` says what each of these is."""
 
-    outcome: Outcome
-    balance: Balance
-    c: float
-    method: MethodSettings
-    verdict: str
-    drawn: Sequence[MeasuredComplaint]
-    audited: Sequence[MeasuredComplaint]
-    groups: Sequence[MeasuredComplaint]
-    strongest_known: MeasuredComplaint | None
-    best_attempt: float
-    upper_bound: float
-    forbids_holes: bool
-    neutral_strengths: Sequence[float]
-    standing: Standing
-    compared_with: str
-    cautions: Sequence[str]
+    @property
+    def outcome(self) -> Outcome: ...
+    @property
+    def balance(self) -> Balance: ...
+    @property
+    def c(self) -> float: ...
+    @property
+    def method(self) -> MethodSettings: ...
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def drawn(self) -> Sequence[MeasuredComplaint]: ...
+    @property
+    def audited(self) -> Sequence[MeasuredComplaint]: ...
+    @property
+    def groups(self) -> Sequence[MeasuredComplaint]: ...
+    @property
+    def strongest_known(self) -> MeasuredComplaint | None: ...
+    @property
+    def best_attempt(self) -> float: ...
+    @property
+    def upper_bound(self) -> float: ...
+    @property
+    def forbids_holes(self) -> bool: ...
+    @property
+    def neutral_strengths(self) -> Sequence[float]: ...
+    @property
+    def standing(self) -> Standing: ...
+    @property
+    def compared_with(self) -> str: ...
+    @property
+    def cautions(self) -> Sequence[str]: ...
 
 
 def sentences(test: Tested) -> list[str]:
