@@ -78,7 +78,9 @@ def _groups(name: str, found: Sequence[Group]) -> None:
     if state.shapes:
         download(
             f"{name} (GeoJSON)",
-            lambda: export.areas_geojson(state, [(group.members, group.to_dict()) for group in found]),
+            lambda: export.areas_geojson(
+                state, [(group.members, group.to_dict()) for group in found], found[0].outcome.election
+            ),
             f"{stem}.geojson",
         )
     download(f"{name} (CSV)", lambda: export.table_csv(tables.group_table(found)), f"{stem}.csv")

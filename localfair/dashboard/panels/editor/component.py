@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import streamlit as st
 from streamlit.components.v2 import component
-from xstatic.pkg import leaflet
 
 from localfair import cache
 from localfair.dashboard.panels import maps
@@ -97,7 +96,7 @@ def show(state: State, start: Plan, election: Election, balance: Balance, news: 
     """Mount the editor with `news`, which changes with each stroke. The rest is sent only if the browser lacks it."""
     # Browsers keep served files, and modules import each other by plain names, so the folder carries the version.
     ours = _address(serve_folder(f"editor-{_VERSION}", ASSETS))
-    library = _address(serve_folder("leaflet", leaflet.BASE_DIR))
+    library = _address(serve_folder("leaflet", live_map.LEAFLET))
     shapes_script = f"{_address(serve_folder('assets', live_map.ASSETS))}/shapes.js?{_VERSION}"
     base_id = cache.digest(state.identity, start.identity, election.fingerprint, balance.epsilon)
     data = {
