@@ -63,7 +63,7 @@ def restore_insisted() -> None:
 
 
 def keep_only(*names: str) -> None:
-    put(**dict.fromkeys(set(st.query_params) - set(names)))
+    put(**dict.fromkeys(AllBut(*names)))
 
 
 def _reject(name: str, expected: str) -> None:
