@@ -45,16 +45,21 @@ class Residents:
         }
 
 
-def residents(state: State, plan: Plan, homes: Sequence[Home]) -> Residents:
-    """Put each home in a district: by the plan's real lines where it has them, and otherwise by precinct."""
+def residents(state: State, plan: Plan, homes: Sequence[Home], start: Plan | None = None) -> Residents:
+    """Put each home in a district: by the plan's real lines where it has them, and otherwise by precinct.
+
+    An edit has no lines. Those of its `start` still hold in the precincts that it has left alone.
+    """
+    start = start or plan
     inside = [home for home in homes if home.precinct in state.index]
     precincts = np.array([state.index[home.precinct] for home in inside], np.intp)
     districts, unsure = plan.assignment[precincts], np.isin(precincts, plan.split_precincts)
-    if inside and plan.outlines is not None and state.shapes:
+    if inside and start.outlines is not None and state.shapes:
         lonlat = np.array([(home.longitude, home.latitude) for home in inside])
         x, y = project_xy(lonlat, LONLAT, state.shapes.crs).T
-        within = shapely.contains_xy(plan.outlines[:, None], x, y)
-        settled = within.sum(axis=0) == 1
+        within = shapely.contains_xy(start.outlines[:, None], x, y)
+        untouched = (start.assignment[precincts] == districts) & (np.isin(precincts, start.split_precincts) == unsure)
+        settled = untouched & (within.sum(axis=0) == 1)
         districts, unsure = np.where(settled, within.argmax(axis=0), districts), unsure & ~settled
     members = {
         label: tuple(inside[row].member for row in np.flatnonzero(districts == district))

@@ -172,7 +172,10 @@ def test_points_are_members_homes(kind):
 def test_a_home_in_a_split_precinct_goes_by_the_real_line_or_is_doubted():
     homes = lf.read_communities(GRID, points_as("table")).homes
     districts = boxes(A=(0, 0, 1.7, 2), B=(1.7, 0, 4, 2), C=(0, 2, 2, 4), D=(2, 2, 4, 4))
-    by_lines = residents(GRID, lf.read_plan(GRID, districts, district_column="NAME"), homes)
+    plan = lf.read_plan(GRID, districts, district_column="NAME")
+    by_lines = residents(GRID, plan, homes)
+    assert residents(GRID, plan.reassigned([12], 3), homes, plan) == by_lines
+    assert residents(GRID, plan.reassigned([5], 0), homes, plan).paired == {"A": ("Ada", "Ben")}
     assert (by_lines.members["B"], by_lines.unsure) == (("Ben",), ())
     assert residents(GRID, replace(QUARTERS, splits=Splits([5, 5], [0, 1])), homes).unsure == ("Ben",)
 

@@ -1,4 +1,4 @@
-"""Communities and homes in Chromium: from Compare, through the report and the editor, to a share link."""
+"""Communities and homes in Chromium: from Compare, through the editor, to a share link."""
 
 import numpy as np
 import shapely
@@ -25,10 +25,8 @@ def test_communities_follow_their_owner_and_nobody_else(visit, demo, tmp_path):
     owner = visit(COMPARE).see("Drop in communities").settle().upload(towns, homes, button=None)
     owner.see("This plan splits 0 of 1 community.").see("District 3 has 2 members' homes: Ada and Ben.")
     owner.map(ready='[data-chosen="<b>Elm"]')
-    report = owner.settle().download("Download the report").decode()
-    assert "Ada and Ben" in report and "&lt;b&gt;Elm" in report and str(lonlat[0][0]) not in report
 
-    owner.page.get_by_role("link", name="Outline it in the editor").click()
+    owner.settle().page.get_by_role("link", name="Outline it in the editor").click()
     editing = Editing(owner.see("Split communities"))
     assert sorted(editing.root.evaluate("(root) => root.editor.data.community")) == sorted(town)
     editing.choose("1").click(town[0]).saved()

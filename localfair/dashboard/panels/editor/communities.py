@@ -22,7 +22,7 @@ def figures(state: State, start: Plan, now: Plan) -> list[tuple[str, str, str]]:
         before, after = (sum(division.is_split for division in grid.divisions(plan)) for plan in (start, now))
         rows.append((SPLIT, f"{before:,}", f"{after:,}"))
     if chosen.homes:
-        before, after = (residents(state, plan, chosen.homes).paired_members for plan in (start, now))
+        before, after = (residents(state, plan, chosen.homes, start).paired_members for plan in (start, now))
         rows.append((PAIRED, f"{before:,}", f"{after:,}"))
     return rows
 
