@@ -1,7 +1,6 @@
 """One plan's groups among an ensemble's districts, and what they add up to. `scoring` does this for many at once."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -15,14 +14,16 @@ from localfair.model import Outcome
 def groups_by_candidate(outcome: Outcome, candidates: Candidates, c: float = 0.5) -> dict[int, Group]:
     """Every candidate that is a deviating group, by its index, strongest first."""
     bar = threshold(c)
-    unhappy = np.maximum(*(candidates.sums(side) for side in outcome.unhappy))
+    # One pass sums both sides, each in its own half of a word: no count reaches 2**31.
+    blue, red = outcome.unhappy.astype(np.int64)
+    unhappy = np.maximum(*np.divmod(candidates.sums(blue << 32 | red), 1 << 32))
     strong = unhappy * bar.denominator > bar.numerator * candidates.sums(outcome.election.voters)
     found = [
         (index, group)
         for index in np.flatnonzero(strong).tolist()
         if (group := deviating_group(outcome, candidates[index], candidates.balance, c))
     ]
-    return dict(sorted(found, key=lambda pair: -Fraction(pair[1].unhappy, pair[1].voters)))
+    return dict(sorted(found, key=lambda pair: -pair[1].strength))
 
 
 def find_groups(outcome: Outcome, candidates: Candidates, c: float = 0.5) -> tuple[Group, ...]:

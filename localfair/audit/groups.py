@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ UNFAIR, NONE_FOUND, PROVED_FAIR = "unfair", "none-found", "proved-fair"
 SAME_COMPLAINT = 1 / 3
 
 
+@lru_cache(maxsize=128)
 def threshold(c: float) -> Fraction:
     if not 0.5 <= c <= 1:
         raise LocalFairError(f"The threshold c is {c}. Give a share from 0.5 to 1, such as 0.55 for 55%.")
@@ -95,12 +96,14 @@ def is_connected(starts: np.ndarray, neighbours: np.ndarray, members: np.ndarray
 def deviating_group(outcome: Outcome, precincts: np.ndarray, balance: Balance, c: float = 0.5) -> Group | None:
     """The group that these precincts form, if they are feasible and strictly stronger than c."""
     state, bar = outcome.state, threshold(c)
-    members = np.unique(precincts).astype(np.int32)
+    members = np.array(precincts, np.int32).ravel()
+    if not (members[1:] > members[:-1]).all():  # An ensemble's districts are in order already.
+        members = np.unique(members)
     population = int(state.population[members].sum())
     if not len(members) or not balance.lower <= population <= balance.upper:
         return None
     voters = int(outcome.election.voters[members].sum())
-    unhappy = outcome.unhappy[:, members].sum(axis=1)
+    unhappy = outcome.unhappy.take(members, axis=1).sum(axis=1)
     side = int(unhappy.argmax())
     if int(unhappy[side]) * bar.denominator <= bar.numerator * voters:
         return None
@@ -111,12 +114,13 @@ def deviating_group(outcome: Outcome, precincts: np.ndarray, balance: Balance, c
 
 
 def strongest_first(groups: Iterable[Group | None]) -> tuple[Group, ...]:
-    return tuple(sorted(filter(None, groups), key=lambda group: -Fraction(group.unhappy, group.voters)))
+    """Floats order strengths exactly, as long as a district has under 67 million voters."""
+    return tuple(sorted(filter(None, groups), key=lambda group: -group.strength))
 
 
 def overlap(group: Group, taken: np.ndarray) -> float:
     """The share of the group's unhappy voters who live in the precincts marked in `taken`."""
-    return float(group.outcome.unhappy[group.side, group.members[taken[group.members]]].sum() / group.unhappy)
+    return float(group.outcome.unhappy[group.side].take(group.members) @ taken.take(group.members) / group.unhappy)
 
 
 def distinct_complaints(groups: Iterable[Group]) -> tuple[Group, ...]:

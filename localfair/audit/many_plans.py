@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,12 @@ from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.formats.many_plans import Unread
 from localfair.formats.readers.sheet import unique_names
+from localfair.metrics.demographics import districts_above
 from localfair.metrics.soundness import deviations
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State
+from localfair.model.communities import Communities
+from localfair.model.demographics import DEMOGRAPHICS
 from localfair.model.placing import Placing
 from localfair.model.tuning import is_among
 from localfair.notes import warnings_among
@@ -48,6 +52,8 @@ class PlanRow:
     """Those about this plan, and not about all alike."""
     details: dict[str, Any] = field(default_factory=dict)
     """Whatever the caller asked to keep of the audit."""
+    majorities: dict[str, int] = field(default_factory=dict)
+    """By demographic: the districts in which it is over half of the adults."""
     is_rounded: bool = False
     """Whether its real lines may run through precincts that are counted whole."""
 
@@ -69,6 +75,11 @@ class PlanTable:
     notes: tuple[str, ...]
     """Those that hold for every row."""
 
+    @cached_property
+    def with_majorities(self) -> list[str]:
+        """The demographics that are over half of a district's adults in some plan."""
+        return [who for who in DEMOGRAPHICS if any(row.majorities.get(who) for row in self.rows)]
+
 
 def usual_districts(plans: Iterable[Plan]) -> int | None:
     """The number of districts that most of the plans have; the earliest in a tie. None if no plan has two or more."""
@@ -84,6 +95,7 @@ def audit_each(
     *,
     c: float = 0.5,
     current: Plan | None = None,
+    communities: Communities | None = None,
     details: Callable[[Audit], dict[str, Any]] = lambda _: {},
     scheduler: str | None = None,
     progress: Progress = silent,
@@ -102,21 +114,22 @@ def audit_each(
         if is_among(ensemble, plan.tuned_to):
             return PlanRow(name, wording.TUNED)
         try:
-            audit = audit_plan(state, plan, ensemble, election, c=c)
+            audit = audit_plan(state, plan, ensemble, election, c=c, communities=communities)
         except LocalFairError as error:
             return PlanRow(name, str(error))
-        twin = first_with.setdefault(_partition(plan), name)
+        twin, above = first_with.setdefault(_partition(plan), name), districts_above(state, plan)
         return PlanRow(
             name,
             AUDITED,
             audit.placing,
-            finding.complaint_cell(audit.complaints),
+            finding.complaint_cell(audit.all_complaints),
             plan_metrics(state, plan, election).to_dict("records")[0],
             float(np.abs(deviations(state, plan)).max()),
             current and moved_people(state, current, plan),
             None if twin == name else twin,
             tuple(note for note in warnings_among(audit.notes) if note not in shared),
             details(audit),
+            majorities={who: int(counts["majority"]) for (of, who), counts in above.items() if of == "adults"},
             is_rounded=not plan.exact_counts and bool(plan.splits or plan.lines),
         )
 

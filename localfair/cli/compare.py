@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from localfair.cli import options
+from localfair.cli import communities, options
 from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_threshold(parser)
     options.add_ensemble(parser)
     options.add_scheduler(parser)
+    communities.add_arguments(parser)
     parser.add_argument(
         "--county-aware", action="store_true", help="compare with neutral plans that prefer whole counties"
     )
@@ -36,13 +37,14 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.audit.groups import threshold
     from localfair.audit.many_plans import audit_each, usual_districts
     from localfair.cli import inputs
-    from localfair.figures import many_plans
+    from localfair.figures import community_tables, many_plans
     from localfair.formats.export import table_csv
     from localfair.model import Plan
     from localfair.model.tuning import fresh_seed
 
     threshold(arguments.c)
     state = inputs.state_of(arguments)
+    given = communities.read(state, arguments)
     election, found = inputs.election_of(state, arguments), _read(state, arguments)
     plans = [plan for plan in found if isinstance(plan, Plan)]
     if (districts := usual_districts(plans)) is None:
@@ -53,7 +55,8 @@ def run(arguments: Namespace) -> options.Output:
     ensemble = inputs.ensemble_of(state, arguments, districts, county_aware=arguments.county_aware)
 
     def details(audit: "Audit") -> dict[str, Any]:
-        return {"keys": audit.to_dict(groups=False)} if arguments.json else {}
+        keys = audit.to_dict(groups=False) if arguments.json else {}
+        return {"keys": keys, "columns": community_tables.plan_columns(audit.community_counts)}
 
     with inputs.progress_bar() as progress:
         table = audit_each(
@@ -63,6 +66,7 @@ def run(arguments: Namespace) -> options.Output:
             election,
             c=arguments.c,
             current=current or None,
+            communities=given,
             details=details,
             scheduler=arguments.scheduler,
             progress=progress,
@@ -131,7 +135,7 @@ def _lines(table: "PlanTable") -> list[str]:
     """A short paragraph for each plan, since the table is too wide for a terminal."""
     from localfair import text
     from localfair.figures import many_plans
-    from localfair.wording import baseline, finding, seats, words
+    from localfair.wording import baseline, finding, seats
 
     lines = [f"{table.state.name} · {text.count(len(table.rows), 'plan')} · {table.election.title} votes", ""]
     for row in table.rows:
@@ -141,5 +145,10 @@ def _lines(table: "PlanTable") -> list[str]:
         found = finding.statements(row.placing, table.election.sides, baseline.name(table.ensemble), strongest)
         close = row.ranked and [finding.close_call(row.ranked), seats.close_call(row.ranked.expected)]
         said = [*map(str, found), *filter(None, close or ())]
-        lines += [row.name, *(f"  {line}" for line in (*said, many_plans.measures_in_words(row), *row.warnings)), ""]
-    return [*lines, *many_plans.statements(table), finding.RANGES, words.RAGGED, *many_plans.small_print(table)]
+        lines += [
+            row.name,
+            *(f"  {line}" for line in (*said, many_plans.measures_in_words(table, row), *row.warnings)),
+            "",
+        ]
+    lines += [*many_plans.about_single_plans(table), *many_plans.about_all_plans(table)]
+    return [*lines, finding.RANGES, *many_plans.small_print(table)]

@@ -11,6 +11,7 @@ from localfair.audit.many_plans import AUDITED, PlanRow, PlanTable
 from localfair.figures import charts, palette
 from localfair.figures.tables import AS_BAD
 from localfair.metrics.seats import expected_seats
+from localfair.model.demographics import DEMOGRAPHICS
 from localfair.notes import warnings_among
 from localfair.wording import baseline, comparison, finding, seats, words
 
@@ -65,21 +66,24 @@ def _cells(table: PlanTable, row: PlanRow) -> dict[str, Any]:
         AS_BAD: float(text.hundredths(as_bad.share)) if is_ranked else None,
         "Range on complaints": text.hundredths_range(as_bad.low, as_bad.high) if is_ranked and as_bad.low < 1 else None,
         "Strongest complaint": row.strongest if is_ranked else None,
-        **_measures(row),
+        **_measures(table, row),
     }
 
 
-def _measures(row: PlanRow) -> dict[str, Any]:
+def _measures(table: PlanTable, row: PlanRow) -> dict[str, Any]:
     cells = {heading: row.metrics.get(key) for heading, key in _METRICS.items()}
     cells |= {DEVIATION: row.deviation, "People moved": row.moved_people, **row.details.get("columns", {})}
+    cells |= {f"{DEMOGRAPHICS[who]}-majority districts": row.majorities[who] for who in table.with_majorities}
     return {heading: value for heading, value in cells.items() if value is not None}
 
 
-def measures_in_words(row: PlanRow) -> str:
-    """The columns that follow the findings, as a sentence."""
+def measures_in_words(table: PlanTable, row: PlanRow) -> str:
+    """The columns that follow the findings, for a terminal."""
     forms = {DEVIATION: text.percent, "Average compactness": text.score}
-    parts = (f"{heading}: {forms.get(heading, '{:,}'.format)(value)}" for heading, value in _measures(row).items())
-    return f"{'; '.join(parts).capitalize()}."
+    parts = (
+        f"{heading}: {forms.get(heading, '{:,}'.format)(value)}" for heading, value in _measures(table, row).items()
+    )
+    return f"{'. '.join(parts)}."
 
 
 def _notes(row: PlanRow) -> str:
@@ -87,11 +91,16 @@ def _notes(row: PlanRow) -> str:
     return " ".join([*twin, *row.warnings]) if row.status == AUDITED else row.status
 
 
-def statements(table: PlanTable) -> list[str]:
-    """What to read before the table: the plans that it leaves out or repeats, and what the neutral plans give."""
-    lines = [f"{row.name} was not audited. {row.status}" for row in table.rows if row.status != AUDITED]
+def about_single_plans(table: PlanTable) -> list[str]:
+    """The plans that the table repeats or could not audit."""
     twins = {row.name: row.identical_to for row in table.rows if row.identical_to}
-    lines += comparison.identical(twins, {row.name for row in table.rows if row.is_rounded})
+    lines = comparison.identical(twins, {row.name for row in table.rows if row.is_rounded})
+    return lines + [f"{row.name} was not audited. {row.status}" for row in table.rows if row.status != AUDITED]
+
+
+def about_all_plans(table: PlanTable) -> list[str]:
+    """What the neutral plans give, and how far the rows can be put in order."""
+    lines = []
     if placings := [row.ranked for row in table.rows if row.ranked and not row.identical_to]:
         expected, who = placings[0].expected, seats.party(table.election.sides, 0)
         lines.append(
@@ -106,7 +115,8 @@ def statements(table: PlanTable) -> list[str]:
 
 def small_print(table: PlanTable) -> list[str]:
     moved = [f"People moved are those in another district than in {table.current.name}."] if table.current else []
-    return [*moved, comparison.DEVIATION, finding.BLIND_SPOT, words.NOT_LEGAL]
+    majorities = [comparison.MAJORITIES] if table.with_majorities else []
+    return [words.RAGGED, *moved, comparison.DEVIATION, *majorities, finding.BLIND_SPOT, words.NOT_LEGAL]
 
 
 def record(row: PlanRow) -> dict[str, Any]:

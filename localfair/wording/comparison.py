@@ -29,6 +29,10 @@ TUNED = (
     "such as those of another seed."
 )
 DEVIATION = "On whole precincts, a plan's distance from equal size is not its legal deviation."
+MAJORITIES = (
+    "Majority districts are counted among adults, and one near half could fall either way. They are counts, not a "
+    "finding, and not a Voting Rights Act analysis."
+)
 CHART = (
     "Each black point is a plan, and its lines are the ranges of its two ranks. Grey points are the neutral plans. "
     "Lower means milder complaints; the middle from left to right means typical seats."

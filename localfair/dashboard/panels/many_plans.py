@@ -65,18 +65,21 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
     causes = tuple((each.name, str(each.error)) for each in unread)
     table = waiting.need(
         "many-plans",
-        results.key_of("many plans", state, view.election, ensemble, view.c, current, causes, *plans.values()),
+        results.key_of("many plans", state, view.election, ensemble, current, causes, *plans.values()),
         lambda progress: audit_each(
-            state, [*plans.values(), *unread], ensemble, view.election, c=view.c, current=current, progress=progress
+            state, [*plans.values(), *unread], ensemble, view.election, current=current, progress=progress
         ),
     )
-    ticked = _show_table(table, tuned=bool(marks))
+    ticked = _show_table(table)
+    widgets.lines(table.rows[row].status for row in ticked if not table.rows[row].placing)
     keys = [[*plans][row] for row in ticked if table.rows[row].placing]
     if len(keys) > 2:
         st.info("Tick one plan for its audit, or two to compare them.")
     elif keys:
         audits = {key: _audit(view, plans[key], marks, f"ticked-{slot}") for slot, key in enumerate(keys)}
-        _show_ticked(view, audits)
+        with st.container(border=True):
+            _show_ticked(view, audits)
+    _explain(table, tuned=bool(marks))
     if any(row.ranked for row in table.rows):
         st.subheader(f"Among the {baseline.name(ensemble)}", anchor=False, help=words.TERMS["neutral"])
         widgets.aside(comparison.CHART)
@@ -153,16 +156,9 @@ def _chosen_plans(state: State, current: Plan | None, current_key: str | None) -
     return plans
 
 
-def _show_table(table: PlanTable, tuned: bool) -> list[int]:
+def _show_table(table: PlanTable) -> list[int]:
     """Returns the positions of the ticked rows."""
-    said = many_plans.statements(table)
-    if tuned and (seed := table.ensemble.origin.get("seed")) is not None:
-        said.append(comparison.tuned_plans_avoided(seed))
     widgets.warnings(table.notes)
-    if len(said) > MOST_SAID:
-        with st.expander(f"{len(said) - MOST_SAID} more about single plans"):
-            widgets.lines(said[:-MOST_SAID])
-    widgets.lines(said[-MOST_SAID:])
     widgets.aside("Tick a plan for its audit, or two to compare them. Click a heading to sort, and scroll sideways.")
     shown = many_plans.plan_table(table)
     if many_plans.DEVIATION in shown:
@@ -172,17 +168,30 @@ def _show_table(table: PlanTable, tuned: bool) -> list[int]:
         hide_index=True,
         column_config=_columns(table),
         placeholder="–",
-        height=ROW_HEIGHT * (1 + min(len(table.rows), MOST_ROWS_SHOWN)) + 12,
+        height=ROW_HEIGHT * (1 + min(len(table.rows), MOST_ROWS_SHOWN)) + 3,
         key=f"plans-{hash(tuple(row.name for row in table.rows))}",
         on_select="rerun",
         selection_mode="multi-row",
     )
-    name = f"{table.state.name} plans"
-    widgets.download_table(many_plans.file_table(table), name, "Download this table (CSV)", type="tertiary")
-    widgets.aside(words.RAGGED, *many_plans.small_print(table))
-    if any(row.ranked and finding.more_plans_may_help(row.ranked) for row in table.rows):
-        results.offer_more_plans(table.ensemble, type="tertiary", key="more-for-table")
     return event.selection.rows
+
+
+def _explain(table: PlanTable, tuned: bool) -> None:
+    said = many_plans.about_all_plans(table)
+    if tuned and (seed := table.ensemble.origin.get("seed")) is not None:
+        said.append(comparison.tuned_plans_avoided(seed))
+    if warned := [row.name for row in table.rows if row.warnings]:
+        said.append(f"See the warnings in the last column, on {text.listing(warned)}.")
+    single = many_plans.about_single_plans(table)
+    widgets.lines([*said, *single[:MOST_SAID]])
+    if single[MOST_SAID:]:
+        with st.expander(f"{len(single) - MOST_SAID} more about single plans"):
+            widgets.lines(single[MOST_SAID:])
+    widgets.aside(*many_plans.small_print(table))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.download_table(many_plans.file_table(table), f"{table.state.name} plans", "Download the table (CSV)")
+        if any(row.ranked and finding.more_plans_may_help(row.ranked) for row in table.rows):
+            results.offer_more_plans(table.ensemble, type="tertiary", key="more-for-table")
 
 
 def _columns(table: PlanTable) -> dict[str, Any]:
