@@ -36,6 +36,8 @@ def run(arguments: Namespace) -> options.Output:
 
     flags = {"address": arguments.host, "port": arguments.port, "baseUrlPath": arguments.base_url}
     flags["headless"] = "true" if arguments.no_browser else None
+    if settings.iframe():
+        flags |= {"xsrfCookieSameSite": "none", "xsrfCookiePartitioned": "true"}
     words = [f"--server.{name}={value}" for name, value in flags.items() if value]
     run_server(settings.bundle_folder() / "app.py", words)
     return {}, []

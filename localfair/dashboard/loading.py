@@ -80,5 +80,5 @@ def _counted(state: State, key: str, plan: Plan) -> Plan:
     if not exact_counts.can_be_counted(state, key, plan) or not exact_counts.is_ready(state):
         return plan
     copies = tuple(map(download.signature, exact.sources_for(state)))
-    job_key = ("counted", state.identity, plan.fingerprint, plan.name, plan.notes, plan.tuned_to, copies)
+    job_key = ("counted", state.identity, plan.identity, copies)
     return waiting.need(f"plan-{key}", job_key, lambda progress: exact.counted(state, plan, progress=progress))

@@ -9,8 +9,12 @@ import pytest
 from editing import Editing
 from plain_measures import is_feasible
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from localfair import audit_plan, enacted_plan, generate_ensemble
+from localfair.dashboard.saved.folder import Folder
+from localfair.dashboard.saved.work import Work
+from localfair.dashboard.visitor import COOKIE
 from localfair.model import Plan
 
 EDIT = "edit?state=DEMO&plans=250&election=2020-president&plan=cracked"
@@ -213,6 +217,39 @@ def test_no_stroke_is_lost_to_a_busy_server_or_a_reload(visit, address, demo, st
     assert on_server(editing, demo) == editing.assignment()
     editing.visitor.go("My plans").see("edited").settle()
     assert len(re.findall(", edited", editing.visitor.text())) == 1
+
+
+def test_an_address_that_missed_the_new_copy_is_mended_and_a_tuned_plan_gets_another_seed(visit, start, spots):
+    visitor, names_the_copy = visit("_stcore/health"), []
+
+    def lose_addresses_until_the_editor_names_the_copy(browser):
+        def to_server(message):
+            names_the_copy.extend(re.findall(rb'plan\\?":\s*\\?"own-', message))
+            server.send(message)
+
+        def to_browser(message):
+            if names_the_copy or "own-" not in ForwardMsg.FromString(message).page_info_changed.query_string:
+                browser.send(message)
+
+        server = browser.connect_to_server()
+        browser.on_message(to_server)
+        server.on_message(to_browser)
+
+    visitor.page.route_web_socket("**/stream", lose_addresses_until_the_editor_names_the_copy)
+    editing = Editing(visitor.open(EDIT.replace("250", "30"))).choose(1).click(spots[0]).saved()
+    visitor.page.wait_for_url(re.compile("plan=own-"))
+    visitor.reload()
+    assert moved(editing.saved(), start) == {spots[0]}
+
+    # Whoever edits it from a share link is not shown the neutral plans that it was edited against.
+    cookies = {cookie["name"]: cookie["value"] for cookie in visitor.context.cookies()}
+    secret = Work(Folder.of_token(cookies[COOKIE])).share(visitor.param("plan"))
+    visitor.context.clear_cookies()
+    visitor.open(EDIT.replace("250", "30").replace("cracked", f"shared-{secret}"))
+    editing.saved().choose(1).click(spots[1]).saved()
+    (theirs,) = [cookie["value"] for cookie in visitor.context.cookies() if cookie["name"] == COOKIE]
+    (entry,) = Work(Folder.of_token(theirs)).entries("plan").values()
+    assert [mark for mark in entry.tuned_to if mark.startswith("seed")] == ["seed:1", "seed:2"]
 
 
 def test_the_editor_stays_usable_while_streamlit_takes_its_box_away(visit, start, spots):

@@ -237,3 +237,36 @@ def test_behind_a_proxy_that_drops_cookies_the_page_reports_the_token(visit, dem
     visitor = visit(BLANK)
     visitor.context.add_cookies([{"name": COOKIE, "value": "d" * 64, "domain": "127.0.0.1", "path": "/my_plans"}])
     visitor.open("my_plans").see("Keeps cities whole")
+
+
+def in_a_frame(visitor):
+    """The app, shown inside a page of another site. The browser itself answers for that site."""
+    site = "http://localhost:9999/"
+    page = f'<iframe src="{visitor.address}/{LIGHT}" width="1300" height="900"></iframe>'
+    visitor.page.route(site, lambda route: route.fulfill(body=page, content_type="text/html"))
+    visitor.page.goto(site)
+    visitor.strays.remove(site)
+    return visitor.page.frame_locator("iframe")
+
+
+def test_inside_another_site_the_page_names_the_cause_and_offers_its_own_tab(visit, address):
+    frame = in_a_frame(visit(BLANK))
+    own_tab = frame.get_by_role("link", name="Open in its own tab")
+    expect(own_tab).to_have_attribute("href", re.compile(rf"{address}/draw\?state=DEMO"), timeout=120_000)
+    expect(own_tab).to_have_attribute("target", "_blank")
+    frame.get_by_role("link", name="My plans").click()
+    frame.get_by_text("Nothing can be saved inside another site").wait_for()
+    assert not frame.get_by_text("blocks cookies").count()
+
+
+def test_with_the_iframe_setting_uploads_are_saved_inside_another_site_and_only_there(visit, draft):
+    with server(LOCALFAIR_IFRAME="1") as (at, _):
+        frame = in_a_frame(visitor := visit(BLANK, at=at))
+        frame.get_by_role("button", name="Upload a plan").click()
+        frame.locator("input[type=file]").set_input_files(draft)
+        frame.get_by_text(READ).wait_for()
+        frame = in_a_frame(visitor)
+        frame.get_by_role("link", name="My plans").click()
+        frame.get_by_text("secret_draft").wait_for()
+        assert not frame.get_by_text("own tab").count()
+        visitor.open("my_plans").see(EMPTY)

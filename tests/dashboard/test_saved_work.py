@@ -11,19 +11,25 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
+from blockfiles import block_state
 from conftest import ROOT
 from saved_examples import its_edit, its_reading, rich_plan
 
 import localfair as lf
 from localfair import settings, storage
+from localfair.dashboard import sharing
 from localfair.dashboard.library import Holdings
+from localfair.dashboard.results import key_of
 from localfair.dashboard.saved import folder, shelves, work
 from localfair.dashboard.saved.contents import Edit, StoredPlan
 from localfair.dashboard.saved.folder import DAY, Folder, find_share
 from localfair.dashboard.saved.item import PLAN, Entry, Item
 from localfair.dashboard.saved.shelves import Found, Opener, Shelf
 from localfair.dashboard.saved.work import Work
+from localfair.figures.repeating import commands
 from localfair.model import Ensemble, Graph, Plan, State
+from localfair.model.pieces import Blocks, Splits
 
 ANN, BOB = "a" * 64, "b" * 64
 STORED = ROOT / "tests/stored"
@@ -86,10 +92,15 @@ def test_version_1_opens_whole(demo, tab):
     assert all((STORED / f"saved-{n + 1}-edit.lfsaved").is_file() for n in range(storage.VERSIONS["saved"]))
 
 
-def test_work_opens_in_a_release_that_orders_its_precincts_differently(demo, tab):
-    order = np.random.default_rng(1).permutation(demo.size)
+@pytest.fixture(scope="module")
+def order(demo):
+    return np.random.default_rng(1).permutation(demo.size)
+
+
+@pytest.fixture(scope="module")
+def shuffled(demo, order):
     election = demo.election()
-    shuffled = State(
+    return State(
         code=demo.code,
         name=demo.name,
         ids=tuple(demo.ids[v] for v in order),
@@ -97,6 +108,9 @@ def test_work_opens_in_a_release_that_orders_its_precincts_differently(demo, tab
         populations={"2020": demo.population[order]},
         elections={"e": replace(election, blue=election.blue[order], red=election.red[order])},
     )
+
+
+def test_work_opens_in_a_release_that_orders_its_precincts_differently(demo, order, shuffled, tab):
     plan, shelf = rich_plan(demo), Shelf(tab(), demo, "DEMO")
     upload, edit = shelf.add_plan(plan, "upload", its_reading(demo, plan)), shelf.add_edit(its_edit(demo, plan))
     ensemble = shelf.add_ensemble(Ensemble(plan.assignment[None], 8, 0.02), "One", "upload")
@@ -296,3 +310,98 @@ def test_turning_saving_off_ends_share_links_and_a_typo_is_refused(demo, fair, t
     monkeypatch.setenv("LOCALFAIR_SAVING", "of")
     with pytest.raises(lf.LocalFairError, match="on or off"):
         settings.saving()
+
+
+def test_plans_whose_lines_differ_inside_one_precinct_are_two_plans(demo, fair, tab):
+    splits = Splits([5, 5], [fair.assignment[5], (fair.assignment[5] + 1) % 8])
+    drafts = [
+        replace(fair, splits=splits, lines=shapely.GeometryCollection([shapely.box(0, 0, width, 1)] * 8).wkb)
+        for width in (1, 2)
+    ]
+    assert key_of("audit", drafts[0]) != key_of("audit", drafts[1])
+    keys = [save(tab(), demo, draft, its_reading(demo, draft)) for draft in drafts]
+    assert [opened(tab(), key, demo).lines for key in keys] == [draft.lines for draft in drafts]
+    assert save(tab(BOB), demo, replace(drafts[1], name="Bob's copy")) == keys[1] != keys[0]
+
+
+def test_ensembles_that_differ_only_in_their_plans_names_are_two_items(demo, fair, tab):
+    ensembles = [Ensemble(fair.assignment[None], 8, 0.02, (name,)) for name in "AB"]
+    keys = [Shelf(tab(), demo, "DEMO").add_ensemble(ensemble, "plans", "upload") for ensemble in ensembles]
+    assert [opened(tab(), key, demo, "ensemble").names for key in keys] == [("A",), ("B",)]
+
+
+def test_an_export_of_an_edit_is_known_to_be_tuned_even_if_the_edit_went_on(demo, fair, tab):
+    moving = np.flatnonzero(fair.assignment != 7)[:9]
+    early, edited = fair.reassigned(moving[:2], 7), replace(fair.reassigned(moving, 7), tuned_to=("seed:1",))
+    Shelf(tab(), demo, "DEMO").add_edit(Edit(fair, edited, {}))
+    uploads = [early, Plan.numbered("Relabelled", 7 - edited.assignment), fair, lf.enacted_plan(demo, "cracked")]
+    found = [opened(tab(), save(tab(), demo, plan), demo).tuned_to for plan in uploads]
+    assert found == [("seed:1",), ("seed:1",), (), ()]
+
+
+def test_saved_work_keeps_its_release(demo, fair, shuffled, order, tab):
+    first, later = replace(demo, release="v06"), replace(shuffled, release="v08")
+    key = Shelf(tab(), first, "DEMO").add_generated(lf.generate_ensemble(demo, plans=4))
+    audit = lf.audit_plan(later, Plan.numbered("Fair", fair.assignment[order]), opened(tab(), key, later, "ensemble"))
+    generate, check = commands(audit, None)
+    assert "--release v06" in generate and "--release v08" in check
+    with pytest.raises(lf.LocalFairError, match="release v06"):
+        opened(tab(), key, replace(later, populations={"2020": later.population + 1}), "ensemble")
+    secret = tab().share(save(tab(), first, fair))
+    assert sharing.link_parameters(find_share(secret)[2]) == {
+        "state": "DEMO",
+        "release": "v06",
+        "plan": f"shared-{secret}",
+    }
+
+
+def test_a_move_that_blocks_cannot_show_is_exported_by_precinct_with_a_warning(tmp_path):
+    ids = ("12001000000", "12001000001A", "12001000001B", "12001000002")
+    state, _ = block_state("FL", "12", [[(9, "1")], [(8, "1")], [(2, "1")], [(9, "2")]], ids=ids)
+    labels, path = ("1", "2"), tmp_path / "plan.csv"
+    plan = Plan("plan", [0, 0, 0, 1], labels, blocks=Blocks([10, 20, 21, 30], [0, 1, 1, 3], [0, 0, 0, 1], labels))
+    for part in (1, 2):
+        with pytest.warns(UserWarning, match=f"cannot show the move of {ids[part]}"):
+            lf.write_plan(state, plan.reassigned([part], 1), path)
+        assert lf.read_plan(state, path).precinct_labels == ["2" if v in (part, 3) else "1" for v in range(4)]
+    lf.write_plan(state, plan.reassigned([1, 2], 1), path)
+    assert path.read_text().split()[1:] == [f"{block:015d},{1 + (block > 10)}" for block in (10, 20, 21, 30)]
+
+
+@pytest.mark.parametrize("is_damaged", [True, False])
+def test_an_upload_made_before_the_cookie_is_kept_though_its_key_is_taken(demo, fair, tab, is_damaged):
+    key = save(tab(), demo, replace(fair, name="Earlier"))
+    if is_damaged:
+        file_of(tab(), key).write_bytes(b"PK cut short")
+    before, early = tab().raw(key), Work()
+    assert save(early, demo, fair) == key
+    early.folder = Folder.of_token(ANN)
+    early.save_unsaved()
+    assert opened(tab(), early.rekeyed[key], demo).name == fair.name and tab().raw(key) == before
+    assert save(tab(), demo, fair) == early.rekeyed[key] and not early.unsaved
+
+
+def test_an_index_entry_that_outlives_its_link_opens_nothing(demo, fair, tab):
+    key = save(tab(), demo, fair)
+    old = tab().share(key)
+    (index,) = (folder.root() / "shares").iterdir()
+    backup = index.read_bytes()
+    tab().revoke(key)
+    index.write_bytes(backup)
+    assert not find_share(old)
+    assert find_share(tab().share(key)) and not find_share(old)
+
+
+def test_saving_keeps_a_true_total_without_looking_at_other_visitors_files(demo, fair, tab, monkeypatch):
+    save(tab(BOB), demo, fair)
+    size_of, scanned = folder._size_of, set()
+    monkeypatch.setattr(folder, "_size_of", lambda path: scanned.add(path) or size_of(path))
+    kept, deleted = save(tab(), demo, rich_plan(demo)), save(tab(), demo, fair)
+    tab().share(kept)
+    tab().delete(deleted)
+    assert folder.total_size() == size_of(folder.root()) and scanned == {tab().folder.path}
+    (folder.root() / ".total").write_text("")
+    assert folder.total_size() == size_of(folder.root())
+    file_of(tab(), kept).unlink()
+    folder.remove_all_expired()
+    assert folder.total_size() == size_of(tab(BOB).folder.path)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from plain_measures import districts_of, is_feasible
 
 from localfair import audit_plan, enacted_plan, generate_ensemble
+from localfair.drawing import fix as fixing
 from localfair.drawing.edit import UNTOUCHED, Edit, people_moved, transfers
 from localfair.drawing.fix import fix_complaint
 from localfair.drawing.flaws import flaws_of
@@ -19,7 +20,7 @@ from localfair.drawing.rebalance import even_out
 from localfair.geography.cities import city_precincts
 from localfair.model import Balance, Ensemble, Plan
 from localfair.model.pieces import CENSUS, Pieces
-from localfair.model.tuning import fresh_seed, marks_of, tuned
+from localfair.model.tuning import fresh_seed, marks_of, seed_mark, tuned, tuning_notes
 from localfair.notes import warnings_among
 
 STRIPES = drawn_plan("aabbcc aabbcc aabbcc aabbcc")
@@ -175,3 +176,28 @@ def test_an_audit_knows_the_plans_that_a_plan_was_tuned_to(demo, cracked, ensemb
     said = audit_plan(demo, plan, generate_ensemble(demo, plans=20, seed=2)).sentences()[0]
     assert "fresh plans (seed 2)" in said and "flatter" not in said
     assert Edit.of(plan).moving([0], 3).plan.tuned_to == plan.tuned_to != Plan.numbered("", plan.assignment).tuned_to
+
+
+def test_plans_are_called_fresh_only_if_every_seed_is_known(cracked, ensemble):
+    same_from_a_file, rest_from_a_file = (Ensemble(ensemble.assignments[first:], 8, 0.02) for first in (0, 1))
+    for from_a_file in (same_from_a_file, rest_from_a_file):
+        (note,) = warnings_among(tuning_notes(tuned(cracked, [seed_mark(1)]), from_a_file))
+        assert "If they are the same plans" in note
+    for marks in (marks_of(rest_from_a_file), marks_of(rest_from_a_file)[1:]):  # As stored now, and at first.
+        (note,) = tuning_notes(tuned(cracked, marks), ensemble)
+        assert "gives no seed" in note and "fresh" not in note
+
+
+@pytest.mark.slow
+def test_a_draft_that_removes_the_complaint_but_breaks_the_plan_is_not_offered(demo, cracked, ensemble, monkeypatch):
+    (complaint,) = audit_plan(demo, cracked, ensemble).complaints
+
+    def gather_the_complaint(run):
+        assignment = np.array(run.problem.home)
+        assignment[complaint.members] = run.problem.winnable[0]
+        run.fixes.append(replace(run.problem.judge(assignment), strength=0.0))
+        assert flaws_of(demo, run.fixes[-1].edit, Balance.of(demo, 8))
+
+    monkeypatch.setattr(fixing, "_scout", gather_the_complaint)
+    monkeypatch.setattr(fixing, "_polish", lambda run: None)
+    assert fix_complaint(Edit.of(cracked), complaint, ensemble) is None

@@ -1,6 +1,6 @@
 """Plans that hold pieces of precincts, against sums done by hand."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from localfair import LocalFairError, plan_metrics, storage
 from localfair.model import Outcome, Plan, plan_parts
 from localfair.model.pieces import Blocks, Pieces, Splits, apportion
+from localfair.model.source_file import SourceFile
 
 STATE = grid_state(1, 3, population=[100, 100, 100], blue=[40, 31, 10], red=[20, 60, 50], counties=("a", "a", "b"))
 WHOLE = Plan("plan", [0, 0, 1], ("1", "2"))
@@ -79,3 +80,32 @@ def test_a_stored_plan_comes_back_whole():
         assert np.array_equal(back.split_precincts, plan.split_precincts)
     with pytest.raises(LocalFairError, match="newer localfair"):
         plan_parts.from_parts(header | {"plan_layout": plan_parts.LAYOUT + 1}, arrays)
+
+
+def test_an_edit_keeps_the_corrections_of_an_adjusted_count():
+    state = replace(STATE, populations={"2020": [100] * 3, "adjusted": [100] * 3}, population_key="adjusted")
+    plan = replace(SPLIT, splits=replace(SPLIT.splits, corrections={"adjusted": [-7, 0]}))
+    assert plan.populations(state).tolist() == [113, 180]
+    assert plan.reassigned([1], 0).populations(state).tolist() == [193, 100]
+
+
+def test_every_field_is_part_of_a_plans_identity_and_is_stored():
+    changes = {
+        "name": "other",
+        "assignment": [0, 1, 1],
+        "labels": ("1", "3"),
+        "notes": ("A remark.",),
+        "splits": Splits([1, 1], [0, 1]),
+        "blocks": replace(BLOCKS, moved=[1]),
+        "lines": shapely.GeometryCollection([shapely.box(0, 0, 1, 1)] * 2).wkb,
+        "multi_member": True,
+        "sources": (SourceFile("a.zip", "0", "2020-01-01"),),
+        "tuned_to": ("seed:1",),
+        "unfinished": True,
+    }
+    assert set(changes) == {field.name for field in fields(Plan)}
+    plans = [SPLIT, *(replace(SPLIT, **{name: value}) for name, value in changes.items())]
+    assert len({plan.identity for plan in plans}) == len(plans)
+    for plan in plans:
+        stored = storage.unpack("result", storage.pack("result", *plan_parts.to_parts(plan)), "plan")
+        assert plan_parts.from_parts(*stored).identity == plan.identity
