@@ -61,8 +61,9 @@ def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
     # Until the browser hears of the copy that its first stroke started, it goes on naming the original.
     if message.get("state") != view.state.fingerprint or key not in (message.get("plan"), copies.get(author)):
         return
-    if key != message.get("plan"):
-        st.query_params["plan"] = key  # Again, since Streamlit drops what an interrupted run told the browser.
+    # Streamlit can drop a change of address, or undo it with a late message. A reload would then show the original.
+    if key != message.get("plan") or key != st.query_params.get("plan"):
+        st.query_params["plan"] = key
     strokes = shown.record.unapplied(strokes_in(message.get("streams"), shown.record.edit.start))
     if strokes and shown.is_edit:
         if kept := saving.carry_on(setting, key, strokes):
