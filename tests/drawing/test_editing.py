@@ -195,9 +195,8 @@ def test_a_draft_that_removes_the_complaint_but_breaks_the_plan_is_not_offered(d
     def gather_the_complaint(run):
         assignment = np.array(run.problem.home)
         assignment[complaint.members] = run.problem.winnable[0]
-        run.fixes.append(replace(run.problem.judge(assignment), strength=0.0))
+        run.fixes.append(replace(run.problem.evaluate(assignment), strength=0.0))
         assert flaws_of(demo, run.fixes[-1].edit, Balance.of(demo, 8))
 
-    monkeypatch.setattr(fixing, "_scout", gather_the_complaint)
-    monkeypatch.setattr(fixing, "_polish", lambda run: None)
+    monkeypatch.setattr(fixing, "in_parallel", lambda _, runs: map(gather_the_complaint, runs[:1]))
     assert fix_complaint(Edit.of(cracked), complaint, ensemble) is None
