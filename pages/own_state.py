@@ -24,8 +24,9 @@ with frame.page(
             f"It has {text.count(state.size, 'precinct')} and {text.people(state.population.sum())}.",
             bad=False,
         )
-        widgets.warnings(state.notes)
-        widgets.say(*remarks_among(state.notes))
+        notes = [*state.notes, *(note for election in state.elections.values() for note in election.notes)]
+        widgets.warnings(notes)
+        widgets.lines(remarks_among(notes))
         with st.container(horizontal=True, vertical_alignment="center"):
             frame.link(*(("Check a plan",) * 2 if state.plans else ("Generate and explore", "Draw plans for it")))
             name = widgets.file_name(state.name, suffix=native.STATE_SUFFIX)
@@ -39,7 +40,7 @@ with frame.page(
     )
     files = uploads.dropped("Precinct file, and any tables", UPLOAD, about)
     if not files:
-        st.info("Upload a file with one row for each precinct, and its population and the two sides' votes.")
+        st.info("Upload a file of precincts. Their population and the two sides' votes may be in it, or in tables.")
         st.stop()
     found = waiting.need("preview", ("preview", uploads.digest_of(UPLOAD)), lambda _: preview(files))
     choices = {} if found.ready else state_form.column_choices(found, uploads.digest_of(UPLOAD))

@@ -21,7 +21,9 @@ def column_choices(found: Preview, key: str) -> dict[str, Any]:
         aside(sentence)
 
     def column(label: str, options: tuple[str, ...], guess: str | None, empty: str = "None") -> str | None:
-        return st.selectbox(label, options, options.index(guess) if guess in options else None, placeholder=empty)
+        choices = (None, *options)  # Streamlit cannot clear a box that starts on a guess.
+        start = choices.index(guess) if guess in options else 0
+        return st.selectbox(label, choices, start, lambda name: empty if name is None else name)
 
     def demographics(titles: Mapping[str, str], whom: str, guesses: Mapping[str, str]) -> dict[str, str]:
         places = st.columns(3) + st.columns(3)
@@ -36,7 +38,7 @@ def column_choices(found: Preview, key: str) -> dict[str, Any]:
         with first:
             name = st.text_input("Name", found.name, 60)
             population = column("Population", found.numeric, found.population, "Choose a column")
-            precinct = column("Precinct id", found.possible_ids, found.id_column)
+            precinct = column("Precinct id", found.possible_ids, found.id_column, "Work it out")
         with second:
             blue_name = st.text_input("First side (blue)", US_NAMES[0], 40)
             blue = st.multiselect("First side's votes", found.numeric, placeholder="One column for each election")

@@ -47,10 +47,12 @@ class Join:
         return self.table.named[name].take(pa.array(rows, mask=rows < 0)).fill_null("")
 
     def summary(self) -> str:
+        to = "" if self.id_column == self.layer_column else f" to “{self.layer_column}”"
+        missing = np.count_nonzero(self.rows_each == 0)
         return (
-            f"{self.table.where} is joined by its column “{self.id_column}”, matched with “{self.layer_column}”: "
-            f"{(self.precincts >= 0).sum():,} of its {text.count(self.table.size, 'row')} match, and "
-            f"{np.count_nonzero(self.rows_each):,} of the {text.count(len(self.layer_ids), 'precinct')} have a row."
+            f"{self.table.where} is joined by “{self.id_column}”{to}: {(self.precincts >= 0).sum():,} of its "
+            f"{text.count(self.table.size, 'row')} match"
+            + (f", leaving {text.count(missing, 'precinct')} without one." if missing else ".")
         )
 
     def account(self, counted: Collection[str]) -> list[str]:
