@@ -104,6 +104,7 @@ def audit_each(
     ranking = rank_plans(state, ensemble, election, c=c, scheduler=scheduler, progress=part(progress, 0, 0.2))
     doubts = comparison_notes(state, ensemble, election, ranking.scores)
     shared = tuple(dict.fromkeys([*doubts, *election.notes, *state.notes, *ranking.notes]))
+    shared += communities.notes if communities else ()
     first_with: dict[str, str] = {}
 
     def row(name: str, plan: Plan | Unread) -> PlanRow:

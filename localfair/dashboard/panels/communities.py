@@ -16,6 +16,7 @@ from localfair.figures.community_tables import community_table
 from localfair.formats.communities import read_communities
 from localfair.formats.opening.uploads import Upload, split_uploads
 from localfair.model import State
+from localfair.model.communities import Communities
 from localfair.wording import baseline
 from localfair.wording import communities as wording
 
@@ -62,13 +63,10 @@ def _take(state: State, files: Sequence[Upload]) -> None:
         groups = split_uploads(files)
     for index, group in enumerate(groups):
         with frame.explained():
-            key = ("reading communities", state.identity, uploads.digest_of(BOX), index)
             try:
-                read = waiting.need(f"communities-{index}", key, lambda _, group=group: read_communities(state, group))
+                added.append(library.add_communities(state, _read(state, group, index)))
             except WrongState as error:
                 uploads.offer_switch(error)
-            else:
-                added.append(library.add_communities(state, read))
     if len(added) < len(groups) or not groups:
         label = f"Continue with the {text.count(len(added), 'file')} read" if added else "Go back"
         if not st.button(label, key="communities-go-on"):
@@ -79,6 +77,11 @@ def _take(state: State, files: Sequence[Upload]) -> None:
         keys = [key for key in dict.fromkeys([*communities.keys_in_link(), *added]) if key in own]
         params.insist("communities", "|".join(keys[-communities.MOST_FILES :]))
     st.rerun()
+
+
+def _read(state: State, files: Sequence[Upload], index: int) -> Communities:
+    key = ("reading communities", state.identity, uploads.digest_of(BOX), index)
+    return waiting.need(f"communities-{index}", key, lambda _: read_communities(state, files))
 
 
 def _pick_files(state: State) -> None:

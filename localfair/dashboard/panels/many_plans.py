@@ -10,11 +10,11 @@ from streamlit.delta_generator import DeltaGenerator
 from localfair import text
 from localfair.audit.ensemble import Audit
 from localfair.audit.many_plans import PlanTable, audit_each, usual_districts
-from localfair.dashboard import frame, library, neutral, params, results, waiting, widgets
+from localfair.dashboard import communities, frame, library, neutral, params, results, waiting, widgets
 from localfair.dashboard.panels import two_plans, uploads
 from localfair.dashboard.view import Selection, load_plan, plan_options
 from localfair.errors import LocalFairError
-from localfair.figures import many_plans
+from localfair.figures import community_tables, many_plans
 from localfair.formats.many_plans import Unread, plan_in, read_each
 from localfair.formats.opening.uploads import Upload
 from localfair.formats.reporting.reading import Reading
@@ -63,11 +63,20 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
     if (ensemble := neutral.poll_ensemble(state, districts, marks)) is None:
         return
     causes = tuple((each.name, str(each.error)) for each in unread)
+    given = communities.chosen(state)
+    in_use = given and (given.fingerprint, given.notes)
     table = waiting.need(
         "many-plans",
-        results.key_of("many plans", state, view.election, ensemble, current, causes, *plans.values()),
+        results.key_of("many plans", state, view.election, ensemble, current, causes, in_use, *plans.values()),
         lambda progress: audit_each(
-            state, [*plans.values(), *unread], ensemble, view.election, current=current, progress=progress
+            state,
+            [*plans.values(), *unread],
+            ensemble,
+            view.election,
+            current=current,
+            communities=given,
+            details=lambda audit: {"columns": community_tables.plan_columns(audit.community_counts)},
+            progress=progress,
         ),
     )
     ticked = _show_table(table)

@@ -83,7 +83,7 @@ def offer_switch(error: WrongState) -> None:
     st.error(widgets.plain(error))
 
     def switch() -> None:
-        params.keep_only("c", "basis")
+        params.keep_only("c", "basis", "compare")
         params.put(state=error.detected)
 
     st.button(f"Switch to {catalogue.names()[error.detected]}", on_click=switch, type="primary")

@@ -108,7 +108,8 @@ def shares_by_id(
     _, first, unit = np.unique(units, return_index=True, return_inverse=True)
     named = sparse.csr_array((np.ones(len(unit)), (found.rows, unit)), shape=(listed.shape[1], len(first)))
     holds = (listed @ named > 0).astype(float)
-    precincts, weights, notes = found.precincts[first], np.ones(len(first)), []
+    precincts, weights = found.precincts[first], np.ones(len(first))
+    notes: list[str] = []
     if found.blocks is not None:
         weights, notes = _block_shares(state, found.blocks[first], precincts)
     shares = holds @ sparse.csr_array((weights, (np.arange(len(first)), precincts)), shape=(len(first), state.size))
