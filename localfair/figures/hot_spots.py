@@ -24,7 +24,7 @@ def share_sentences(state: State, shares: np.ndarray, kind: str, bar: str, plans
     most = f"all the {plans}" if shares.max() == 1 else f"{text.in_hundred(shares.max())} {plans}"
     return [
         f"{kind[0].upper()}{kind[1:]}s{bar} come up most often around {_hottest_place(state, shares)}.",
-        f"The state's most affected precinct has one in {most}.",
+        f"The most affected precinct has one in {most}.",
         "The more often a place has one, the less a complaint there says about any one plan.",
     ]
 

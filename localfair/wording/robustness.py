@@ -66,7 +66,7 @@ def turnout_model(draws: int, spreads: Mapping[str, float], seed: int) -> str:
     state, county, precinct = (text.setting(spreads[level]) for level in ("state", "county", "precinct"))
     return (
         f"We simulate {draws} elections (seed {seed}). In each, each party's votes rise or fall at random, by "
-        f"about {state} statewide, {county} more in each county and {precinct} more in each precinct (standard "
+        f"about {state} everywhere, {county} more in each county and {precinct} more in each precinct (standard "
         "deviations of log-normal factors). Winners are decided again, and a complaint holds if the same area is "
         "still a deviating group. These spreads are assumptions, not a forecast."
     )

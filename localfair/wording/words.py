@@ -14,9 +14,9 @@ RAGGED = (
 TERMS = {
     "group": "A deviating group is a connected area with the population of one district, in which voters of one "
     "party who lost in their current districts would be the majority.",
-    "complaint": "Deviating groups overlap heavily. A complaint is the strongest one in its part of the state.",
+    "complaint": "Deviating groups overlap heavily. A complaint is the strongest one in its part of the map.",
     "strength": "Strength is the share of a group's two-party voters who are of its party and lost in their districts.",
-    "unfairness": "Unfairness is the share of all the state's two-party voters who lost in their districts and are in "
+    "unfairness": "Unfairness is the share of all two-party voters who lost in their districts and are in "
     "at least one deviating group of their party.",
     "severity": "Severity adds up every losing voter's strongest complaint, counting only its strength beyond a bare "
     "majority. It grows with the number of voters who have a complaint, and with how lopsided their complaints are.",
@@ -104,7 +104,8 @@ def lean(election: Election, blue: int, red: int) -> str:
 
 def source_line(state: State, election: Election | None, ensemble: Ensemble | None = None) -> str:
     """What every map, chart, report and embed ends with. Give the election if its votes are shown or used."""
-    parts = [credits.credit(state, election)]
+    parts = [f"Area: {state.name}."] if state.area else []
+    parts.append(credits.credit(state, election))
     if ensemble:
         parts.append(f"{baseline.described(state, ensemble)}.")
     return " ".join([*parts, "Made with localfair."])
