@@ -46,14 +46,18 @@ def _area_in_link(state: State) -> Area | None:
 
 def pick(state: State) -> Area | LocalFairError | None:
     """Draw the menu of areas, if there is a choice. An error is returned, to be shown below the row of controls."""
-    options = {WHOLE_STATE: "Whole state"} | {key: area.name for key, area in _known().items()}
+    options = {WHOLE_STATE: "Whole state"}
+    for key, area in _known().items():  # Two plans can give one city slightly different limits.
+        twins = sum(title.partition(" (")[0] == area.name for title in options.values())
+        options[key] = f"{area.name} ({twins + 1})" if twins else area.name
     if len(counties := sorted(set(state.counties))) > 1:
         options |= dict(zip(counties, counties))
     found: Area | LocalFairError | None
     try:
         found = _area_in_link(state)
         params.put(area=found and found.key)
-        options |= {found.key: found.name} if found else {}
+        if found:
+            options.setdefault(found.key, found.name)
     except LocalFairError as error:
         found = error
         options[st.query_params["area"]] = "Not found"
