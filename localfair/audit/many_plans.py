@@ -126,7 +126,7 @@ def audit_each(
             finding.complaint_cell(audit.all_complaints),
             plan_metrics(state, plan, election).to_dict("records")[0],
             float(np.abs(deviations(state, plan)).max()),
-            current and moved_people(state, current, plan),
+            moved_people(state, current, plan) if current else None,
             None if twin == name else twin,
             tuple(note for note in warnings_among(audit.notes) if note not in shared),
             details(audit),

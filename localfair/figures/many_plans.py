@@ -1,5 +1,6 @@
 """Many plans as a table for people, as records for programs, and as a chart of their two ranks."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ _METRICS = {
     "Average compactness": "mean_polsby_popper",
     "Split counties": "county_splits",
 }
-MOST_LABELS, LABEL_LENGTH = 25, 22
+MOST_LABELS, LABEL_LENGTH = 25, 32
 LABEL_REACH = (0.16, 0.05)
 """Points nearer than this, across and up, share a label."""
 MOST_NEUTRAL_POINTS = 1000
@@ -79,7 +80,7 @@ def _measures(table: PlanTable, row: PlanRow) -> dict[str, Any]:
 
 def measures_in_words(table: PlanTable, row: PlanRow) -> str:
     """The columns that follow the findings, for a terminal."""
-    forms = {DEVIATION: text.percent, "Average compactness": text.score}
+    forms: dict[str, Callable[[float], str]] = {DEVIATION: text.percent, "Average compactness": text.score}
     parts = (
         f"{heading}: {forms.get(heading, '{:,}'.format)(value)}" for heading, value in _measures(table, row).items()
     )

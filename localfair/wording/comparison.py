@@ -67,9 +67,9 @@ def no_order(placings: Sequence[Placing]) -> str:
     on_complaints = _overlapping([placing.rank for placing in placings])
     on_seats = _overlapping([placing.expected.lower for placing in placings])
     return (
-        f"The rows are not a ranking, even when sorted. Of {text.count(pairs, 'pair')} of plans, {on_complaints:,} "
-        f"{'has' if on_complaints == 1 else 'have'} overlapping ranges on complaints and {on_seats:,} on seats. Where "
-        "ranges overlap, do not say that one plan ranks above the other."
+        "The rows are not a ranking, even when sorted: two plans whose ranges overlap cannot be put in order. That "
+        f"holds for {on_complaints:,} of {text.count(pairs, 'pair')} of plans on complaints, and for {on_seats:,} on "
+        "seats."
     )
 
 

@@ -65,10 +65,12 @@ def cautions(state: State, *plans: Plan) -> list[str]:
     """What must stand beside the counts of these plans."""
     lines = [
         "These are counts, not a finding, and not a Voting Rights Act analysis.",
-        "Neutral plans are drawn without regard to race and seldom make such districts, so their range is no target.",
+        "Neutral plans that ignore race seldom draw such districts, so their range is no target.",
     ]
-    if "citizens.total" in state.demographics and (year := state.citizen_survey_year):
-        lines.append(f"Citizens are estimates from the American Community Survey of {year - 4} to {year}.")
+    if "citizens.total" in state.demographics:
+        year = state.citizen_survey_year
+        survey = f"the American Community Survey of {year - 4} to {year}" if year else "a survey"
+        lines.append(f"Citizens are estimates from {survey}.")
     lines.append("A person can be in more than one of these groups.")
     if any(plan.exact_counts for plan in plans):
         lines.append("The pieces of a split precinct are taken to have the same mix of people, which they may not.")

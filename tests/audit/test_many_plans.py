@@ -114,7 +114,7 @@ def test_the_chart_and_the_words_follow_the_ranges(demo, ensemble, cracked):
     table = audit_each(demo, plans, ensemble, demo.election())
     ranked = [row.ranked for row in table.rows if row.ranked]
     meeting = sum(a.rank.low <= b.rank.high and b.rank.low <= a.rank.high for a, b in combinations(ranked, 2))
-    assert 1 < meeting < 21 and f"Of 21 pairs of plans, {meeting} have overlapping" in comparison.no_order(ranked)
+    assert 1 < meeting < 21 and f"for {meeting} of 21 pairs of plans on complaints" in comparison.no_order(ranked)
     chart = many_plans.rank_chart(table)
     points = chart_table(chart).query("Series == 'Plans'")
     assert points.iloc[:, 1:3].to_numpy().tolist() == [[each.expected.lower.share, each.rank.share] for each in ranked]

@@ -20,9 +20,9 @@ def show(audit: Audit) -> None:
     shares, counts = st.tabs(["Each district's shares", "Counts of districts"])
     with shares:
         table = demographic_tables.share_table(audit)
-        widgets.table(table, f"{state.name} {plan.name} shares by race", shares=list(table)[1:])
+        widgets.table(table, f"Shares by race {state.name} {plan.name}", shares=list(table)[1:])
     with counts:
-        widgets.table(demographic_tables.count_table({"this plan": audit}), f"{state.name} {plan.name} counts by race")
+        widgets.table(demographic_tables.count_table({"this plan": audit}), f"Counts by race {state.name} {plan.name}")
 
 
 def show_differences(audits: dict[str, Audit]) -> None:
@@ -36,4 +36,4 @@ def show_differences(audits: dict[str, Audit]) -> None:
     widgets.lines(wording.differences(ours, theirs, (one, other)))
     widgets.aside(*wording.cautions(state, first.outcome.plan, second.outcome.plan))
     with st.expander("All the counts"):
-        widgets.table(demographic_tables.count_table(audits), f"{state.name} comparison by race")
+        widgets.table(demographic_tables.count_table(audits), f"Comparison by race {state.name}")

@@ -36,7 +36,7 @@ class _Dropped:
 
     keys: dict[str, None] = field(default_factory=dict)
     unread: dict[str, Unread] = field(default_factory=dict)
-    opened: dict[tuple[str, object], Plan] = field(default_factory=dict)
+    opened: dict[tuple[str, str], Plan] = field(default_factory=dict)
 
 
 def _dropped(state: State) -> _Dropped:
