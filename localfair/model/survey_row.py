@@ -63,9 +63,9 @@ class Row:
     @classmethod
     def from_header(cls, header: dict[str, Any]) -> "Row":
         versus = header["versus"] and _result(header["versus"])
-        return cls(
-            **header | {"result": _result(header["result"]), "versus": versus, "suppliers": tuple(header["suppliers"])}
-        )
+        results = {"result": _result(header["result"]), "versus": versus}
+        fields: dict[str, Any] = header | results | {"suppliers": tuple(header["suppliers"])}
+        return cls(**fields)
 
 
 def _result(header: dict[str, Any]) -> Result:
