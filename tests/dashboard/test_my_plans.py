@@ -4,8 +4,11 @@ import re
 import secrets
 import signal
 import sys
+import threading
 import time
 from dataclasses import replace
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 import pytest
@@ -239,27 +242,33 @@ def test_behind_a_proxy_that_drops_cookies_the_page_reports_the_token(visit, dem
     visitor.open("my_plans").see("Keeps cities whole")
 
 
-def in_a_frame(visitor):
-    """The app, shown inside a page of another site. The browser itself answers for that site."""
-    site = "http://localhost:9999/"
-    page = f'<iframe src="{visitor.address}/{LIGHT}" width="1300" height="900"></iframe>'
-    visitor.page.route(site, lambda route: route.fulfill(body=page, content_type="text/html"))
-    visitor.page.goto(site)
-    visitor.strays.remove(site)
-    return visitor.page.frame_locator("iframe")
+@pytest.fixture
+def in_a_frame(tmp_path):
+    """Show the app inside a page of another site: to a browser, localhost and 127.0.0.1 are two sites."""
+
+    def show(visitor):
+        frame = f'<iframe src="{visitor.address}/{LIGHT}" width="1300" height="900"></iframe>'
+        (tmp_path / "index.html").write_text(frame)
+        visitor.page.goto(f"http://localhost:{site.server_port}/")
+        return visitor.page.frame_locator("iframe")
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as site:
+        threading.Thread(target=site.serve_forever, daemon=True).start()
+        yield show
+        site.shutdown()
 
 
-def test_inside_another_site_the_page_names_the_cause_and_offers_its_own_tab(visit, address):
+def test_inside_another_site_the_page_names_the_cause_and_offers_its_own_tab(visit, address, in_a_frame):
     frame = in_a_frame(visit(BLANK))
     own_tab = frame.get_by_role("link", name="Open in its own tab")
-    expect(own_tab).to_have_attribute("href", re.compile(rf"{address}/draw\?state=DEMO"), timeout=120_000)
+    expect(own_tab).to_have_attribute("href", re.compile(rf"{address}/draw\?.*state=DEMO"), timeout=120_000)
     expect(own_tab).to_have_attribute("target", "_blank")
     frame.get_by_role("link", name="My plans").click()
     frame.get_by_text("Nothing can be saved inside another site").wait_for()
     assert not frame.get_by_text("blocks cookies").count()
 
 
-def test_with_the_iframe_setting_uploads_are_saved_inside_another_site_and_only_there(visit, draft):
+def test_with_the_iframe_setting_uploads_are_saved_inside_another_site_and_only_there(visit, draft, in_a_frame):
     with server(LOCALFAIR_IFRAME="1") as (at, _):
         frame = in_a_frame(visitor := visit(BLANK, at=at))
         frame.get_by_role("button", name="Upload a plan").click()

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-FLAGS += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+FLAGS += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
 COUNT_PIXELS = """() => {
   const canvas = document.querySelector("canvas");
   const data = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
@@ -101,7 +101,7 @@ class Visitor:
             self.context.close()
 
     def _note(self, url):
-        if urlsplit(url).hostname not in ("127.0.0.1", None):
+        if urlsplit(url).hostname not in ("127.0.0.1", "localhost", None):
             self.strays.append(url)
 
     def open(self, path=""):
