@@ -22,7 +22,7 @@ def community_scene(outcome: Outcome, grid: CommunityGrid, division: Division) -
         {} if division.too_small else {"Its people, by district": shares[: len(palette.DISTRICTS)]},
         plan,
         [Outline(grid.outline(division.name), division.name, "")],
-        source=words.source_line(state, None),
+        source=words.source_line(state, outcome.election),
         chosen=0,
         outcome=outcome,
         outlined="Precincts that it reaches" if division.too_small else "Community, on whole precincts",

@@ -226,3 +226,9 @@ def test_version_1_of_saved_communities_opens_whole():
     assert decode_communities(encode_communities(stored), "again").fingerprint == stored.fingerprint
     with pytest.raises(lf.LocalFairError, match="other precincts"):
         lf.read_communities(grid_state(2, 2), ROOT / "tests/stored/communities-1.lfcom")
+
+
+def test_communities_suit_a_release_that_lists_the_precincts_in_another_order():
+    communities = lf.read_communities(GRID, table(("id", "name"), ("r0c0", "X"), ("r0c1", "X")))
+    (division,) = CommunityGrid(replace(GRID, ids=GRID.ids[::-1]), communities).divisions(QUARTERS)
+    assert division.districts == ("D",)
