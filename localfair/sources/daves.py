@@ -83,7 +83,7 @@ def _demographics(file: PrecinctFile) -> tuple[dict[str, np.ndarray], int]:
     """`State.demographics`, and the year of its citizens: the newest survey among those that cover most precincts."""
     years = {name: 2000 + int(match[1]) for name in file.datasets if (match := _CITIZENS.fullmatch(name))}
     survey = max(years, key=lambda name: (file.datasets[name], years[name]), default="")
-    fields, found = ("total", *DEMOGRAPHICS), {}
+    fields, found = ("total", *DEMOGRAPHICS), dict[str, np.ndarray]()
     for universe, dataset in (("adults", ADULTS), ("citizens", survey)):
         columns = file.counts(dataset, *fields)
         if any(column.any() for column in columns[1:]):
