@@ -42,12 +42,14 @@ def test_a_checkpoint_of_the_release_is_found_and_resumed(demo, empty_home, monk
     assert np.array_equal(resumed, generate_ensemble(demo, plans=20, seed=42).assignments)
 
 
-def test_checkpoints_with_criteria_are_named_as_in_the_release(demo):
+def test_checkpoints_with_criteria_are_named_as_in_the_release():
+    """The name covers areas and lengths, whose last bits vary by machine. So this uses the demo as it was stored."""
+    demo = load_state(str(ROOT / "tests/stored/state-1.lfstate"))
     locked = Criteria(locked=("1",), locked_plan=enacted_plan(demo, "fair"))
     names = [
         checkpoint_path(demo, Recipe.of(demo, criteria=each)).name for each in (Criteria(county_aware=True), locked)
     ]
-    assert names == ["697e1a2e7192ef7ea11bb76651293e75", "0669c002ef566fb942c02eae02a7bd6a"]
+    assert names == ["be9e37ba176f11d4bad32845cffe2cf0", "27d1e4b2a2f710f63955c9545e14ada1"]
 
 
 def test_the_plans_drawn_so_far_are_in_the_finished_ensemble(demo, empty_home):
