@@ -219,33 +219,21 @@ def test_no_stroke_is_lost_to_a_busy_server_or_a_reload(visit, address, demo, st
     assert len(re.findall(", edited", editing.visitor.text())) == 1
 
 
-def test_an_address_that_missed_the_new_copy_is_mended_and_a_tuned_plan_gets_another_seed(visit, start, spots):
-    visitor, names_the_copy = visit("_stcore/health"), []
-
-    def lose_addresses_until_the_editor_names_the_copy(browser):
-        def to_server(message):
-            names_the_copy.extend(re.findall(rb'plan\\?":\s*\\?"own-', message))
-            server.send(message)
-
-        def to_browser(message):
-            if names_the_copy or "own-" not in ForwardMsg.FromString(message).page_info_changed.query_string:
-                browser.send(message)
-
-        server = browser.connect_to_server()
-        browser.on_message(to_server)
-        server.on_message(to_browser)
-
-    visitor.page.route_web_socket("**/stream", lose_addresses_until_the_editor_names_the_copy)
-    editing = Editing(visitor.open(EDIT.replace("250", "30"))).choose(1).click(spots[0]).saved()
-    visitor.page.wait_for_url(re.compile("plan=own-"))
-    visitor.reload()
-    assert moved(editing.saved(), start) == {spots[0]}
+def test_an_address_that_fell_back_is_mended_and_a_tuned_plan_gets_another_seed(visit, start, spots):
+    visitor, sockets, path = visit("_stcore/health"), [], EDIT.replace("250", "30")
+    visitor.page.route_web_socket("**/stream", lambda socket: (socket.connect_to_server(), sockets.append(socket)))
+    editing = Editing(visitor.open(path).see("At the start")).choose(1).click(spots[0]).saved()
+    late = ForwardMsg(metadata={"cacheable": False}, page_info_changed={"query_string": path.partition("?")[2]})
+    sockets[0].send(late.SerializeToString())
+    visitor.page.wait_for_function("location.search.includes('plan=cracked')")
+    editing.click(spots[2]).saved().visitor.reload()
+    assert moved(editing.saved(), start) == {spots[0], spots[2]}
 
     # Whoever edits it from a share link is not shown the neutral plans that it was edited against.
     cookies = {cookie["name"]: cookie["value"] for cookie in visitor.context.cookies()}
     secret = Work(Folder.of_token(cookies[COOKIE])).share(visitor.param("plan"))
     visitor.context.clear_cookies()
-    visitor.open(EDIT.replace("250", "30").replace("cracked", f"shared-{secret}"))
+    visitor.open(path.replace("cracked", f"shared-{secret}"))
     editing.saved().choose(1).click(spots[1]).saved()
     (theirs,) = [cookie["value"] for cookie in visitor.context.cookies() if cookie["name"] == COOKIE]
     (entry,) = Work(Folder.of_token(theirs)).entries("plan").values()
