@@ -25,7 +25,7 @@ def area_of(state: State, arguments: Namespace, progress: Progress) -> State:
                 "--area plan needs the file of a local plan, and none was found. Check its name, or where the command "
                 "takes no PLAN, give the file itself (--area FILE)."
             )
-        return _ground_of(state, files[0], arguments, progress)
+        return _ground_of(state, str(files[0]), arguments, progress)
     if len(asked) == 1 and _is_file(asked[0]):
         return _ground_of(state, asked[0], arguments, progress)
     return cut_out(state, county_area(state, asked))

@@ -56,7 +56,7 @@ def cut_out(state: State, area: Area | None) -> State:
     members = _members(whole, area)
     name = area.name if area.name.endswith(f" of {whole.name}") else f"{area.name}, {whole.name}"
     take = _taker(whole, area, members)
-    columns = {each.name: take(getattr(whole, each.name)) for each in fields(State)}
+    columns: dict[str, Any] = {each.name: take(getattr(whole, each.name)) for each in fields(State)}
     for key, people in columns["populations"].items():
         for precinct, inside in area.people_inside.items():
             row = np.searchsorted(members, whole.index[precinct])
@@ -67,7 +67,7 @@ def cut_out(state: State, area: Area | None) -> State:
         for blue, red in [take(election.votes)]
         if blue.any() or red.any()
     }
-    labels = {key: tuple(np.array(getattr(whole, key), object)[members]) for key in ("ids", "names")}
+    labels: dict[str, Any] = {key: tuple(np.array(getattr(whole, key), object)[members]) for key in ("ids", "names")}
     counties = tuple(whole.counties[precinct] for precinct in members) if whole.counties else ()
     shapes = whole.shapes and Shapes.of(whole.shapes.crs, whole.shapes.full[members], whole.shapes.display[members])
     graph = _subgraph(whole.graph, members)[0]
@@ -77,14 +77,11 @@ def cut_out(state: State, area: Area | None) -> State:
         graph, bridges = adjacency.bridge_by_order(graph, counties)
     people = int(columns["populations"][whole.population_key].sum())
     notes = [*_area_notes(whole, area, members, people), *_bridge_notes(area, len(bridges)), *_data_notes(whole)]
-    return State(
-        **columns
-        | labels
-        | {"name": name, "area": area, "whole": whole, "seats": {}, "plans": {}, "notes": tuple(notes)}
-        | {"counties": counties, "elections": elections, "graph": graph, "shapes": shapes}
-        | {"measures": whole.measures and _measures(whole.measures, members)}
-        | {"on_boundary": _on_boundary(whole, members), "places": _places(whole, members, shapes)}
-    )
+    columns |= labels | {"name": name, "area": area, "whole": whole, "seats": {}, "plans": {}, "notes": tuple(notes)}
+    columns |= {"counties": counties, "elections": elections, "graph": graph, "shapes": shapes}
+    columns |= {"measures": whole.measures and _measures(whole.measures, members)}
+    columns |= {"on_boundary": _on_boundary(whole, members), "places": _places(whole, members, shapes)}
+    return State(**columns)
 
 
 def positions_in_area(state: State) -> np.ndarray:

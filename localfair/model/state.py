@@ -217,7 +217,9 @@ class State(Result):
 
     def area_summary(self) -> dict[str, str | int] | None:
         """The `area` key of a result's JSON."""
-        return self.area and {"name": self.area.name, "population": int(self.population.sum()), "precincts": self.size}
+        if self.area is None:
+            return None
+        return {"name": self.area.name, "population": int(self.population.sum()), "precincts": self.size}
 
     def to_frame(self) -> "GeoDataFrame":
         """A row for each precinct, in the order of `ids`: its id (`GEOID20`), name, county, people, votes and shape."""

@@ -52,7 +52,8 @@ def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
     inside = np.bincount(shares.col, shares.data * shapely.area(state.shapes.full)[shares.row], len(planar))
     ours = inside > _LEAST_INSIDE * shapely.area(planar)
     if not ours.any() or np.bincount(shares.row, shares.data).sum() < state.size / 10:
-        if (code := state_under(sheet)) not in (None, state.code):
+        is_local = near.all() and inside.sum() > shapely.area(planar).sum() / 2  # That spares loading the gazetteer.
+        if not is_local and (code := state_under(sheet)) not in (None, state.code):
             raise wrong_state(sheet.where, state, str(code))
         if not len(shares.data):
             raise LocalFairError(

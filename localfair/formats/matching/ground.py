@@ -150,7 +150,7 @@ def within_area(choice: Choice) -> Choice:
     problem = f"districts of {where} reach {text.people(beyond)} outside {state.name}"
     if beyond > _MOST_STRAY * total:
         raise other_ground(choice, f"The {problem}.")
-    notes = [warning(f"the {problem}, who are left out.")] if beyond else []
+    notes: list[str] = [warning(f"the {problem}, who are left out.")] if beyond else []
     if len(foreign):
         notes.append(f"Left out: {text.count(len(foreign), 'district')} outside {state.name}.")
     codes = np.where(np.isin(choice.column.codes, foreign), -1, choice.column.codes).astype(np.int16)
