@@ -21,6 +21,8 @@ def commands(audit: Audit, stress: StressTest | None) -> list[str]:
     origin, lines = audit.ensemble.origin, []
     flags = ("districts", "epsilon", "seed", "steps", "burn_in", "chains", "engine")
     drawn = all(flag in origin for flag in flags) and baseline.name(audit.ensemble) != baseline.RESTRICTED
+    # On another population than they were drawn on, the same seed gives other plans.
+    drawn &= origin.get("population", state.population_key) == state.population_key
     if drawn:
         drawing = [word for flag in flags for word in (f"--{flag.replace('_', '-')}", str(origin[flag]))]
         if origin.get("criteria"):
