@@ -3,9 +3,13 @@
 import importlib
 import sys
 import threading
+from pathlib import Path
 
 import filelock
 import pytest
+from conftest import ROOT
+
+from localfair import compiled, kernel_cache
 
 PARTS = """
 from typing import NamedTuple
@@ -57,14 +61,19 @@ def toy(tmp_path, monkeypatch):
         (folder / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr("numba.config.CACHE_DIR", "")
-    return folder
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(kernel_cache, "PACKAGE", folder)
+    monkeypatch.setattr(kernel_cache, "KERNEL_SOURCES", (".",))
+    monkeypatch.setattr(compiled, "KERNELS", [])
+    yield folder
+    kernel_cache.folder.cache_clear()
 
 
 def imported():
     """The caller, as a new process would import it."""
     for name in ("toy", "toy.parts", "toy.caller"):
         sys.modules.pop(name, None)
+    kernel_cache.folder.cache_clear()
     return importlib.import_module("toy.caller")
 
 
@@ -92,7 +101,7 @@ def test_an_edit_in_another_file_is_compiled_in(toy):
     ):
         edit(toy, old, new)
         assert run() == (answer, False), new
-    assert len(list(toy.glob("__pycache__/*.callee.*.nbc"))) == 1
+    assert len(list(toy.rglob("*.callee-*.nbc"))) == 1
 
 
 def test_an_edit_after_the_import_does_not_get_the_old_code_filed_under_it(toy):
@@ -103,7 +112,7 @@ def test_an_edit_after_the_import_does_not_get_the_old_code_filed_under_it(toy):
 
 def test_a_damaged_file_is_compiled_again(toy):
     run()
-    for path in toy.glob("__pycache__/*.nbc"):
+    for path in toy.rglob("*.nbc"):
         path.write_bytes(path.read_bytes()[:100])
     assert [run(), run()] == [(11_111, False), (11_111, True)]
 
@@ -112,7 +121,22 @@ def test_a_kernel_that_another_process_is_compiling_is_waited_for(toy):
     caller, done = imported(), threading.Event()
     run(caller)
     waiter = threading.Thread(target=lambda: (run(), done.set()))
-    with filelock.FileLock(caller.total._cache._lock.lock_file):
+    with filelock.FileLock(Path(caller.total.stats.cache_path, "caller.total-lock")):
         waiter.start()
         assert not done.wait(0.5)
     assert done.wait(60)
+
+
+def test_a_full_disk_does_not_stop_a_kernel(toy, monkeypatch):
+    def no_room(*_):
+        raise OSError(28, "No space left on device")
+
+    caller = imported()
+    monkeypatch.setattr("os.replace", no_room)
+    assert run(caller) == (11_111, False)
+
+
+def test_every_kernel_lies_in_the_source_that_is_hashed():
+    package = ROOT / "localfair"
+    compiling = [path for path in package.rglob("*.py") if "from localfair.compiled import" in path.read_text("utf-8")]
+    assert {path.relative_to(package).parts[0] for path in compiling} - {"cli"} <= set(kernel_cache.KERNEL_SOURCES)
