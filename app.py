@@ -4,9 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from localfair.dashboard import frame, library, results, widgets
-from localfair.dashboard.panels import comparison, demographics, downloads, embed, lookup, maps, provisional, selection
-from localfair.figures import charts, scenes, tables
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results
+from localfair.dashboard.panels import demographics, downloads, embed, home, lookup, maps, provisional, selection
+from localfair.dashboard.saved import library
+from localfair.figures.charts import plots
+from localfair.figures.maps import scenes
+from localfair.figures.tables import audit_tables
 from localfair.model import Outcome
 from localfair.wording import baseline, finding, seats, words
 from localfair.wording.words import TERMS
@@ -31,13 +35,13 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
 
     audit, chosen = whole.at(view.c), None
     with top:
-        comparison.show_finding(audit)
+        home.show_finding(audit)
     with side, st.container(gap="xsmall"):
-        shown = comparison.pick_finding(view, audit)
+        shown = home.pick_finding(view, audit)
         if shown == finding.SEATS:
-            comparison.list_gaps(audit)
+            home.list_gaps(audit)
         else:
-            chosen = comparison.list_complaints(audit)
+            chosen = home.list_complaints(audit)
         found = lookup.look_up(audit)
         if audit.all_groups and shown == finding.COMPLAINTS:
             selection.threshold_slider(view.c)
@@ -47,13 +51,13 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
     with map_box:
         maps.show(replace(close_up or whole_map, marked=found), clickable=True)
         widgets.aside(*finding.small_print(audit))
-        if audit.doubts or finding.more_plans_may_help(audit.placing):
+        if audit.doubts or finding.more_plans_may_help(audit.findings):
             results.offer_more_plans(audit.ensemble, type="tertiary")
 
     st.subheader(f"How it compares with {baseline.name(audit.ensemble)}", anchor=False, help=TERMS["neutral"])
     left, right = st.columns(2, gap="large")
     with left:
-        comparison.show_detail(audit)
+        home.show_detail(audit)
     by_rank = st.container()
 
     st.subheader("Take it away", anchor=False)
@@ -73,14 +77,14 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
 
     frame.wait_for_map(state)
     with right:
-        widgets.chart(charts.unfairness_curve(whole, view.c), "curve")
+        widgets.chart(plots.unfairness_curve(whole, view.c), "curve")
         widgets.aside("Severity is the area under this plan's line. One that stays high means lopsided complaints.")
-    if not audit.placing.obstacle:
+    if not audit.findings.obstacle:
         with by_rank:
             st.subheader("Districts in order of their vote", anchor=False)
             widgets.aside(seats.BY_RANK)
-            widgets.chart(charts.districts_by_rank(audit), "districts-by-rank")
+            widgets.chart(plots.districts_by_rank(audit), "districts-by-rank")
     st.subheader("Districts", anchor=False)
-    widgets.table(tables.district_table(audit), f"{state.name} {plan.name} districts")
+    widgets.table(audit_tables.district_table(audit), f"{state.name} {plan.name} districts")
     demographics.show(audit)
     widgets.notes(audit.notes)

@@ -7,7 +7,7 @@ from common import ROOT, SHARED, report, with_california
 
 import localfair as lf
 from localfair import text
-from localfair.audit.ensemble import Audit
+from localfair.audit.plan_audit import Audit
 from localfair.audit.second_baseline import audit_against, second_baseline
 from localfair.model import Plan, State
 from localfair.sources import catalogue, states
@@ -62,7 +62,7 @@ def audits_of(code: str) -> dict[str, Audit]:
 
 
 def row(audit: Audit, second: Audit) -> list[str]:
-    own, other = audit.placing, second.placing
+    own, other = audit.findings, second.findings
     changes = [f"Seats: {seats.name(other.expected)}"] if seats.name(other.expected) != seats.name(own.expected) else []
     changes += [f"Complaints: {finding.LABELS[other.finding]}"] if other.finding != own.finding else []
     cells = [
@@ -86,7 +86,7 @@ def main() -> None:
             rows.append(f"| {' | '.join(cells)} |")
             agree[not cells[-1]] += 1
             if MISSES.get(code) == key:
-                first = finding.statements(audit.placing)[0]
+                first = finding.statements(audit.findings)[0]
                 misses[code] = " ".join([first.lead, *first.details])
             if audit.outcome.plan.exact_counts:
                 exact.add(code)

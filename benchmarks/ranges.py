@@ -6,7 +6,7 @@ import numpy as np
 from common import report
 
 import localfair as lf
-from localfair.model.placing import Estimate
+from localfair.model.findings import Estimate
 
 SEEDS = range(11, 19)
 """The rule for the ranges was chosen on seeds 1 to 9, so it is tested on others."""
@@ -30,11 +30,11 @@ def main() -> None:
         ensembles = [lf.generate_ensemble(state, seed=seed) for seed in SEEDS]
         extra = lf.generate_ensemble(state, plans=NEUTRAL_PLANS, seed=max(SEEDS) + 1)
         plans = [*(lf.enacted_plan(state, key) for key in keys), *map(extra.plan, range(NEUTRAL_PLANS))]
-        by_seed = [[lf.audit_plan(state, plan, ensemble).placing for plan in plans] for ensemble in ensembles]
+        by_seed = [[lf.audit_plan(state, plan, ensemble).findings for plan in plans] for ensemble in ensembles]
         neutral: list[bool] = []
-        for index, placings in enumerate(zip(*by_seed)):
-            ranks = [placing.rank for placing in placings]
-            if not any(placing.severity for placing in placings):
+        for index, all_findings in enumerate(zip(*by_seed)):
+            ranks = [findings.rank for findings in all_findings]
+            if not any(findings.severity for findings in all_findings):
                 continue  # With no group under any seed, every rank is 0: that would be a free pass.
             if index < len(keys):
                 hits["enacted plans' ranks"] += covered(ranks)
@@ -48,10 +48,13 @@ def main() -> None:
                 neutral += covered(ranks)
         hits["neutral plans' ranks"] += neutral
         report(f"{code}, neutral plans", f"covering {np.mean(neutral):.0%}")
-        clear = [placings[0].clear for placings in by_seed]
-        hits["shares with no group"] += covered(clear)
-        shares = [each.share for each in clear]
-        report(f"{code}, no group", f"{min(shares):.0%} to {max(shares):.0%}, covering {np.mean(covered(clear)):.0%}")
+        share_without_complaint = [all_findings[0].share_without_complaint for all_findings in by_seed]
+        hits["shares with no group"] += covered(share_without_complaint)
+        shares = [each.share for each in share_without_complaint]
+        report(
+            f"{code}, no group",
+            f"{min(shares):.0%} to {max(shares):.0%}, covering {np.mean(covered(share_without_complaint)):.0%}",
+        )
     for what, found in hits.items():
         report(f"All {what}", f"{np.mean(found):.0%} of {len(found):,} pairs of seeds", bool(np.mean(found) >= TARGET))
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from localfair import display as _display
 from localfair.version import __version__ as __version__
 
-_display.load = lambda: importlib.import_module("localfair.figures.notebook")
+_display.load = lambda: importlib.import_module("localfair.figures.documents.notebook")
 
 _HOMES = {
     "errors": ("LocalFairError", "Cancelled"),
@@ -23,26 +23,26 @@ _HOMES = {
     "metrics.table": ("plan_metrics",),
     "sampling.criteria": ("Criteria",),
     "sampling.runner": ("generate_ensemble",),
-    "audit.ensemble": ("audit_plan",),
+    "audit.plan_audit": ("audit_plan",),
     "audit.ranking": ("rank_plans",),
     "audit.trust": ("diagnose",),
     "stress.runner": ("stress_test",),
     "drawing.draw": ("draw_plans",),
     "drawing.repair": ("repair_plan",),
-    "figures.report": ("write_report",),
+    "figures.documents.report": ("write_report",),
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 
 # Type checkers and editors cannot follow `__getattr__`, so they see the same names as imports.
 if TYPE_CHECKING:
-    from localfair.audit.ensemble import audit_plan as audit_plan
+    from localfair.audit.plan_audit import audit_plan as audit_plan
     from localfair.audit.ranking import rank_plans as rank_plans
     from localfair.audit.trust import diagnose as diagnose
     from localfair.drawing.draw import draw_plans as draw_plans
     from localfair.drawing.repair import repair_plan as repair_plan
     from localfair.errors import Cancelled as Cancelled
     from localfair.errors import LocalFairError as LocalFairError
-    from localfair.figures.report import write_report as write_report
+    from localfair.figures.documents.report import write_report as write_report
     from localfair.formats.communities import read_communities as read_communities
     from localfair.formats.ensembles import read_ensemble as read_ensemble
     from localfair.formats.ensembles import write_ensemble as write_ensemble

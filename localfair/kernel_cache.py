@@ -51,11 +51,12 @@ def folder() -> Path | None:
 def keep_on_disk(kernel: Any) -> None:
     """Give a kernel its cache. Other code in the process keeps its own setting of numba's folder."""
     if kept_in := folder():
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kept_in)
+        config: Any = numba.config  # Its settings are made at run time, so a type checker knows none.
+        theirs, config.CACHE_DIR = config.CACHE_DIR, str(kept_in)
         try:
             kernel.enable_caching()
         finally:
-            numba.config.CACHE_DIR = theirs
+            config.CACHE_DIR = theirs
         kernel.compile = partial(_compile_in_turn, kernel, kernel.compile)
 
 

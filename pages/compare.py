@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from localfair.dashboard import frame, params
+from localfair.dashboard import frame
 from localfair.dashboard.panels import communities, many_plans, selection, two_plans
+from localfair.dashboard.url import params
 
 MODES = {"two": "Two plans", "many": "Many plans", "communities": "Communities"}
 

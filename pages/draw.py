@@ -2,9 +2,12 @@
 
 import streamlit as st
 
-from localfair.dashboard import frame, library, params, widgets
+from localfair.dashboard import frame, widgets
 from localfair.dashboard.panels import downloads, maps, proposals, selection
-from localfair.figures import scenes, tables
+from localfair.dashboard.saved import library
+from localfair.dashboard.url import params
+from localfair.figures.maps import scenes
+from localfair.figures.tables import audit_tables
 from localfair.model import Outcome
 from localfair.wording import drawing as wording
 from localfair.wording import words
@@ -42,7 +45,7 @@ with frame.page("Draw a fair plan", "If this plan is unfair, what could be adopt
         proposals.moves(drawing, proposal)
     st.subheader("Before and after" if drawing.original else "Its measures", anchor=False)
     widgets.table(
-        tables.metric_table(columns, election), f"{state.name} {plan.name} measures", height="content", width=700
+        audit_tables.metric_table(columns, election), f"{state.name} {plan.name} measures", height="content", width=700
     )
     if proposal.before and not drawing.original:
         widgets.aside(words.RAGGED)

@@ -5,11 +5,14 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
-from localfair.audit.placing import share_without_complaint
+from localfair.audit.plan_ranks import share_without_complaint
 from localfair.audit.ranking import PAPER_THRESHOLDS
-from localfair.dashboard import frame, neutral, results, widgets
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import downloads, ensembles, selection
-from localfair.figures import charts, tables
+from localfair.dashboard.url import neutral
+from localfair.figures.charts import plots
+from localfair.figures.tables import audit_tables
 from localfair.wording import baseline, finding
 
 with frame.page("Generate and explore", "Draw plans at random, blind to votes, and see which are locally fair."):
@@ -43,7 +46,7 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     )
     st.subheader("Ranking", anchor=False)
     widgets.aside("Least severe first. Tick a row to open it on the map; click a heading to sort.")
-    table = tables.ranking_table(ranking, view.c, results.metrics(state, plans, election), election)
+    table = audit_tables.ranking_table(ranking, view.c, results.metrics(state, plans, election), election)
     ensembles.ranking_with_map(view, table, plans, pool)
     downloads.ensemble(state, plans)
 
@@ -52,7 +55,7 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
         st.subheader("Plans with no group found", anchor=False)
         shares = (f"{text.percent(ranking.fair_share(c))} at {text.setting(c)}" for c in PAPER_THRESHOLDS)
         widgets.say(f"By the majority needed: {text.listing(shares)}.")
-        widgets.chart(charts.fair_share_chart(ranking), "fair-share")
+        widgets.chart(plots.fair_share_chart(ranking), "fair-share")
     with right:
         st.subheader("Are there enough plans?", anchor=False)
         ensembles.trust(state, pool, election)

@@ -5,9 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import frame, params, results, widgets
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import maps, selection
-from localfair.figures import hot_spots, scenes
+from localfair.dashboard.url import params
+from localfair.figures.maps import hot_spots, scenes
 from localfair.wording import baseline, words
 
 SIDES = {"both": None, "blue": 0, "red": 1}

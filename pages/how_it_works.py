@@ -6,7 +6,7 @@ import streamlit as st
 
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.panels import selection
-from localfair.figures import example
+from localfair.figures.maps import example
 from localfair.wording import finding, words
 
 with frame.page("How it works", "Local fairness in three minutes."):

@@ -5,8 +5,11 @@ from functools import partial
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import frame, library, params, waiting, widgets
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import waiting
 from localfair.dashboard.panels import state_form, uploads
+from localfair.dashboard.saved import library
+from localfair.dashboard.url import params
 from localfair.formats.own_state.importing import import_state
 from localfair.formats.own_state.preview import preview
 from localfair.model import native

@@ -5,9 +5,12 @@ from functools import partial
 import streamlit as st
 
 from localfair.audit import robustness
-from localfair.dashboard import frame, neutral, params, results, waiting, widgets
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import selection
-from localfair.figures import charts, histograms, tables
+from localfair.dashboard.url import neutral, params
+from localfair.figures.charts import histograms, plots
+from localfair.figures.tables import audit_tables
 from localfair.sources import credits
 from localfair.wording import baseline, words
 from localfair.wording import robustness as wording
@@ -22,9 +25,9 @@ with frame.page("Robustness", "Would the findings survive a different election?"
     widgets.finding(audit, subject=True)
     st.subheader("This plan in every election", anchor=False)
     rows = waiting.need("elections", results.key_of("elections", audit), partial(robustness.in_every_election, audit))
-    contests = [row.placing for row in rows if not row.election.caution]
+    contests = [row.findings for row in rows if not row.election.caution]
     widgets.say(wording.across_elections(contests, len(rows) - len(contests), election.sides))
-    widgets.table(tables.election_table(rows), f"{state.name} elections", height="content")
+    widgets.table(audit_tables.election_table(rows), f"{state.name} elections", height="content")
     widgets.aside(
         f"In each election the plan is ranked among the same {len(audit.ensemble):,} "
         f"{baseline.name(audit.ensemble)}. Brackets give the range that other such plans could give, and a close "
@@ -47,7 +50,7 @@ with frame.page("Robustness", "Would the findings survive a different election?"
         )
         widgets.say(wording.swing(swings[points], points))
         unfairness = [recount.unfairness for recount in swings.values()]
-        widgets.chart(charts.line_chart(SWINGS, unfairness, ("Swing, in points", "Unfairness"), "+d", points), "swing")
+        widgets.chart(plots.line_chart(SWINGS, unfairness, ("Swing, in points", "Unfairness"), "+d", points), "swing")
         widgets.aside(words.TERMS["unfairness"], "It jumps where a district changes hands.")
     with right:
         st.subheader("If turnout varies", anchor=False)
@@ -58,7 +61,7 @@ with frame.page("Robustness", "Would the findings survive a different election?"
                 results.key_of("turnout", audit, seed),
                 lambda p: robustness.hold_probabilities(audit, audit.complaints, seed=seed, progress=p),
             )
-            table = tables.group_table(audit.complaints)[["Around", "Party", "Strength"]].assign(
+            table = audit_tables.group_table(audit.complaints)[["Around", "Party", "Strength"]].assign(
                 **{"Holds in": chances}
             )
             widgets.say(wording.holds(chances[0]))
@@ -81,9 +84,7 @@ with frame.page("Robustness", "Would the findings survive a different election?"
         with box:
             histogram = histograms.cross_election(rankings[chooser], rankings[scorer], view.c, chooser.title)
             st.markdown(f"**Chosen by {widgets.plain(chooser.title)}, scored by {widgets.plain(scorer.title)}**")
-            widgets.chart(
-                charts.histogram_chart(histogram), f"cross-{chooser.key}", credits.votes_credit(state, second)
-            )
+            widgets.chart(plots.histogram_chart(histogram), f"cross-{chooser.key}", credits.votes_credit(state, second))
             widgets.lines(histogram.sentences())
     widgets.aside(
         "Green bars to the left of the grey ones mean that fairness carries over. A handful of plans says little."

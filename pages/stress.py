@@ -2,9 +2,12 @@
 
 import streamlit as st
 
-from localfair.dashboard import frame, neutral, results, waiting, widgets
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads, maps, selection, stress, trees
-from localfair.figures import charts, scenes
+from localfair.dashboard.url import neutral
+from localfair.figures.charts import plots
+from localfair.figures.maps import scenes
 from localfair.stress.floors import ensemble_compactness
 from localfair.stress.runner import stress_test
 from localfair.wording import baseline, words
@@ -73,7 +76,7 @@ with frame.page(
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader(f"Against {test.compared_with}", anchor=False, help=words.TERMS["neutral"])
-        widgets.chart(charts.baseline_chart(test), "baseline")
+        widgets.chart(plots.baseline_chart(test), "baseline")
     if scores:
         with right:
             st.subheader("Strength at each compactness", anchor=False)

@@ -3,10 +3,12 @@
 import pandas as pd
 import streamlit as st
 
-from localfair.dashboard import frame, neutral, results, widgets
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import selection
-from localfair.dashboard.view import rivals
-from localfair.figures import charts, histograms
+from localfair.dashboard.url import neutral
+from localfair.dashboard.url.view import rivals
+from localfair.figures.charts import histograms, plots
 from localfair.metrics.table import plan_metrics
 from localfair.wording import baseline
 
@@ -28,7 +30,7 @@ with frame.page("Trade-offs", "Do the locally fairest plans cost anything in sea
         with row[index % 2]:
             st.subheader(widgets.plain(histogram.metric.title), anchor=False)
             widgets.aside(histogram.metric.meaning)
-            widgets.chart(charts.histogram_chart(histogram), key)
+            widgets.chart(plots.histogram_chart(histogram), key)
             widgets.lines(histogram.sentences())
     st.divider()
     widgets.download_table(

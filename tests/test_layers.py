@@ -1,6 +1,7 @@
 """Imports point one way: between packages, and between the modules inside each."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from conftest import ROOT
@@ -68,3 +69,9 @@ def test_only_the_fronts_know_streamlit_and_only_one_module_its_insides():
         assert not used or part(name, 1) in ("cli", "dashboard"), name
         private = [other for other in used if part(other, 1) in ("runtime", "web") or part(other, 2) == "v1"]
         assert not private or name in ("localfair.dashboard.unofficial", "localfair.cli.serve"), name
+
+
+def test_no_two_classes_share_a_name():
+    trees = [ast.parse(path.read_text("utf-8")) for path in MODULES.values()]
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, uses in names.items() if uses > 1] == []

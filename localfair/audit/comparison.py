@@ -5,8 +5,8 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from localfair import text
-from localfair.audit.ensemble import Audit
 from localfair.audit.groups import SAME_COMPLAINT, Group, overlap
+from localfair.audit.plan_audit import Audit
 from localfair.model import Plan, State
 
 _NOBODY = 1e-9

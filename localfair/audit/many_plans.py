@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from localfair.audit.comparison import moved_people
-from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.plan_audit import Audit, audit_plan
 from localfair.audit.ranking import Ranking, rank_plans
 from localfair.audit.trust import comparison_notes
 from localfair.cache import digest
@@ -22,7 +22,7 @@ from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.model.communities import Communities
 from localfair.model.demographics import DEMOGRAPHICS
-from localfair.model.placing import Placing
+from localfair.model.findings import Findings
 from localfair.model.tuning import is_among
 from localfair.notes import warnings_among
 from localfair.progress import Progress, part, silent
@@ -39,7 +39,7 @@ class PlanRow:
     name: str
     status: str
     """`AUDITED`, or why the plan was not, in a sentence or two."""
-    placing: Placing | None = None
+    findings: Findings | None = None
     strongest: str = ""
     metrics: dict[str, Any] = field(default_factory=dict)
     """The columns of `plan_metrics`."""
@@ -58,9 +58,9 @@ class PlanRow:
     """Whether its real lines may run through precincts that are counted whole."""
 
     @property
-    def ranked(self) -> Placing | None:
-        """The placing, if the plan has findings."""
-        return self.placing if self.placing and not self.placing.obstacle else None
+    def ranked(self) -> Findings | None:
+        """The findings, if the plan has findings."""
+        return self.findings if self.findings and not self.findings.obstacle else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +122,7 @@ def audit_each(
         return PlanRow(
             name,
             AUDITED,
-            audit.placing,
+            audit.findings,
             finding.complaint_cell(audit.all_complaints),
             plan_metrics(state, plan, election).to_dict("records")[0],
             float(np.abs(deviations(state, plan)).max()),

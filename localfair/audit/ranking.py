@@ -7,13 +7,13 @@ import numpy as np
 
 from localfair import text
 from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble_scores import THRESHOLDS, Question, Scores, scores_of
 from localfair.audit.groups import threshold
-from localfair.audit.scores import THRESHOLDS, Question, Scores, scores_of
-from localfair.audit.scoring import EXCESS_SCALE
+from localfair.audit.ranking_kernels import EXCESS_SCALE
 from localfair.audit.trust import comparison_notes, feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, State
-from localfair.model.placing import Standing
+from localfair.model.findings import Standing
 from localfair.model.result import Result
 from localfair.progress import Progress, silent
 from localfair.wording import baseline

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from localfair.model import Ensemble
-from localfair.model.placing import Estimate
+from localfair.model.findings import Estimate
 
 BATCHES = 16
 RESAMPLES = BATCHES + 1

@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from localfair.audit.candidates import candidates_of
-from localfair.audit.ensemble import Audit, audit_plan
-from localfair.audit.found import aggrieved_voters, find_groups
 from localfair.audit.groups import Group, deviating_group, distinct_complaints
+from localfair.audit.plan_audit import Audit, audit_plan
+from localfair.audit.plan_groups import aggrieved_voters, find_groups
 from localfair.model import BLUE, Election, Outcome
-from localfair.model.placing import Placing
+from localfair.model.findings import Findings
 from localfair.progress import Progress, part, silent
 
 Key = TypeVar("Key")
@@ -36,11 +36,11 @@ class Recount:
         return self.complaints[0].strength if self.complaints else None
 
 
-class Summary(NamedTuple):
+class ElectionResult(NamedTuple):
     """The part of an audit that one row of a table needs."""
 
     election: Election
-    placing: Placing
+    findings: Findings
     strongest: tuple[Group, ...]
     """The strongest complaint, if there is one."""
     unfairness: float
@@ -62,14 +62,14 @@ def under_each(audit: Audit, elections: Mapping[Key, Election], progress: Progre
     return recounts
 
 
-def in_every_election(audit: Audit, progress: Progress = silent) -> list[Summary]:
+def in_every_election(audit: Audit, progress: Progress = silent) -> list[ElectionResult]:
     """The whole finding, with the neutral plans ranked again, in each of the state's elections."""
     state, plan, basis = audit.outcome.state, audit.outcome.plan, audit.outcome.election.basis
     summaries = []
     for done, key in enumerate(state.elections):
         stage = part(progress, done / len(state.elections), (done + 1) / len(state.elections), "Auditing each election")
         each = audit_plan(state, plan, audit.ensemble, state.election(key, basis=basis), c=audit.c, progress=stage)
-        summaries.append(Summary(each.outcome.election, each.placing, each.all_complaints[:1], each.unfairness))
+        summaries.append(ElectionResult(each.outcome.election, each.findings, each.all_complaints[:1], each.unfairness))
     return summaries
 
 

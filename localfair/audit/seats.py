@@ -13,7 +13,7 @@ from localfair.geography.places import surroundings
 from localfair.metrics.seats import blue_shares, expected_seats, win_chances
 from localfair.metrics.tallies import precinct_means, tally
 from localfair.model import Election, Ensemble, Outcome, State
-from localfair.model.placing import OUTER, ExpectedSeats
+from localfair.model.findings import OUTER, ExpectedSeats
 from localfair.progress import in_parallel
 
 _NOBODY = 1e-9

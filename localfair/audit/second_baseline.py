@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.plan_audit import Audit, audit_plan
 from localfair.progress import Progress, part, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.recipe import Recipe
@@ -12,19 +12,19 @@ from localfair.wording import baseline
 MOST_PLANS = 1000
 
 
-class Baseline(NamedTuple):
+class SecondBaseline(NamedTuple):
     recipe: Recipe
     plans: int
 
 
-def second_baseline(audit: Audit) -> Baseline | None:
+def second_baseline(audit: Audit) -> SecondBaseline | None:
     """County-aware plans for an audit against neutral ones or a file, and standard ones for any other.
 
     None where there is nothing to add: the plan has no finding, or the state has no counties.
     """
     state, ensemble = audit.outcome.state, audit.ensemble
     county_aware = baseline.name(ensemble) in (baseline.NEUTRAL, baseline.FROM_A_FILE)
-    if audit.placing.obstacle or (county_aware and len(set(state.counties)) < 2):
+    if audit.findings.obstacle or (county_aware and len(set(state.counties)) < 2):
         return None
     recipe = Recipe.of(
         state,
@@ -33,10 +33,10 @@ def second_baseline(audit: Audit) -> Baseline | None:
         seed=ensemble.origin.get("seed", 1),
         criteria=Criteria(county_aware=county_aware),
     )
-    return Baseline(recipe, min(len(ensemble), MOST_PLANS))
+    return SecondBaseline(recipe, min(len(ensemble), MOST_PLANS))
 
 
-def audit_against(audit: Audit, other: Baseline, progress: Progress = silent) -> Audit:
+def audit_against(audit: Audit, other: SecondBaseline, progress: Progress = silent) -> Audit:
     state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
     ensemble = run_recipe(state, other.recipe, other.plans, progress=part(progress, 0, 0.9))
     return audit_plan(state, plan, ensemble, election, c=audit.c, progress=part(progress, 0.9, 1))

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from localfair.audit.candidates import PLANS_TOGETHER, candidates_of
+from localfair.audit.ensemble_scores import Question, Scores, scores_of
 from localfair.audit.memo import remembered
 from localfair.audit.resampling import known_chains
-from localfair.audit.scores import Question, Scores, scores_of
 from localfair.errors import LocalFairError
 from localfair.metrics.compactness import district_scores
 from localfair.metrics.tallies import tally_cut

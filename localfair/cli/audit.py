@@ -23,8 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> options.Output:
-    from localfair.audit.ensemble import audit_plan
     from localfair.audit.groups import threshold
+    from localfair.audit.plan_audit import audit_plan
     from localfair.cli import inputs
     from localfair.metrics.comparable import blaming_the_plan
     from localfair.metrics.table import plan_metrics
@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> options.Output:
     threshold(arguments.c)
     state = inputs.state_of(arguments)
     if arguments.embed:
-        from localfair.figures import embed
+        from localfair.figures.documents import embed
 
         embed.require_shapes(state)
     election, plan = inputs.election_of(state, arguments), inputs.plan_of(state, arguments)
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> options.Output:
             stress = stress_test(state, plan, ensemble, election, c=arguments.c, seed=arguments.seed, progress=progress)
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
     lines = [finding.subject(audit.outcome), *finding.headline(audit).lines, *audit.sentences()[1:]]
-    if finding.more_plans_may_help(audit.placing) and not arguments.ensemble:
+    if finding.more_plans_may_help(audit.findings) and not arguments.ensemble:
         lines.append(f"For more plans, add --plans {2 * len(ensemble)}.")
     if counts := audit.community_counts:
         lines += [
@@ -71,7 +71,7 @@ def run(arguments: Namespace) -> options.Output:
         data["stress"] = stress.to_dict()
         lines += ["Stress test:", *stress.sentences()]
     if arguments.report:
-        from localfair.figures.report import write_report
+        from localfair.figures.documents.report import write_report
 
         with inputs.progress_bar() as progress:
             write_report(audit, Path(arguments.report), stress=stress, progress=progress)

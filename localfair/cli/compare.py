@@ -8,8 +8,8 @@ from localfair.cli import communities, options
 from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
-    from localfair.audit.ensemble import Audit
     from localfair.audit.many_plans import PlanTable
+    from localfair.audit.plan_audit import Audit
     from localfair.formats.many_plans import Unread
     from localfair.model import Plan, State
 
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.audit.groups import threshold
     from localfair.audit.many_plans import audit_each, usual_districts
     from localfair.cli import inputs
-    from localfair.figures import community_tables, many_plans
+    from localfair.figures.tables import community_tables, many_plans
     from localfair.formats.export import table_csv
     from localfair.model import Plan
     from localfair.model.tuning import fresh_seed
@@ -92,7 +92,8 @@ def _read(state: "State", arguments: Namespace) -> list["Plan | Unread"]:
     from localfair.formats.many_plans import Unread, plan_in, read_each
     from localfair.formats.opening.uploads import SHAPEFILE_EXTRAS, SHAPEFILE_PARTS, gather, title_of
     from localfair.progress import part
-    from localfair.sources import exact, states
+    from localfair.sources import states
+    from localfair.sources.blocks import block_sources
 
     names = [each for name in arguments.plan for each in _inside(name)]
     shapefiles = {Path(name).with_suffix("") for name in names if name.lower().endswith(".shp")}
@@ -114,7 +115,7 @@ def _read(state: "State", arguments: Namespace) -> list["Plan | Unread"]:
                     found.append(item)
                     continue
                 try:
-                    found.append(exact.counted(state, plan_in(item), arguments.exact_counts))
+                    found.append(block_sources.counted(state, plan_in(item), arguments.exact_counts))
                 except LocalFairError as error:
                     found.append(Unread(plan_in(item).name, error))
     return found
@@ -134,15 +135,15 @@ def _inside(name: str) -> list[str]:
 def _lines(table: "PlanTable") -> list[str]:
     """A short paragraph for each plan, since the table is too wide for a terminal."""
     from localfair import text
-    from localfair.figures import many_plans
+    from localfair.figures.tables import many_plans
     from localfair.wording import baseline, finding, seats
 
     lines = [f"{table.state.name} · {text.count(len(table.rows), 'plan')} · {table.election.title} votes", ""]
     for row in table.rows:
-        if row.placing is None:
+        if row.findings is None:
             continue
         strongest = [f"Strongest: {row.strongest}."] if row.strongest else []
-        found = finding.statements(row.placing, table.election.sides, baseline.name(table.ensemble), strongest)
+        found = finding.statements(row.findings, table.election.sides, baseline.name(table.ensemble), strongest)
         close = row.ranked and [finding.close_call(row.ranked), seats.close_call(row.ranked.expected)]
         said = [*map(str, found), *filter(None, close or ())]
         lines += [

@@ -164,7 +164,8 @@ def _writable(name: str, folder: Path) -> Check:
 
 
 def _data() -> Iterator[Check]:
-    from localfair.sources import download, releases
+    from localfair.sources.downloading import download
+    from localfair.sources.precincts import releases
 
     here = {code: found[0] for code, listing in catalogue.listings().items() if (found := releases.at_hand(listing))}
     for release in catalogue.releases():
@@ -186,7 +187,7 @@ def _sources(listing: catalogue.Listing) -> Iterator[Check]:
         return
     from localfair.cli import inputs
     from localfair.progress import part
-    from localfair.sources import download, hosts, transfer
+    from localfair.sources.downloading import download, hosts, transfer
 
     sources, given_up = [*listing.files_of(catalogue.releases()[0]), *listing.other_sources()], set()
     with inputs.progress_bar() as progress:

@@ -27,7 +27,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     from localfair.cli import inputs
     from localfair.sampling.runner import generate_ensemble
-    from localfair.sources import catalogue, download, releases, states
+    from localfair.sources import catalogue, states
+    from localfair.sources.downloading import download
+    from localfair.sources.precincts import releases
 
     rows, lines, refreshed = [], [], set["Source"]()
     for code in arguments.states:
@@ -66,7 +68,8 @@ def _noting(notes: list[str]) -> Iterator[None]:
 
 def _refresh(listing: "Listing", newest: bool, done: set["Source"], notes: list[str], progress: Progress) -> None:
     """Fetch the state's files that are here again, as the Census Bureau replaces them, and the `newest` release."""
-    from localfair.sources import download, releases
+    from localfair.sources.downloading import download
+    from localfair.sources.precincts import releases
 
     for source in listing.other_sources():
         if source not in done and download.at_hand(source):
@@ -80,10 +83,12 @@ def _refresh(listing: "Listing", newest: bool, done: set["Source"], notes: list[
 
 def _fetch_plans(state: "State", exact_counts: bool, notes: list[str], progress: Progress) -> list[str]:
     """Get the enacted plans, and what reading a block file takes. Returns the keys of the plans that are ready."""
-    from localfair.sources import download, exact, states
+    from localfair.sources import states
+    from localfair.sources.blocks import block_sources
+    from localfair.sources.downloading import download
 
     listing, ready = states.listing_of(state), []
-    if listing and not exact.uses_block_groups(state):
+    if listing and not block_sources.uses_block_groups(state):
         with _noting(notes):
             download.fetch(listing.source("blocks"), progress)
     for key in states.enacted_plans(state):

@@ -15,7 +15,8 @@ from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.notes import Note
 from localfair.progress import Clock, Progress
-from localfair.sources import releases, states
+from localfair.sources import states
+from localfair.sources.precincts import releases
 
 QUIET_SECONDS = 1.0
 

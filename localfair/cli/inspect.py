@@ -55,7 +55,7 @@ def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) 
     """As one plan if it is that, and otherwise as the ensemble that `rank` would read."""
     from localfair.cli import inputs
     from localfair.formats import ensembles, plans
-    from localfair.sources import exact
+    from localfair.sources.blocks import block_sources
 
     def ensemble() -> "Ensemble":
         return ensembles.read_ensemble(state, found, graph=arguments.graph, epsilon=arguments.epsilon)
@@ -79,7 +79,9 @@ def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) 
             if len(several := ensemble()) >= _MANY_COLUMNS:
                 return _describe_ensemble(state, several, _ONE_OF_THEM)
     with inputs.progress_bar() as progress:
-        return _describe_plan(reading.with_plan(exact.counted(state, reading.plan, arguments.exact_counts, progress)))
+        return _describe_plan(
+            reading.with_plan(block_sources.counted(state, reading.plan, arguments.exact_counts, progress))
+        )
 
 
 def _describe_plan(reading: "Reading") -> options.Output:

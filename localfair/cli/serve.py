@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.dashboard.unofficial import run_server
 
     # The first visitor would otherwise wait for these. Streamlit components must be imported by a page.
-    for module in ("folium.plugins", "localfair.figures.charts", "localfair.formats.plans"):
+    for module in ("folium.plugins", "localfair.figures.charts.plots", "localfair.formats.plans"):
         importlib.import_module(module)
 
     flags = {"address": arguments.host, "port": arguments.port, "baseUrlPath": arguments.base_url}

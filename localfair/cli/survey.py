@@ -21,12 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     from localfair import storage
     from localfair.cli import inputs
-    from localfair.figures import survey_tables
+    from localfair.figures.tables import survey_tables
     from localfair.formats.export import table_csv
+    from localfair.survey import sentences as wording
     from localfair.survey.request import Survey, listings_named, plan_titles
     from localfair.survey.runner import run_survey
     from localfair.wording import finding, words
-    from localfair.wording import survey as wording
 
     asked = {name: getattr(arguments, name) for name in ("plan", "versus", "election", "plans", "seed", "release")}
     survey, listings = Survey(**asked), listings_named(arguments.states)
@@ -36,10 +36,10 @@ def run(arguments: Namespace) -> options.Output:
     lines = [f"{plan_titles()[survey.plan]}, with the votes of {survey.election}", " ".join(wording.summary(rows))]
     for row in survey_tables.worst_first(rows):
         cells = [row.result.reason]
-        if placing := row.result.ranked:
+        if findings := row.result.ranked:
             strongest = row.result.complaint and f"Strongest: {row.result.complaint}."
             cells = [
-                *map(str, finding.statements(placing, on_complaints=[strongest])),
+                *map(str, finding.statements(findings, on_complaints=[strongest])),
                 wording.change(row) and f"Against {survey.versus}: {wording.change(row)}.",
                 *row.result.warnings,
             ]

@@ -7,8 +7,11 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from localfair.dashboard import params, remedies, sharing, signals, visitor
-from localfair.dashboard.jobs import unexpected
+from localfair.dashboard import signals
+from localfair.dashboard.data import remedies
+from localfair.dashboard.jobs.background import unexpected
+from localfair.dashboard.saved import sharing, visitor
+from localfair.dashboard.url import params
 from localfair.dashboard.widgets import aside, plain, say
 from localfair.errors import LocalFairError
 from localfair.model import State
@@ -78,7 +81,7 @@ def explained() -> Iterator[None]:
 def page(title: str, question: str) -> Iterator[None]:
     st.set_page_config(page_title=f"{title} · localfair", layout="wide", initial_sidebar_state=235)
     st.html(_STYLE)
-    params.restore_insisted()
+    params.restore_forced_params()
     with st.sidebar:
         st.header("localfair", anchor=False)
         for heading, pages in SECTIONS.items():

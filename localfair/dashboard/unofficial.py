@@ -1,4 +1,7 @@
-"""Every use of a private or undocumented part of Streamlit. Look here first when an upgrade breaks the dashboard."""
+"""Every use in Python of a private or undocumented part of Streamlit. Look here first when an upgrade breaks a page.
+
+docs/architecture.md lists the scripts and styles that rely on the structure of Streamlit's pages.
+"""
 
 from pathlib import Path
 
@@ -24,6 +27,11 @@ def serve_folder(name: str, folder: Path | str) -> str:
     Returns its address relative to a component's frame. Call it during each run of a page that needs the files.
     """
     return f"../{declare_component(name, path=folder).name}"
+
+
+def from_the_page(served: str) -> str:
+    """An address from `serve_folder`, for a script that runs in the page itself and not in a frame."""
+    return f"component/{served.removeprefix('../')}"
 
 
 def run_server(script: Path, options: list[str]) -> None:

@@ -11,23 +11,24 @@ import streamlit as st
 
 from localfair import text
 from localfair.audit.groups import Group
-from localfair.dashboard import params
-from localfair.figures import chart_data, tables
+from localfair.dashboard.url import params
+from localfair.figures.charts import chart_data
+from localfair.figures.tables import audit_tables
 from localfair.formats.export import table_csv
 from localfair.model import Election, State
 from localfair.notes import remarks_among, warnings_among
 from localfair.sources import credits
 from localfair.wording import finding as wording
 from localfair.wording import words
-from localfair.wording.facts import Found
+from localfair.wording.facts import AuditFacts
 from localfair.wording.finding import Headline
 
 FINDING_HEADINGS = (wording.COMPLAINTS, wording.SEATS)
 FINDING_WIDTH = 215
 """Pixels for the longest finding. A table would size the column by its first rows."""
 COLUMN_HELP = {
-    tables.AS_BAD: "How many in 100 of the state's neutral plans do as badly as this plan, or worse. Fewer is worse.",
-    tables.SEVERITY: words.TERMS["severity"],
+    audit_tables.AS_BAD: "How many in 100 neutral plans do as badly on complaints, or worse. Fewer is worse.",
+    audit_tables.SEVERITY: words.TERMS["severity"],
     "Strength": words.TERMS["strength"],
     "Strongest": f"The strength of the strongest group. {words.TERMS['strength']}",
     "Unfairness": words.TERMS["unfairness"],
@@ -75,7 +76,7 @@ def banner(headline: Headline, subject: str = "") -> None:
     st.html(f'<div class="verdict {headline.tone}" role="status">{"".join(parts)}</div>')
 
 
-def finding(audit: Found, subject: bool = False) -> None:
+def finding(audit: AuditFacts, subject: bool = False) -> None:
     """An audit's two findings. With `subject`, the box also names the state, plan and election."""
     banner(wording.headline(audit), wording.subject(audit.outcome) if subject else "")
 
@@ -112,7 +113,7 @@ def chart(figure: go.Figure, key: str, credit: str = "", **extra: Any) -> Any:
     title, source = chart_data.title(figure), st.session_state.get("chart-source", "")
 
     def svg() -> bytes:
-        from localfair.figures.chart_svg import chart_svg  # Matplotlib is slow to import.
+        from localfair.figures.charts.chart_svg import chart_svg  # Matplotlib is slow to import.
 
         return chart_svg(figure, f"{source} {credit}".strip())
 
@@ -149,7 +150,7 @@ def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: A
     shown, columns = frame.copy(), {}
     for heading, kind in frame.dtypes.items():
         form = None
-        if heading in (*tables.SHARES, *shares):
+        if heading in (*audit_tables.SHARES, *shares):
             shown[heading], form = 100 * frame[heading], f"%.{_digits(frame[heading])}f%%"
         elif kind.kind in "if":
             form = "%.3f" if kind.kind == "f" else "localized"

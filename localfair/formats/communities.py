@@ -13,7 +13,7 @@ from localfair.formats.matching.community_members import IdColumn
 from localfair.formats.matching.community_names import COMMUNITY, MOST_COMMUNITIES
 from localfair.formats.matching.homes import homes_in
 from localfair.formats.matching.labels import labelled
-from localfair.formats.matching.placement import COUNTIES
+from localfair.formats.matching.matches import COUNTIES
 from localfair.formats.matching.which_state import state_named_by, state_under, wrong_state
 from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode

@@ -16,9 +16,9 @@ from localfair.formats.matching import by_node, long_table
 from localfair.formats.matching.district_column import EXACT, Choice, choose, name_rank
 from localfair.formats.matching.district_files import joined_plans
 from localfair.formats.matching.labels import guard, written
-from localfair.formats.matching.place import place
-from localfair.formats.matching.placement import SHAPES, NotAPlan
+from localfair.formats.matching.matches import SHAPES, NotAPlan
 from localfair.formats.matching.plan_columns import plan_columns
+from localfair.formats.matching.sheets import match_sheet
 from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode
 from localfair.formats.readers.plan_lists import PlanList
@@ -95,14 +95,16 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
         else:
             assert isinstance(content, Sheet)
             try:
-                placement = place(state, content)
+                row_matches = match_sheet(state, content)
             except NotAPlan as error:
                 skipped.append(error)
                 continue
-            if key := long_table.plan_key(placement):
-                plans = long_table.split_plans(placement, key)
+            if key := long_table.plan_key(row_matches):
+                plans = long_table.split_plans(row_matches, key)
             else:
-                choices = [choose(placement, None)] if placement.unit == SHAPES else plan_columns(placement, notes)
+                choices = (
+                    [choose(row_matches, None)] if row_matches.unit == SHAPES else plan_columns(row_matches, notes)
+                )
                 if len(choices) == 1:
                     title = title_of(content.file) + (f" ({content.part})" if content.part else "")
                     reading = verify(choices[0], title if len(found) > 1 else _own_name(choices[0]) or title)
@@ -124,7 +126,7 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
 def _own_name(choice: Choice) -> str:
     """The name of a table's column, if it is a plan's name and not just "District"."""
     generic = name_rank(choice.name) == EXACT or choice.name.startswith("column ")
-    return "" if generic or choice.placement.unit == SHAPES else choice.name
+    return "" if generic or choice.row_matches.unit == SHAPES else choice.name
 
 
 def _folder(sheet: Sheet) -> str:

@@ -20,7 +20,8 @@ from localfair.formats.matching.labels import guard, in_json, written
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
 from localfair.model import Election, Plan, State
-from localfair.sources import credits, lettered
+from localfair.sources import credits
+from localfair.sources.blocks import lettered
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from localfair.errors import AmbiguousColumn, DamagedFile, LocalFairError
 from localfair.formats.ensembles import read_ensemble
 from localfair.formats.matching.district_files import joined_plans
-from localfair.formats.matching.placement import NotAPlan
+from localfair.formats.matching.matches import NotAPlan
 from localfair.formats.opening import archives
 from localfair.formats.opening.uploads import Upload, split_uploads, title_of
 from localfair.formats.plans import inspect_plan

@@ -14,8 +14,8 @@ from localfair.formats.matching.district_files import joined_plans
 from localfair.formats.matching.ground import OtherGround, area_covered
 from localfair.formats.matching.header import require_rows
 from localfair.formats.matching.long_table import plan_key
-from localfair.formats.matching.place import place
-from localfair.formats.matching.placement import BLOCKS, SHAPES, NotAPlan
+from localfair.formats.matching.matches import BLOCKS, SHAPES, NotAPlan
+from localfair.formats.matching.sheets import match_sheet
 from localfair.formats.matching.which_state import state_named_by, state_stated_by, state_under
 from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode
@@ -29,7 +29,9 @@ from localfair.formats.reporting.verify import verify
 from localfair.geography.areas import cut_out
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
-from localfair.sources import catalogue, download, exact, lettered, states
+from localfair.sources import catalogue, states
+from localfair.sources.blocks import block_sources, lettered
+from localfair.sources.downloading import download
 
 _TRIED_ALONE = 3
 
@@ -70,7 +72,7 @@ def read_plan(
         True
     """
     reading = inspect_plan(state, source, district_column=district_column, exact_counts=False)
-    return exact.counted(state, reading.plan, exact_counts, progress)
+    return block_sources.counted(state, reading.plan, exact_counts, progress)
 
 
 def read_area(
@@ -140,7 +142,7 @@ def inspect_plan(
     if best.member:
         notes.insert(0, f"The plan was read from {best.member}.")
     plan = replace(best.plan, notes=(*notes, *best.plan.notes))
-    return best.with_plan(exact.counted(state, plan, exact_counts))
+    return best.with_plan(block_sources.counted(state, plan, exact_counts))
 
 
 def _outcomes(state: State, found: Iterable[Content], column: str | None) -> Iterator[Reading | LocalFairError]:
@@ -190,11 +192,11 @@ def _attempt(state: State, content: Content, column: str | None) -> Reading | Lo
 
 
 def _read_sheet(state: State, sheet: Sheet, column: str | None) -> Reading:
-    placement = place(state, sheet)
+    row_matches = match_sheet(state, sheet)
     try:
-        return verify(choose(placement, column), title_of(sheet.file))
+        return verify(choose(row_matches, column), title_of(sheet.file))
     except LocalFairError:
-        if key := plan_key(placement):
+        if key := plan_key(row_matches):
             raise SeveralPlans(
                 f"{sheet.where} lists several plans, told apart by “{key[0]}”. Use it as an ensemble, or keep the "
                 "rows of one plan."
@@ -276,7 +278,7 @@ def inspect_enacted(
     source, column = listing.source(key), listing.plans[key]["column"]
 
     def measure(path: Path) -> storage.Arrays:
-        choice = choose(place(state, _as_sheet(next(decode(path)))), column)
+        choice = choose(match_sheet(state, _as_sheet(next(decode(path)))), column)
         return {"split": split_precincts(choice), "matched": np.array((choice.tally.assignment >= 0).sum())}
 
     facts = download.prepared(

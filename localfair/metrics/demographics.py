@@ -7,7 +7,7 @@ import numpy as np
 from localfair.metrics.tallies import tally
 from localfair.model import Ensemble, Plan, State
 from localfair.model.demographics import DEMOGRAPHICS, UNIVERSES
-from localfair.model.placing import Seats
+from localfair.model.findings import Seats
 
 LEVELS = {"majority": 50, "over_40": 40}
 """The percentages that a share must be strictly above, by their keys in JSON."""

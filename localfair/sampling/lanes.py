@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from localfair.sampling import packing
+from localfair.sampling import vector_compress
 
 intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 """Kernels call an intrinsic without its first argument, which a type checker cannot know."""
@@ -125,7 +125,7 @@ def store_where(typing: Any, array: Any, position: Any, lanes: Any, wanted: Any)
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer, kind = _pointer(context, builder, signature, arguments)
         items = arguments[2] if kind == _VECTOR else builder.trunc(arguments[2], kind)
-        way = packing.fastest(context.codegen().magic_tuple()[2].split(","))
+        way = vector_compress.fastest(context.codegen().magic_tuple()[2].split(","))
         way(builder, pointer, items, _as_mask(builder, arguments[3]))
 
     return types.void(array, position, lanes, wanted), generate

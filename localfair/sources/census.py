@@ -14,8 +14,8 @@ from localfair.geography.projection import project
 from localfair.metrics import soundness
 from localfair.model import Plan, State
 from localfair.notes import warning
-from localfair.sources import download
 from localfair.sources.catalogue import Listing
+from localfair.sources.downloading import download
 
 MOST_LEFT_OUT = 0.01
 """A Census file that misses more than this share of a state's people is the wrong file."""

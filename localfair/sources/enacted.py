@@ -8,8 +8,9 @@ from localfair import cache
 from localfair.errors import LocalFairError
 from localfair.model import Plan, State, native
 from localfair.progress import Progress, part
-from localfair.sources import download, exact
+from localfair.sources.blocks import block_sources
 from localfair.sources.catalogue import Listing
+from localfair.sources.downloading import download
 
 
 class NotInFile(LocalFairError):
@@ -17,16 +18,16 @@ class NotInFile(LocalFairError):
 
 
 def read_enacted(state: State, listing: Listing, key: str, exact_counts: bool | None, progress: Progress) -> Plan:
-    """The plan `key` of a chamber with several seats. `exact_counts` is as in `sources.exact`."""
+    """The plan `key` of a chamber with several seats. `exact_counts` is as in `block_sources`."""
     if exact_counts:
         plan = _from_blocks(state, listing, key, progress)
-    elif exact_counts is None and exact.is_at_hand(state, key):
+    elif exact_counts is None and block_sources.is_at_hand(state, key):
         try:
             plan = _from_blocks(state, listing, key, progress)
         except NotInFile:
             plan = _from_shapes(state, listing, key, progress)
         except LocalFairError as error:
-            plan = exact.with_failure_note(_from_shapes(state, listing, key, progress), error)
+            plan = block_sources.with_failure_note(_from_shapes(state, listing, key, progress), error)
     else:
         plan = _from_shapes(state, listing, key, progress)
     return replace(plan, multi_member=listing.plans[key]["chamber"] in listing.uneven)
@@ -45,7 +46,7 @@ def _from_shapes(state: State, listing: Listing, key: str, progress: Progress) -
 
 def _from_blocks(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
     """The cache entry is named by the files' sizes and times, so that a national file is not read at every start."""
-    sources, shapes = exact.sources_for(state, key), listing.source(key)
+    sources, shapes = block_sources.sources_for(state, key), listing.source(key)
     for number, source in enumerate(sources):
         if not download.available(source):
             download.fetch(source, part(progress, 0.7 * number / len(sources), 0.7 * (number + 1) / len(sources)))
@@ -53,7 +54,7 @@ def _from_blocks(state: State, listing: Listing, key: str, progress: Progress) -
     def make() -> Plan:
         from localfair.sources import census
 
-        plan = replace(_count(state, listing, key, part(progress, 0.7, 1)), sources=exact.copies_used(sources))
+        plan = replace(_count(state, listing, key, part(progress, 0.7, 1)), sources=block_sources.copies_used(sources))
         if path := download.at_hand(shapes):
             with suppress(LocalFairError):  # The shapes are only for the map.
                 plan = census.with_lines(state, plan, listing.plans[key]["column"], path)
@@ -65,7 +66,8 @@ def _from_blocks(state: State, listing: Listing, key: str, progress: Progress) -
 
 
 def _count(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
-    from localfair.sources import block_tables, blocks, census, counting
+    from localfair.sources import census
+    from localfair.sources.blocks import block_precincts, block_tables, piece_counts
 
     name = listing.equivalency(key).name
     progress(0, f"Reading the blocks of {state.name}")
@@ -73,12 +75,12 @@ def _count(state: State, listing: Listing, key: str, progress: Progress) -> Plan
     if not len(rows["ids"]):
         raise NotInFile(f"{name} has no blocks of {state.name}. Download it again, or do without exact counts.")
     progress(0.6, "Counting the people in split precincts")
-    crosswalk = blocks.crosswalk(state, listing, part(progress, 0.6, 0.7))
+    crosswalk = block_precincts.crosswalk(state, listing, part(progress, 0.6, 0.7))
     table = block_tables.block_people(listing, part(progress, 0.7, 0.9))
     labels = [census.label_of(code) for code in rows["labels"].tolist()]
-    listed = blocks.labelled_blocks(crosswalk, rows["ids"], rows["codes"], labels)
-    if counting.missing_people(listed, table) > census.MOST_LEFT_OUT * state.population.sum():
+    listed = block_precincts.labelled_blocks(crosswalk, rows["ids"], rows["codes"], labels)
+    if piece_counts.missing_people(listed, table) > census.MOST_LEFT_OUT * state.population.sum():
         raise LocalFairError(f"The districts in {name} do not cover {state.name}. Download the file again.")
-    plan = counting.count_blocks(state, listing.plans[key]["title"], listed, table, crosswalk)
+    plan = piece_counts.count_blocks(state, listing.plans[key]["title"], listed, table, crosswalk)
     origin = f"The districts are from the Census Bureau's block equivalency file {name}."
     return replace(plan, notes=(origin, *plan.notes))

@@ -8,8 +8,11 @@ from localfair import storage, text
 from localfair.errors import LocalFairError
 from localfair.model import Plan, State, native
 from localfair.progress import Progress, silent
-from localfair.sources import catalogue, download, enacted, exact, releases
+from localfair.sources import catalogue, enacted
+from localfair.sources.blocks import block_sources
 from localfair.sources.catalogue import DEMO, Listing
+from localfair.sources.downloading import download
+from localfair.sources.precincts import releases
 
 
 def load_state(
@@ -105,7 +108,7 @@ def enacted_plans(state: State) -> dict[str, str]:
 
 def plan_is_at_hand(state: State, key: str) -> bool:
     listing = listing_of(state)
-    return listing is None or download.available(listing.source(key)) or exact.is_at_hand(state, key)
+    return listing is None or download.available(listing.source(key)) or block_sources.is_at_hand(state, key)
 
 
 def enacted_plan(state: State, key: str, *, exact_counts: bool | None = None, progress: Progress = silent) -> Plan:

@@ -5,7 +5,7 @@ from typing import Any
 
 from localfair.audit.groups import NONE_FOUND, PROVED_FAIR, UNFAIR, Group
 from localfair.model import Balance, Outcome
-from localfair.model.placing import Standing
+from localfair.model.findings import Standing
 from localfair.model.result import Result
 from localfair.stress.cells import knows_border
 from localfair.stress.methods import Method

@@ -5,8 +5,8 @@ from itertools import islice, takewhile
 import numpy as np
 
 from localfair.audit.candidates import candidates_of
-from localfair.audit.found import find_groups
 from localfair.audit.groups import Group, distinct_complaints, threshold
+from localfair.audit.plan_groups import find_groups
 from localfair.audit.reversible import reversal_notes
 from localfair.audit.trust import feasibility_notes
 from localfair.errors import LocalFairError

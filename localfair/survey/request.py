@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 from localfair import limits, text
 from localfair.errors import LocalFairError
-from localfair.sources import catalogue, download, releases
+from localfair.sources import catalogue
 from localfair.sources.catalogue import Listing, Source
+from localfair.sources.downloading import download
+from localfair.sources.precincts import releases
 
 DEFAULT_PLAN, DEFAULT_ELECTION = "congress-2024", "2020-president"
 """Every state has this election, in every release of the data."""

@@ -7,10 +7,20 @@ from pathlib import Path
 
 from localfair import cache, settings, storage
 from localfair.audit.comparison import moved_people
-from localfair.audit.ensemble import Audit, audit_plan
+from localfair.audit.plan_audit import Audit, audit_plan
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan, State
-from localfair.model.survey_row import (
+from localfair.notes import warnings_among
+from localfair.progress import Progress, part, silent
+from localfair.sampling.runner import generate_ensemble
+from localfair.sampling.starts import TooTight
+from localfair.sources import credits, states
+from localfair.sources.catalogue import Listing
+from localfair.sources.chronology import is_earlier
+from localfair.sources.downloading import download
+from localfair.sources.downloading.download import DownloadFailed
+from localfair.survey.request import Survey
+from localfair.survey.survey_row import (
     AUDITED,
     FAILED,
     IMPOSSIBLE,
@@ -18,18 +28,9 @@ from localfair.model.survey_row import (
     NO_SUCH_ELECTION,
     NO_SUCH_PLAN,
     SINGLE_SEAT,
-    Result,
-    Row,
+    PlanResult,
+    SurveyRow,
 )
-from localfair.notes import warnings_among
-from localfair.progress import Progress, part, silent
-from localfair.sampling.runner import generate_ensemble
-from localfair.sampling.starts import TooTight
-from localfair.sources import credits, download, states
-from localfair.sources.catalogue import Listing
-from localfair.sources.chronology import is_earlier
-from localfair.sources.download import DownloadFailed
-from localfair.survey.request import Survey
 from localfair.wording import finding
 
 REDRAWN = 0.002
@@ -42,7 +43,7 @@ def _entry(survey: Survey, listing: Listing) -> Path:
     return cache.entry("survey", astuple(survey), listing.code, [download.signature(source) for source in sources])
 
 
-def known_row(survey: Survey, listing: Listing) -> Row | None:
+def known_row(survey: Survey, listing: Listing) -> SurveyRow | None:
     """The state's row, if it takes no work: it is cached, or there is plainly nothing to audit."""
     if survey.seats_in(listing) == 0:
         return _without_audit(listing, NO_SUCH_PLAN, f"{listing.name} has no such chamber.")
@@ -57,17 +58,17 @@ def known_row(survey: Survey, listing: Listing) -> Row | None:
     return None
 
 
-def _decode(data: bytes) -> Row:
-    return Row.from_header(storage.unpack("result", data, "A survey's row")[0]["row"])
+def _decode(data: bytes) -> SurveyRow:
+    return SurveyRow.from_header(storage.unpack("result", data, "A survey's row")[0]["row"])
 
 
-def _without_audit(listing: Listing, status: str, reason: str) -> Row:
-    return Row(listing.code, listing.name, Result(status, reason))
+def _without_audit(listing: Listing, status: str, reason: str) -> SurveyRow:
+    return SurveyRow(listing.code, listing.name, PlanResult(status, reason))
 
 
 def run_survey(
     survey: Survey, listings: Sequence[Listing], scheduler: str | None = None, progress: Progress = silent
-) -> Iterator[Row]:
+) -> Iterator[SurveyRow]:
     """A row for every state, as each finishes, with the quickest first. No state's trouble stops the rest."""
     waiting = []
     for listing in listings:
@@ -96,27 +97,27 @@ def run_survey(
         except Cancelled:
             raise
         except Exception as error:
-            row = Row(listing.code, listing.name, _trouble(error))
+            row = SurveyRow(listing.code, listing.name, _trouble(error))
         done += listing.population
         yield row
 
 
-def _remember(survey: Survey, listing: Listing, row: Row) -> None:
+def _remember(survey: Survey, listing: Listing, row: SurveyRow) -> None:
     storage.write_bytes(_entry(survey, listing), storage.pack("result", {"row": row.to_header()}, {}))
 
 
-def _trouble(error: Exception) -> Result:
+def _trouble(error: Exception) -> PlanResult:
     if isinstance(error, LocalFairError):
-        return Result(MISSING_FILE if isinstance(error, DownloadFailed) else FAILED, str(error))
+        return PlanResult(MISSING_FILE if isinstance(error, DownloadFailed) else FAILED, str(error))
     logging.getLogger("localfair").debug("A state of the survey failed", exc_info=error)
-    return Result(FAILED, f"Something went wrong inside localfair ({type(error).__name__}). Audit the state alone.")
+    return PlanResult(FAILED, f"Something went wrong inside localfair ({type(error).__name__}). Audit the state alone.")
 
 
-def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progress: Progress) -> Row:
+def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progress: Progress) -> SurveyRow:
     state = states.load_state(listing.code, release=survey.release, progress=part(progress, 0, 0.2))
     if survey.election not in state.elections:
         reason = f"Release {state.release} of its data has no election “{survey.election}”."
-        return Row(listing.code, listing.name, Result(NO_SUCH_ELECTION, reason), release=state.release)
+        return SurveyRow(listing.code, listing.name, PlanResult(NO_SUCH_ELECTION, reason), release=state.release)
     plans = [states.enacted_plan(state, survey.plan, progress=part(progress, 0.2, 0.25))]
     results = [_audit(survey, state, plans[0], scheduler, part(progress, 0.25, 0.95))]
     if survey.versus:
@@ -130,10 +131,10 @@ def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progre
     same_lines = len(plans) == 2 and moved_people(state, *plans) < REDRAWN * listing.population
     versus, order = results[1] if survey.versus else None, is_earlier(survey.versus, survey.plan)
     suppliers = credits.suppliers(state, state.elections[survey.election])
-    return Row(listing.code, listing.name, results[0], versus, bool(same_lines), state.release, order, suppliers)
+    return SurveyRow(listing.code, listing.name, results[0], versus, bool(same_lines), state.release, order, suppliers)
 
 
-def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, progress: Progress) -> Result:
+def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, progress: Progress) -> PlanResult:
     try:
         ensemble: Ensemble = generate_ensemble(
             state,
@@ -144,15 +145,15 @@ def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, prog
             progress=part(progress, 0, 0.9),
         )
     except TooTight as error:
-        return Result(IMPOSSIBLE, str(error))
+        return PlanResult(IMPOSSIBLE, str(error))
     return in_brief(audit_plan(state, plan, ensemble, survey.election, progress=part(progress, 0.9, 1)))
 
 
-def in_brief(audit: Audit) -> Result:
-    return Result(
+def in_brief(audit: Audit) -> PlanResult:
+    return PlanResult(
         AUDITED,
-        audit.placing.obstacle or "",
-        audit.placing,
+        audit.findings.obstacle or "",
+        audit.findings,
         audit.headline_keys(),
         finding.complaint_cell(audit.all_complaints),
         tuple(warnings_among(audit.notes)),

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence, Set
 
 from localfair import text
-from localfair.model.placing import Estimate, Placing
+from localfair.model.findings import Estimate, Findings
 from localfair.wording import words
 from localfair.wording.facts import Complaint
 
@@ -59,13 +59,13 @@ def identical(twins: Mapping[str, str], rounded: Set[str]) -> list[str]:
     return [f"{text.listing(each, 8)} are identical{inside * bool(rounded & {*each})}." for each in sets.values()]
 
 
-def no_order(placings: Sequence[Placing]) -> str:
+def no_order(all_findings: Sequence[Findings]) -> str:
     """How far the ranges of these plans' ranks allow them to be put in order."""
-    pairs = len(placings) * (len(placings) - 1) // 2
+    pairs = len(all_findings) * (len(all_findings) - 1) // 2
     if not pairs:
         return ""
-    on_complaints = _overlapping([placing.rank for placing in placings])
-    on_seats = _overlapping([placing.expected.lower for placing in placings])
+    on_complaints = _overlapping([findings.rank for findings in all_findings])
+    on_seats = _overlapping([findings.expected.lower for findings in all_findings])
     return (
         "The rows are not a ranking, even when sorted: two plans whose ranges overlap cannot be put in order. That "
         f"holds for {on_complaints:,} of {text.count(pairs, 'pair')} of plans on complaints, and for {on_seats:,} on "

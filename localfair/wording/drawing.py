@@ -8,9 +8,9 @@ import numpy as np
 
 from localfair import text
 from localfair.model import Balance, Election, Outcome, Plan, State
-from localfair.model.placing import NONE_FOUND, NOT_COMPARABLE, SCALE
+from localfair.model.findings import NONE_FOUND, NOT_COMPARABLE, SCALE
 from localfair.wording import baseline, finding, words
-from localfair.wording.facts import Audited
+from localfair.wording.facts import ListedFacts
 from localfair.wording.finding import Headline
 from localfair.wording.stress import Tested
 
@@ -61,7 +61,7 @@ class Proposed(Protocol):
     @property
     def moved_share(self) -> float | None: ...
     @property
-    def audits(self) -> Mapping[str, Audited]: ...
+    def audits(self) -> Mapping[str, ListedFacts]: ...
     @property
     def stress(self) -> Mapping[str, Tested]: ...
 
@@ -80,7 +80,7 @@ class Drawn(Protocol):
     @property
     def neutral_epsilon(self) -> float: ...
     @property
-    def original_audits(self) -> Mapping[str, Audited]: ...
+    def original_audits(self) -> Mapping[str, ListedFacts]: ...
     @property
     def original_stress(self) -> Mapping[str, Tested]: ...
 
@@ -103,10 +103,10 @@ def headline(proposal: Proposed) -> Headline:
     return replace(found, details=details, cautions=(*found.cautions, *cautions))
 
 
-def _badness(audit: Audited) -> tuple[int, int, float]:
+def _badness(audit: ListedFacts) -> tuple[int, int, float]:
     """A sort key: the worse of the two findings, and then the one on complaints."""
-    placing = audit.placing
-    return finding.TONES.index(finding.tone(placing)), _BEST_FIRST.index(placing.finding), placing.rank.share
+    findings = audit.findings
+    return finding.TONES.index(finding.tone(findings)), _BEST_FIRST.index(findings.finding), findings.rank.share
 
 
 def what_it_is(drawing: Drawn, proposal: Proposed) -> str:
@@ -133,7 +133,7 @@ def criteria(task: Asked, proposal: Proposed) -> str:
     return f"{met} It was drawn with {text.listing(phrases)}." if phrases else met
 
 
-def _groups(audit: Audited) -> str:
+def _groups(audit: ListedFacts) -> str:
     if not audit.groups:
         return "no deviating group"
     top, which = audit.groups[0], "the strongest " if len(audit.groups) > 1 else ""
@@ -141,7 +141,7 @@ def _groups(audit: Audited) -> str:
     return f"{counted} ({which}{text.strength(top.strength, audit.c)}, around {top.place})"
 
 
-def audited(audit: Audited, original: Audited | None) -> str:
+def audited(audit: ListedFacts, original: ListedFacts | None) -> str:
     plans = text.count(len(audit.ensemble), f"fresh {baseline.name(audit.ensemble).removesuffix('s')}")
     sentence = (
         f"In the {audit.outcome.election.title} vote, at a threshold of {text.setting(audit.c)}, an audit found "
@@ -149,7 +149,7 @@ def audited(audit: Audited, original: Audited | None) -> str:
     )
     if original is None:
         return sentence
-    label = finding.label(original.placing).lower()
+    label = finding.label(original.findings).lower()
     return f"{sentence} The same audit of the original found {_groups(original)}, for a finding of “{label}”."
 
 

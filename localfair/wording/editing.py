@@ -8,7 +8,7 @@ import numpy as np
 
 from localfair import text
 from localfair.wording import finding, seats, words
-from localfair.wording.facts import Audited, Complaint
+from localfair.wording.facts import Complaint, ListedFacts
 from localfair.wording.finding import Headline
 
 PROVISIONAL = "Provisional: it is tuned to these plans. Check it afresh before you report it."
@@ -57,23 +57,23 @@ def unfinished(labels: Sequence[str], found: Flawed) -> Headline:
     return Headline("Unfinished, so there is no finding yet.", tuple(flaws(labels, found)), (), "plain")
 
 
-def live_finding(audit: Audited, is_edited: bool) -> Headline:
+def live_finding(audit: ListedFacts, is_edited: bool) -> Headline:
     """The two findings, in brief: the complaints are listed beside them. An edit's are provisional."""
     found = finding.headline(audit, brief=True)
-    if audit.placing.obstacle or not is_edited:
+    if audit.findings.obstacle or not is_edited:
         return found
     return replace(found, cautions=(*found.cautions, PROVISIONAL))
 
 
-def figures(start: Audited, now: Audited, people_moved: int) -> list[tuple[str, str, str]]:
+def figures(start: ListedFacts, now: ListedFacts, people_moved: int) -> list[tuple[str, str, str]]:
     """Rows of a name, the starting plan's figure, and the edited plan's."""
     share = people_moved / int(now.outcome.state.population.sum())
     side = now.outcome.election.sides[0].name
     return [
-        ("Finding", finding.label(start.placing), finding.label(now.placing)),
+        ("Finding", finding.label(start.findings), finding.label(now.findings)),
         ("Complaints", str(len(start.complaints)), str(len(now.complaints))),
-        (f"{side} seats", str(start.placing.seats.own), str(now.placing.seats.own)),
-        ("Expected", seats.amount(start.placing.expected.own), seats.amount(now.placing.expected.own)),
+        (f"{side} seats", str(start.findings.seats.own), str(now.findings.seats.own)),
+        ("Expected", seats.amount(start.findings.expected.own), seats.amount(now.findings.expected.own)),
         ("People moved", "–", f"{people_moved:,}\u00a0({text.percent(share)})" if people_moved else "0"),
     ]
 

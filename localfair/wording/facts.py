@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from localfair.model import Ensemble, Outcome
-from localfair.model.placing import Placing, Standing
+from localfair.model.findings import Findings, Standing
 
 
 class Complaint(Protocol):
@@ -26,7 +26,7 @@ class Complaint(Protocol):
     def place(self) -> str: ...
 
 
-class Found(Protocol):
+class AuditFacts(Protocol):
     """An audit, as far as its finding goes."""
 
     @property
@@ -36,7 +36,7 @@ class Found(Protocol):
     @property
     def c(self) -> float: ...
     @property
-    def placing(self) -> Placing: ...
+    def findings(self) -> Findings: ...
     @property
     def all_complaints(self) -> Sequence[Complaint]: ...
     @property
@@ -47,7 +47,7 @@ class Found(Protocol):
     def notes(self) -> Sequence[str]: ...
 
 
-class Audited(Found, Protocol):
+class ListedFacts(AuditFacts, Protocol):
     """An audit, with what it lists at its threshold `c`."""
 
     @property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from localfair import text
 from localfair.model import Outcome
 from localfair.model.election import US_SIDES
-from localfair.model.placing import (
+from localfair.model.findings import (
     BETTER_THAN_MOST,
     NONE_FOUND,
     NOT_COMPARABLE,
@@ -16,12 +16,12 @@ from localfair.model.placing import (
     WORSE_THAN_MOST,
     WORSE_THAN_NEARLY_ALL,
     Estimate,
-    Placing,
+    Findings,
 )
 from localfair.model.tuning import tuning_notes
 from localfair.notes import Note, remarks_among
 from localfair.wording import baseline, seats, words
-from localfair.wording.facts import Complaint, Found
+from localfair.wording.facts import AuditFacts, Complaint
 
 LABELS = {
     NONE_FOUND: "No complaint found",
@@ -87,101 +87,101 @@ class Headline:
         return " ".join(self.lines)
 
 
-def _tones(placing: Placing) -> dict[str, str]:
+def _tones(findings: Findings) -> dict[str, str]:
     """Each finding's tone, the worse first. Complaints lead in a tie. A tilt is as rare as "worse than nearly all"."""
     tones = {
-        COMPLAINTS: _COMPLAINT_TONES.get(placing.finding, "plain"),
-        SEATS: "worst" if placing.seat_finding == TILTED else "plain",
+        COMPLAINTS: _COMPLAINT_TONES.get(findings.finding, "plain"),
+        SEATS: "worst" if findings.seat_finding == TILTED else "plain",
     }
     return dict(sorted(tones.items(), key=lambda pair: -TONES.index(pair[1])))
 
 
-def leading(placing: Placing) -> str:
+def leading(findings: Findings) -> str:
     """The label of the finding that comes first."""
-    return next(iter(_tones(placing)))
+    return next(iter(_tones(findings)))
 
 
-def tone(placing: Placing) -> str:
+def tone(findings: Findings) -> str:
     """That of the worse finding. Seats are typical at best, so it is never good."""
-    return "plain" if placing.one_sided else _tones(placing)[leading(placing)]
+    return "plain" if findings.one_sided else _tones(findings)[leading(findings)]
 
 
 def statements(
-    placing: Placing,
+    findings: Findings,
     sides: seats.Sides = US_SIDES,
     plans: str = baseline.NEUTRAL,
     on_complaints: Sequence[str | None] = (),
     on_seats: Sequence[str | None] = (),
 ) -> list[Statement]:
     """The two findings, the worse first, each with some further sentences. A one-sided contest is said before both."""
-    if placing.obstacle:
-        return [Statement(lead(placing, plans), (placing.obstacle,))]
+    if findings.obstacle:
+        return [Statement(lead(findings, plans), (findings.obstacle,))]
     found = {
-        COMPLAINTS: (lead(placing, plans), on_complaints),
-        SEATS: (seats.lead(placing.expected, sides, plans), [seats.vote_and_wins(placing, sides), *on_seats]),
+        COMPLAINTS: (lead(findings, plans), on_complaints),
+        SEATS: (seats.lead(findings.expected, sides, plans), [seats.vote_and_wins(findings, sides), *on_seats]),
     }
-    both = [Statement(found[name][0], tuple(filter(None, found[name][1])), name) for name in _tones(placing)]
-    if placing.one_sided:
-        return [Statement(seats.one_sided(placing, sides, plans), (seats.STILL_TO_CHECK,)), *both]
+    both = [Statement(found[name][0], tuple(filter(None, found[name][1])), name) for name in _tones(findings)]
+    if findings.one_sided:
+        return [Statement(seats.one_sided(findings, sides, plans), (seats.STILL_TO_CHECK,)), *both]
     return both
 
 
-def headline(audit: Found, brief: bool = False) -> Headline:
+def headline(audit: AuditFacts, brief: bool = False) -> Headline:
     """The two findings and their cautions. If `brief`, it names no places."""
-    placing, state, plans = audit.placing, audit.outcome.state, baseline.name(audit.ensemble)
+    findings, state, plans = audit.findings, audit.outcome.state, baseline.name(audit.ensemble)
     on_complaints, on_seats, cautions = [], [], []
-    if not placing.obstacle:
+    if not findings.obstacle:
         if not (brief and audit.all_complaints):
             on_complaints.append(_strongest(audit))
         if not brief:
-            on_seats.append(seats.where(state, placing.expected, audit.seat_gaps))
+            on_seats.append(seats.where(state, findings.expected, audit.seat_gaps))
             on_complaints += remarks_among(tuning_notes(audit.outcome.plan, audit.ensemble))
         if audit.c > 0.5 and audit.all_complaints:
             listed = f"only those above {text.setting(audit.c)} are listed"
             on_complaints.append(f"This counts every group above 50%; {listed}.")
         cautions = [*filter(None, [baseline.caution(state, audit.ensemble)]), *audit.doubts]
-    first, *others = statements(placing, audit.outcome.election.sides, plans, on_complaints, on_seats)
-    return Headline(first.lead, first.details, tuple(cautions), tone(placing), first.label, tuple(others))
+    first, *others = statements(findings, audit.outcome.election.sides, plans, on_complaints, on_seats)
+    return Headline(first.lead, first.details, tuple(cautions), tone(findings), first.label, tuple(others))
 
 
-def small_print(audit: Found) -> list[str]:
+def small_print(audit: AuditFacts) -> list[str]:
     """What the headline leaves for below the map: sampling error, and whose the complaints are."""
-    placing, complaints, whose = audit.placing, audit.all_complaints, None
-    if placing.obstacle:
+    findings, complaints, whose = audit.findings, audit.all_complaints, None
+    if findings.obstacle:
         return []
     if len(complaints) == 1:
         whose = "Only one complaint was found."
     elif len({complaint.side for complaint in complaints}) == 1:
         whose = f"{'Both' if len(complaints) == 2 else f'All {len(complaints)}'} complaints are on one side."
-    return [*filter(None, [whose, RANGES, close_call(placing), seats.close_call(placing.expected)])]
+    return [*filter(None, [whose, RANGES, close_call(findings), seats.close_call(findings.expected)])]
 
 
-def more_plans_may_help(placing: Placing) -> bool:
+def more_plans_may_help(findings: Findings) -> bool:
     """Whether either finding is a close call."""
-    return not placing.obstacle and bool(close_call(placing) or placing.expected.is_close_call)
+    return not findings.obstacle and bool(close_call(findings) or findings.expected.is_close_call)
 
 
-def notes_beside(audit: Found) -> list[str]:
+def notes_beside(audit: AuditFacts) -> list[str]:
     """The audit's notes, without those that its headline already gives."""
     said = {sentence.casefold() for sentence in headline(audit).sentences}
     return [note for note in audit.notes if Note.of(note).body.casefold() not in said]
 
 
-def lead(placing: Placing, plans: str = baseline.NEUTRAL) -> str:
+def lead(findings: Findings, plans: str = baseline.NEUTRAL) -> str:
     """The finding on complaints, in one sentence."""
-    standing, finding = placing.standing, placing.finding
+    standing, finding = findings.standing, findings.finding
     if finding == NOT_COMPARABLE:
         return f"No finding: this plan cannot be compared with {plans}."
     if finding == NONE_FOUND:
         if standing.tied in (0, standing.plans):
             return f"No complaint found, as in {'all' if standing.tied else 'none of the'} {standing.plans:,} {plans}."
-        return f"No complaint found, as in {text.in_hundred_with_range(*placing.clear)} {plans}."
+        return f"No complaint found, as in {text.in_hundred_with_range(*findings.share_without_complaint)} {plans}."
     if not standing.fairer:
         figure = f"all {standing.plans:,} do as badly or worse"
     elif standing.fairer == standing.plans:
         figure = f"none of the {standing.plans:,} does as badly"
     else:
-        figure = f"{text.in_hundred_with_range(*placing.rank.complement())} do as badly"
+        figure = f"{text.in_hundred_with_range(*findings.rank.complement())} do as badly"
         figure += " or worse" if finding in (BETTER_THAN_MOST, TYPICAL) else ""
     return f"{LABELS[finding]}{' of' if finding == TYPICAL else ''} {plans}: {figure}."
 
@@ -190,20 +190,20 @@ def spread_of(share: Estimate) -> str:
     return f"Another random set of plans could give {text.hundredths_range(share.low, share.high)} in 100."
 
 
-def close_call(placing: Placing) -> str | None:
-    best, *others = placing.findings_in_range
+def close_call(findings: Findings) -> str | None:
+    best, *others = findings.findings_in_range
     if not others:
         return None
     return f"Complaints are a close call: the range spans “{LABELS[best].lower()}” to “{LABELS[others[-1]].lower()}”."
 
 
-def rank_cell(placing: Placing) -> str:
+def rank_cell(findings: Findings) -> str:
     """For a table, under the heading "Do as badly, in 100": such as "about 7 (3 to 13)"."""
-    if placing.finding == NOT_COMPARABLE:
+    if findings.finding == NOT_COMPARABLE:
         return "–"
-    if placing.finding == NONE_FOUND:
-        return f"all ({text.in_hundred_cell(*placing.clear).partition(' (')[0]} also have none)"
-    return text.in_hundred_cell(*placing.rank.complement())
+    if findings.finding == NONE_FOUND:
+        return f"all ({text.in_hundred_cell(*findings.share_without_complaint).partition(' (')[0]} also have none)"
+    return text.in_hundred_cell(*findings.rank.complement())
 
 
 def complaint_cell(complaints: Sequence[Complaint]) -> str:
@@ -214,15 +214,15 @@ def complaint_cell(complaints: Sequence[Complaint]) -> str:
     return f"{first.place} ({first.outcome.election.sides[first.side].name}, {text.percent(first.strength)})"
 
 
-def label(placing: Placing) -> str:
+def label(findings: Findings) -> str:
     """The finding on complaints in a few words, for a table."""
-    aside = " (one-sided)" if placing.one_sided else " (close call)" if close_call(placing) else ""
-    return LABELS[placing.finding] + aside
+    aside = " (one-sided)" if findings.one_sided else " (close call)" if close_call(findings) else ""
+    return LABELS[findings.finding] + aside
 
 
-def _strongest(audit: Found) -> str:
+def _strongest(audit: AuditFacts) -> str:
     if not audit.all_complaints:
-        if audit.placing.one_sided:
+        if audit.findings.one_sided:
             return "That says nothing here about fairness."
         return "That is not a proof of fairness: the stress test looks harder."
     first = audit.all_complaints[0]
@@ -231,7 +231,7 @@ def _strongest(audit: Found) -> str:
     )
 
 
-def holds_under_both(own: Placing, other: Placing, sides: seats.Sides = US_SIDES) -> str:
+def holds_under_both(own: Findings, other: Findings, sides: seats.Sides = US_SIDES) -> str:
     """Whether a second set of plans gives the same two findings."""
     changes = []
     if own.finding != other.finding:
@@ -243,12 +243,12 @@ def holds_under_both(own: Placing, other: Placing, sides: seats.Sides = US_SIDES
     return " ".join(changes) or "Both findings hold under both comparisons."
 
 
-def under_both(audit: Found, other: Found) -> str:
+def under_both(audit: AuditFacts, other: AuditFacts) -> str:
     """Whether the findings hold against a second set of plans, and what that set gives."""
     sides = audit.outcome.election.sides
-    results = statements(other.placing, sides, baseline.name(other.ensemble))
+    results = statements(other.findings, sides, baseline.name(other.ensemble))
     leads = (str(each._replace(details=())) for each in results)
-    return " ".join([holds_under_both(audit.placing, other.placing, sides), *leads])
+    return " ".join([holds_under_both(audit.findings, other.findings, sides), *leads])
 
 
 def split_counties(own: int, medians: dict[str, int]) -> str:

@@ -7,7 +7,7 @@ from typing import Protocol
 from localfair import text
 from localfair.model import Election
 from localfair.model.election import US_SIDES
-from localfair.model.placing import Placing
+from localfair.model.findings import Findings
 from localfair.wording import finding, seats, words
 from localfair.wording.facts import Complaint
 
@@ -23,15 +23,15 @@ class Recounted(Protocol):
     def complaints(self) -> Sequence[Complaint]: ...
 
 
-def across_elections(placings: Sequence[Placing], left_out: int = 0, sides: seats.Sides = US_SIDES) -> str:
+def across_elections(all_findings: Sequence[Findings], left_out: int = 0, sides: seats.Sides = US_SIDES) -> str:
     """How often each finding comes up, the commonest first. `left_out` counts races that would mislead."""
-    if not placings:
+    if not all_findings:
         return "None of these races was a real contest between the two parties."
-    on_complaints = _tally("On complaints", [finding.LABELS[placing.finding] for placing in placings])
-    on_seats = _tally("On seats", [seats.name(each.expected, sides) for each in placings if not each.obstacle])
-    seats_lead = 2 * sum(finding.leading(placing) == finding.SEATS for placing in placings) > len(placings)
+    on_complaints = _tally("On complaints", [finding.LABELS[findings.finding] for findings in all_findings])
+    on_seats = _tally("On seats", [seats.name(each.expected, sides) for each in all_findings if not each.obstacle])
+    seats_lead = 2 * sum(finding.leading(findings) == finding.SEATS for findings in all_findings) > len(all_findings)
     sentences = [on_seats, on_complaints] if seats_lead else [on_complaints, on_seats]
-    if one_sided := sum(placing.one_sided for placing in placings):
+    if one_sided := sum(findings.one_sided for findings in all_findings):
         sentences.insert(
             0, f"In {text.count(one_sided, 'election')}, one side wins everywhere and the test cannot tell."
         )

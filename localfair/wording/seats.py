@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from localfair import text
 from localfair.model import BLUE, RED, State
 from localfair.model.election import US_SIDES, Side
-from localfair.model.placing import LEAST_GAP, TILTED, TOWARD_PROPORTIONAL, ExpectedSeats, Placing, Seats
+from localfair.model.findings import LEAST_GAP, TILTED, TOWARD_PROPORTIONAL, ExpectedSeats, Findings, Seats
 from localfair.wording import baseline
 
 Sides = tuple[Side, Side]
@@ -59,12 +59,12 @@ def name(seats: ExpectedSeats, sides: Sides = US_SIDES) -> str:
     return f"Tilted toward {gainer}" if seats.finding == TILTED else f"More for {gainer}, closer to the vote"
 
 
-def label(placing: Placing, sides: Sides = US_SIDES) -> str:
+def label(findings: Findings, sides: Sides = US_SIDES) -> str:
     """The same for a table, with whatever qualifies it."""
-    if placing.obstacle:
+    if findings.obstacle:
         return "No finding"
-    aside = " (one-sided)" if placing.one_sided else " (close call)" if placing.expected.is_close_call else ""
-    return name(placing.expected, sides) + aside
+    aside = " (one-sided)" if findings.one_sided else " (close call)" if findings.expected.is_close_call else ""
+    return name(findings.expected, sides) + aside
 
 
 def lead(seats: ExpectedSeats, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
@@ -93,10 +93,10 @@ def _how_many(seats: ExpectedSeats, gains: bool) -> str:
     return f"any of the {seats.plans:,}" if beaten.share == 1 else text.in_hundred_with_range(*beaten)
 
 
-def vote_and_wins(placing: Placing, sides: Sides = US_SIDES) -> str:
+def vote_and_wins(findings: Findings, sides: Sides = US_SIDES) -> str:
     """Follows `lead`."""
-    side, seats = subject_side(placing.expected), placing.expected
-    won = placing.seats.own if side == BLUE else seats.districts - placing.seats.own
+    side, seats = subject_side(findings.expected), findings.expected
+    won = findings.seats.own if side == BLUE else seats.districts - findings.seats.own
     share = text.percent(seats.of_side(side).vote_share)
     return f"With {share} of the two-party vote, they win {won} of {seats.districts}."
 
@@ -129,19 +129,19 @@ def largest_gaps(gaps: Mapping[str, float], sides: Sides, most: int = 6) -> list
     ]
 
 
-def one_sided(placing: Placing, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
-    """Why the findings say little, where `placing.one_sided`."""
-    seats = placing.seats
+def one_sided(findings: Findings, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
+    """Why the findings say little, where `findings.one_sided`."""
+    seats = findings.seats
     share = seats.neutral[seats.own] / seats.plans
     how_many = f"all {seats.plans:,}" if share == 1 else text.in_hundred(share)
     who = party(sides, BLUE if seats.own else RED)
     return f"The test cannot tell here: {who} win every district, in this plan and in {how_many} {plans}."
 
 
-def in_full(placing: Placing, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
+def in_full(findings: Findings, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
     """The figures behind the finding, for below the map."""
-    side = subject_side(placing.expected)
-    theirs, won = placing.expected.of_side(side), placing.seats
+    side = subject_side(findings.expected)
+    theirs, won = findings.expected.of_side(side), findings.seats
     won = won if side == BLUE else Seats(theirs.districts - won.own, won.neutral[::-1])
     low, high = map(amount, theirs.usual_range)
     return (
@@ -173,9 +173,9 @@ def expected_cell(seats: ExpectedSeats) -> str:
     return f"{amount(seats.own)} (neutral {amount(seats.neutral_mean)})"
 
 
-def rank_cell(placing: Placing) -> str:
+def rank_cell(findings: Findings) -> str:
     """For a table: how many in 100 neutral plans give the first side fewer expected seats, with the range."""
-    return "–" if placing.obstacle else text.in_hundred_cell(*placing.expected.lower)
+    return "–" if findings.obstacle else text.in_hundred_cell(*findings.expected.lower)
 
 
 def district_vote(own: float, low: float, high: float, sides: Sides, plans: str, districts: int) -> str:

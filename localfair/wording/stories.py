@@ -5,7 +5,7 @@ import numpy as np
 from localfair import text
 from localfair.model import Outcome
 from localfair.wording import baseline, seats
-from localfair.wording.facts import Audited
+from localfair.wording.facts import ListedFacts
 from localfair.wording.words import lean, letter, supporters
 
 
@@ -14,7 +14,7 @@ def as_precinct(name: str) -> str:
     return name if name.casefold().startswith("precinct") else f"Precinct {name}"
 
 
-def precinct_story(audit: Audited, precinct: int) -> list[str]:
+def precinct_story(audit: ListedFacts, precinct: int) -> list[str]:
     """Its votes, its district, and the complaints that it is part of."""
     outcome = audit.outcome
     state, election = outcome.state, outcome.election
@@ -46,7 +46,7 @@ def _districts_of(outcome: Outcome, precinct: int) -> str:
     return f"It is split: {text.listing(pieces, len(pieces))}."
 
 
-def area_story(audit: Audited, name: str, precincts: list[int]) -> list[str]:
+def area_story(audit: ListedFacts, name: str, precincts: list[int]) -> list[str]:
     outcome = audit.outcome
     votes = outcome.election.votes[:, precincts].sum(axis=1)
     part_precincts, part_districts = outcome.plan.parts
@@ -60,8 +60,8 @@ def area_story(audit: Audited, name: str, precincts: list[int]) -> list[str]:
     return [*lines, *_district_vote(audit, precincts), _membership(audit, precincts, "Some or all of it is")]
 
 
-def _district_vote(audit: Audited, precincts: list[int]) -> list[str]:
-    if audit.placing.obstacle:
+def _district_vote(audit: ListedFacts, precincts: list[int]) -> list[str]:
+    if audit.findings.obstacle:
         return []
     part_precincts, part_districts = audit.outcome.plan.parts
     districts = len(np.unique(part_districts[np.isin(part_precincts, precincts)]))
@@ -69,7 +69,7 @@ def _district_vote(audit: Audited, precincts: list[int]) -> list[str]:
     return [seats.district_vote(*audit.district_vote_at(precincts), sides, plans, districts)]
 
 
-def _membership(audit: Audited, precincts: list[int], subject: str) -> str:
+def _membership(audit: ListedFacts, precincts: list[int], subject: str) -> str:
     """The headline counts every group, so those below the reader's threshold are not passed over in silence."""
     inside = audit.outcome.state.graph.mask(np.array(precincts))
     holding = [bool(inside[group.members].any()) for group in audit.all_groups]

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from localfair import text
 from localfair.model import Balance, Outcome, State
-from localfair.model.placing import MOST, Standing
+from localfair.model.findings import MOST, Standing
 from localfair.notes import Note, warning
 from localfair.wording.facts import Complaint
 from localfair.wording.finding import Headline

@@ -4,7 +4,7 @@ from localfair import text
 from localfair.model import Election, Ensemble, State
 from localfair.sources import credits
 from localfair.wording import baseline
-from localfair.wording.facts import Audited, Complaint
+from localfair.wording.facts import Complaint, ListedFacts
 
 NOT_LEGAL = "Local fairness is a mathematical test, not a legal finding, and it says nothing about intent."
 RAGGED = (
@@ -58,13 +58,13 @@ def avoidable(share: float, ensemble: Ensemble) -> str:
     return f"Most of them win in {how_many} {baseline.name(ensemble)}."
 
 
-def complaints(audit: Audited) -> list[str]:
+def complaints(audit: ListedFacts) -> list[str]:
     """Each complaint, with how avoidable it is."""
     pairs = zip(audit.complaints, audit.avoidable)
     return [f"{complaint(group)} {avoidable(share, audit.ensemble)}" for group, share in pairs]
 
 
-def effort(audit: Audited, found: bool = True) -> str:
+def effort(audit: ListedFacts, found: bool = True) -> str:
     """What was tried and, if `found`, how much of it deviates."""
     tried = (
         f"We tried {text.count(audit.tried, 'possible district')}, taken from "
@@ -77,12 +77,12 @@ def effort(audit: Audited, found: bool = True) -> str:
     return f"{tried}, and {len(audit.groups):,} of them {verb}{above}."
 
 
-def paper_verdict(audit: Audited, also_unfair: float) -> str:
+def paper_verdict(audit: ListedFacts, also_unfair: float) -> str:
     """The paper's verdict and unfairness, never without `also_unfair`, the share of the other plans with a group."""
     plans, others = baseline.name(audit.ensemble), len(audit.ensemble)
     how_many = {0.0: f"none of the {others:,}", 1.0: f"all {others:,}"}.get(also_unfair, text.in_hundred(also_unfair))
     above = f" at over {text.setting(audit.c)}" if audit.c > 0.5 else ""
-    if audit.placing.obstacle:
+    if audit.findings.obstacle:
         return "The research paper's test assumes equal, finished districts, so it gives no verdict here."
     if not audit.groups:
         return f"No deviating group was found{above}. The research paper would call {how_many} {plans} locally unfair."

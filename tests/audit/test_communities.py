@@ -17,8 +17,8 @@ from planfiles import delimited
 
 import localfair as lf
 from localfair.audit.communities import CommunityCounts
-from localfair.figures.embed import embed_html
-from localfair.figures.report import report_html
+from localfair.figures.documents.embed import embed_html
+from localfair.figures.documents.report import report_html
 from localfair.formats.opening.uploads import Upload
 from localfair.geography.projection import LONLAT, project_xy
 from localfair.metrics.communities import CommunityGrid

@@ -13,7 +13,7 @@ from planfiles import reference_plan
 import localfair as lf
 from localfair.audit import resampling
 from localfair.audit.candidates import candidates_of
-from localfair.audit.scoring import EXCESS_SCALE
+from localfair.audit.ranking_kernels import EXCESS_SCALE
 from localfair.model import Ensemble, Plan
 from localfair.notes import warnings_among
 from localfair.wording import words
@@ -64,7 +64,7 @@ def test_severity_follows_its_definition_in_every_resample(seed):
     for row in range(len(ensemble)):
         audit = lf.audit_plan(state, ensemble.plan(row), ensemble)
         assert list(audit.severity_by_party.values()) == pytest.approx(plain_severity(audit, audit.groups), abs=1e-9)
-        assert audit.severity == pytest.approx(ranking.severity()[row]) and audit.placing.standing.tied >= 1
+        assert audit.severity == pytest.approx(ranking.severity()[row]) and audit.findings.standing.tied >= 1
         reached = reached + audit.precinct_counts.any(axis=0)
         for resample in (1, 16):
             drawn = ensemble.assignments[kept[:, resample]]

@@ -12,9 +12,9 @@ import pytest
 import localfair as lf
 from localfair.audit.comparison import covering_complaint, moved_people
 from localfair.audit.many_plans import audit_each
-from localfair.figures import many_plans
-from localfair.figures.chart_data import chart_table
-from localfair.figures.chart_svg import chart_svg
+from localfair.figures.charts.chart_data import chart_table
+from localfair.figures.charts.chart_svg import chart_svg
+from localfair.figures.tables import many_plans
 from localfair.formats.many_plans import Unread, plan_in, read_each
 from localfair.formats.opening.uploads import Upload
 from localfair.model import Plan
@@ -106,7 +106,7 @@ def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, crack
 
 def test_a_plan_gets_no_finding_from_the_plans_that_it_was_tuned_to(demo, ensemble, cracked):
     [row] = audit_each(demo, [tuned(cracked, marks_of(ensemble))], ensemble, demo.election()).rows
-    assert (row.status, row.placing) == (comparison.TUNED, None)
+    assert (row.status, row.findings) == (comparison.TUNED, None)
 
 
 def test_the_chart_and_the_words_follow_the_ranges(demo, ensemble, cracked):

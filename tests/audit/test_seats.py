@@ -9,7 +9,8 @@ from findings import expected
 from grids import drawn_plan, grid_state
 
 import localfair as lf
-from localfair.figures import chart_data, charts, rank_strip, scenes
+from localfair.figures.charts import chart_data, plots, rank_strip
+from localfair.figures.maps import scenes
 from localfair.model import Ensemble
 from localfair.model.pieces import Pieces
 from localfair.wording import finding, stories
@@ -67,7 +68,7 @@ def test_gaps_equal_a_plain_twin(demo, audit):
 
 def test_a_renumbered_neutral_plan_ties_with_itself(demo, audit):
     renumbered = lf.Plan.numbered("Twin", 7 - audit.ensemble.assignments[3])
-    found = lf.audit_plan(demo, renumbered, audit.ensemble).placing.expected
+    found = lf.audit_plan(demo, renumbered, audit.ensemble).findings.expected
     assert found.lower.share + found.higher.share == pytest.approx(59 / 60)
 
 
@@ -102,7 +103,7 @@ def test_pieces_and_empty_precincts_keep_the_gaps_adding_up():
     pieces = Pieces(np.array([4, 4]), np.array([0, 1]), {"2020": np.array([50, 50])})
     plan = replace(drawn_plan("112 122"), splits=pieces)
     audit = lf.audit_plan(state, plan, Ensemble([[0, 0, 1, 0, 1, 1], [0, 0, 0, 1, 1, 1]], 2, 0.3))
-    assert audit.gaps_per_resident @ state.population == pytest.approx(audit.placing.expected.gap)
+    assert audit.gaps_per_resident @ state.population == pytest.approx(audit.findings.expected.gap)
     assert np.isfinite(audit.gaps_per_resident).all()
 
 
@@ -117,7 +118,7 @@ def test_one_side_must_win_everywhere_in_95_in_100(mixed, is_one_sided):
 
 
 def test_the_chart_sorts_the_districts_and_gives_each_rank_its_range(audit):
-    table = chart_data.chart_table(charts.districts_by_rank(audit))
+    table = chart_data.chart_table(plots.districts_by_rank(audit))
     own, lowest = (table[table["Series"].str.contains(name)] for name in ("This plan", "lower edge"))
     votes, labels = audit.outcome.district_votes, audit.outcome.plan.labels
     assert list(zip(own.iloc[:, 2], own["Label"])) == sorted(zip(votes[0] / votes.sum(axis=0), labels))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import localfair as lf
 from localfair.audit import comparison
 from localfair.audit.reversible import reversible_districts
-from localfair.figures.tables import district_table
+from localfair.figures.tables.audit_tables import district_table
 from localfair.model import Ensemble, Outcome, Plan
 from localfair.model.pieces import Pieces, Splits
 from localfair.wording.stories import area_story, precinct_story

@@ -8,7 +8,8 @@ from upstream import serving, zipped
 from localfair import storage
 from localfair.cli import doctor
 from localfair.geography import places
-from localfair.sources import catalogue, download, transfer
+from localfair.sources import catalogue
+from localfair.sources.downloading import download, transfer
 
 
 @pytest.fixture

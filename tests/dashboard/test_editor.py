@@ -13,8 +13,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from localfair import audit_plan, enacted_plan, generate_ensemble
 from localfair.dashboard.saved.folder import Folder
+from localfair.dashboard.saved.visitor import COOKIE
 from localfair.dashboard.saved.work import Work
-from localfair.dashboard.visitor import COOKIE
 from localfair.model import Plan
 
 EDIT = "edit?state=DEMO&plans=250&election=2020-president&plan=cracked"
@@ -149,7 +149,7 @@ def test_the_keyboard_alone_takes_a_county_evens_out_and_checks_afresh(visit, de
     ensemble = generate_ensemble(demo, plans=250)
     audits = [audit_plan(demo, Plan.numbered("plan", each), ensemble) for each in (start, even)]
     assert editing.figure("Complaints") == [str(len(audit.complaints)) for audit in audits]
-    assert editing.figure("seats") == [str(audit.placing.seats.own) for audit in audits]
+    assert editing.figure("seats") == [str(audit.findings.seats.own) for audit in audits]
 
     tab_to(".st-key-next button[kind=primary]")
     page.keyboard.press("Enter")

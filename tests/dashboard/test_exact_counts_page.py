@@ -6,7 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 from upstream import serving
 
-from localfair.dashboard import exact_counts, waiting
+from localfair.dashboard.data import exact_counts
+from localfair.dashboard.jobs import waiting
 
 WHOLE, EXACT = "[548026, 549353]", "[548078, 549301]"
 PEOPLE = "Demographic_Data_Block_RI.v06.zip"
@@ -42,8 +43,9 @@ def populations(upload=None, repairing=False):
     import streamlit as st
 
     from localfair import read_plan
-    from localfair.dashboard import library, loading
+    from localfair.dashboard.data import loading
     from localfair.dashboard.panels import proposals, selection
+    from localfair.dashboard.saved import library
 
     st.session_state["rejected"] = lambda name, problem: st.warning(problem)
     if upload and "plan" not in st.query_params:

@@ -5,8 +5,8 @@ import threading
 import pytest
 
 from localfair import LocalFairError
-from localfair.dashboard import jobs
-from localfair.dashboard.jobs import JobQueue
+from localfair.dashboard.jobs import background
+from localfair.dashboard.jobs.background import JobQueue
 from localfair.progress import WAITING_FOR_LOCK, in_parallel
 
 
@@ -60,7 +60,7 @@ def test_one_visitor_cannot_cancel_the_job_of_another(gate):
 def test_a_queued_job_whose_visitors_have_gone_is_dropped(gate, monkeypatch):
     job_queue = JobQueue(lambda visitor: visitor == "ann")
     first, second = (job_queue.request(name, held(gate), name, heavy=True) for name in ("ann", "gone"))
-    monkeypatch.setattr(jobs, "IN_USE_SECONDS", 0)
+    monkeypatch.setattr(background, "IN_USE_SECONDS", 0)
     gate.set()
     assert second.finished.wait(30) and (first.result, second.result) == ("done", None)
 
@@ -69,7 +69,7 @@ def test_a_crash_becomes_words_and_is_tried_again_later(monkeypatch):
     job_queue = JobQueue()
     job = job_queue.request("key", lambda _: 1 / 0, "ann", heavy=False)
     assert job.finished.wait(30) and "Something went wrong" in str(job.error) and "division" not in str(job.error)
-    monkeypatch.setattr(jobs, "ERROR_SECONDS", -1)
+    monkeypatch.setattr(background, "ERROR_SECONDS", -1)
     assert job_queue.request("key", lambda _: 1, "ann", heavy=False) is not job
 
 
@@ -87,7 +87,7 @@ def test_a_background_job_holds_up_no_other(gate):
 
 
 def test_a_background_job_pauses_for_others_unless_they_wait_for_its_lock(gate, monkeypatch):
-    monkeypatch.setattr(jobs, "LONGEST_PAUSE_SECONDS", 600)
+    monkeypatch.setattr(background, "LONGEST_PAUSE_SECONDS", 600)
     job_queue = JobQueue()
     audit = job_queue.request("audit", lambda _: gate.wait(), "bob", heavy=True)
     survey = job_queue.request("survey", three_steps, "ann", heavy=False, background=True)
@@ -110,7 +110,7 @@ def test_a_job_publishes_its_result_so_far(gate):
     published = threading.Event()
 
     def work(_):
-        jobs.publish("half")
+        background.publish("half")
         published.set()
         return gate.wait()
 

@@ -4,11 +4,11 @@ from streamlit.testing.v1 import AppTest
 def page():
     import streamlit as st
 
-    from localfair.dashboard import params
+    from localfair.dashboard.url import params
 
-    params.restore_insisted()
+    params.restore_forced_params()
     if st.button("Upload"):
-        params.insist("plan", "own-1")
+        params.force_query_param("plan", "own-1")
     st.button("Choose the first again", on_click=params.put, kwargs={"plan": "fair"})
     st.text(st.query_params["plan"])
 

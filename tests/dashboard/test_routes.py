@@ -14,10 +14,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from planfiles import delimited
 
 from localfair import LocalFairError, audit_plan, read_plan
-from localfair.dashboard import sharing
 from localfair.dashboard.panels.editor.saving import Setting, plan_to_save
 from localfair.dashboard.panels.editor.strokes import Record
-from localfair.dashboard.saved import contents
+from localfair.dashboard.saved import contents, sharing
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import PLAN
 from localfair.dashboard.saved.shelves import Found, Opener, Shelf
@@ -128,7 +127,7 @@ class Routes(RuleBasedStateMachine):
             self.saved[browser, found.key] = replace(new, link=old.link)
         else:
             start = Opener().plan(*found, state)
-            edit = contents.Edit(start, *change(start, start, Record(Edit.of(start)).to_json(state)))
+            edit = contents.StoredEdit(start, *change(start, start, Record(Edit.of(start)).to_json(state)))
             self.saved[browser, self.shelf(browser).add_edit(edit)] = new
 
     @rule(number=ANY)

@@ -18,16 +18,15 @@ from saved_examples import its_edit, its_reading, rich_plan
 
 import localfair as lf
 from localfair import settings, storage
-from localfair.dashboard import sharing
-from localfair.dashboard.library import Holdings
-from localfair.dashboard.results import key_of
-from localfair.dashboard.saved import folder, shelves, work
-from localfair.dashboard.saved.contents import Edit, StoredPlan
+from localfair.dashboard.jobs.results import key_of
+from localfair.dashboard.saved import folder, sharing, shelves, work
+from localfair.dashboard.saved.contents import StoredEdit, StoredPlan
 from localfair.dashboard.saved.folder import DAY, Folder, find_share
 from localfair.dashboard.saved.item import PLAN, Entry, Item
+from localfair.dashboard.saved.library import Holdings
 from localfair.dashboard.saved.shelves import Found, Opener, Shelf
 from localfair.dashboard.saved.work import Work
-from localfair.figures.repeating import commands
+from localfair.figures.documents.repeating import commands
 from localfair.model import Ensemble, Graph, Plan, State
 from localfair.model.pieces import Blocks, Splits
 
@@ -176,7 +175,7 @@ def test_visitors_with_the_same_file_share_nothing_and_the_token_is_not_on_disk(
 
 
 def test_tabs_that_edit_at_once_lose_no_stroke(demo, fair, tab):
-    key = Shelf(tab(), demo, "DEMO").add_edit(Edit(fair, fair, {"moves": []}))
+    key = Shelf(tab(), demo, "DEMO").add_edit(StoredEdit(fair, fair, {"moves": []}))
 
     def paint(precincts):
         mine, opener = tab(), Opener()
@@ -292,7 +291,7 @@ def test_work_expires_only_if_the_host_says_so_counting_from_its_last_use(demo, 
 
 def test_with_no_folder_work_stays_in_the_tab_until_there_is_one(demo, fair, empty_home, monkeypatch):
     mine = Work()
-    key = Shelf(mine, demo, "DEMO").add_edit(Edit(fair, fair, {}))
+    key = Shelf(mine, demo, "DEMO").add_edit(StoredEdit(fair, fair, {}))
     Opener().update_edit(mine, key, demo, lambda _, plan, extra: (plan.reassigned([0], 7), extra))
     monkeypatch.setattr(work, "MAX_UNSAVED_MB", 1)
     with pytest.raises(lf.LocalFairError, match="all the unsaved work that it can"):
@@ -333,7 +332,7 @@ def test_ensembles_that_differ_only_in_their_plans_names_are_two_items(demo, fai
 def test_an_export_of_an_edit_is_known_to_be_tuned_even_if_the_edit_went_on(demo, fair, tab):
     moving = np.flatnonzero(fair.assignment != 7)[:9]
     early, edited = fair.reassigned(moving[:2], 7), replace(fair.reassigned(moving, 7), tuned_to=("seed:1",))
-    Shelf(tab(), demo, "DEMO").add_edit(Edit(fair, edited, {}))
+    Shelf(tab(), demo, "DEMO").add_edit(StoredEdit(fair, edited, {}))
     uploads = [early, Plan.numbered("Relabelled", 7 - edited.assignment), fair, lf.enacted_plan(demo, "cracked")]
     found = [opened(tab(), save(tab(), demo, plan), demo).tuned_to for plan in uploads]
     assert found == [("seed:1",), ("seed:1",), (), ()]

@@ -8,8 +8,9 @@ import pytest
 from conftest import ROOT
 from streamlit.testing.v1 import AppTest
 
-from localfair.dashboard import frame, waiting
-from localfair.dashboard.jobs import JobQueue, Lane
+from localfair.dashboard import frame
+from localfair.dashboard.jobs import waiting
+from localfair.dashboard.jobs.background import JobQueue, Lane
 from localfair.dashboard.panels import maps
 from localfair.stress import runner
 from localfair.stress.baseline import StressBaseline

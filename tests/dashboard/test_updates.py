@@ -9,8 +9,9 @@ from streamlit.testing.v1 import AppTest
 from upstream import serving
 
 from localfair import load_state
-from localfair.dashboard import waiting
-from localfair.sources import catalogue, releases
+from localfair.dashboard.jobs import waiting
+from localfair.sources import catalogue
+from localfair.sources.precincts import releases
 
 OLD_LINK = "state=RI&election=2020-president&plan=congress-2024"
 

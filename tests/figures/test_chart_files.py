@@ -3,17 +3,17 @@ import re
 import numpy as np
 from defusedxml import ElementTree
 
-from localfair.figures import charts
-from localfair.figures.chart_data import chart_table
-from localfair.figures.chart_svg import chart_svg
-from localfair.figures.histograms import METRICS, Histogram
+from localfair.figures.charts import plots
+from localfair.figures.charts.chart_data import chart_table
+from localfair.figures.charts.chart_svg import chart_svg
+from localfair.figures.charts.histograms import METRICS, Histogram
 
 NAME = "_<b>$x$ & y"
 HISTOGRAM = Histogram(METRICS["competitive"], {"All plans": np.array([1, 1, 1, 3])}, {NAME: 2})
 
 
 def test_a_charts_data_is_its_bars_and_rules():
-    table = chart_table(charts.histogram_chart(HISTOGRAM))
+    table = chart_table(plots.histogram_chart(HISTOGRAM))
     assert list(table) == ["Series", "Competitive districts", "Share of plans"]
     assert table.fillna(-1).to_numpy().tolist() == [
         ["All plans", 1, 0.75],
@@ -24,19 +24,19 @@ def test_a_charts_data_is_its_bars_and_rules():
 
 
 def test_a_charts_svg_holds_its_titles_its_source_and_users_text_as_text():
-    svg = chart_svg(charts.histogram_chart(HISTOGRAM), "Data: ours.")
+    svg = chart_svg(plots.histogram_chart(HISTOGRAM), "Data: ours.")
     texts = {element.text.strip() for element in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")}
     assert {"Competitive districts", "Share of plans", "All plans", NAME, "Data: ours.", "1", "2", "3"} <= texts
     assert any(re.fullmatch(r"[4-7]0%", text) for text in texts)
 
 
 def test_a_line_with_a_gap_keeps_it():
-    chart = charts.line_chart([0.1, 0.2], [0.6, None], ("Floor", "Strength"), ".2f", mark=0.1)
+    chart = plots.line_chart([0.1, 0.2], [0.6, None], ("Floor", "Strength"), ".2f", mark=0.1)
     assert chart_table(chart).fillna(-1).to_numpy().tolist() == [["Strength", 0.1, 0.6], ["Strength", 0.2, -1]]
     assert b"Floor" in chart_svg(chart)
 
 
 def test_a_lone_bar_a_level_rule_and_an_empty_series_can_be_drawn():
-    lone = charts.histogram_chart(Histogram(METRICS["competitive"], {"All plans": np.array([0, 0])}))
+    lone = plots.histogram_chart(Histogram(METRICS["competitive"], {"All plans": np.array([0, 0])}))
     assert b"All plans" in chart_svg(lone.add_hline(0.5, line_dash="dash"))
-    assert b"Nothing" not in chart_svg(charts.strength_against_compactness({"Nothing": []}, {"Floor": 0.1}))
+    assert b"Nothing" not in chart_svg(plots.strength_against_compactness({"Nothing": []}, {"Floor": 0.1}))

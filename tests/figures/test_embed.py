@@ -9,7 +9,7 @@ from browser import COUNT_PIXELS, Visitor
 from playwright.sync_api import expect
 
 from localfair import LocalFairError, audit_plan, enacted_plan, generate_ensemble, load_state
-from localfair.figures.embed import embed_html
+from localfair.figures.documents.embed import embed_html
 from localfair.wording.finding import headline
 
 ATTACK = "</script><img src=x onerror=undefined_name>{{7*7}}<!--"

@@ -85,7 +85,7 @@ def test_an_unpickled_audit_still_works(audit):
     twin = pickle.loads(pickle.dumps(audit))
     assert twin.at(0.555).to_dict() == audit.at(0.555).to_dict()
     assert twin.groups[0].outcome is twin.outcome
-    assert_same_and_frozen((audit.placing, audit.groups[0]), (twin.placing, twin.groups[0]))
+    assert_same_and_frozen((audit.findings, audit.groups[0]), (twin.findings, twin.groups[0]))
 
 
 def test_a_plan_keeps_its_pieces_through_pickling(audit):

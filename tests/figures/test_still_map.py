@@ -11,8 +11,9 @@ from grids import grid_state
 from matplotlib.image import imread
 
 from localfair.audit.groups import Group
-from localfair.figures import palette, scenes, still_map
-from localfair.figures.windows import metro_insets
+from localfair.figures import palette
+from localfair.figures.maps import scenes, still_map
+from localfair.figures.maps.windows import metro_insets
 from localfair.model import Outcome, Place, Plan
 
 SIDE = 60

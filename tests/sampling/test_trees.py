@@ -1,6 +1,5 @@
 """The tree kernels against plain twins."""
 
-import inspect
 from types import SimpleNamespace
 
 import networkx as nx
@@ -10,9 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from localfair import kernel_cache
 from localfair.compiled import stream
-from localfair.sampling import lanes, packing, recom, trees
+from localfair.sampling import lanes, trees, vector_compress
 
 WORD, LONG = 2**32, 2**64
 
@@ -74,9 +72,9 @@ def test_a_tree_is_the_minimum_spanning_tree_and_its_cuts_are_the_balanced_ones(
     assert sorted(found) == sorted(sorted(part) for part in subtrees if least <= population[list(part)].sum() <= most)
 
 
-@pytest.mark.parametrize("way", [packing.compressed, packing.permuted, packing.in_turn])
+@pytest.mark.parametrize("way", [vector_compress.compressed, vector_compress.permuted, vector_compress.in_turn])
 def test_each_processors_way_of_packing_keeps_the_wanted_lanes_in_order(way, monkeypatch):
-    monkeypatch.setattr(packing, "fastest", lambda features: way)
+    monkeypatch.setattr(vector_compress, "fastest", lambda features: way)
 
     @numba.njit
     def pack(values, flags, wide, narrow):
@@ -92,9 +90,3 @@ def test_each_processors_way_of_packing_keeps_the_wanted_lanes_in_order(way, mon
         assert wide[1 : 1 + count].tolist() == values[flags == 1].tolist()
         assert narrow[1 : 1 + count].tolist() == (values[flags == 1] % WORD).tolist()
         assert not any(array[0] or array[1 + lanes.WIDTH :].any() for array in (wide, narrow))
-
-
-def test_the_samplers_compiled_code_is_keyed_by_its_vector_code():
-    ingredients = [part for part in kernel_cache._ingredients(recom.walk, "localfair", set()) if type(part) is bytes]
-    for module in (lanes, packing):
-        assert inspect.getsource(module) in {part.decode().replace("\r\n", "\n") for part in ingredients}

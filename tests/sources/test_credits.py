@@ -7,8 +7,8 @@ from html import unescape
 import pytest
 
 import localfair as lf
-from localfair.figures import rank_strip
-from localfair.figures.embed import embed_html
+from localfair.figures.charts import rank_strip
+from localfair.figures.documents.embed import embed_html
 from localfair.formats import export
 from localfair.sources import credits
 from localfair.wording import words

@@ -15,8 +15,9 @@ import pytest
 from upstream import CUT_BYTES, Upstream, zipped
 
 from localfair import Cancelled, LocalFairError, __version__
-from localfair.sources import catalogue, download, hosts, transfer
+from localfair.sources import catalogue
 from localfair.sources.catalogue import Source
+from localfair.sources.downloading import download, hosts, transfer
 
 GOOD = zipped({"data.bin": random.Random(1).randbytes(650_000)})
 NEWER = zipped({"data.bin": random.Random(2).randbytes(650_000)})
@@ -168,7 +169,7 @@ def test_halves_of_two_versions_are_never_joined(upstream, source, sends_tags):
 @pytest.mark.slow
 def test_a_killed_download_is_on_disk_and_the_next_run_resumes_it(upstream, source):
     upstream.faults.append("stall")
-    code = f"from localfair.sources.download import *; fetch(Source({source.url!r}))"
+    code = f"from localfair.sources.downloading.download import *; fetch(Source({source.url!r}))"
     draft, deadline = transfer.Draft(download.downloads_folder() / ".file.zip.part"), time.monotonic() + 60
     with subprocess.Popen([sys.executable, "-c", code]) as process:
         while draft.size < CUT_BYTES and time.monotonic() < deadline:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from localfair.notes import warnings_among
-from localfair.sources.elections import Race, Returns, election_of
+from localfair.sources.precincts.elections import Race, Returns, election_of
 
 
 @pytest.mark.parametrize(

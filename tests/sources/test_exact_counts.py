@@ -21,7 +21,8 @@ from localfair.formats.opening.uploads import Upload
 from localfair.formats.plans import inspect_plan
 from localfair.metrics.soundness import soundness_notes
 from localfair.notes import warnings_among
-from localfair.sources import block_tables, catalogue, exact
+from localfair.sources import catalogue
+from localfair.sources.blocks import block_sources, block_tables
 
 # Most blocks of the second precinct are in district 1, but most of its people are in district 2.
 ROW = [[(50, "1"), (30, "1")], [(10, "1"), (10, "1"), (40, "2")], [(60, "2"), (0, "2")]]
@@ -63,7 +64,7 @@ def test_a_block_file_is_counted_by_its_people(made):
     rough = inspect_plan(state, block_plan(blocks), exact_counts=False)
     assert rough.to_dict()["district_populations"] == {"1": 140, "2": 60}
     assert "Each went whole to the district with most of its blocks" in " ".join(rough.notes)
-    later = exact.counted(state, rough.plan)
+    later = block_sources.counted(state, rough.plan)
     assert (later.fingerprint, later.notes) == (reading.plan.fingerprint, reading.plan.notes)
 
 

@@ -10,7 +10,8 @@ from planfiles import reference_plan
 from localfair import LocalFairError, enacted_plan, generate_ensemble, load_state
 from localfair.metrics.soundness import detached, deviations, soundness_notes
 from localfair.notes import warnings_among
-from localfair.sources import catalogue, precinct_file, states
+from localfair.sources import catalogue, states
+from localfair.sources.precincts import precinct_file
 
 MIRRORED = "AK AL AZ CO DE HI IA LA MA MD ME MI MN MO NC NH OR PA RI TX UT VA WI"
 NATION_2020, DISTRICT_OF_COLUMBIA_2020 = 331_449_281, 689_545

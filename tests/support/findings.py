@@ -1,6 +1,6 @@
 """Findings made up by hand, for the tests of what is said about them."""
 
-from localfair.model.placing import Estimate, ExpectedSeats, Placing, Seats, Standing
+from localfair.model.findings import Estimate, ExpectedSeats, Findings, Seats, Standing
 
 
 def estimate(share, reach):
@@ -26,13 +26,13 @@ def wins(own):
     return Seats(own, (0, 0, 0, 0, 300, 400, 300, 0, 0, 0, 0))
 
 
-def placing(lower, tied=0, reach=0.01, severity=0.01, seats=None, on_seats=None):
+def ranked(lower, tied=0, reach=0.01, severity=0.01, seats=None, on_seats=None):
     """Among 1,000 plans, of which `lower` have a lower severity."""
-    return Placing(
+    return Findings(
         severity_by_side=(severity, 0),
         standing=Standing(1000 - lower - tied, tied, lower),
         rank=estimate(lower / 1000, reach),
-        clear=estimate(tied / 1000, reach),
+        share_without_complaint=estimate(tied / 1000, reach),
         seats=seats or wins(5),
         expected=on_seats or expected(),
     )

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from localfair import enacted_plan
-from localfair.dashboard.saved.contents import Edit
+from localfair.dashboard.saved.contents import StoredEdit
 from localfair.formats.reporting.reading import FILLED, Reading
 from localfair.model.pieces import Blocks, Pieces
 from localfair.notes import warning
@@ -51,4 +51,4 @@ def its_reading(state, plan):
 
 def its_edit(state, start):
     plan = replace(start.reassigned([0, 1], 7, "Second thoughts"), unfinished=True)
-    return Edit(start, plan, {"moves": list(state.ids[:2])})
+    return StoredEdit(start, plan, {"moves": list(state.ids[:2])})

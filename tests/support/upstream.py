@@ -9,7 +9,8 @@ import zlib
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from localfair.sources import catalogue, download, hosts, transfer
+from localfair.sources import catalogue
+from localfair.sources.downloading import download, hosts, transfer
 
 PAGES = {
     "sign-in": b"<html>Sign in</html>",

@@ -4,17 +4,18 @@ import csv
 from dataclasses import replace
 
 import pytest
-from findings import expected, placing
+from findings import expected, ranked
 
 import localfair as lf
-from localfair.figures import survey_tables, tile_map
-from localfair.model.survey_row import Result, Row
+from localfair.figures.maps import tile_map
+from localfair.figures.tables import survey_tables
 from localfair.sampling.starts import TooTight
 from localfair.sources import catalogue
 from localfair.sources.chronology import is_earlier
 from localfair.survey import runner
+from localfair.survey import sentences as wording
 from localfair.survey.request import Survey, listings_named
-from localfair.wording import survey as wording
+from localfair.survey.survey_row import PlanResult, SurveyRow
 
 SMALL = ("--plans", 40)
 
@@ -82,11 +83,11 @@ def test_bad_requests_are_refused(cli, words, message):
 
 
 def result(lower, on_seats=None):
-    return Result("audited", placing=placing(10 * lower, reach=0.05, on_seats=on_seats))
+    return PlanResult("audited", findings=ranked(10 * lower, reach=0.05, on_seats=on_seats))
 
 
 def redraw(name, after, before):
-    return Row(name[:2].upper(), name, after, before, versus_is_earlier=True)
+    return SurveyRow(name[:2].upper(), name, after, before, versus_is_earlier=True)
 
 
 def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
@@ -99,7 +100,7 @@ def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
     assert wording.change(unclear).startswith("No clear change")
     assert wording.change(replace(unclear, same_lines=True)) == "Same lines"
     assert wording.change(replace(worse, same_lines=True)).startswith("Nearly the same lines, but another finding")
-    rows = [better, unclear, worse, Row("DE", "Delaware", Result("single-seat"))]
+    rows = [better, unclear, worse, SurveyRow("DE", "Delaware", PlanResult("single-seat"))]
     assert wording.summary(rows) == [
         "Seats. Tilted toward Republicans: Texas. Up to 1 in 10 plans drawn at random would stand out too.",
         "Complaints. Of 3 states with a finding, it is “worse than most” in 1, “typical” in 1 and “better than most” "
@@ -117,7 +118,7 @@ def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
 def test_before_and_after_come_from_the_dates_and_not_from_the_order_asked():
     keys = [("congress-2022", "congress-2026"), ("congress-2026", "congress-2024"), ("house-2024", "senate-2024")]
     assert [is_earlier(*pair) for pair in [*keys, ("congress-2024", "draft-2025")]] == [True, False, None, None]
-    backwards = Row("MO", "Missouri", result(50), result(85), versus_is_earlier=False)
+    backwards = SurveyRow("MO", "Missouri", result(50), result(85), versus_is_earlier=False)
     assert wording.summary([backwards])[-1] == "The redraw ranks clearly worse in Missouri, on complaints."
     assert wording.change(backwards).startswith("Complaints worse after the redraw (later plan: worse than most")
     assert "redraw" not in " ".join(wording.summary([replace(backwards, versus_is_earlier=None)]))

@@ -24,7 +24,7 @@ from localfair import (
     storage,
     write_ensemble,
 )
-from localfair.sources import download
+from localfair.sources.downloading import download
 
 
 def zipped(members):

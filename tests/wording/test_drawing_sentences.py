@@ -11,7 +11,7 @@ from localfair import audit_plan
 from localfair.drawing.result import Drawing, Proposal
 from localfair.drawing.task import Task
 from localfair.model import Election, Ensemble, Outcome
-from localfair.model.placing import Standing
+from localfair.model.findings import Standing
 from localfair.wording import drawing, editing
 
 # Four precincts in a square, with 100 voters each, of whom these are blue:   70 60

@@ -5,13 +5,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from findings import expected, placing, wins
+from findings import expected, ranked, wins
 from grids import drawn_plan, grid_state
 
 from localfair import text
 from localfair.audit.trust import Diagnostics
 from localfair.model import Ensemble, Outcome
-from localfair.model.placing import Seats
+from localfair.model.findings import Seats
 from localfair.wording import finding, robustness, seats, spread, words
 
 STATE = grid_state(1, 2)
@@ -22,13 +22,13 @@ def complaint(side, place, strength=0.6):
     return SimpleNamespace(outcome=OUTCOME, side=side, place=place, strength=strength, unhappy=1234)
 
 
-def audit(placing, *complaints):
+def audit(ranked, *complaints):
     ensemble = Ensemble([[0, 1]], 2, 0.02, origin={"seed": 1})
     return SimpleNamespace(
         outcome=OUTCOME,
         ensemble=ensemble,
         c=0.5,
-        placing=placing,
+        findings=ranked,
         all_complaints=complaints,
         doubts=(),
         notes=(),
@@ -55,18 +55,18 @@ def audit(placing, *complaints):
     ],
 )
 def test_the_lead_counts_the_plans_that_do_as_badly(lower, tied, sentence):
-    assert re.sub(r" \(\d+ to \d+\)", "", finding.lead(placing(lower, tied))) == sentence
+    assert re.sub(r" \(\d+ to \d+\)", "", finding.lead(ranked(lower, tied))) == sentence
 
 
 @pytest.mark.parametrize(
     ("tied", "how_many"), [(0, "none of the 1,000"), (80, "about 8 in 100 (7 to 9)"), (1000, "all 1,000")]
 )
 def test_no_complaint_says_how_many_neutral_plans_also_have_none(tied, how_many):
-    assert finding.lead(placing(0, tied, severity=0)) == f"No complaint found, as in {how_many} neutral plans."
+    assert finding.lead(ranked(0, tied, severity=0)) == f"No complaint found, as in {how_many} neutral plans."
 
 
 def test_the_headline_gives_both_findings_and_leaves_sampling_error_for_the_small_print():
-    found = audit(placing(930, reach=0.035), complaint(0, "Greensboro"), complaint(0, "Wilson"))
+    found = audit(ranked(930, reach=0.035), complaint(0, "Greensboro"), complaint(0, "Wilson"))
     assert finding.headline(found).tone == "bad"
     assert finding.headline(found).lines == [
         "Complaints. Worse than most neutral plans: about 7 in 100 (3 to 11) do as badly. The strongest complaint is "
@@ -76,7 +76,7 @@ def test_the_headline_gives_both_findings_and_leaves_sampling_error_for_the_smal
     ]
     whose, _, close = finding.small_print(found)
     assert whose == "Both complaints are on one side." and "“worse than most” to “worse than nearly all”" in close
-    assert finding.small_print(audit(placing(500), complaint(1, "Cary"), complaint(0, "Wilson"))) == [finding.RANGES]
+    assert finding.small_print(audit(ranked(500), complaint(1, "Cary"), complaint(0, "Wilson"))) == [finding.RANGES]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_the_seat_finding_in_a_sentence(figures, sentence):
     ],
 )
 def test_the_worse_finding_comes_first_and_sets_the_colour(lower, on_seats, first, tone):
-    headline = finding.headline(audit(placing(lower, on_seats=on_seats), complaint(0, "Waco")))
+    headline = finding.headline(audit(ranked(lower, on_seats=on_seats), complaint(0, "Waco")))
     assert (headline.label, headline.tone, len(headline.statements)) == (first, tone, 2)
 
 
@@ -138,26 +138,26 @@ def test_only_places_that_add_to_the_tilt_are_named():
 
 def test_wins_stand_beside_the_neutral_range():
     assert Seats(0, (50, 900, 50)).is_unusual and not Seats(0, (51, 899, 50)).is_unusual
-    assert seats.in_full(placing(500, seats=wins(8), on_seats=expected(7.5, 5.5, lower=1, vote=0.6))) == (
+    assert seats.in_full(ranked(500, seats=wins(8), on_seats=expected(7.5, 5.5, lower=1, vote=0.6))) == (
         "Of 10 seats, Republicans can expect 2.5. The neutral plans give them 4.5 on average (usually 3.5 to 5.5), and "
         "their share of the vote is worth 4.0. Counting only winners, they get 2 (usually 4 to 6)."
     )
 
 
 def test_two_baselines_agree_only_if_both_findings_do():
-    assert finding.holds_under_both(placing(930), placing(860)) == "Both findings hold under both comparisons."
-    assert finding.holds_under_both(placing(930), placing(500)).endswith("“typical”, so that finding does not hold.")
-    assert "ranges reach the same" in finding.holds_under_both(placing(945), placing(960))
-    assert finding.holds_under_both(placing(930, on_seats=expected(3, 5, lower=0)), placing(930)) == (
+    assert finding.holds_under_both(ranked(930), ranked(860)) == "Both findings hold under both comparisons."
+    assert finding.holds_under_both(ranked(930), ranked(500)).endswith("“typical”, so that finding does not hold.")
+    assert "ranges reach the same" in finding.holds_under_both(ranked(945), ranked(960))
+    assert finding.holds_under_both(ranked(930, on_seats=expected(3, 5, lower=0)), ranked(930)) == (
         "On seats, the other comparison gives “Typical”, so that finding does not hold."
     )
 
 
 def test_table_cells():
-    assert finding.rank_cell(placing(930, reach=0.035)) == "about 7 (3 to 11)"
-    assert finding.label(placing(930, reach=0.035)) == "Worse than most (close call)"
+    assert finding.rank_cell(ranked(930, reach=0.035)) == "about 7 (3 to 11)"
+    assert finding.label(ranked(930, reach=0.035)) == "Worse than most (close call)"
     assert finding.complaint_cell([complaint(1, "Cary", 0.5004)]) == "Cary (Republican, 50.04%)"
-    assert robustness.across_elections([placing(930), placing(500), placing(800)]) == (
+    assert robustness.across_elections([ranked(930), ranked(500), ranked(800)]) == (
         "On complaints, of 3 elections, the finding is “worse than most” in 2 and “typical” in 1. "
         "On seats, the finding is “typical” in all 3 elections."
     )

@@ -6,13 +6,16 @@ import streamlit as st
 
 from localfair import text
 from localfair.audit.communities import CommunityCounts
-from localfair.audit.ensemble import Audit
-from localfair.dashboard import communities, frame, library, params, results, waiting, widgets
+from localfair.audit.plan_audit import Audit
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads, maps, uploads
-from localfair.dashboard.view import Selection
+from localfair.dashboard.saved import library
+from localfair.dashboard.url import communities, params
+from localfair.dashboard.url.view import Selection
 from localfair.errors import WrongState
-from localfair.figures.community_map import community_scene
-from localfair.figures.community_tables import community_table
+from localfair.figures.maps.community_map import community_scene
+from localfair.figures.tables.community_tables import community_table
 from localfair.formats.communities import read_communities
 from localfair.formats.opening.uploads import Upload, split_uploads
 from localfair.model import State
@@ -75,7 +78,7 @@ def _take(state: State, files: Sequence[Upload]) -> None:
     if added:
         own = library.communities(state)
         keys = [key for key in dict.fromkeys([*communities.keys_in_link(), *added]) if key in own]
-        params.insist("communities", "|".join(keys[-communities.MOST_FILES :]))
+        params.force_query_param("communities", "|".join(keys[-communities.MOST_FILES :]))
     st.rerun()
 
 

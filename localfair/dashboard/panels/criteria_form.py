@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from localfair.dashboard.criteria import MAX_COUNT, bounds_in_link, lock_in_link
-from localfair.dashboard.view import Selection
+from localfair.dashboard.url.criteria import MAX_COUNT, bounds_in_link, lock_in_link
+from localfair.dashboard.url.view import Selection
 from localfair.wording.words import TERMS
 
 

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from localfair.audit.demographics import count_districts
-from localfair.audit.ensemble import Audit
+from localfair.audit.plan_audit import Audit
 from localfair.dashboard import widgets
-from localfair.figures import demographic_tables
+from localfair.figures.tables import demographic_tables
 from localfair.wording import baseline
 from localfair.wording import demographics as wording
 

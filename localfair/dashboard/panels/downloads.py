@@ -5,11 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
-from localfair.dashboard import communities, results
+from localfair.audit.plan_audit import Audit
+from localfair.dashboard.jobs import results
+from localfair.dashboard.url import communities
 from localfair.dashboard.widgets import download, file_name, plain
-from localfair.figures import rank_strip, tables
+from localfair.figures.charts import rank_strip
+from localfair.figures.tables import audit_tables
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes
 from localfair.model import Ensemble, Plan, State, native
@@ -23,7 +25,7 @@ def report(audit: Audit, stress: StressTest | None = None) -> None:
     audit = communities.added_to(audit)
 
     def html() -> str:
-        from localfair.figures.report import report_html  # Matplotlib is slow to import.
+        from localfair.figures.documents.report import report_html  # Matplotlib is slow to import.
 
         return report_html(audit, stress=stress, second=second)
 
@@ -32,7 +34,7 @@ def report(audit: Audit, stress: StressTest | None = None) -> None:
 
 
 def rank_chart(audit: Audit) -> None:
-    if audit.placing.obstacle:
+    if audit.findings.obstacle:
         return
     name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "rank", suffix="")
     with st.popover("Rank chart"):
@@ -83,4 +85,4 @@ def _groups(name: str, found: Sequence[Group]) -> None:
             ),
             f"{stem}.geojson",
         )
-    download(f"{name} (CSV)", lambda: export.table_csv(tables.group_table(found)), f"{stem}.csv")
+    download(f"{name} (CSV)", lambda: export.table_csv(audit_tables.group_table(found)), f"{stem}.csv")

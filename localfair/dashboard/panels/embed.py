@@ -4,9 +4,9 @@ from html import escape
 
 import streamlit as st
 
-from localfair.audit.ensemble import Audit
+from localfair.audit.plan_audit import Audit
 from localfair.dashboard.widgets import download, file_name, say
-from localfair.figures.embed import embed_html
+from localfair.figures.documents.embed import embed_html
 from localfair.wording.finding import subject
 
 

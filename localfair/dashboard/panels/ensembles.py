@@ -4,13 +4,17 @@ import pandas as pd
 import streamlit as st
 
 from localfair import settings, text
-from localfair.audit.ensemble import audit_plan
-from localfair.dashboard import frame, library, neutral, params, results, waiting, widgets
+from localfair.audit.plan_audit import audit_plan
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import criteria_form, maps, uploads
+from localfair.dashboard.saved import library
 from localfair.dashboard.saved.shelves import Shelf
-from localfair.dashboard.view import Selection
+from localfair.dashboard.url import neutral, params
+from localfair.dashboard.url.view import Selection
 from localfair.errors import WrongState
-from localfair.figures import charts, scenes
+from localfair.figures.charts import plots
+from localfair.figures.maps import scenes
 from localfair.formats.ensembles import read_ensemble
 from localfair.model import Election, Ensemble, State
 from localfair.notes import remarks_among
@@ -100,7 +104,7 @@ def upload_box(state: State) -> None:
             uploads.discard(UPLOAD)
             name = text.listing([file.name for file in files], 2)
             params.put(rank=None, row=None)
-            params.insist(use, library.add_ensemble(state, ensemble, name))
+            params.force_query_param(use, library.add_ensemble(state, ensemble, name))
             st.rerun()
     st.stop()
 
@@ -151,7 +155,7 @@ def trust(state: State, pool: Ensemble, election: Election) -> None:
     sizes = checks.fair_share_by_size
     if len(sizes) > 1:
         widgets.chart(
-            charts.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No group found"), ",d"), "growth"
+            plots.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No group found"), ",d"), "growth"
         )
     results.offer_more_plans(pool)
     if checks.r_hat and checks.chains_known:

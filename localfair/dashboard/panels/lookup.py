@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from localfair.audit.ensemble import Audit
-from localfair.dashboard import params
+from localfair.audit.plan_audit import Audit
+from localfair.dashboard.url import params
 from localfair.dashboard.widgets import say
 from localfair.geography.places import precincts_around
 from localfair.wording import stories

@@ -8,13 +8,16 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from localfair import text
-from localfair.audit.ensemble import Audit
 from localfair.audit.many_plans import PlanTable, audit_each, usual_districts
-from localfair.dashboard import communities, frame, library, neutral, params, results, waiting, widgets
+from localfair.audit.plan_audit import Audit
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import two_plans, uploads
-from localfair.dashboard.view import Selection, load_plan, plan_options
+from localfair.dashboard.saved import library
+from localfair.dashboard.url import communities, neutral, params
+from localfair.dashboard.url.view import Selection, load_plan, plan_options
 from localfair.errors import LocalFairError
-from localfair.figures import community_tables, many_plans
+from localfair.figures.tables import community_tables, many_plans
 from localfair.formats.many_plans import Unread, plan_in, read_each
 from localfair.formats.opening.uploads import Upload
 from localfair.formats.reporting.reading import Reading
@@ -80,8 +83,8 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
         ),
     )
     ticked = _show_table(table)
-    widgets.lines(table.rows[row].status for row in ticked if not table.rows[row].placing)
-    keys = [[*plans][row] for row in ticked if table.rows[row].placing]
+    widgets.lines(table.rows[row].status for row in ticked if not table.rows[row].findings)
+    keys = [[*plans][row] for row in ticked if table.rows[row].findings]
     if len(keys) > 2:
         st.info("Tick one plan for its audit, or two to compare them.")
     elif keys:
@@ -119,7 +122,7 @@ def _take(state: State, files: Sequence[Upload]) -> None:
     dropped.keys |= dict.fromkeys(added)
     if listed := st.query_params.get("rows"):
         rows = list(dict.fromkeys([*listed.split("|"), *added]))
-        params.insist("rows", "|".join(rows) if len(rows) <= MOST_PLANS else "")
+        params.force_query_param("rows", "|".join(rows) if len(rows) <= MOST_PLANS else "")
     uploads.discard(BOX)
     st.rerun()
 

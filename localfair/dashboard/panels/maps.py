@@ -9,12 +9,12 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from localfair import cache, storage
-from localfair.dashboard import params
 from localfair.dashboard.unofficial import serve_folder
+from localfair.dashboard.url import params
 from localfair.dashboard.widgets import download, file_name
-from localfair.figures import live_map
-from localfair.figures.legend import legend_html
-from localfair.figures.scenes import Scene
+from localfair.figures.maps import live_map
+from localfair.figures.maps.legend import legend_html
+from localfair.figures.maps.scenes import Scene
 from localfair.model import State
 
 _VERSION = cache.digest(*(path.read_bytes() for path in sorted(live_map.ASSETS.iterdir())))
@@ -92,7 +92,7 @@ def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = Fa
 
 
 def _image(scene: Scene, kind: str) -> bytes:
-    from localfair.figures.still_map import map_image  # Matplotlib is slow to import.
+    from localfair.figures.maps.still_map import map_image  # Matplotlib is slow to import.
 
     return map_image(scene, kind)
 

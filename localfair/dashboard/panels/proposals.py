@@ -6,15 +6,19 @@ import numpy as np
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import criteria, library, neutral, params, results, waiting, widgets
+from localfair.dashboard import widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import criteria_form, maps
+from localfair.dashboard.saved import library
 from localfair.dashboard.saved.shelves import Shelf
-from localfair.dashboard.view import Selection
+from localfair.dashboard.url import criteria, neutral, params
+from localfair.dashboard.url.view import Selection
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.grading import grade_drawing
 from localfair.drawing.repair import repair_plan
 from localfair.drawing.result import Drawing, Proposal
-from localfair.figures import charts, scenes
+from localfair.figures.charts import plots
+from localfair.figures.maps import scenes
 from localfair.model import Plan
 from localfair.wording import words
 
@@ -126,7 +130,7 @@ def moves(drawing: Drawing, proposal: Proposal) -> None:
         with right:
             st.subheader("What each move buys", anchor=False)
             titles = ("People moved", "Strongest complaint left")
-            chart = charts.line_chart([p.moved_share for p in points], [p.strength for p in points], titles, ".1~%")
+            chart = plots.line_chart([p.moved_share for p in points], [p.strength for p in points], titles, ".1~%")
             widgets.chart(chart.add_hline(drawing.task.c, line_dash="dash"), "trade-off")
             widgets.aside(
                 "Each point is a partial repair, graded on the fresh neutral plans. At or below the dashed line, "

@@ -12,12 +12,14 @@ from typing import NamedTuple
 import streamlit as st
 
 from localfair.audit.candidates import candidates_of
-from localfair.audit.found import find_groups
 from localfair.audit.groups import Group, distinct_complaints
+from localfair.audit.plan_groups import find_groups
 from localfair.audit.seats import compare_seats, ensemble_votes
-from localfair.dashboard import neutral, results, unofficial, waiting, widgets
-from localfair.dashboard.jobs import Job
-from localfair.dashboard.view import Selection
+from localfair.dashboard import unofficial, widgets
+from localfair.dashboard.jobs import results, waiting
+from localfair.dashboard.jobs.background import Job
+from localfair.dashboard.url import neutral
+from localfair.dashboard.url.view import Selection
 from localfair.errors import LocalFairError
 from localfair.model import Outcome
 from localfair.sampling.recipe import Recipe

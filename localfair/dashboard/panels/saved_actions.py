@@ -7,11 +7,13 @@ from urllib.parse import urlencode, urljoin, urlsplit
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import params, sharing, visitor, widgets
+from localfair.dashboard import widgets
+from localfair.dashboard.saved import sharing, visitor
 from localfair.dashboard.saved.contents import StoredPlan
 from localfair.dashboard.saved.folder import Listed
 from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, MAX_NAME, PLAN, STATE, SUFFIX, Entry
 from localfair.dashboard.saved.work import OWN, Work
+from localfair.dashboard.url import params
 from localfair.errors import LocalFairError
 from localfair.model import community_file, native
 

@@ -5,11 +5,13 @@ from datetime import UTC, datetime, timedelta
 import streamlit as st
 
 from localfair import settings, text
-from localfair.dashboard import frame, params, visitor, widgets
+from localfair.dashboard import frame, widgets
 from localfair.dashboard.panels import saved_actions
+from localfair.dashboard.saved import visitor
 from localfair.dashboard.saved.folder import MEGABYTE, Listed
 from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
 from localfair.dashboard.saved.work import OWN
+from localfair.dashboard.url import params
 
 HEADINGS = {
     None: "Cannot be opened",

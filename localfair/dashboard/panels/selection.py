@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from localfair.dashboard import areas, exact_counts, library, neutral, params, updates
-from localfair.dashboard.loading import load_state, needs_file
+from localfair.dashboard.data import exact_counts, updates
+from localfair.dashboard.data.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
-from localfair.dashboard.view import MISSING, NEUTRAL_PLAN, Selection, plan_options
+from localfair.dashboard.saved import library
+from localfair.dashboard.url import areas, neutral, params
+from localfair.dashboard.url.view import MISSING, NEUTRAL_PLAN, Selection, plan_options
 from localfair.dashboard.widgets import credit_charts, plain
 from localfair.model import State
 from localfair.sources import catalogue, states

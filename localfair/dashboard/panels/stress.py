@@ -6,8 +6,11 @@ from html import escape
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import jobs, params, results, waiting, widgets
-from localfair.figures import charts, palette
+from localfair.dashboard import widgets
+from localfair.dashboard.jobs import background, results, waiting
+from localfair.dashboard.url import params
+from localfair.figures import palette
+from localfair.figures.charts import plots
 from localfair.model import Ensemble
 from localfair.stress.baseline import StressBaseline
 from localfair.stress.floors import Compactness
@@ -49,7 +52,7 @@ def poll_baseline(own: StressTest, ensemble: Ensemble) -> StressTest | None:
     strengths = waiting.poll(
         "baseline",
         results.key_of("stress baseline", state, ensemble, election, own.method),
-        lambda progress: baseline.strengths(progress, jobs.publish),
+        lambda progress: baseline.strengths(progress, background.publish),
         heavy=True,
         show_so_far=show_so_far,
     )
@@ -85,7 +88,7 @@ def show_curve(test: StressTest, ensemble: Ensemble) -> None:
         widgets.say("No group was found at any compactness.")
         return
     titles = (FLOOR_TITLE, "Strongest group found")
-    figure = charts.line_chart(floors, strengths, titles, ".2f", test.min_compactness)
+    figure = plots.line_chart(floors, strengths, titles, ".2f", test.min_compactness)
     # Left to itself, a flat curve gets an axis that runs past 100%.
     widgets.chart(figure.update_yaxes(range=[test.c, max(filter(None, strengths)) + HEADROOM]), "floors")
     widgets.aside("The orange line is your setting.", "" if all(strengths) else "Where the curve ends, none was found.")

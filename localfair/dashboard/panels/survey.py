@@ -7,20 +7,23 @@ from urllib.parse import urlencode, urlsplit
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import frame, jobs, neutral, params, waiting, widgets
-from localfair.figures import survey_tables, tables, tile_map
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import background, waiting
+from localfair.dashboard.url import neutral, params
+from localfair.figures.maps import tile_map
+from localfair.figures.tables import audit_tables, survey_tables
 from localfair.formats.export import table_csv
-from localfair.model.survey_row import Row
 from localfair.progress import Progress
 from localfair.sources import catalogue, credits
+from localfair.survey import sentences as wording
 from localfair.survey.request import DEFAULT_ELECTION, DEFAULT_PLAN, Survey, chamber_of, plan_titles
 from localfair.survey.runner import known_row, run_survey
+from localfair.survey.survey_row import SurveyRow
 from localfair.wording import finding, words
-from localfair.wording import survey as wording
 
 ELECTIONS = {f"{year}-president": f"{year} president" for year in (2024, 2020, 2016)}
 NOTHING = "none"
-Rows = Mapping[str, Row]
+Rows = Mapping[str, SurveyRow]
 
 _attempts: dict[Survey, int] = {}
 """How often each survey has been started, by anyone. The latest attempt's job is the one to join."""
@@ -50,10 +53,10 @@ def show(survey: Survey) -> None:
     job = waiting.job_queue.find(key)
 
     def work(progress: Progress) -> Rows:
-        found: dict[str, Row] = {}
+        found: dict[str, SurveyRow] = {}
         for row in run_survey(survey, listings, progress=progress):
             found = found | {row.code: row}
-            jobs.publish(found)
+            background.publish(found)
         return found
 
     if len(rows) < len(listings) and (
@@ -63,7 +66,7 @@ def show(survey: Survey) -> None:
         if result is None:
             return
         job = waiting.job_queue.find(key)
-        rows |= {code: row for code, row in result.items() if row.result.placing}
+        rows |= {code: row for code, row in result.items() if row.result.findings}
     pending = [listing for listing in listings if listing.code not in rows]
     if pending:
         _offer_start(survey, pending, again=bool(job and job.result))
@@ -93,7 +96,7 @@ def _offer_start(survey: Survey, pending: list[catalogue.Listing], again: bool) 
             widgets.aside(", ".join(source.name for source in files))
 
 
-def _audit_link(survey: Survey, row: Row | None, code: str) -> dict[str, str]:
+def _audit_link(survey: Survey, row: SurveyRow | None, code: str) -> dict[str, str]:
     """The parameters that open the very audit that the row reports."""
     link = {"state": code, "plan": survey.plan, "election": survey.election, "plans": survey.plans, "seed": survey.seed}
     return {name: str(value) for name, value in (link | {"release": row and row.release}).items() if value is not None}
@@ -116,7 +119,7 @@ def _results(survey: Survey, rows: Rows) -> None:
     left, right = st.columns([7, 5], gap="large")
     with left:
         _tiles(survey, rows)
-    if not any(row.result.placing for row in ordered):
+    if not any(row.result.findings for row in ordered):
         with right:
             widgets.aside(wording.BY_RANK_ONLY)
     else:
@@ -128,7 +131,7 @@ def _results(survey: Survey, rows: Rows) -> None:
     widgets.aside("Click a tile, or tick a row, to open that state's audit. Click a heading to sort.")
     columns = {
         **dict.fromkeys(widgets.FINDING_HEADINGS, st.column_config.Column(width=widgets.FINDING_WIDTH)),
-        tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[tables.AS_BAD]),
+        audit_tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[audit_tables.AS_BAD]),
     }
     ticked = st.dataframe(
         survey_tables.survey_table(ordered),

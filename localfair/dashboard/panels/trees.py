@@ -3,10 +3,13 @@
 import streamlit as st
 
 from localfair import text
-from localfair.audit.ensemble import Audit
-from localfair.dashboard import params, results, waiting, widgets
+from localfair.audit.plan_audit import Audit
+from localfair.dashboard import widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import maps
-from localfair.figures import charts, scenes
+from localfair.dashboard.url import params
+from localfair.figures.charts import plots
+from localfair.figures.maps import scenes
 from localfair.stress.floors import Compactness
 from localfair.stress.tree_audit import compare_tree_audits, default_rounding
 from localfair.wording import baseline, words
@@ -57,7 +60,7 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
         kind = baseline.name(audit.ensemble).removesuffix(" plans")
         rules = {f"Least compact {kind} district": scores.minimum, f"Average {kind} district": scores.mean}
         widgets.chart(
-            charts.strength_against_compactness(series, rules), name, on_select=clicked, selection_mode="points"
+            plots.strength_against_compactness(series, rules), name, on_select=clicked, selection_mode="points"
         )
         widgets.aside("Each point is a deviating group. Click one to see it on the map.")
     with right:

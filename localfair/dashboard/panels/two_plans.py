@@ -7,12 +7,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from localfair.audit import comparison
-from localfair.audit.ensemble import Audit
-from localfair.dashboard import frame, params, results, widgets
+from localfair.audit.plan_audit import Audit
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import communities, demographics, maps
-from localfair.dashboard.view import Selection, load_plan, plan_options, rival_keys
+from localfair.dashboard.url import params
+from localfair.dashboard.url.view import Selection, load_plan, plan_options, rival_keys
 from localfair.errors import LocalFairError
-from localfair.figures import scenes, tables
+from localfair.figures.maps import scenes
+from localfair.figures.tables import audit_tables
 from localfair.formats.readers.sheet import unique_names
 from localfair.sources.chronology import is_earlier
 from localfair.wording import finding, words
@@ -53,7 +56,7 @@ def show(by_key: Mapping[str, Audit]) -> None:
         with box:
             st.subheader(when * is_dated + widgets.plain(name), anchor=False)
             widgets.finding(audit)
-    if any(audit.doubts or finding.more_plans_may_help(audit.placing) for audit in audits):
+    if any(audit.doubts or finding.more_plans_may_help(audit.findings) for audit in audits):
         results.offer_more_plans(audits[0].ensemble, type="tertiary")
     for box, side, audit in zip(st.columns(2), ("Left", "Right"), audits):
         with box:
@@ -78,7 +81,7 @@ def show(by_key: Mapping[str, Audit]) -> None:
         _moves(*audits, is_dated=is_dated)
     with right:
         st.subheader("Measures", anchor=False)
-        table = tables.audit_table(dict(zip(("Before", "After"), audits)) if is_dated else named)
+        table = audit_tables.audit_table(dict(zip(("Before", "After"), audits)) if is_dated else named)
         widgets.table(table, f"{audits[0].outcome.state.name} comparison", height="content")
         frame.link("Trade-offs", "What each measure means")
 

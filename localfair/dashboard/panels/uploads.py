@@ -7,12 +7,15 @@ import streamlit as st
 
 from localfair import text
 from localfair.cache import digest
-from localfair.dashboard import areas, library, params, waiting, widgets
+from localfair.dashboard import widgets
+from localfair.dashboard.data.loading import load_stored_plan
 from localfair.dashboard.frame import explained
-from localfair.dashboard.loading import load_stored_plan
+from localfair.dashboard.jobs import waiting
 from localfair.dashboard.panels import maps
+from localfair.dashboard.saved import library
+from localfair.dashboard.url import areas, params
 from localfair.errors import AmbiguousColumn, WrongState
-from localfair.figures.scenes import flag_scene
+from localfair.figures.maps.scenes import flag_scene
 from localfair.formats.matching.ground import OtherGround
 from localfair.formats.opening.uploads import Upload, split_uploads
 from localfair.formats.plans import inspect_plan
@@ -112,7 +115,7 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
     if keys and len(keys) == len(groups):
         discard(PLAN_BOX)
         params.put(group=None)
-        params.insist("plan", keys[0])
+        params.force_query_param("plan", keys[0])
         st.rerun()
 
     def carry_on() -> None:

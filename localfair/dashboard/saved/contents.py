@@ -18,7 +18,7 @@ from localfair.model.plan_parts import from_parts, to_parts
 Extra = dict[str, Any]
 
 
-class Edit(NamedTuple):
+class StoredEdit(NamedTuple):
     """An edited plan, the plan that it began as, and the editor's own record of it as JSON values."""
 
     start: Plan
@@ -78,9 +78,9 @@ class StoredPlan:
         changed = {key: array for key, array in arrays.items() if key not in same}
         return storage.pack(FORMAT, header | {"unchanged": same, "extra": extra}, changed)
 
-    def edit(self, state: State, changes: bytes) -> Edit:
+    def edit(self, state: State, changes: bytes) -> StoredEdit:
         plan, extra = self._changed(changes)
-        return Edit(self.plan(state), self._fitted(plan, state), extra)
+        return StoredEdit(self.plan(state), self._fitted(plan, state), extra)
 
     def csv(self, changes: bytes) -> bytes:
         """The plan as it is exported. Its state need not be here."""

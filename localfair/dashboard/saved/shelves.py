@@ -13,7 +13,7 @@ import numpy as np
 
 from localfair import text
 from localfair.cache import digest
-from localfair.dashboard.saved.contents import Edit, Extra, StoredPlan, open_ensemble, precincts_of
+from localfair.dashboard.saved.contents import Extra, StoredEdit, StoredPlan, open_ensemble, precincts_of
 from localfair.dashboard.saved.folder import Folder
 from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry, Item
 from localfair.dashboard.saved.work import Work, key_from
@@ -34,10 +34,10 @@ KEPT_OPEN = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "st
 """How many decoded objects of each sort a tab keeps in memory. The rest are read again when they are needed."""
 
 
-class Found(NamedTuple):
+class SharedItem(NamedTuple):
     """Where an item is, and its header."""
 
-    place: Work | Folder
+    store: Work | Folder
     key: str
     entry: Entry
 
@@ -58,9 +58,11 @@ class Shelf:
             details["population"] = state.population_key
         return Entry(kind=kind, name=name, first_name=name, origin=origin, **details)
 
-    def add_plan(self, plan: Plan, origin: str, reading: Reading | None = None, shared: Iterable[Found] = ()) -> str:
+    def add_plan(
+        self, plan: Plan, origin: str, reading: Reading | None = None, shared: Iterable[SharedItem] = ()
+    ) -> str:
         """No exported file says what its plan was tuned to, so that is taken from any saved or `shared` original."""
-        own = [Found(self.work, *pair) for pair in self.work.entries(PLAN).items()]
+        own = [SharedItem(self.work, *pair) for pair in self.work.entries(PLAN).items()]
         for found in (*own, *shared):
             if found.entry.tuned_to and _is_copy(plan, found, self.state):
                 plan = tuned(plan, found.entry.tuned_to)
@@ -68,7 +70,7 @@ class Shelf:
         entry = self._entry(PLAN, plan.name, origin, **_about(self.state, plan), whole_precinct_key=whole_key)
         return self.work.add(_content_hash(plan), Item(entry, StoredPlan.encode(self.state, plan, reading)))
 
-    def add_edit(self, edit: Edit) -> str:
+    def add_edit(self, edit: StoredEdit) -> str:
         """An edit's key is random, and stays the same as the plan changes."""
         content = StoredPlan.encode(self.state, edit.start)
         changes = StoredPlan(content, edit.start.name).encode_changes(edit.plan, edit.extra)
@@ -121,19 +123,19 @@ def _content_hash(plan: Plan) -> str:
     return plan.fingerprint if anonymous.identity == counted.identity else anonymous.identity
 
 
-def _is_copy(plan: Plan, original: Found, state: State) -> bool:
+def _is_copy(plan: Plan, original: SharedItem, state: State) -> bool:
     """Whether a plan has the districts of a saved one, under any labels.
 
     An edit may have gone on since it was exported, so it is enough that most of the plan's departures from the edit's
     start are the edit's own. The start itself is no copy.
     """
-    place, key, entry = original
+    store, key, entry = original
     if (entry.precincts, entry.districts) != (precincts_of(state.ids), plan.districts):
         return False
     try:
         if entry.origin != "edit":
-            return _same_districts(plan, Opener().plan(place, key, entry, state))
-        start, edited, _ = Opener().edit(place, key, entry, state)
+            return _same_districts(plan, Opener().plan(store, key, entry, state))
+        start, edited, _ = Opener().edit(store, key, entry, state)
     except LocalFairError:
         return False
     if _same_districts(plan, start):
@@ -152,7 +154,7 @@ def _as_listed(plan: Plan, entry: Entry) -> Plan:
 
 
 class Opener:
-    """Decodes items for one tab, and keeps the last few. Each method takes the item's key, header and place."""
+    """Decodes items for one tab, and keeps the last few. Each method takes the item's key, header and store."""
 
     def __init__(self) -> None:
         self._kept: dict[str, OrderedDict[Hashable, Any]] = {sort: OrderedDict() for sort in KEPT_OPEN}
@@ -168,43 +170,43 @@ class Opener:
                 kept.popitem(last=False)
             return kept[name]
 
-    def plan(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Plan:
+    def plan(self, store: Work | Folder, key: str, entry: Entry, state: State) -> Plan:
         if entry.origin == "edit":
-            return self.edit(place, key, entry, state).plan
+            return self.edit(store, key, entry, state).plan
 
         def decode() -> Plan:
-            return _as_listed(StoredPlan(place.read(key).content, entry.name).plan(state), entry)
+            return _as_listed(StoredPlan(store.read(key).content, entry.name).plan(state), entry)
 
         return self._remembered("plan", (entry.revision, state.identity), decode)
 
-    def reading(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Reading | None:
+    def reading(self, store: Work | Folder, key: str, entry: Entry, state: State) -> Reading | None:
         def decode() -> Reading | None:
-            return StoredPlan(place.read(key).content, entry.name).reading(state, self.plan(place, key, entry, state))
+            return StoredPlan(store.read(key).content, entry.name).reading(state, self.plan(store, key, entry, state))
 
         return self._remembered("reading", (entry.revision, state.identity), decode)
 
-    def ensemble(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Ensemble:
+    def ensemble(self, store: Work | Folder, key: str, entry: Entry, state: State) -> Ensemble:
         name = entry.revision, state.fingerprint, state.release
-        return self._remembered("ensemble", name, lambda: open_ensemble(state, place.read(key).content, entry))
+        return self._remembered("ensemble", name, lambda: open_ensemble(state, store.read(key).content, entry))
 
-    def communities(self, place: Work | Folder, key: str, entry: Entry) -> Communities:
+    def communities(self, store: Work | Folder, key: str, entry: Entry) -> Communities:
         def decode() -> Communities:
-            return replace(decode_communities(place.read(key).content, entry.name), name=entry.name)
+            return replace(decode_communities(store.read(key).content, entry.name), name=entry.name)
 
         return self._remembered("communities", entry.revision, decode)
 
-    def state(self, place: Work | Folder, key: str, entry: Entry, *, with_plans: bool = True) -> State:
+    def state(self, store: Work | Folder, key: str, entry: Entry, *, with_plans: bool = True) -> State:
         def decode() -> State:
-            state = native.decode_state(place.read(key).content, entry.name)
+            state = native.decode_state(store.read(key).content, entry.name)
             return replace(state, name=entry.name, plans=state.plans if with_plans or state.code == DEMO else {})
 
         return self._remembered("state", (entry.revision, with_plans), decode)
 
-    def edit(self, place: Work | Folder, key: str, entry: Entry, state: State) -> Edit:
+    def edit(self, store: Work | Folder, key: str, entry: Entry, state: State) -> StoredEdit:
         name = entry.revision, state.identity
-        return self._remembered("edit", name, lambda: self._decode_edit(key, place.read(key), state))
+        return self._remembered("edit", name, lambda: self._decode_edit(key, store.read(key), state))
 
-    def update_edit(self, work: Work, key: str, state: State, change: Change) -> Edit:
+    def update_edit(self, work: Work, key: str, state: State, change: Change) -> StoredEdit:
         """Apply `change` to the newest copy of an edit, and save the result."""
         results = []
 
@@ -217,7 +219,7 @@ class Opener:
                 item = replace(item, content=StoredPlan.encode(state, old.start))
             item = replace(item, changes=self._start(key, item).encode_changes(plan, extra))
             item = item.revised(**_about(state, plan))
-            results.append(Edit(old.start, _as_listed(plan, item.entry), extra))
+            results.append(StoredEdit(old.start, _as_listed(plan, item.entry), extra))
             return item
 
         saved = work.change(key, apply)
@@ -227,6 +229,6 @@ class Opener:
         """An edit's starting plan can hold a third of a million blocks, so it is not unpacked at each stroke."""
         return self._remembered("start", (key, item.content), lambda: StoredPlan(item.content, item.entry.name))
 
-    def _decode_edit(self, key: str, item: Item, state: State) -> Edit:
+    def _decode_edit(self, key: str, item: Item, state: State) -> StoredEdit:
         edit = self._start(key, item).edit(state, item.changes)
         return edit._replace(plan=_as_listed(edit.plan, item.entry))

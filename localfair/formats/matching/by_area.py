@@ -1,4 +1,4 @@
-"""Place a table by county, census tract or block group, where a row stands for many precincts or blocks."""
+"""Match a table by county, census tract or block group, where a row stands for many precincts or blocks."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,12 +14,13 @@ from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
 from localfair.formats.matching.header import find_header
 from localfair.formats.matching.long_table import plan_key
-from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, LOCAL, PRECINCTS, TRACTS, Placement
+from localfair.formats.matching.matches import BLOCK_GROUPS, BLOCKS, COUNTIES, LOCAL, PRECINCTS, TRACTS, RowMatches
 from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import Sheet
 from localfair.geography.counties import county_spellings, plain_name
 from localfair.model import State
-from localfair.sources import blocks, states
+from localfair.sources import states
+from localfair.sources.blocks import block_precincts
 from localfair.sources.catalogue import Listing
 
 _DIGITS = {COUNTIES: 5, TRACTS: 11, BLOCK_GROUPS: 12, BLOCKS: 15}
@@ -76,7 +77,7 @@ class _Areas:
         return bool(np.median(times) > 1 and (times == np.median(times)).mean() >= 0.9)
 
 
-def place_areas(state: State, sheet: Sheet) -> Placement | None:
+def match_by_area(state: State, sheet: Sheet) -> RowMatches | None:
     """Give each row's district to all the precincts or blocks of its area. None if the table is not of such areas.
 
     Raises LocalFairError if areas are missing, or are not those of 2020.
@@ -95,7 +96,7 @@ def place_areas(state: State, sheet: Sheet) -> Placement | None:
             f"{uploads.MAX_ROWS:,} rows. Give fewer plans, or a column for each plan."
         )
     rows, members = areas.pairs()
-    placement = Placement(
+    row_matches = RowMatches(
         state=state,
         sheet=sheet,
         unit=PRECINCTS if areas.blocks is None else BLOCKS,
@@ -108,7 +109,7 @@ def place_areas(state: State, sheet: Sheet) -> Placement | None:
         ids=cells,
         notes=notes,
     )
-    return None if len(given) >= 2 * len(areas.listed) and not plan_key(placement) else placement
+    return None if len(given) >= 2 * len(areas.listed) and not plan_key(row_matches) else row_matches
 
 
 def readings(state: State, sheet: Sheet) -> Iterator[_Areas]:
@@ -146,7 +147,7 @@ def _census_areas(state: State, listing: Listing, sheet: Sheet, position: int, k
     if ours.sum() < 2:
         return
     try:
-        crosswalk = blocks.crosswalk(state, listing)
+        crosswalk = block_precincts.crosswalk(state, listing)
     except LocalFairError:
         # Many precinct ids are as long as a tract's, and a file of those has a better message coming.
         if re.search("tract|group", ids.title_of_column(sheet, position), re.I):

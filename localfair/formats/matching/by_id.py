@@ -1,4 +1,4 @@
-"""Find a table's id column by its content, and place its rows in precincts."""
+"""Find a table's id column by its content, and match its rows to precincts."""
 
 import base64
 import re
@@ -10,13 +10,14 @@ import pyarrow as pa
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
-from localfair.formats.matching.by_area import place_areas
+from localfair.formats.matching.by_area import match_by_area
 from localfair.formats.matching.header import find_header, require_rows
-from localfair.formats.matching.placement import BLOCKS, PRECINCTS, NotAPlan, Placement
+from localfair.formats.matching.matches import BLOCKS, PRECINCTS, NotAPlan, RowMatches
 from localfair.formats.matching.unknown_ids import judge_unknown_ids
 from localfair.formats.readers.sheet import Sheet
 from localfair.model import State
-from localfair.sources import blocks, states
+from localfair.sources import states
+from localfair.sources.blocks import block_precincts
 
 _PART = r"^B_(.+)_([A-Za-z0-9+/]{2,}={0,2})$"
 """How Dave's Redistricting names a part of a precinct: its id, then a bit for each of its blocks, in base 64."""
@@ -34,7 +35,7 @@ class _Match:
     weights: np.ndarray | None = None
 
 
-def place_rows(state: State, sheet: Sheet) -> Placement:
+def match_by_id(state: State, sheet: Sheet) -> RowMatches:
     """Find the column that holds block, precinct, tract or county ids, and the precinct of each row.
 
     Raises NotAPlan if no column does, and LocalFairError if the ids are of another place or time.
@@ -51,13 +52,13 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
     rows = np.flatnonzero(match.precincts >= 0).astype(np.int32)
     few = match.unit == PRECINCTS and state.graph.mask(match.precincts[rows]).mean() < 0.5
     is_local_list = states.listing_of(state) is not None and len(rows) >= 0.9 * (sheet.size - 1)
-    if few and not is_local_list and (by_area := place_areas(state, sheet)):
+    if few and not is_local_list and (by_area := match_by_area(state, sheet)):
         return by_area
     cells = sheet.columns[match.position]
     names, start = find_header(sheet, match.position, int(rows[0]) if len(rows) else 0)
     _require_real_ids(state, sheet, names[match.position], len(rows) > 0)
     strays = ids.tidy(cells[start:].filter(match.precincts[start:] < 0))
-    placement = Placement(
+    row_matches = RowMatches(
         state=state,
         sheet=sheet,
         unit=match.unit,
@@ -70,8 +71,8 @@ def place_rows(state: State, sheet: Sheet) -> Placement:
         id_column=names[match.position],
         ids=cells,
     )
-    judge_unknown_ids(placement, strays.filter(ids.matches(strays, r"\S")))
-    return placement
+    judge_unknown_ids(row_matches, strays.filter(ids.matches(strays, r"\S")))
+    return row_matches
 
 
 def _match_blocks(state: State, sheet: Sheet, likely: list[int]) -> _Match | None:
@@ -85,7 +86,7 @@ def _match_blocks(state: State, sheet: Sheet, likely: list[int]) -> _Match | Non
             continue
         numbers = ids.blocks_of(sheet.columns[position])
         if (numbers // 10**13 == int(listing.fips)).any():
-            crosswalk = blocks.crosswalk(state, listing)
+            crosswalk = block_precincts.crosswalk(state, listing)
             expected = None if crosswalk.by_group else np.bincount(crosswalk.precincts, minlength=state.size)
             return _Match(position, BLOCKS, crosswalk.locate(numbers), numbers, expected)
     return None
@@ -111,7 +112,7 @@ def _match_precincts(state: State, sheet: Sheet, likely: list[int]) -> _Match:
 
 
 def _with_parts(state: State, cells: pa.Array, match: _Match) -> _Match:
-    """Also place the rows that are parts of precincts, each weighted by its number of blocks."""
+    """Also match the rows that are parts of precincts, each weighted by its number of blocks."""
     unmatched = np.flatnonzero(match.precincts < 0)
     rows = unmatched[ids.matches(ids.tidy(cells.take(unmatched)), _PART)]
     if not len(rows):

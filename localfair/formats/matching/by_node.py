@@ -10,10 +10,10 @@ import pyarrow as pa
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
-from localfair.formats.matching.by_id import place_rows
+from localfair.formats.matching.by_id import match_by_id
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.labels import labelled
-from localfair.formats.matching.placement import NotAPlan, Placement
+from localfair.formats.matching.matches import NotAPlan, RowMatches
 from localfair.formats.opening import uploads
 from localfair.formats.readers.dispatch import Content
 from localfair.formats.readers.jsonfiles import assignment_sheet
@@ -36,13 +36,13 @@ def find_graph(found: Sequence[Content], required: bool) -> Sheet | None:
 def match_plans(state: State, listed: PlanList, graph: Sheet | None, notes: list[str]) -> Iterator[tuple[str, Choice]]:
     """Each plan's name and districts. A plan that names its precincts by id needs no graph."""
     graph = listed.graph or graph
-    nodes: Placement | None = None
+    nodes: RowMatches | None = None
     order: np.ndarray | None = None
     for number, (name, assignment) in enumerate(listed.plans(), 1):
         where = listed.file if listed.is_one_plan else f"{listed.file} ({name or f'plan {number:,}'})"
         if isinstance(assignment, dict) and not _is_by_node(assignment, graph):
-            placement = place_rows(state, assignment_sheet(where, "JSON Lines", assignment))
-            cells = placement.columns["assignment"]
+            row_matches = match_by_id(state, assignment_sheet(where, "JSON Lines", assignment))
+            cells = row_matches.columns["assignment"]
         elif graph is None:
             raise LocalFairError(
                 f"{listed.file} lists districts in the order of a graph's nodes, without precinct ids. Give the "
@@ -53,26 +53,26 @@ def match_plans(state: State, listed: PlanList, graph: Sheet | None, notes: list
             if isinstance(assignment, list):
                 order = _node_order(graph, cells, notes) if order is None else order
                 cells = cells.take(order)
-            nodes = nodes or _place_nodes(state, graph, notes)
-            placement = replace(nodes, sheet=replace(nodes.sheet, file=where))
+            nodes = nodes or _match_nodes(state, graph, notes)
+            row_matches = replace(nodes, sheet=replace(nodes.sheet, file=where))
         districts = labelled(cells, uploads.MAX_DISTRICTS)
         if districts is None:
             raise LocalFairError(f"There are more than {uploads.MAX_DISTRICTS:,} districts in {where}. Check the file.")
-        yield name or f"plan_{number:04d}", Choice("assignment", districts, placement)
+        yield name or f"plan_{number:04d}", Choice("assignment", districts, row_matches)
 
 
-def _place_nodes(state: State, graph: Sheet, notes: list[str]) -> Placement:
+def _match_nodes(state: State, graph: Sheet, notes: list[str]) -> RowMatches:
     # A graph may hold nothing but ids, and a table needs a second column.
     table = replace(graph, columns=[*graph.columns, pa.repeat("", graph.size)], names=[*graph.named, ""])
     try:
-        placement = place_rows(state, table)
+        row_matches = match_by_id(state, table)
     except NotAPlan as error:
         raise LocalFairError(
             f"No node attribute of {graph.file} holds the precinct ids of {state.name} (such as {state.ids[0]}). "
             "Add one, such as GEOID20, so that each node can be matched to its precinct."
         ) from error
-    notes += placement.notes
-    return replace(placement, columns={}, notes=[])
+    notes += row_matches.notes
+    return replace(row_matches, columns={}, notes=[])
 
 
 def _is_by_node(assignment: dict[str, Any], graph: Sheet | None) -> bool:
@@ -96,7 +96,7 @@ def _by_node(where: str, assignment: Any, graph: Sheet) -> pa.Array:
 
 
 def _node_order(graph: Sheet, first_plan: pa.Array, notes: list[str]) -> np.ndarray:
-    """Each node's place in a plan's list.
+    """Each node's position in a plan's list.
 
     Programs disagree when the nodes are not listed in the order of their numbers. Only the right
     order keeps neighbours together.

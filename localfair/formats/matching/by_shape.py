@@ -7,7 +7,7 @@ import shapely
 
 from localfair import text
 from localfair.errors import LocalFairError
-from localfair.formats.matching.placement import SHAPES, NotAPlan, Placement
+from localfair.formats.matching.matches import SHAPES, NotAPlan, RowMatches
 from localfair.formats.matching.unstated_projection import recognise
 from localfair.formats.matching.which_state import state_under, wrong_state
 from localfair.formats.opening import uploads
@@ -20,7 +20,7 @@ _LEAST_INSIDE = 0.05
 WITHOUT_SHAPE = "precincts_without_shape"
 
 
-def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
+def match_by_shape(state: State, sheet: Sheet, shapes: np.ndarray) -> RowMatches:
     """Find the share of each precinct's area that each shape covers.
 
     Points, lines and shapes outside the state are left out, with a note. Raises WrongState if the
@@ -67,7 +67,7 @@ def place_shapes(state: State, sheet: Sheet, shapes: np.ndarray) -> Placement:
     kept = ours[shares.col]
     entries = [rows[shares.col[kept]], shares.row[kept], shares.data[kept]]
     entries = [np.concatenate(pair) for pair in zip(entries, _listed(state, sheet))]
-    return Placement(
+    return RowMatches(
         state=state,
         sheet=sheet,
         unit=SHAPES,

@@ -12,7 +12,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import by_area, ids
 from localfair.formats.matching.header import find_header
-from localfair.formats.matching.placement import BLOCKS, COUNTIES, PRECINCTS
+from localfair.formats.matching.matches import BLOCKS, COUNTIES, PRECINCTS
 from localfair.formats.matching.unstated_projection import recognise
 from localfair.formats.readers.sheet import Sheet
 from localfair.geography import coverage, overlay
@@ -21,7 +21,8 @@ from localfair.geography.tracing import SLIVER
 from localfair.model import State
 from localfair.model.pieces import CENSUS
 from localfair.notes import warning
-from localfair.sources import block_tables, blocks, exact, lettered, states
+from localfair.sources import states
+from localfair.sources.blocks import block_precincts, block_sources, block_tables, lettered
 
 _MOST_ID_COLUMNS = 60
 _WHOLE = 0.999
@@ -75,7 +76,7 @@ def _precinct_columns(state: State, sheet: Sheet) -> Iterator[IdColumn]:
         if listing and (ids.blocks_of(sample) // block_tables.BLOCKS_A_STATE == int(listing.fips)).any():
             numbers = ids.blocks_of(cells)
             try:
-                precincts = blocks.crosswalk(state, listing).locate(numbers)
+                precincts = block_precincts.crosswalk(state, listing).locate(numbers)
             except LocalFairError:
                 if sheet.shapes is None:
                     raise
@@ -123,10 +124,10 @@ def _block_shares(state: State, numbers: np.ndarray, precincts: np.ndarray) -> t
     """Each block's share of its precinct: by people if their counts are here, and otherwise with all blocks alike."""
     listing = states.listing_of(state)
     assert listing is not None
-    crosswalk = blocks.crosswalk(state, listing)
-    if exact.is_at_hand(state):
+    crosswalk = block_precincts.crosswalk(state, listing)
+    if block_sources.is_at_hand(state):
         table = block_tables.block_people(listing)
-        people, position = table.people[CENSUS], blocks.positions_in(table.ids, numbers)
+        people, position = table.people[CENSUS], block_precincts.positions_in(table.ids, numbers)
         totals = np.bincount(crosswalk.locate(table.ids) + 1, people, state.size + 1)[1:]
         shares = np.where(position >= 0, people[position], 0) / np.maximum(totals[precincts], 1)
         return shares, ["People are counted by census block."]

@@ -9,7 +9,7 @@ import numpy as np
 
 from localfair.errors import AmbiguousColumn, LocalFairError
 from localfair.formats.matching.labels import Labelled, labelled
-from localfair.formats.matching.placement import SHAPES, Placement, Tally
+from localfair.formats.matching.matches import SHAPES, RowMatches, Tally
 from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import column, find_column
 
@@ -44,11 +44,11 @@ class Choice:
 
     name: str
     column: Labelled
-    placement: Placement
+    row_matches: RowMatches
 
     @cached_property
     def tally(self) -> Tally:
-        return self.placement.tally(self.column)
+        return self.row_matches.tally(self.column)
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -72,15 +72,15 @@ class Choice:
     @cached_property
     def is_even(self) -> bool:
         """Whether most districts are about equal."""
-        people = np.bincount(self.tally.assignment + 1, self.placement.state.population)[self.used + 1]
+        people = np.bincount(self.tally.assignment + 1, self.row_matches.state.population)[self.used + 1]
         people = people[people > people.max() / 100]
         return bool(len(people) and (np.abs(people / max(people.mean(), 1) - 1) < 0.35).mean() >= 0.75)
 
     @cached_property
     def balanced(self) -> bool:
         """Whether it gives a district to most of the people whom the file lists, and most districts are about equal."""
-        state, assignment = self.placement.state, self.tally.assignment
-        listed = state.population[self.placement.reached].sum()
+        state, assignment = self.row_matches.state, self.tally.assignment
+        listed = state.population[self.row_matches.reached].sum()
         return bool(len(self.used) > 1 and state.population[assignment >= 0].sum() >= listed / 2 and self.is_even)
 
     @cached_property
@@ -88,31 +88,31 @@ class Choice:
         """Whether it is balanced, and keeps neighbours together more often than chance would."""
         if not self.balanced:
             return False
-        edges, reached, assignment = self.placement.state.graph.edges, self.placement.reached, self.tally.assignment
+        edges, reached, assignment = self.row_matches.state.graph.edges, self.row_matches.reached, self.tally.assignment
         one, other = assignment[edges[reached[edges].all(axis=1)].T]
         chance = ((np.bincount(assignment[reached] + 1) / reached.sum()) ** 2).sum()
         return bool((one == other).sum() > len(one) * (chance + 0.1 * (1 - chance)))
 
 
-def choice_of(placement: Placement, name: str) -> Choice | None:
+def choice_of(row_matches: RowMatches, name: str) -> Choice | None:
     """None if the column has too many values to be a plan's."""
-    cells = placement.columns[name]
-    if placement.unit == SHAPES and placement.sheet.size > uploads.MAX_DISTRICTS:
+    cells = row_matches.columns[name]
+    if row_matches.unit == SHAPES and row_matches.sheet.size > uploads.MAX_DISTRICTS:
         inside = np.zeros(len(cells), bool)
-        inside[placement.rows] = True
+        inside[row_matches.rows] = True
         cells = column(cell if ours else "" for cell, ours in zip(cells.to_pylist(), inside))
     found = labelled(cells, uploads.MAX_DISTRICTS)
-    return None if found is None else Choice(name, found, placement)
+    return None if found is None else Choice(name, found, row_matches)
 
 
-def choices_of(placement: Placement) -> list[Choice]:
-    return [choice for name in placement.columns if (choice := choice_of(placement, name))]
+def choices_of(row_matches: RowMatches) -> list[Choice]:
+    return [choice for name in row_matches.columns if (choice := choice_of(row_matches, name))]
 
 
-def named_choice(placement: Placement, wanted: str) -> Choice:
-    where = placement.sheet.where
-    name = find_column(where, placement.columns, wanted)
-    if choice := choice_of(placement, name):
+def named_choice(row_matches: RowMatches, wanted: str) -> Choice:
+    where = row_matches.sheet.where
+    name = find_column(where, row_matches.columns, wanted)
+    if choice := choice_of(row_matches, name):
         return choice
     raise LocalFairError(
         f"The column “{name}” of {where} has more than the limit of {uploads.MAX_DISTRICTS:,} different values, "
@@ -120,16 +120,16 @@ def named_choice(placement: Placement, wanted: str) -> Choice:
     )
 
 
-def choose(placement: Placement, wanted: str | None) -> Choice:
+def choose(row_matches: RowMatches, wanted: str | None) -> Choice:
     """The column named `wanted`, or else the one that holds the district.
 
     Strong candidates are named like a district or act like a plan; weak ones merely vary. Candidates
     that draw the same districts count as one. Raises AmbiguousColumn if several different plans remain.
     """
     if wanted:
-        return named_choice(placement, wanted)
-    choices = choices_of(placement)
-    shapes = placement.unit == SHAPES
+        return named_choice(row_matches, wanted)
+    choices = choices_of(row_matches)
+    shapes = row_matches.unit == SHAPES
     varied = [choice for choice in choices if len(choice.used) > 1]
     named = [choice for choice in choices if names_a_district(choice.name)]
     # "Plan" may hold only the plan's name; a column called "District" is believed even when it is empty.
@@ -144,29 +144,29 @@ def choose(placement: Placement, wanted: str | None) -> Choice:
             # Neither row numbers nor a grouping of whole districts, such as by party, is a rival.
             settled = any(map(_numbers_rows, sure))
             strong = [choice for choice in strong if choice in named or not (settled or _numbers_rows(choice))]
-    lone = [c for c in choices if len(c.used) == 1 and (c in named or len(placement.columns) == 1)]
+    lone = [c for c in choices if len(c.used) == 1 and (c in named or len(row_matches.columns) == 1)]
     candidates = strong or weak or lone
-    if not strong and (crowded := placement.columns.keys() - {choice.name for choice in choices}):
+    if not strong and (crowded := row_matches.columns.keys() - {choice.name for choice in choices}):
         for name in sorted(filter(names_a_district, crowded)):
-            named_choice(placement, name)  # It names the limit on districts.
-    if shapes and not strong and (numbered := _numbered(placement)) and (numbered.acts_like_a_plan or not candidates):
+            named_choice(row_matches, name)  # It names the limit on districts.
+    if shapes and not strong and (numbered := _numbered(row_matches)) and (numbered.acts_like_a_plan or not candidates):
         return numbered
     if not candidates:
         raise LocalFairError(
-            f"No column of {placement.sheet.where} looks like a district. Add one, or name it (--district-column)."
+            f"No column of {row_matches.sheet.where} looks like a district. Add one, or name it (--district-column)."
         )
     groups = defaultdict(list)
     for choice in candidates:
         groups[choice.partition].append(choice)
     finalists = [choice for group in groups.values() for choice in _best_named(group)]
     if len(finalists) > 1:
-        raise AmbiguousColumn(placement.sheet.where, [choice.name for choice in finalists])
+        raise AmbiguousColumn(row_matches.sheet.where, [choice.name for choice in finalists])
     return finalists[0]
 
 
 def _numbers_rows(choice: Choice) -> bool:
     """Whether the column has a different value in every row, as row numbers do."""
-    rows = np.unique(choice.placement.rows)
+    rows = np.unique(choice.row_matches.rows)
     return len(np.unique(choice.column.codes[rows])) == len(rows)
 
 
@@ -189,11 +189,11 @@ def _best_named(alike: list[Choice]) -> list[Choice]:
     return [choice for key, choice in numberings.items() if any(n is not None for n in key)] or leaders[:1]
 
 
-def _numbered(placement: Placement) -> Choice | None:
+def _numbered(row_matches: RowMatches) -> Choice | None:
     """Each shape as a district of its own, for a layer with no labels."""
-    rows = np.unique(placement.rows)
+    rows = np.unique(row_matches.rows)
     if len(rows) > uploads.MAX_DISTRICTS:
         return None
-    codes = np.full(placement.sheet.size, -1, np.int16)
+    codes = np.full(row_matches.sheet.size, -1, np.int16)
     codes[rows] = np.arange(len(rows))
-    return Choice("", Labelled(codes, tuple(str(number + 1) for number in range(len(rows)))), placement)
+    return Choice("", Labelled(codes, tuple(str(number + 1) for number in range(len(rows)))), row_matches)

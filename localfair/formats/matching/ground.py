@@ -9,7 +9,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.labels import Labelled
-from localfair.formats.matching.placement import BLOCKS, SHAPES
+from localfair.formats.matching.matches import BLOCKS, SHAPES
 from localfair.geography import areas
 from localfair.geography.tracing import SLIVER
 from localfair.model import State
@@ -17,8 +17,8 @@ from localfair.model.area import Area
 from localfair.model.pieces import CENSUS
 from localfair.notes import warning
 from localfair.progress import Progress, silent
-from localfair.sources import exact
-from localfair.sources.block_groups import BLOCKS_A_GROUP
+from localfair.sources.blocks import block_sources
+from localfair.sources.blocks.block_groups import BLOCKS_A_GROUP
 
 _MOST_STRAY = 0.02
 """A plan is of another area if it differs from the chosen one by more than this share of the people."""
@@ -41,7 +41,7 @@ class OtherGround(LocalFairError):
 
 def other_ground(choice: Choice, problem: str) -> OtherGround:
     """The error that states a `problem`, then says what the plan does cover and how to audit that."""
-    area, state = area_covered(choice, exact_counts=None), choice.placement.state
+    area, state = area_covered(choice, exact_counts=None), choice.row_matches.state
     name = area.name.replace("Part of ", "part of ") if area else f"all of {state.name}"
     districts = text.count(len(choice.used), "district")
     if choice.is_even:
@@ -55,14 +55,14 @@ def other_ground(choice: Choice, problem: str) -> OtherGround:
 def area_covered(choice: Choice, exact_counts: bool | None, progress: Progress = silent) -> Area | None:
     """The area that a column's districts cover, or None for the whole state.
 
-    A precinct is in it if most of its land or blocks are. Where blocks are counted (`sources.exact`), it is in if any
+    A precinct is in it if most of its land or blocks are. Where blocks are counted (`block_sources`), it is in if any
     of its people are, and brings only those.
     """
-    state, share = choice.placement.state, share_inside(choice)
+    state, share = choice.row_matches.state, share_inside(choice)
     people, counted = state.population, None
-    if choice.placement.unit == BLOCKS and choice.placement.keys is not None:
-        listed = choice.placement.keys[_codes(choice) >= 0]
-        counted = exact.people_in_blocks(state, listed, exact_counts, progress)
+    if choice.row_matches.unit == BLOCKS and choice.row_matches.keys is not None:
+        listed = choice.row_matches.keys[_codes(choice) >= 0]
+        counted = block_sources.people_in_blocks(state, listed, exact_counts, progress)
     if counted:
         census = state.populations[CENSUS]
         share = np.where(census > 0, counted[CENSUS] / np.maximum(census, 1), share)
@@ -70,11 +70,11 @@ def area_covered(choice: Choice, exact_counts: bool | None, progress: Progress =
         cut = (census > 0) & inside & (share < 1)
     else:
         inside = share > 0.5
-        margin = SLIVER if choice.placement.unit == SHAPES else 0
+        margin = SLIVER if choice.row_matches.unit == SHAPES else 0
         cut = (people > 0) & (share > margin) & (share < 1 - margin)
     if not people[inside].any():
         raise LocalFairError(
-            f"{choice.placement.sheet.where} covers most of no precinct of {state.name}, so precincts are too coarse "
+            f"{choice.row_matches.sheet.where} covers most of no precinct of {state.name}, so precincts are too coarse "
             "for it. Bring the area's own, smaller precincts (`localfair import-state`)."
         )
     if counties := _whole_counties(choice, inside, share, bool(counted)):
@@ -92,23 +92,23 @@ def area_covered(choice: Choice, exact_counts: bool | None, progress: Progress =
 
 def _codes(choice: Choice) -> np.ndarray:
     """Each entry's label code, or -1."""
-    return choice.column.codes[choice.placement.rows]
+    return choice.column.codes[choice.row_matches.rows]
 
 
 def share_inside(choice: Choice) -> np.ndarray:
     """The share of each precinct that has a district: of its land for shapes, and of its blocks for blocks."""
-    placement, covered = choice.placement, choice.tally.covered.astype(float)
-    state = placement.state
-    if placement.unit == SHAPES and state.shapes:
+    row_matches, covered = choice.row_matches, choice.tally.covered.astype(float)
+    state = row_matches.state
+    if row_matches.unit == SHAPES and state.shapes:
         # Local shapes often stop at the shore, where precincts run on into the water.
         land = shapely.area(state.shapes.display) / np.maximum(shapely.area(state.shapes.full), 1e-12)
         covered /= np.where((land > 0) & (land < 1 - SLIVER), land, 1)
-    elif placement.unit == BLOCKS and placement.keys is not None:
-        expected = placement.expected
+    elif row_matches.unit == BLOCKS and row_matches.keys is not None:
+        expected = row_matches.expected
         if expected is None:  # The blocks of a block group are numbered from 0, so it has at least this many.
             expected = np.zeros(state.size, np.int64)
-            np.maximum.at(expected, placement.precincts, placement.keys % BLOCKS_A_GROUP + 1)
-        covered /= np.maximum(expected[placement.hosts], 1)
+            np.maximum.at(expected, row_matches.precincts, row_matches.keys % BLOCKS_A_GROUP + 1)
+        covered /= np.maximum(expected[row_matches.hosts], 1)
         # Many block files leave out empty blocks. A precinct that lacks some, amid others in the plan, is not cut.
         ends = state.graph.edges
         on_edge = state.graph.mask(ends[(covered[ends] == 0).any(axis=1)].ravel())
@@ -118,7 +118,7 @@ def share_inside(choice: Choice) -> np.ndarray:
 
 def _whole_counties(choice: Choice, inside: np.ndarray, share: np.ndarray, counted: bool) -> list[str]:
     """The counties that the plan covers, if it covers each whole. Otherwise none."""
-    state, unit = choice.placement.state, choice.placement.unit
+    state, unit = choice.row_matches.state, choice.row_matches.unit
     if not state.counties:
         return []
     ours = np.isin(state.county, state.county[inside & (state.population > 0)])
@@ -134,11 +134,11 @@ def within_area(choice: Choice) -> Choice:
 
     Raises OtherGround if the districts leave out much of the area, or reach well beyond it.
     """
-    placement = choice.placement
-    if (state := placement.chosen_area) is None:
+    row_matches = choice.row_matches
+    if (state := row_matches.chosen_area) is None:
         return choice
     assert state.area is not None
-    whole, position, where = placement.state, areas.positions_in_area(state)[:-1], placement.sheet.where
+    whole, position, where = row_matches.state, areas.positions_in_area(state)[:-1], row_matches.sheet.where
     share, assignment, total = share_inside(choice), choice.tally.assignment, state.population.sum()
     uncut = ~np.isin(whole.ids, state.area.cut)
     missing = state.population[position[(position >= 0) & uncut & (share < SLIVER / 5)]].sum()
@@ -159,19 +159,21 @@ def within_area(choice: Choice) -> Choice:
 
 def _restricted(choice: Choice, state: State, position: np.ndarray, notes: list[str]) -> Choice:
     assert state.area is not None
-    placement = choice.placement
-    kept, expected = position[placement.precincts] >= 0, placement.expected
+    row_matches = choice.row_matches
+    kept, expected = position[row_matches.precincts] >= 0, row_matches.expected
     if expected is not None:  # The blocks beyond the limits are not missing.
-        expected = np.where(np.isin(placement.state.ids, state.area.cut), choice.tally.covered, expected)[position >= 0]
+        expected = np.where(np.isin(row_matches.state.ids, state.area.cut), choice.tally.covered, expected)[
+            position >= 0
+        ]
     smaller = replace(
-        placement,
+        row_matches,
         state=state,
         chosen_area=None,
-        rows=placement.rows[kept],
-        precincts=position[placement.precincts[kept]],
-        weights=None if placement.weights is None else placement.weights[kept],
-        keys=None if placement.keys is None else placement.keys[kept],
+        rows=row_matches.rows[kept],
+        precincts=position[row_matches.precincts[kept]],
+        weights=None if row_matches.weights is None else row_matches.weights[kept],
+        keys=None if row_matches.keys is None else row_matches.keys[kept],
         expected=expected,
-        notes=[*placement.notes, *notes],
+        notes=[*row_matches.notes, *notes],
     )
-    return replace(choice, placement=smaller)
+    return replace(choice, row_matches=smaller)

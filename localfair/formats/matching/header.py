@@ -5,7 +5,7 @@ import numpy as np
 from localfair.formats.matching import ids
 from localfair.formats.matching.district_column import EXACT, name_rank, names_a_district
 from localfair.formats.matching.labels import unguard
-from localfair.formats.matching.placement import NotAPlan
+from localfair.formats.matching.matches import NotAPlan
 from localfair.formats.readers.sheet import Sheet, unique_names
 
 _MOST_TITLE_LINES = 10

@@ -6,7 +6,7 @@ import pyarrow as pa
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
-from localfair.formats.matching.placement import BLOCKS, NotAPlan, Placement
+from localfair.formats.matching.matches import BLOCKS, NotAPlan, RowMatches
 from localfair.formats.matching.which_state import state_named_by, state_stated_by, wrong_state
 from localfair.notes import Note
 from localfair.sources import states
@@ -14,10 +14,10 @@ from localfair.sources import states
 _MOST_UNKNOWN_BLOCKS = 0.02
 
 
-def judge_unknown_ids(placement: Placement, strays: pa.Array) -> None:
+def judge_unknown_ids(row_matches: RowMatches, strays: pa.Array) -> None:
     """Refuse a file whose unknown ids show that it is of another place or time; otherwise note them."""
-    state, where, unit = placement.state, placement.sheet.where, placement.unit
-    reached = placement.reached
+    state, where, unit = row_matches.state, row_matches.sheet.where, row_matches.unit
+    reached = row_matches.reached
     complete = reached[state.population > 0].all()
     ruined = strays.filter(ids.matches(strays, ids.ROUNDED))
     if len(ruined) and (unit == BLOCKS or not complete) and (reached.any() or len(ruined) * 2 > len(strays)):
@@ -26,21 +26,21 @@ def judge_unknown_ids(placement: Placement, strays: pa.Array) -> None:
             f"scientific notation, such as {ruined[0].as_py()}, and the lost digits cannot be recovered. "
             "Use the original file without saving it in a spreadsheet, or import its id column as text."
         )
-    if reached.mean() < 0.1 and (code := state_named_by(placement.sheet)) not in (None, state.code):
+    if reached.mean() < 0.1 and (code := state_named_by(row_matches.sheet)) not in (None, state.code):
         raise wrong_state(where, state, str(code))
     if listing := states.listing_of(state):
-        if reached.mean() < 0.1 and (code := state_stated_by(placement.sheet)) not in (None, state.code):
+        if reached.mean() < 0.1 and (code := state_stated_by(row_matches.sheet)) not in (None, state.code):
             raise wrong_state(where, state, str(code))
         elsewhere = ids.matches(strays, r"^\d{5}\S{5,10}$") & ~ids.matches(strays, f"^0?{int(listing.fips)}")
         if complete and elsewhere.any():
-            placement.notes.append(f"Left out: {text.count(elsewhere.sum(), 'row')} with ids of other states.")
+            row_matches.notes.append(f"Left out: {text.count(elsewhere.sum(), 'row')} with ids of other states.")
             strays = strays.filter(~elsewhere)
     unknown = strays.filter(ids.matches(strays, ids.LOOKS_LIKE_ID))
-    if not complete or (unit == BLOCKS and len(unknown) > _MOST_UNKNOWN_BLOCKS * len(placement.rows)):
-        _refuse_other_ids(placement, reached, unknown if listing else strays)
+    if not complete or (unit == BLOCKS and len(unknown) > _MOST_UNKNOWN_BLOCKS * len(row_matches.rows)):
+        _refuse_other_ids(row_matches, reached, unknown if listing else strays)
     if len(strays):
-        grave = len(unknown) > len(placement.rows) / 100
-        placement.notes.append(
+        grave = len(unknown) > len(row_matches.rows) / 100
+        row_matches.notes.append(
             Note(
                 f"{text.count(len(strays), 'row')} named no {unit} of {state.name} and "
                 f"{'was' if len(strays) == 1 else 'were'} left out, such as {_examples(strays)}.",
@@ -53,21 +53,21 @@ def _examples(cells: pa.Array) -> str:
     return text.listing(f"“{cell[:40]}”" for cell in cells[:3].to_pylist())
 
 
-def _refuse_other_ids(placement: Placement, reached: np.ndarray, unknown: pa.Array) -> None:
+def _refuse_other_ids(row_matches: RowMatches, reached: np.ndarray, unknown: pa.Array) -> None:
     """Returns if the ids are right, and the file merely lacks some."""
-    state, where, known = placement.state, placement.sheet.where, len(placement.rows)
+    state, where, known = row_matches.state, row_matches.sheet.where, len(row_matches.rows)
     listed = states.listing_of(state) is not None
     wanted = f"2020 precincts (ids such as {state.ids[0]}), by 2020 census blocks" if listed else "these precincts"
     advice = f"Give the plan by {wanted}{'' if listed else f' (ids such as {state.ids[0]})'}, or as shapes."
-    if placement.sheet.stated_units and not known and not (listed and state_named_by(placement.sheet)):
+    if row_matches.sheet.stated_units and not known and not (listed and state_named_by(row_matches.sheet)):
         ours = "2020 Census precincts" if listed else f"the precincts of {state.name}"
         raise LocalFairError(
-            f"{where} was drawn in Districtr on other units: they are “{placement.sheet.stated_units[:60]}”, not "
+            f"{where} was drawn in Districtr on other units: they are “{row_matches.sheet.stated_units[:60]}”, not "
             f"{ours}, and none of its ids match. {advice}"
         )
-    if not known and not (listed and state_named_by(placement.sheet)):
+    if not known and not (listed and state_named_by(row_matches.sheet)):
         raise NotAPlan(f"No column of {where} holds ids of the precincts of {state.name}. {advice}")
-    if placement.unit == BLOCKS:
+    if row_matches.unit == BLOCKS:
         share = state.population[reached].sum() / state.population.sum()
         if len(unknown) > _MOST_UNKNOWN_BLOCKS * known:
             is_local = share < 0.5 and known > len(unknown) / 10
@@ -84,4 +84,4 @@ def _refuse_other_ids(placement: Placement, reached: np.ndarray, unknown: pa.Arr
             f"another vintage{', such as 2010,' if listed else ''} or uses other units. {advice}"
         )
     elif len(unknown):
-        placement.unknown = f" The file also has {text.count(len(unknown), 'unknown id')}: {_examples(unknown)}."
+        row_matches.unknown = f" The file also has {text.count(len(unknown), 'unknown id')}: {_examples(unknown)}."

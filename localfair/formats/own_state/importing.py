@@ -11,7 +11,7 @@ from localfair import storage, text
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import named_choice
-from localfair.formats.matching.placement import PRECINCTS, Placement
+from localfair.formats.matching.matches import PRECINCTS, RowMatches
 from localfair.formats.opening.uploads import title_of
 from localfair.formats.own_state import counts, geography
 from localfair.formats.own_state.adults import state_fields
@@ -120,8 +120,10 @@ def import_state(
     )
     everyone = np.arange(state.size)
     labels = {column.name: column.cells for column in (columns[plan] for plan in plans)}
-    placement = Placement(state=state, sheet=sheet, unit=PRECINCTS, columns=labels, rows=everyone, precincts=everyone)
-    read = [verify(choice, choice.name).plan for choice in (named_choice(placement, plan) for plan in labels)]
+    row_matches = RowMatches(
+        state=state, sheet=sheet, unit=PRECINCTS, columns=labels, rows=everyone, precincts=everyone
+    )
+    read = [verify(choice, choice.name).plan for choice in (named_choice(row_matches, plan) for plan in labels)]
     notes += [f"{note} (In the plan {plan.name}.)" for plan in read for note in plan.notes if note not in notes]
     return replace(state, plans={plan.name: tuple(plan.precinct_labels) for plan in read}, notes=tuple(notes))
 

@@ -52,7 +52,7 @@ class Join:
         return (
             f"{self.table.where} is joined by “{self.id_column}”{to}: {(self.precincts >= 0).sum():,} of its "
             f"{text.count(self.table.size, 'row')} match"
-            + (f", leaving {text.count(missing, 'precinct')} without one." if missing else ".")
+            + (f", leaving {text.count(int(missing), 'precinct')} without one." if missing else ".")
         )
 
     def account(self, counted: Collection[str]) -> list[str]:

@@ -21,7 +21,7 @@ _REST_OF_STATE = 3
 
 def placeholders(choice: Choice) -> list[int]:
     """Labels such as 0 and 99 that map tools use for "unassigned", told from real districts by their size."""
-    state, labels = choice.placement.state, choice.column.labels
+    state, labels = choice.row_matches.state, choice.column.labels
     suspects = [code for code in choice.used if _PLACEHOLDER.fullmatch(labels[code])]
     if not suspects:
         return []
@@ -37,7 +37,7 @@ def without_rest_of_state(choice: Choice) -> Choice:
     labels, codes = choice.column.labels, choice.column.codes
     if len(choice.used) < 3:
         return choice
-    people = np.bincount(choice.tally.assignment + 1, choice.placement.state.population)[1:]
+    people = np.bincount(choice.tally.assignment + 1, choice.row_matches.state.population)[1:]
     second, largest = np.argsort(people)[-2:]
     if not _PLACEHOLDER.fullmatch(labels[largest]) or people[largest] < _REST_OF_STATE * people[second]:
         return choice
@@ -46,7 +46,7 @@ def without_rest_of_state(choice: Choice) -> Choice:
 
 def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
     """A warning about the file's districts that are not among the `used` codes, because they won no precinct."""
-    codes = choice.column.codes[choice.placement.rows]
+    codes = choice.column.codes[choice.row_matches.rows]
     given = np.flatnonzero(np.bincount(codes[codes >= 0]))
     lost = [choice.column.labels[code] for code in np.setdiff1d(given, [*used, *unpeopled(choice)])]
     if not (lost := [label for label in lost if not _PLACEHOLDER.fullmatch(label)]):
@@ -61,7 +61,7 @@ def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
 
 def label_notes(choice: Choice, plan: Plan) -> list[str]:
     """A mistyped label makes a district of its own, which would change the ideal size of all the others."""
-    state, where = choice.placement.state, choice.placement.sheet.where
+    state, where = choice.row_matches.state, choice.row_matches.sheet.where
     people, sizes = plan.totals(state.population), np.bincount(plan.assignment)
     tiny = np.flatnonzero((people < np.median(people) / 10) & (sizes <= np.median(sizes) / 10))
     words = [district for district, label in enumerate(plan.labels) if not label.isdecimal()]
@@ -96,21 +96,21 @@ def unpeopled(choice: Choice) -> list[int]:
 
     These hold most of some precincts, all of them empty.
     """
-    people = np.bincount(choice.tally.assignment + 1, choice.placement.state.population)[1:]
+    people = np.bincount(choice.tally.assignment + 1, choice.row_matches.state.population)[1:]
     return [code for code in choice.used if not people[code]]
 
 
 def unpeopled_notes(choice: Choice) -> list[str]:
     """One that also has a part of a populated precinct may have people after all, which is a warning."""
-    placement = choice.placement
+    row_matches = choice.row_matches
     notes: list[str] = []
     for code in unpeopled(choice):
         if _PLACEHOLDER.fullmatch(label := choice.column.labels[code]):
             continue
-        own = choice.column.codes[placement.rows] == code
-        if placement.weights is not None:
-            own &= placement.weights > SLIVER
-        if placement.state.population[placement.precincts[own]].any():
+        own = choice.column.codes[row_matches.rows] == code
+        if row_matches.weights is not None:
+            own &= row_matches.weights > SLIVER
+        if row_matches.state.population[row_matches.precincts[own]].any():
             found = (
                 "holds only precincts where nobody lives, and lesser parts of others, so it is not counted as a seat"
             )

@@ -11,30 +11,30 @@ from localfair.formats.matching.district_column import Choice
 from localfair.geography import tracing
 from localfair.model import Plan
 from localfair.model.pieces import Blocks, Splits
-from localfair.sources import lettered
-from localfair.sources.block_tables import BLOCKS_A_STATE
+from localfair.sources.blocks import lettered
+from localfair.sources.blocks.block_tables import BLOCKS_A_STATE
 
 
 def with_shapes(choice: Choice, plan: Plan, used: np.ndarray) -> Plan:
     """The plan with the precincts that its shapes split, and their lines. `used` has each district's label code."""
-    placement = choice.placement
-    assert placement.state.shapes is not None and placement.weights is not None
-    codes = choice.column.codes[placement.rows]
+    row_matches = choice.row_matches
+    assert row_matches.state.shapes is not None and row_matches.weights is not None
+    codes = choice.column.codes[row_matches.rows]
     given = codes >= 0
-    size = (placement.state.size, len(choice.column.labels))
-    shares = sparse.csr_array((placement.weights[given], (placement.precincts[given], codes[given])), shape=size)
+    size = (row_matches.state.size, len(choice.column.labels))
+    shares = sparse.csr_array((row_matches.weights[given], (row_matches.precincts[given], codes[given])), shape=size)
     shares.data = np.minimum(shares.data, 1)
     splits = tracing.split_by_area(shares).among(used)
     if not len(splits.precincts):
         return replace(plan, splits=splits)  # The precincts' own borders are the real lines.
-    rows = [np.unique(placement.rows[codes == code]).tolist() for code in used]
-    shapes = [np.array([placement.planar[row] for row in own if row in placement.planar], object) for own in rows]
-    return replace(plan, splits=splits, lines=tracing.lines_of(placement.state.shapes, shapes))
+    rows = [np.unique(row_matches.rows[codes == code]).tolist() for code in used]
+    shapes = [np.array([row_matches.planar[row] for row in own if row in row_matches.planar], object) for own in rows]
+    return replace(plan, splits=splits, lines=tracing.lines_of(row_matches.state.shapes, shapes))
 
 
 def with_blocks(choice: Choice, plan: Plan, used: np.ndarray, provisional_notes: Sequence[str]) -> Plan:
     """The plan with its file's blocks, which can be counted later, and the precincts that they split."""
-    state, hosts = choice.placement.state, choice.placement.hosts
+    state, hosts = choice.row_matches.state, choice.row_matches.hosts
     numbers, precincts, codes = _listed_blocks(choice)
     inside = precincts >= 0
     cells = (precincts[inside], codes[inside])
@@ -60,14 +60,14 @@ def _listed_blocks(choice: Choice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
     Blocks in no known precinct come last, with -1, so that the plan is exported with all that it came with.
     """
-    placement = choice.placement
-    assert placement.keys is not None and placement.ids is not None
-    codes = choice.column.codes[placement.rows]
-    codes[placement.twins(codes)[1]] = -1
-    other_rows = np.delete(np.arange(len(placement.ids)), placement.rows)
-    others, first = np.unique(ids.blocks_of(placement.ids.take(other_rows)), return_index=True)
-    ours = others // BLOCKS_A_STATE == placement.keys[0] // BLOCKS_A_STATE
-    numbers = np.append(placement.keys, others[ours])
-    precincts = np.append(placement.precincts, np.full(ours.sum(), -1, np.int32))
+    row_matches = choice.row_matches
+    assert row_matches.keys is not None and row_matches.ids is not None
+    codes = choice.column.codes[row_matches.rows]
+    codes[row_matches.twins(codes)[1]] = -1
+    other_rows = np.delete(np.arange(len(row_matches.ids)), row_matches.rows)
+    others, first = np.unique(ids.blocks_of(row_matches.ids.take(other_rows)), return_index=True)
+    ours = others // BLOCKS_A_STATE == row_matches.keys[0] // BLOCKS_A_STATE
+    numbers = np.append(row_matches.keys, others[ours])
+    precincts = np.append(row_matches.precincts, np.full(ours.sum(), -1, np.int32))
     codes = np.append(codes, choice.column.codes[other_rows[first[ours]]])
     return numbers[codes >= 0], precincts[codes >= 0], codes[codes >= 0]

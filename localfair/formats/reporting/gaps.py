@@ -7,7 +7,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.ground import OtherGround, other_ground, share_inside
-from localfair.formats.matching.placement import LOCAL, SHAPES
+from localfair.formats.matching.matches import LOCAL, SHAPES
 from localfair.geography.tracing import SLIVER
 from localfair.model import State
 from localfair.notes import Note, warning
@@ -15,12 +15,12 @@ from localfair.notes import Note, warning
 
 def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
     """The error for a plan that gives these populated precincts no district."""
-    placement = choice.placement
-    state = placement.state
+    row_matches = choice.row_matches
+    state = row_matches.state
     people, districts = state.population[precincts].sum(), len(choice.used)
     share = people / state.population.sum()
-    column = f" (column “{choice.name}”)" if placement.unit != SHAPES and len(placement.columns) > 1 else ""
-    lead = f"{placement.sheet.where}{column}"
+    column = f" (column “{choice.name}”)" if row_matches.unit != SHAPES and len(row_matches.columns) > 1 else ""
+    lead = f"{row_matches.sheet.where}{column}"
     advice = "Give a plan that puts everyone in a district."
     if share > 0.5 and districts == 1:
         advice += " If each district has a file of its own, zip them together."
@@ -29,7 +29,7 @@ def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
         lead += " is not a plan of the whole state: it"
     problem = (
         f"{lead} gives no district to {text.count(len(precincts), 'precinct')} with {text.people(people)} "
-        f"({text.percent(share)} of {state.name}): {most_populous(state, precincts)}.{placement.unknown}"
+        f"({text.percent(share)} of {state.name}): {most_populous(state, precincts)}.{row_matches.unknown}"
     )
     if state.area or districts < 2:
         return LocalFairError(f"{problem} {advice}")
@@ -40,13 +40,13 @@ def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
 
 def judge_overlaps(choice: Choice, notes: list[str]) -> np.ndarray:
     """The populated precincts that lie in two districts at once."""
-    state = choice.placement.state
+    state = choice.row_matches.state
     twice = np.flatnonzero((choice.tally.covered > 1.5) & (state.population > 0))
     people = state.population[twice].sum()
     finding = f"{text.count(len(twice), 'precinct')} with {text.people(people)} in two districts at once"
     if people > 0.8 * state.population.sum():
         raise LocalFairError(
-            f"The shapes of {choice.placement.sheet.where} overlap, putting {finding}. "
+            f"The shapes of {choice.row_matches.sheet.where} overlap, putting {finding}. "
             "Give a file with only one plan, and no outline of the state."
         )
     if len(twice):
@@ -67,7 +67,7 @@ def most_populous(state: State, precincts: np.ndarray) -> str:
 
 def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np.ndarray:
     """The populated precincts that the lines miss. A few on a simplified border are forgiven."""
-    state = choice.placement.state
+    state = choice.row_matches.state
     people, total = state.population, state.population.sum()
     assert state.shapes is not None
     shapeless = shapely.is_empty(state.shapes.full) & (assignment < 0) & (people > 0)
@@ -96,7 +96,7 @@ def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np
 
 def _holes(choice: Choice, missed: np.ndarray) -> np.ndarray:
     """Missed precincts amid wholly covered ones were left out on purpose, not by a rough tracing."""
-    state, covered = choice.placement.state, choice.tally.covered
+    state, covered = choice.row_matches.state, choice.tally.covered
     clean = (covered > 1 - SLIVER / 5) | state.graph.mask(missed)
     inland = missed if state.on_boundary is None else missed[~state.on_boundary[missed]]
     return np.array([precinct for precinct in inland if clean[state.graph.neighbours(precinct)].all()], np.intp)
@@ -104,18 +104,18 @@ def _holes(choice: Choice, missed: np.ndarray) -> np.ndarray:
 
 def judge_blocks(choice: Choice, notes: list[str]) -> np.ndarray:
     """The populated precincts that lack some blocks. Which blocks have people is not known here."""
-    placement = choice.placement
-    if placement.expected is None:
+    row_matches = choice.row_matches
+    if row_matches.expected is None:
         return np.empty(0, np.intp)
-    lacking = np.where(placement.state.population > 0, placement.expected - choice.tally.covered, 0)
-    partly, share = np.flatnonzero(lacking > 0), lacking.sum() / placement.expected.sum()
+    lacking = np.where(row_matches.state.population > 0, row_matches.expected - choice.tally.covered, 0)
+    partly, share = np.flatnonzero(lacking > 0), lacking.sum() / row_matches.expected.sum()
     if len(partly):
-        grave = bool(share > 0.01 or (lacking > placement.expected / 2).any())
+        grave = bool(share > 0.01 or (lacking > row_matches.expected / 2).any())
         notes.append(
             Note(
                 f"{text.count(lacking.sum(), 'census block')} in "
                 f"{text.count(len(partly), 'precinct')} had no district in the file, such as in "
-                f"{placement.state.describe(int(lacking.argmax()))}. "
+                f"{row_matches.state.describe(int(lacking.argmax()))}. "
                 "localfair cannot tell whether anyone lives in them; each precinct follows the blocks that are listed.",
                 is_warning=grave,
             )

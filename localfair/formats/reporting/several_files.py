@@ -6,7 +6,7 @@ import numpy as np
 
 from localfair.errors import AmbiguousColumn, LocalFairError, WrongState
 from localfair.formats.matching.ground import OtherGround
-from localfair.formats.matching.placement import BLOCK_GROUPS, BLOCKS, COUNTIES, PRECINCTS, SHAPES, TRACTS, NotAPlan
+from localfair.formats.matching.matches import BLOCK_GROUPS, BLOCKS, COUNTIES, PRECINCTS, SHAPES, TRACTS, NotAPlan
 from localfair.formats.reporting.reading import Reading
 
 _MOST_EXACT_FIRST = (PRECINCTS, BLOCKS, BLOCK_GROUPS, TRACTS, COUNTIES, SHAPES)
@@ -55,7 +55,7 @@ def most_telling(failures: list[LocalFairError]) -> LocalFairError:
         if asked := [error for error in failures if isinstance(error, kind)]:
             return asked[0]
     if local := [error for error in failures if isinstance(error, OtherGround) and error.looks_like]:
-        return min(local, key=lambda error: _MOST_EXACT_FIRST.index(error.choice.placement.unit))
+        return min(local, key=lambda error: _MOST_EXACT_FIRST.index(error.choice.row_matches.unit))
     likely = [error for error in failures if not isinstance(error, NotAPlan)] or failures
     if len(likely) == 1:
         return likely[0]

@@ -5,7 +5,7 @@ import shapely
 
 from localfair import text
 from localfair.formats.matching.district_column import Choice
-from localfair.formats.matching.placement import SHAPES
+from localfair.formats.matching.matches import SHAPES
 from localfair.geography.tracing import SLIVER
 from localfair.notes import warning
 
@@ -16,24 +16,24 @@ _FEW_VERTICES = 100
 def split_precincts(choice: Choice) -> np.ndarray:
     """The precincts with a block, or more than a sliver of area, outside their main district."""
     tally = choice.tally
-    least = SLIVER * np.maximum(tally.covered, SLIVER) if choice.placement.unit == SHAPES else 0
+    least = SLIVER * np.maximum(tally.covered, SLIVER) if choice.row_matches.unit == SHAPES else 0
     return np.flatnonzero(tally.covered - tally.main > least)
 
 
 def split_notes(choice: Choice, split: np.ndarray) -> list[str]:
     """How many people live in split precincts, with a warning if whole precincts are a poor copy of the plan."""
-    placement = choice.placement
-    population, notes = placement.state.population, []
+    row_matches = choice.row_matches
+    population, notes = row_matches.state.population, []
     share = population[split].sum() / population.sum()
     if len(split):
         notes.append(
             f"The plan splits {text.count(len(split), 'precinct')}, home to {text.people(population[split].sum())} "
             f"({text.percent(share)}). Each went whole to the district with most of its "
-            f"{'area' if placement.unit == SHAPES else 'blocks'}."
+            f"{'area' if row_matches.unit == SHAPES else 'blocks'}."
         )
     corners = np.inf
-    if placement.unit == SHAPES and placement.sheet.shapes is not None:
-        corners = shapely.get_num_coordinates(placement.sheet.shapes[np.unique(placement.rows)]).sum() / len(
+    if row_matches.unit == SHAPES and row_matches.sheet.shapes is not None:
+        corners = shapely.get_num_coordinates(row_matches.sheet.shapes[np.unique(row_matches.rows)]).sum() / len(
             choice.used
         )
     if corners < _FEW_VERTICES and share > 0.03:

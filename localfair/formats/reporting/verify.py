@@ -7,7 +7,7 @@ import numpy as np
 from localfair import text
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.ground import within_area
-from localfair.formats.matching.placement import BLOCKS, SHAPES
+from localfair.formats.matching.matches import BLOCKS, SHAPES
 from localfair.formats.reporting.districts import (
     label_notes,
     lost_notes,
@@ -31,20 +31,20 @@ def verify(choice: Choice, name: str) -> Reading:
     Raises LocalFairError if the column leaves people out, or puts them in two districts.
     """
     choice = within_area(without_rest_of_state(choice))
-    placement, tally = choice.placement, choice.tally
-    state = placement.state
-    placement.require_agreement(choice.column)
+    row_matches, tally = choice.row_matches, choice.tally
+    state = row_matches.state
+    row_matches.require_agreement(choice.column)
     assignment, labels = tally.assignment.copy(), choice.column.labels
     # The notes in `provisional` are those that counting the people in each block would settle.
     notes: list[str] = []
     provisional = unpeopled_notes(choice)
     assignment[np.isin(assignment, placeholders(choice) + unpeopled(choice))] = -1
     trouble = {}
-    if placement.unit == SHAPES:
+    if row_matches.unit == SHAPES:
         trouble = {OVERLAPPED: judge_overlaps(choice, notes), UNCOVERED: judge_shapes(choice, assignment, notes)}
     elif state.population[assignment < 0].any():
         raise left_out(choice, np.flatnonzero((assignment < 0) & (state.population > 0)))
-    if placement.unit == BLOCKS:
+    if row_matches.unit == BLOCKS:
         trouble[PARTLY_LISTED] = judge_blocks(choice, provisional)
     matched = int((assignment >= 0).sum())
     if len(empty := np.flatnonzero((assignment < 0) & (state.population == 0))):
@@ -54,11 +54,11 @@ def verify(choice: Choice, name: str) -> Reading:
             f"({most_populous(state, empty)}). Each was filled in from its neighbours."
         )
     used, assignment = np.unique(fill_from_neighbours(state, assignment), return_inverse=True)
-    lost = [] if placement.is_whole_precincts else lost_notes(choice, used)
-    split = None if placement.is_whole_precincts else split_precincts(choice)
+    lost = [] if row_matches.is_whole_precincts else lost_notes(choice, used)
+    split = None if row_matches.is_whole_precincts else split_precincts(choice)
     if split is not None:
         provisional += split_notes(choice, split) + lost
-    if repeats := len(np.unique(placement.rows[placement.twins(choice.column.codes[placement.rows])[1]])):
+    if repeats := len(np.unique(row_matches.rows[row_matches.twins(choice.column.codes[row_matches.rows])[1]])):
         notes.append(f"Counted once: {text.count(repeats, 'row')} that only repeated another.")
     if not choice.name:
         notes.append(
@@ -68,19 +68,19 @@ def verify(choice: Choice, name: str) -> Reading:
     plan = Plan(name, assignment, tuple(labels[code] for code in used))
     about_labels = label_notes(choice, plan)
     (provisional if lost or warnings_among(about_labels) else notes).extend(about_labels)
-    plan = replace(plan, notes=(*placement.sheet.notes, *placement.notes, *provisional, *notes))
-    if placement.unit == BLOCKS:
+    plan = replace(plan, notes=(*row_matches.sheet.notes, *row_matches.notes, *provisional, *notes))
+    if row_matches.unit == BLOCKS:
         plan = with_blocks(choice, plan, used, provisional)
-    elif placement.unit == SHAPES:
+    elif row_matches.unit == SHAPES:
         plan = with_shapes(choice, plan, used)
     return Reading(
         state=state,
         plan=plan,
-        file=placement.sheet.file,
-        part=placement.sheet.part,
-        format=placement.sheet.format,
-        unit=placement.area or placement.unit,
-        id_column=placement.id_column,
+        file=row_matches.sheet.file,
+        part=row_matches.sheet.part,
+        format=row_matches.sheet.format,
+        unit=row_matches.area or row_matches.unit,
+        id_column=row_matches.id_column,
         district_column=choice.name,
         matched=matched,
         split=split,

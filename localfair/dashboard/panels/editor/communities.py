@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from localfair.dashboard import communities, widgets
-from localfair.figures.community_tables import PAIRED, SPLIT
+from localfair.dashboard import widgets
+from localfair.dashboard.url import communities
+from localfair.figures.tables.community_tables import PAIRED, SPLIT
 from localfair.metrics.communities import grid_of
 from localfair.metrics.homes import residents
 from localfair.model import Balance, Plan, State

@@ -11,10 +11,11 @@ from streamlit.components.v2 import component
 
 from localfair import cache
 from localfair.dashboard.panels import maps
-from localfair.dashboard.unofficial import serve_folder
+from localfair.dashboard.unofficial import from_the_page, serve_folder
 from localfair.drawing.flaws import allowed_sizes
-from localfair.figures import live_map, palette
-from localfair.figures.scenes import MARGIN_STEPS
+from localfair.figures import palette
+from localfair.figures.maps import live_map
+from localfair.figures.maps.scenes import MARGIN_STEPS
 from localfair.geography.cities import city_precincts
 from localfair.model import Balance, Election, Plan, State
 
@@ -87,17 +88,12 @@ def _base(state: State, start: Plan, election: Election, balance: Balance) -> di
     }
 
 
-def _address(served: str) -> str:
-    """`serve_folder` gives addresses for a component's frame, and this component has none."""
-    return f"component/{served.removeprefix('../')}"
-
-
 def show(state: State, start: Plan, election: Election, balance: Balance, news: Mapping[str, Any]) -> None:
     """Mount the editor with `news`, which changes with each stroke. The rest is sent only if the browser lacks it."""
     # Browsers keep served files, and modules import each other by plain names, so the folder carries the version.
-    ours = _address(serve_folder(f"editor-{_VERSION}", ASSETS))
-    library = _address(serve_folder("leaflet", live_map.LEAFLET))
-    shapes_script = f"{_address(serve_folder('assets', live_map.ASSETS))}/shapes.js?{_VERSION}"
+    ours = from_the_page(serve_folder(f"editor-{_VERSION}", ASSETS))
+    library = from_the_page(serve_folder("leaflet", live_map.LEAFLET))
+    shapes_script = f"{from_the_page(serve_folder('assets', live_map.ASSETS))}/shapes.js?{_VERSION}"
     base_id = cache.digest(state.identity, start.identity, election.fingerprint, balance.epsilon)
     data = {
         "files": {
@@ -105,7 +101,7 @@ def show(state: State, start: Plan, election: Election, balance: Balance, news: 
             "styles": [f"{library}/leaflet.css", f"{ours}/editor.css"],
             "scripts": [f"{library}/leaflet.js", shapes_script],
         },
-        "shapes": _address(maps.shapes_url(state)) if state.shapes else None,
+        "shapes": from_the_page(maps.shapes_url(state)) if state.shapes else None,
         "baseId": base_id,
         "base": None if message().get("base") == base_id else {"id": base_id, **_base(state, start, election, balance)},
         **news,

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from localfair.audit.ensemble import Audit
 from localfair.audit.groups import Group
+from localfair.audit.plan_audit import Audit
 from localfair.cache import digest
-from localfair.dashboard import results, waiting, widgets
+from localfair.dashboard import widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels.editor import component
 from localfair.dashboard.widgets import plain
 from localfair.drawing.edit import Edit

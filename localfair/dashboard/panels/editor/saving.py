@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from localfair.dashboard import library
 from localfair.dashboard.panels.editor.strokes import Record, Stroke
+from localfair.dashboard.saved import library
 from localfair.drawing.edit import Edit, people_moved
 from localfair.drawing.flaws import flaws_of
 from localfair.model import Balance, Plan, State

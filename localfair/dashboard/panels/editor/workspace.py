@@ -8,13 +8,16 @@ import numpy as np
 import streamlit as st
 
 from localfair.audit.comparison import complaint_changes
-from localfair.audit.ensemble import Audit, audit_plan
-from localfair.dashboard import frame, library, neutral, params, results, visitor, waiting, widgets
+from localfair.audit.plan_audit import Audit, audit_plan
+from localfair.dashboard import frame, widgets
+from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads
-from localfair.dashboard.panels.editor import communities, component, findings, fixing, saving
+from localfair.dashboard.panels.editor import communities, component, fixing, results_column, saving
 from localfair.dashboard.panels.editor.saving import Setting
 from localfair.dashboard.panels.editor.strokes import Record, codes_of, stroke_between, strokes_in
-from localfair.dashboard.view import Selection
+from localfair.dashboard.saved import library, visitor
+from localfair.dashboard.url import neutral, params
+from localfair.dashboard.url.view import Selection
 from localfair.drawing.edit import Edit, people_moved, transfers
 from localfair.drawing.flaws import Flaws, flaws_of
 from localfair.drawing.rebalance import even_out
@@ -71,7 +74,7 @@ def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
     elif strokes:
         if author not in copies:
             copies[author] = saving.start(setting, shown.plan, strokes)
-        params.insist("plan", copies[author])
+        params.force_query_param("plan", copies[author])
         st.rerun()
 
 
@@ -103,10 +106,10 @@ def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> 
     state, edit = view.state, shown.record.edit
     start = results.poll_audit(view, edit.start, "start-audit", avoid=edit.start.tuned_to)
     if start is None:
-        findings.banner(shown.plan, flaws, None, shown.is_edit)
+        results_column.banner(shown.plan, flaws, None, shown.is_edit)
         widgets.aside("You can edit already. The complaints follow once the neutral plans are ready.")
         if rows := communities.figures(state, edit.start, edit.plan):
-            findings.table(("At the start", "Now"), rows)
+            results_column.table(("At the start", "Now"), rows)
         return communities.outline(state, edit.plan, setting.balance)
     audit, news = _audit(start, edit, flaws), {}
     on_fix = None if flaws else partial(fixing.request, edit, audit)
@@ -117,12 +120,12 @@ def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> 
             fixing.describe(offer, complaint_changes(before, audit), audit.c)
             news["offer"] = {"id": offer.id, "isFix": True, "stroke": stroke, "words": editing.FIX_ON_MAP}
     is_changed = len(edit.touched) > 0
-    findings.banner(shown.plan, flaws, audit, is_changed)
+    results_column.banner(shown.plan, flaws, audit, is_changed)
     rows = editing.figures(start, audit, people_moved(state, edit)) + communities.figures(state, edit.start, edit.plan)
-    findings.table(("At the start", "With the fix" if offer else "Now"), rows)
+    results_column.table(("At the start", "With the fix" if offer else "Now"), rows)
     news |= communities.outline(state, edit.plan, setting.balance)
     why_no_fix = "Accept or undo the proposed fix first." if offer else "Finish the plan first."
-    findings.complaints(audit, start if is_changed else None, on_fix, why_no_fix)
+    results_column.complaints(audit, start if is_changed else None, on_fix, why_no_fix)
     outlines = [{"label": words.letter(n), "members": g.members.tolist()} for n, g in enumerate(audit.complaints)]
     return news | {"complaints": outlines}
 

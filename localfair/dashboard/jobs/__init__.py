@@ -1,0 +1,1 @@
+"""Slow work, run in the background and shared by all visitors."""

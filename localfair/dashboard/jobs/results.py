@@ -1,0 +1,141 @@
+"""The analyses that pages ask for, as shared jobs."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from localfair import settings
+from localfair.audit.plan_audit import Audit, audit_plan
+from localfair.audit.ranking import Ranking, rank_plans
+from localfair.audit.second_baseline import SecondBaseline, audit_against, second_baseline
+from localfair.audit.trust import Diagnostics, diagnose
+from localfair.dashboard import widgets
+from localfair.dashboard.jobs import waiting
+from localfair.dashboard.url import neutral, params
+from localfair.dashboard.url.view import Selection
+from localfair.metrics.comparable import blaming_the_plan
+from localfair.metrics.table import plan_metrics
+from localfair.model import Election, Ensemble, Plan, State
+from localfair.progress import Progress
+from localfair.sampling.runner import is_drawn
+from localfair.sampling.starts import TooTight
+from localfair.wording import baseline
+
+HEAVY_CELLS = 30_000_000
+"""Ranking more plans × precincts than this waits its turn in the queue."""
+
+
+def key_of(kind: str, *things: object) -> Hashable:
+    """A job's key. It covers names and notes too, since results carry them."""
+
+    def name(thing: object) -> object:
+        if isinstance(thing, State | Plan | Ensemble):
+            return thing.identity
+        if isinstance(thing, Election):
+            return thing.key, thing.basis, thing.fingerprint
+        if isinstance(thing, Audit):
+            outcome = thing.outcome
+            return key_of("audit", outcome.state, outcome.plan, outcome.election, thing.ensemble, thing.c)
+        return thing
+
+    return kind, *map(name, things)
+
+
+def _is_heavy(ensemble: Ensemble) -> bool:
+    return ensemble.assignments.size > HEAVY_CELLS
+
+
+def poll_audit(view: Selection, plan: Plan, slot: str = "audit", avoid: Sequence[str] | None = None) -> Audit | None:
+    """The audit at c = .5. `Audit.at` gives any higher threshold at once. For `avoid`, see `poll_ensemble`."""
+    state, election = view.state, view.election
+    with blaming_the_plan(state, plan, TooTight):
+        ensemble = neutral.poll_ensemble(state, plan.districts, avoid)
+    if ensemble is None:
+        return None
+    return waiting.poll(
+        slot,
+        key_of("audit", state, plan, election, ensemble),
+        lambda progress: audit_plan(state, plan, ensemble, election, progress=progress),
+        heavy=_is_heavy(ensemble),
+    )
+
+
+def audit(view: Selection, plan: Plan | None = None, slot: str = "audit") -> Audit:
+    found = poll_audit(view, plan or view.plan, slot)
+    if found is None:
+        st.stop()
+    return found.at(view.c)
+
+
+def ensemble(view: Selection) -> Ensemble:
+    found = neutral.poll_ensemble(view.state, view.plan.districts)
+    if found is None:
+        st.stop()
+    return found
+
+
+def ranking(state: State, plans: Ensemble, election: Election, against: Ensemble | None = None) -> Ranking:
+    return waiting.need(
+        f"ranking-{election.key}",
+        key_of("ranking", state, plans, election, against),
+        lambda progress: rank_plans(state, plans, election, against=against, progress=progress),
+        heavy=_is_heavy(plans),
+    )
+
+
+def metrics(state: State, plans: Ensemble, election: Election) -> pd.DataFrame:
+    key = key_of("metrics", state, plans, election)
+    return waiting.need("metrics", key, lambda _: plan_metrics(state, plans, election))
+
+
+def diagnostics(state: State, plans: Ensemble, election: Election, growth: bool = False) -> Diagnostics | None:
+    return waiting.poll(
+        "diagnostics",
+        key_of("diagnostics", state, plans, election, growth),
+        lambda progress: diagnose(state, plans, election, growth=growth, progress=progress),
+    )
+
+
+def _second_audit_job(first: Audit, other: SecondBaseline) -> tuple[Hashable, Callable[[Progress], Audit], bool]:
+    """The job's key, its work, and whether it has plans to draw."""
+    key = key_of("second audit", first.at(0.5), other)
+    job = waiting.job_queue.find(key)
+    heavy = job.heavy if job else not is_drawn(first.outcome.state, other.recipe, other.plans)
+    return key, lambda progress: audit_against(first.at(0.5), other, progress), heavy
+
+
+def second_audit_at_hand(first: Audit) -> Audit | None:
+    """The audit against the second baseline, if its plans have been drawn already."""
+    if (other := second_baseline(first)) is None:
+        return None
+    key, work, heavy = _second_audit_job(first, other)
+    job = waiting.job_queue.find(key)
+    if job and job.finished.is_set():
+        return job.result
+    return None if heavy else waiting.poll("second-audit", key, work)
+
+
+def second_audit_for_download(first: Audit) -> Callable[[], Audit] | None:
+    """A function that gives the same, and waits its turn to draw the plans if need be."""
+    if (other := second_baseline(first)) is None:
+        return None
+    key, work, heavy = _second_audit_job(first, other)
+    return waiting.for_download(key, work, heavy=heavy)
+
+
+def warn_if_weak(state: State, plans: Ensemble, election: Election) -> None:
+    """For a page without a finding: say what qualifies the comparison, and offer more plans where they would help."""
+    if caution := baseline.caution(state, plans):
+        widgets.say(caution)
+    widgets.warnings(ranking(state, plans, election).notes)
+    checks = diagnostics(state, plans, election)
+    if checks and checks.warning():
+        offer_more_plans(plans)
+
+
+def offer_more_plans(plans: Ensemble, **style: Any) -> None:
+    more = min(max(1000, 2 * len(plans)), settings.limit("PLANS"))
+    if "ensemble" not in st.query_params and more > len(plans):
+        st.button(f"Extend to {more:,} plans", on_click=params.put, kwargs={"plans": more, "group": None}, **style)

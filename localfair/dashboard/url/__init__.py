@@ -1,0 +1,1 @@
+"""The reader's choices, which all live in the page's address."""

@@ -1,0 +1,148 @@
+"""The URL holds every choice, so a link reproduces a view. Its values are checked like any input."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+import streamlit as st
+
+Number = TypeVar("Number", int, float)
+
+NEUTRAL = ("plans", "districts", "epsilon", "seed", "steps", "burn_in", "chains", "ensemble")
+CRITERIA = ("min_compactness", "county_aware", "max_splits", "min_minority", "lock")
+COMMUNITIES = ("communities", "community")
+CARRIED = (
+    "state",
+    "release",
+    "area",
+    "election",
+    "plan",
+    "c",
+    "basis",
+    "population",
+    *NEUTRAL,
+    *CRITERIA,
+    *COMMUNITIES,
+)
+"""These follow the reader from page to page. The rest belong to one page."""
+FORCE_SECONDS = 10
+
+
+def carried(**changes: object) -> dict[str, str]:
+    values = {name: st.query_params[name] for name in CARRIED if name in st.query_params} | changes
+    return {name: str(value) for name, value in values.items() if value is not None}
+
+
+def put(**values: object) -> None:
+    """Set parameters; None removes one."""
+    for name in values:
+        st.session_state.get("insisted", {}).pop(name, None)
+    new = {name: str(value) for name, value in (st.query_params.to_dict() | values).items() if value is not None}
+    if new != st.query_params.to_dict():
+        st.query_params.from_dict(new)
+
+
+def force_query_param(name: str, value: str) -> None:
+    """Set a parameter that the server chose, such as the key of an upload, so that a slow connection cannot undo it.
+
+    Each message from the browser carries its address. One that left before the change arrived, such as a progress
+    bar's, would bring the old value back. `restore_forced_params` mends that. It also carries the old value of the
+    parameter's widget, which would pass for the reader's choice, so the widget gets a new key.
+    """
+    old = st.query_params.get(name)
+    put(**{name: value})
+    st.session_state.setdefault("widget-keys", {})[name] = f"param-{name}-{time.monotonic_ns()}"
+    st.session_state.setdefault("insisted", {})[name] = (old, value, st.context.url, time.monotonic() + FORCE_SECONDS)
+
+
+def restore_forced_params() -> None:
+    for name, (old, new, page, deadline) in st.session_state.get("insisted", {}).items():
+        if st.query_params.get(name) == old != new and page == st.context.url and time.monotonic() < deadline:
+            st.query_params[name] = new
+
+
+def keep_only(*names: str) -> None:
+    put(**dict.fromkeys(AllBut(*names)))
+
+
+def _reject(name: str, expected: str) -> None:
+    problem = f"The link's “{name}” ({st.query_params[name][:40]}) is not {expected}, so it is ignored."
+    st.session_state["rejected"](name, problem)
+
+
+def pin(name: str, value: object) -> None:
+    """Write a default into the URL, so that the link means the same on another server."""
+    if name not in st.query_params:
+        put(**{name: value})
+
+
+def choice(name: str, options: Iterable[str], default: Any) -> Any:
+    value = st.query_params.get(name)
+    if value is None:
+        return default
+    if value not in options:
+        _reject(name, "one of the choices here")
+        return default
+    return value
+
+
+def several(name: str, options: Iterable[str], most: int) -> list[str]:
+    """Choices with | between them."""
+    values = list(dict.fromkeys(filter(None, st.query_params.get(name, "").split("|"))))
+    if len(values) > most or not set(values) <= set(options):
+        _reject(name, f"up to {most} of the choices here")
+        return []
+    return values
+
+
+def number(name: str, default: Any, low: Number, high: Number, step: float | None = None) -> Any:
+    """A whole number if `low` is one. With `step`, only its multiples."""
+    if name not in st.query_params:
+        return default
+    try:
+        value = type(low)(st.query_params[name])
+        if low <= value <= high and (step is None or math.isclose(value / step, round(value / step))):
+            return value if step is None else round(value, 9)
+    except ValueError:
+        pass
+    steps = f" in steps of {step}" if step else ""
+    _reject(name, f"a {'whole ' * isinstance(low, int)}number from {low:,} to {high:,}{steps}")
+    return default
+
+
+class AllBut:
+    """For `clears`: every parameter but these, as the URL stands at the change. The page may yet pin more."""
+
+    def __init__(self, *kept: str) -> None:
+        self.kept = kept
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in st.query_params.to_dict() if name not in self.kept)
+
+
+def bound(
+    name: str, value: object, write: Callable[[Any], object] = lambda value: value, clears: Iterable[str] = ()
+) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and write its changes to the URL."""
+    key = st.session_state.get("widget-keys", {}).get(name, f"param-{name}")
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: put(**dict.fromkeys(clears) | {name: write(st.session_state[key])})}
+
+
+def pick(
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: str | None,
+    widget: Callable[..., Any] = st.selectbox,
+    clears: Iterable[str] = (),
+    **extra: Any,
+) -> Any:
+    """A widget over `options` (titles by key) whose choice lives in the URL."""
+    value = choice(name, options, default)
+    extra |= bound(name, value, clears=clears)
+    if default is None:
+        extra["index"] = None
+    widget(label, list(options), format_func=lambda key: options[key], **extra)
+    return value

@@ -1,0 +1,1 @@
+"""Charts, and their downloads as SVG and CSV."""

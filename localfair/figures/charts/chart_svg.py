@@ -1,0 +1,141 @@
+"""A Plotly chart as an SVG file. Matplotlib redraws it, since Plotly's own export needs a browser."""
+
+import math
+import re
+import textwrap
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from localfair import text
+from localfair.figures import palette
+from localfair.figures.charts.chart_data import is_rule, plain
+from localfair.figures.charts.plots import BAR_GAP
+from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_width
+
+_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
+_SYMBOLS = {"circle": "o", "diamond": "D", "x": "x", "square": "s"}
+POINTS_PER_PIXEL = 0.72
+TICK_SIZE, POINT_LABEL_SIZE = 9, 6.5
+
+
+def _colour(colour: Any, default: str = palette.INK) -> Any:
+    """Plotly's colour, or its list of them, as Matplotlib takes it."""
+    if colour is not None and not isinstance(colour, str):
+        return [_colour(each) for each in colour]
+    if match := re.fullmatch(r"rgba?\((.*)\)", colour or ""):
+        red, green, blue, *alpha = map(float, match[1].split(","))
+        return (red / 255, green / 255, blue / 255, *alpha)
+    return colour or default
+
+
+def _line(line: Any) -> dict[str, Any]:
+    width = POINTS_PER_PIXEL * (2 if line.width is None else line.width)
+    return {"color": _colour(line.color), "linewidth": width, "linestyle": _DASHES.get(line.dash, "-")}
+
+
+def _label(trace: Any) -> str:
+    # Matplotlib leaves a label that starts with an underscore out of the legend, so a user's name gets a space.
+    return f" {plain(trace.name)}" if trace.name and trace.showlegend is not False else "_"
+
+
+def _bars(axes: Axes, chart: go.Figure) -> None:
+    """Side by side, as Plotly groups them. A lone bar takes half of the axis."""
+    traces = [trace for trace in chart.data if trace.type == "bar"]
+    if not traces:
+        return
+    gaps = np.diff(np.unique(np.concatenate([trace.x for trace in traces])))
+    spacing = gaps.min() if len(gaps) else np.ptp(chart.layout.xaxis.range or (0, 2)) / 2
+    for index, trace in enumerate(traces):
+        x = np.array(trace.x, float)
+        width = (1 - BAR_GAP) * spacing / len(traces)
+        middles = x + width * (index - (len(traces) - 1) / 2)
+        bottom = None if trace.base is None else np.array(trace.base, float)
+        axes.bar(
+            middles, np.array(trace.y, float), width, bottom, color=_colour(trace.marker.color), label=_label(trace)
+        )
+
+
+def _scatter(axes: Axes, trace: Any, previous: Any) -> None:
+    x, y, mode = np.array(trace.x, float), np.array(trace.y, float), trace.mode or "lines+markers"
+    if is_rule(trace):
+        axes.axvline(x[0], label=_label(trace), **_line(trace.line))
+    elif trace.fill == "tonexty":
+        low = np.array(previous.y, float)
+        axes.fill_between(x, low, y, color=_colour(trace.fillcolor), linewidth=0, label=_label(trace))
+    elif "lines" in mode:
+        marker = "o" if "markers" in mode else ""
+        axes.plot(x, y, marker=marker, markersize=4, label=_label(trace), **_line(trace.line))
+    else:
+        style = {
+            "color": _colour(trace.marker.color),
+            "alpha": trace.marker.opacity,
+            "zorder": 2 + (trace.zorder or 0) / 10,
+        }
+        axes.scatter(x, y, 16, marker=_SYMBOLS.get(trace.marker.symbol, "o"), label=_label(trace), **style)
+        if "text" in mode:
+            for words, spot, position in zip(trace.text, zip(x, y), trace.textposition):
+                offset = (0, 4 if position.startswith("top") else -9)
+                axes.annotate(
+                    plain(words), spot, offset, textcoords="offset points", ha="center", size=POINT_LABEL_SIZE
+                )
+
+
+def _axis(axis: Axis, layout: Any, inches: float) -> None:
+    """The title and the ticks, from Plotly's d3 number format. Ticks are thinned to fit an axis of this length."""
+    form = layout.tickformat or ""
+    axis.set_label_text(plain(layout.title.text))
+    if layout.tickvals is not None:
+        labels = [plain(label, "\n") for label in layout.ticktext or map(str, layout.tickvals)]
+        widest = max(text_width(line, TICK_SIZE) for label in labels for line in label.split("\n"))
+        every = math.ceil(1.4 * widest * len(labels) / (inches * POINTS_PER_INCH))
+        axis.set_ticks(layout.tickvals[::every], labels[::every])
+    elif form.endswith("%"):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: text.setting(round(value, 9) or 0).replace("-", "−")))
+    elif form.endswith("d"):
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: format(round(value), form)))
+    axis.set_tick_params(labelsize=TICK_SIZE)
+
+
+def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7, 4)) -> bytes:
+    """The chart's bars, lines, bands, points and rules, with a source line. `size` is in inches."""
+    with canvas(*size) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.add_subplot()
+        _bars(axes, chart)
+        scatters = [trace for trace in chart.data if trace.type != "bar" and len(trace.x)]
+        for previous, trace in zip([None, *scatters], scatters):
+            _scatter(axes, trace, previous)
+        for shape in chart.layout.shapes:
+            if shape.x0 == shape.x1:
+                axes.axvline(shape.x0, label=plain(shape.name), **_line(shape.line))
+            else:
+                axes.axhline(shape.y0, **_line(shape.line))
+        for note in chart.layout.annotations:
+            shift, spot = (POINTS_PER_PIXEL * note.xshift, POINTS_PER_PIXEL * note.yshift), (note.x, note.y)
+            style = {"ha": note.xanchor, "va": note.yanchor, "size": POINT_LABEL_SIZE}
+            axes.annotate(plain(note.text), spot, shift, textcoords="offset points", **style)
+        _axis(axes.xaxis, chart.layout.xaxis, size[0])
+        _axis(axes.yaxis, chart.layout.yaxis, size[1])
+        axes.set(xlim=chart.layout.xaxis.range, ylim=chart.layout.yaxis.range)
+        axes.spines[["top", "right"]].set_visible(False)
+        if names := axes.get_legend_handles_labels()[1]:
+            # Each entry also takes about 40 points for its key.
+            fits = sum(text_width(name, TICK_SIZE) + 40 for name in names) < size[0] * POINTS_PER_INCH
+            figure.legend(
+                frameon=False,
+                fontsize=TICK_SIZE,
+                ncols=len(names) if fits else 2,
+                columnspacing=1,
+                loc="outside upper left",
+                handletextpad=0.3,
+            )
+        if source:
+            figure.supxlabel(textwrap.fill(source, round(17 * size[0])), x=0.01, ha="left", size=7, color=palette.MUTED)
+        return saved(figure, "svg")

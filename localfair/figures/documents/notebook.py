@@ -1,0 +1,44 @@
+"""What lies behind `localfair.display`: an audit as a figure or an interactive map, and any result as a summary."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from localfair.audit.plan_audit import Audit
+from localfair.display import InteractiveMap
+from localfair.errors import LocalFairError
+from localfair.figures.documents import summaries
+from localfair.model import State
+from localfair.wording import words
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def summary_html(result: object) -> str:
+    return summaries.summary(result).html()
+
+
+def _require_shapes(state: State) -> None:
+    if state.shapes is None:
+        raise LocalFairError(f"{state.name} has no shapes, so there is no map. Import it from shapes, not a graph.")
+
+
+def plot(audit: Audit) -> "Figure":
+    from localfair.figures import printing
+    from localfair.figures.maps import scenes, still_map
+
+    outcome = audit.outcome
+    _require_shapes(outcome.state)
+    source = words.source_line(outcome.state, outcome.election, audit.ensemble)
+    figure = still_map.map_figure(scenes.plan_scene(outcome, source).with_groups(audit.complaints))
+    # Jupyter shows a Figure only once pyplot has been used, unless the figure can draw itself.
+    vars(figure)["_repr_png_"] = partial(printing.saved, figure, "png")
+    return figure
+
+
+def explore(audit: Audit) -> InteractiveMap:
+    from localfair.figures.documents.embed import embed_html
+
+    state = audit.outcome.state
+    _require_shapes(state)
+    return InteractiveMap(f"Map of {state.name}: {audit.outcome.plan.name}", embed_html(audit))

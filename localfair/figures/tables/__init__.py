@@ -1,0 +1,1 @@
+"""Tables with plain headings, for the screen, the report and CSV files."""

@@ -1,0 +1,1 @@
+"""Census blocks: their precincts and people, for exact counts of split precincts."""

@@ -1,0 +1,1 @@
+"""Get a source file: from the mirror, the network or a person."""

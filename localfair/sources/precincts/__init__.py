@@ -1,0 +1,1 @@
+"""A state's precincts and votes, from Dave's Redistricting."""
