@@ -14,7 +14,7 @@ from localfair.formats.matching.community_names import COMMUNITY, MOST_COMMUNITI
 from localfair.formats.matching.homes import homes_in
 from localfair.formats.matching.labels import labelled
 from localfair.formats.matching.matches import COUNTIES
-from localfair.formats.matching.which_state import state_named_by, state_under, wrong_state
+from localfair.formats.matching.which_state import refuse_other_state, state_named_by, state_under
 from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode
 from localfair.formats.readers.sheet import Sheet, find_column, has_area
@@ -100,7 +100,7 @@ def _read(state: State, content: Content, name_column: str | None) -> Communitie
 
 
 def _stored(state: State, file: Upload) -> Communities:
-    """A download of saved communities."""
+    """The communities in a file that localfair saved, if it was made for this state's precincts."""
     communities = decode_communities(file.data, file.name)
     named = {home.precinct for home in communities.homes}.union(*(area.precincts for area in communities.areas))
     if not named or not named <= state.index.keys():
@@ -112,10 +112,10 @@ def _stored(state: State, file: Upload) -> Communities:
 
 
 def _usable_ids(state: State, sheet: Sheet) -> IdColumn | None:
-    """Shapes go by their ids only if nearly all are the state's own, and could not be row numbers."""
+    """The id column to match by. Shapes go by ids only if nearly all are the state's and could not be row numbers."""
     found = community_members.id_column(state, sheet)
     if found and sheet.shapes is not None and state.shapes:
-        small = ids.matches(sheet.columns[found.position], r"^\d{1,5}$").all()
+        small = ids.are_small_numbers(sheet.columns[found.position])
         return None if small or len(found.matched) < 0.98 * sheet.size else found
     return found
 
@@ -170,9 +170,8 @@ def _naming(
     if chosen is None:
         rows = np.flatnonzero(usable)
         if found or len(rows) == 1:
-            return _Naming(
-                (title,), rows, np.zeros_like(rows), [f"{sheet.where} has no names, so it is one community."]
-            )
+            note = f"{sheet.where} has no names, so it is one community."
+            return _Naming((title,), rows, np.zeros_like(rows), [note])
         names = tuple(f"{title} {row + 1}" for row in rows)
         return _Naming(names, rows, np.arange(len(rows)), [f"{sheet.where} has no names, so its shapes are numbered."])
     named = labelled(columns[chosen], MOST_COMMUNITIES) if found else community_names.shape_names(columns, chosen)
@@ -194,11 +193,12 @@ def _too_many(where: str) -> LocalFairError:
 
 
 def _nothing_here(state: State, sheet: Sheet) -> LocalFairError:
-    """Why a sheet gives no community of the state. It quotes no cell, as the file may be one of homes."""
-    has_shapes = sheet.shapes is not None and has_area(sheet.shapes).any()
-    if (code := state_under(sheet) if has_shapes else state_named_by(sheet)) not in (None, state.code):
-        return wrong_state(sheet.where, state, str(code))
-    if has_shapes:
+    """Why a sheet gives no community of the state. It quotes no cell, as the file may be one of homes.
+
+    Raises WrongState itself, if that is the reason.
+    """
+    refuse_other_state(sheet.where, state, state_under(sheet) if sheet.has_polygons else state_named_by(sheet))
+    if sheet.has_polygons:
         return LocalFairError(f"The shapes of {sheet.where} lie outside {state.name}. Check the state and projection.")
     if any(ids.matches(ids.sample(cells), ids.SCIENTIFIC).mean() > 0.5 for cells in sheet.columns):
         return LocalFairError(

@@ -83,7 +83,7 @@ def read_ensemble(
 
 
 def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: list[str]) -> Iterator[Plan]:
-    """A file that looks like a plan must be readable; only prose and spare sheets beside plans are skipped."""
+    """Every plan in the files. One that looks like a plan must be readable; only prose and spare sheets are skipped."""
     singles: dict[str, list[Reading]] = {}
     skipped: list[LocalFairError] = []
     has_lists = False
@@ -180,6 +180,7 @@ def ensemble_of_plans(state: State, plans: Iterable[Plan], epsilon: float | None
 
 
 def _checked(state: State, ensemble: Ensemble) -> Ensemble:
+    """The ensemble, unless `Balance` refuses its population tolerance."""
     Balance.of(state, ensemble.districts, ensemble.epsilon)
     return ensemble
 

@@ -96,16 +96,11 @@ def plan_geojson(state: State, plan: Plan) -> bytes:
     plan.require_state(state)
     remark = {"lines": "approximate: whole precincts"} if len(plan.split_precincts) else {}
     people = plan.populations(state)
-    return areas_geojson(
-        state,
-        [
-            (
-                np.flatnonzero(plan.assignment == district),
-                {"District": in_json(label), "population": people[district], **remark},
-            )
-            for district, label in enumerate(plan.labels)
-        ],
-    )
+    districts = [
+        (np.flatnonzero(plan.assignment == code), {"District": in_json(label), "population": people[code], **remark})
+        for code, label in enumerate(plan.labels)
+    ]
+    return areas_geojson(state, districts)
 
 
 def areas_geojson(
@@ -164,7 +159,7 @@ def state_graph(state: State) -> bytes:
 
 
 def table_csv(table: "pd.DataFrame") -> bytes:
-    """Numbers stay numbers. The index is written unless it merely numbers the rows."""
+    """A data frame as CSV, with text guarded from spreadsheets. The index is left out if it only numbers the rows."""
 
     def safe(value: Any) -> Any:
         return guard(str(value)) if isinstance(value, str | os.PathLike) else value

@@ -30,8 +30,7 @@ from localfair.geography.areas import cut_out
 from localfair.model import Plan, State
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, states
-from localfair.sources.blocks import block_sources, lettered
-from localfair.sources.downloading import download
+from localfair.sources.blocks import block_sources, block_tables, lettered
 
 _TRIED_ALONE = 3
 
@@ -281,14 +280,8 @@ def inspect_enacted(
         choice = choose(match_sheet(state, _as_sheet(next(decode(path)))), column)
         return {"split": split_precincts(choice), "matched": np.array((choice.tally.assignment >= 0).sum())}
 
-    facts = download.prepared(
-        source,
-        ("reading", state.fingerprint, state.shapes and state.shapes.fingerprint),
-        measure,
-        lambda arrays: storage.pack("result", {}, arrays),
-        lambda data: storage.unpack("result", data, "A cached reading")[1],
-        progress,
-    )
+    depends_on = ("reading", state.fingerprint, state.shapes and state.shapes.fingerprint)
+    facts = block_tables.prepared_arrays(source, depends_on, measure, progress)
     return Reading(
         state=state,
         plan=plan,

@@ -4,8 +4,8 @@ import heapq
 from math import dist
 
 import numpy as np
-import shapely
 
+from localfair.geography.places import box_centres
 from localfair.model import State
 
 OTHER_COUNTY = 2
@@ -16,8 +16,7 @@ def precinct_centres(state: State) -> np.ndarray | None:
     """The middle of each precinct's bounding box. One that has no shape is put at the middle of the state."""
     if state.shapes is None:
         return None
-    boxes = shapely.bounds(state.shapes.display)
-    centres = (boxes[:, :2] + boxes[:, 2:]) / 2
+    centres = np.column_stack(tuple(box_centres(state, np.arange(state.size))))
     return np.where(np.isnan(centres), np.nanmean(centres, axis=0), centres)
 
 

@@ -15,6 +15,10 @@ def equal_area(lon: float, lat: float) -> str:
     return f"+proj=laea +lon_0={lon:.2f} +lat_0={lat:.2f} +datum=WGS84 +units=m"
 
 
+OPEN_OCEAN = equal_area(-40, 25)
+"""Where a state is put that has no true location, so that it is mistaken for no real one."""
+
+
 def local_crs(lonlat_shapes: np.ndarray) -> str:
     """An equal-area projection centred on the shapes, which also mends Alaska's antimeridian."""
     lon, lat = shapely.get_coordinates(lonlat_shapes).T

@@ -7,11 +7,10 @@ import numpy as np
 import shapely
 
 from localfair.geography import coverage
-from localfair.geography.projection import equal_area
+from localfair.geography.projection import OPEN_OCEAN
 from localfair.model import Election, Place, State
 from localfair.sources.catalogue import DEMO, recipe
 
-OPEN_OCEAN = equal_area(-40, 25)
 METRES_PER_KM = 1000
 SIZE_RANGE, TURNOUT_RANGE = (0.6, 1.4), (0.55, 0.7)
 """A precinct's people as a multiple of the average, and its voters as a share of its adults."""

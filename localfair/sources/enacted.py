@@ -45,7 +45,7 @@ def _from_shapes(state: State, listing: Listing, key: str, progress: Progress) -
 
 
 def _from_blocks(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
-    """The cache entry is named by the files' sizes and times, so that a national file is not read at every start."""
+    """The plan with exact counts. It is cached by the files' sizes and times, to spare reading a national file."""
     sources, shapes = block_sources.sources_for(state, key), listing.source(key)
     for number, source in enumerate(sources):
         if not download.available(source):

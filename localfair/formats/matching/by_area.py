@@ -49,6 +49,7 @@ class _Areas:
 
     @property
     def listed(self) -> np.ndarray:
+        """The areas that some row names."""
         return np.unique(self.of_row[self.of_row >= 0])
 
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
@@ -163,7 +164,7 @@ def _census_areas(state: State, listing: Listing, sheet: Sheet, position: int, k
 
 def _judge(state: State, where: str, areas: _Areas, strays: pa.Array) -> list[str]:
     """Refuse a table that lacks areas with people, unless it may be a local plan. Returns notes on its reading."""
-    strays = strays.filter(ids.matches(strays, r"\S"))
+    strays = strays.filter(ids.filled(strays))
     if listing := states.listing_of(state):
         elsewhere = ids.matches(strays, r"^\d{4,}$") & ~ids.matches(strays, f"^0?{int(listing.fips)}")
     else:

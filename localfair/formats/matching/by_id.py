@@ -18,6 +18,7 @@ from localfair.formats.readers.sheet import Sheet
 from localfair.model import State
 from localfair.sources import states
 from localfair.sources.blocks import block_precincts
+from localfair.sources.blocks.block_tables import BLOCKS_A_STATE
 
 _PART = r"^B_(.+)_([A-Za-z0-9+/]{2,}={0,2})$"
 """How Dave's Redistricting names a part of a precinct: its id, then a bit for each of its blocks, in base 64."""
@@ -71,7 +72,7 @@ def match_by_id(state: State, sheet: Sheet) -> RowMatches:
         id_column=names[match.position],
         ids=cells,
     )
-    judge_unknown_ids(row_matches, strays.filter(ids.matches(strays, r"\S")))
+    judge_unknown_ids(row_matches, strays.filter(ids.filled(strays)))
     return row_matches
 
 
@@ -85,7 +86,7 @@ def _match_blocks(state: State, sheet: Sheet, likely: list[int]) -> _Match | Non
         if (seen >= 0).mean() < 0.25:
             continue
         numbers = ids.blocks_of(sheet.columns[position])
-        if (numbers // 10**13 == int(listing.fips)).any():
+        if (numbers // BLOCKS_A_STATE == int(listing.fips)).any():
             crosswalk = block_precincts.crosswalk(state, listing)
             expected = None if crosswalk.by_group else np.bincount(crosswalk.precincts, minlength=state.size)
             return _Match(position, BLOCKS, crosswalk.locate(numbers), numbers, expected)

@@ -80,6 +80,7 @@ def _is_by_node(assignment: dict[str, Any], graph: Sheet | None) -> bool:
 
 
 def _by_node(where: str, assignment: Any, graph: Sheet) -> pa.Array:
+    """One plan's districts as text, one for each node of the graph."""
     if len(assignment) != graph.size:
         raise LocalFairError(
             f"There are {len(assignment):,} entries in {where}, but {graph.size:,} nodes in {graph.file}. "
@@ -88,9 +89,8 @@ def _by_node(where: str, assignment: Any, graph: Sheet) -> pa.Array:
     if isinstance(assignment, dict):
         assignment = [assignment[node] for node in graph.named["id"].to_pylist()]
     try:
-        return pa.array(assignment, pa.int64() if set(map(type, assignment)) == {int} else pa.string()).cast(
-            pa.string()
-        )
+        kind = pa.int64() if set(map(type, assignment)) == {int} else pa.string()
+        return pa.array(assignment, kind).cast(pa.string())
     except (pa.ArrowException, OverflowError, UnicodeError):
         return column(assignment)
 

@@ -8,12 +8,11 @@ import shapely
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.matches import SHAPES, NotAPlan, RowMatches
-from localfair.formats.matching.unstated_projection import recognise
-from localfair.formats.matching.which_state import state_under, wrong_state
+from localfair.formats.matching.unstated_projection import onto_precincts
+from localfair.formats.matching.which_state import refuse_other_state, state_under
 from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.geography import coverage, overlay
-from localfair.geography.projection import project
 from localfair.model import State
 
 _LEAST_INSIDE = 0.05
@@ -36,11 +35,9 @@ def match_by_shape(state: State, sheet: Sheet, shapes: np.ndarray) -> RowMatches
         raise NotAPlan(f"{sheet.where} has no polygons, only points or lines. Export the districts as areas.")
     if len(rows) < len(shapes):
         notes.append(f"Ignored: {text.count(len(shapes) - len(rows), 'feature')} with no area, such as label points.")
-    source = sheet.crs
-    if source is None:
-        source, title = recognise(sheet.where, shapes[rows], state.shapes)
-        notes.append(f"The file names no projection that localfair can read. Its coordinates were taken as {title}.")
-    planar = shapes[rows] if source is state.shapes.crs else project(shapes[rows], source, state.shapes.crs)
+    planar, guess = onto_precincts(sheet, shapes[rows], state.shapes)
+    if guess:
+        notes.append(f"The file names no projection that localfair can read. Its coordinates were taken as {guess}.")
     near = _near(planar, shapely.total_bounds(state.shapes.full))
     rows, planar = rows[near], planar[near]
     _require_few_districts(sheet, rows)
@@ -53,8 +50,8 @@ def match_by_shape(state: State, sheet: Sheet, shapes: np.ndarray) -> RowMatches
     ours = inside > _LEAST_INSIDE * shapely.area(planar)
     if not ours.any() or np.bincount(shares.row, shares.data).sum() < state.size / 10:
         is_local = near.all() and inside.sum() > shapely.area(planar).sum() / 2  # That spares loading the gazetteer.
-        if not is_local and (code := state_under(sheet)) not in (None, state.code):
-            raise wrong_state(sheet.where, state, str(code))
+        if not is_local:
+            refuse_other_state(sheet.where, state, state_under(sheet))
         if not len(shares.data):
             raise LocalFairError(
                 f"The shapes of {sheet.where} lie outside {state.name}. Check the state and the file's projection."
@@ -96,7 +93,7 @@ def _near(shapes: np.ndarray, box: np.ndarray) -> np.ndarray:
 
 
 def _listed(state: State, sheet: Sheet) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Our own GeoJSON names the precincts that have no shape to be found by."""
+    """The rows, precincts and shares of precincts that have no shape, which localfair's own GeoJSON lists by id."""
     assert state.shapes is not None
     cells = sheet.named[WITHOUT_SHAPE].to_pylist() if WITHOUT_SHAPE in sheet.named else []
     named = [

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 import shapely
 from scipy import sparse
 
@@ -13,10 +12,9 @@ from localfair.errors import LocalFairError
 from localfair.formats.matching import by_area, ids
 from localfair.formats.matching.header import find_header
 from localfair.formats.matching.matches import BLOCKS, COUNTIES, PRECINCTS
-from localfair.formats.matching.unstated_projection import recognise
+from localfair.formats.matching.unstated_projection import onto_precincts
 from localfair.formats.readers.sheet import Sheet
 from localfair.geography import coverage, overlay
-from localfair.geography.projection import project
 from localfair.geography.tracing import SLIVER
 from localfair.model import State
 from localfair.model.pieces import CENSUS
@@ -57,7 +55,7 @@ def id_column(state: State, sheet: Sheet) -> IdColumn | None:
         return not doubtful, found.unit != COUNTIES, titled, len(found.matched), len(cells.unique())
 
     def enough(found: IdColumn) -> bool:
-        filled = ids.matches(sheet.columns[found.position], r"\S").sum() - (sheet.names is None)
+        filled = ids.filled(sheet.columns[found.position]).sum() - (sheet.names is None)
         return 2 * len(found.matched) >= max(filled, 1)
 
     found = list(filter(enough, _precinct_columns(state, sheet)))
@@ -91,19 +89,20 @@ def _precinct_columns(state: State, sheet: Sheet) -> Iterator[IdColumn]:
 
 def below_header(sheet: Sheet, found: IdColumn) -> tuple[Sheet, IdColumn]:
     """The sheet with its columns named and only data in its rows, and the id column with its rows renumbered."""
-    filled = np.all([ids.matches(cells[:1000], r"\S") for cells in sheet.columns], axis=0)
+    filled = np.all([ids.filled(cells[:1000]) for cells in sheet.columns], axis=0)
     # A misspelt county in the first row is not a second header.
     first = min(int(found.rows.min()), int(filled.argmax()) + 1 if filled.any() else sheet.size)
     names, start = find_header(sheet, found.position, first)
-    shapes = None if sheet.shapes is None else sheet.shapes[start:]
-    data = replace(sheet, names=names, columns=[cells[start:] for cells in sheet.columns], shapes=shapes)
-    return data, replace(found, rows=found.rows - start)
+    return replace(sheet.take(np.arange(start, sheet.size)), names=names), replace(found, rows=found.rows - start)
 
 
 def shares_by_id(
     state: State, found: IdColumn, rows: np.ndarray, owners: np.ndarray, size: int
 ) -> tuple[sparse.csr_array, list[str]]:
-    """Each of `size` communities' (row's) share of each precinct, and notes. Row `rows[i]` is in `owners[i]`."""
+    """A matrix of each community's share of each precinct, and notes on how it was counted.
+
+    There are `size` communities, and the sheet's row `rows[i]` belongs to the one numbered `owners[i]`.
+    """
     listed = sparse.csr_array((np.ones(len(rows)), (owners, rows)), shape=(size, max(rows.max(), found.rows.max()) + 1))
     units = found.precincts if found.blocks is None else found.blocks
     _, first, unit = np.unique(units, return_index=True, return_inverse=True)
@@ -140,18 +139,14 @@ def _block_shares(state: State, numbers: np.ndarray, precincts: np.ndarray) -> t
 
 def stray_notes(state: State, sheet: Sheet, found: IdColumn) -> list[str]:
     """A warning about the rows whose id matched nothing."""
-    cells: pa.Array = sheet.columns[found.position]
-    stray = ids.matches(cells, r"\S")
+    cells = sheet.columns[found.position]
+    stray = ids.filled(cells)
     stray[found.rows] = False
-    if not stray.any():
-        return []
-    examples = text.listing(f"“{cell[:40]}”" for cell in cells.filter(stray)[:3].to_pylist())
-    return [
-        warning(
-            f"{text.count(stray.sum(), 'row')} of {sheet.where} named no {found.unit} of {state.name}, such as "
-            f"{examples}, so a community may have more people than is shown."
-        )
-    ]
+    sentence = (
+        f"{text.count(stray.sum(), 'row')} of {sheet.where} named no {found.unit} of {state.name}, such as "
+        f"{ids.examples(cells.filter(stray))}, so a community may have more people than is shown."
+    )
+    return [warning(sentence)] if stray.any() else []
 
 
 def shares_by_shape(
@@ -164,11 +159,8 @@ def shares_by_shape(
             f"{state.name} has no shapes, so {sheet.where} cannot be laid over it. Give the communities as a table of "
             f"precinct ids (such as {state.ids[0]}) and names."
         )
-    notes, source, shapes = [], sheet.crs, sheet.shapes[rows]
-    if source is None:
-        source, title = recognise(sheet.where, shapes, state.shapes)
-        notes.append(f"{sheet.where} names no projection. Its coordinates were taken as {title}.")
-    planar = shapes if source is state.shapes.crs else project(shapes, source, state.shapes.crs)
+    planar, guess = onto_precincts(sheet, sheet.shapes[rows], state.shapes)
+    notes = [f"{sheet.where} names no projection. Its coordinates were taken as {guess}."] if guess else []
     finite = np.isfinite(shapely.bounds(planar)).all(axis=1)
     planar, owners = coverage.repair(planar[finite]), owners[finite]
     merged = np.array([shapely.union_all(planar[owners == owner]) for owner in range(size)], object)

@@ -25,6 +25,7 @@ _LOCATION = re.compile(
 )
 _ADDRESS = re.compile(r"\d\s+[^\W\d]{2}|^\d+\w?\s+\w|\d[.,°]\d|\d{4}")
 """A house number before a word, a coordinate, or a postal code."""
+_FRACTION = r"^\s*-?\d*\.\d*[1-9]\d*\s*$"
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n", ""}
 
 
@@ -55,9 +56,7 @@ def community_column(columns: Mapping[str, pa.Array], of_shapes: bool) -> str | 
     usable = [
         title
         for title, cells in columns.items()
-        if not _STREET.search(title)
-        and ids.matches(cells, r"\S").any()
-        and not ids.matches(cells, r"^\s*-?\d*\.\d*[1-9]\d*\s*$").mean() > 0.5
+        if not _STREET.search(title) and ids.filled(cells).any() and not ids.matches(cells, _FRACTION).mean() > 0.5
     ]
     best = min(usable, key=sort_key, default=None)
     # A column of people or areas names nothing, and neither does a table's list of its own precincts.

@@ -12,6 +12,7 @@ from localfair.formats.matching.labels import Labelled, labelled
 from localfair.formats.matching.matches import SHAPES, RowMatches, Tally
 from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import column, find_column
+from localfair.model import State
 
 EXACT, DISTRICT, NAME, NUMBER, OTHER, MEASURE = range(6)
 _PATTERNS = (
@@ -46,6 +47,20 @@ class Choice:
     column: Labelled
     row_matches: RowMatches
 
+    @property
+    def state(self) -> State:
+        return self.row_matches.state
+
+    @property
+    def codes(self) -> np.ndarray:
+        """The label code of each entry of `row_matches`, or -1."""
+        return self.column.codes[self.row_matches.rows]
+
+    @property
+    def people(self) -> np.ndarray:
+        """By label code, the people of the precincts that the label holds most of."""
+        return np.bincount(self.tally.assignment + 1, self.state.population)[1:]
+
     @cached_property
     def tally(self) -> Tally:
         return self.row_matches.tally(self.column)
@@ -72,14 +87,14 @@ class Choice:
     @cached_property
     def is_even(self) -> bool:
         """Whether most districts are about equal."""
-        people = np.bincount(self.tally.assignment + 1, self.row_matches.state.population)[self.used + 1]
+        people = self.people[self.used]
         people = people[people > people.max() / 100]
         return bool(len(people) and (np.abs(people / max(people.mean(), 1) - 1) < 0.35).mean() >= 0.75)
 
     @cached_property
     def balanced(self) -> bool:
         """Whether it gives a district to most of the people whom the file lists, and most districts are about equal."""
-        state, assignment = self.row_matches.state, self.tally.assignment
+        state, assignment = self.state, self.tally.assignment
         listed = state.population[self.row_matches.reached].sum()
         return bool(len(self.used) > 1 and state.population[assignment >= 0].sum() >= listed / 2 and self.is_even)
 
@@ -88,14 +103,14 @@ class Choice:
         """Whether it is balanced, and keeps neighbours together more often than chance would."""
         if not self.balanced:
             return False
-        edges, reached, assignment = self.row_matches.state.graph.edges, self.row_matches.reached, self.tally.assignment
+        edges, reached, assignment = self.state.graph.edges, self.row_matches.reached, self.tally.assignment
         one, other = assignment[edges[reached[edges].all(axis=1)].T]
         chance = ((np.bincount(assignment[reached] + 1) / reached.sum()) ** 2).sum()
         return bool((one == other).sum() > len(one) * (chance + 0.1 * (1 - chance)))
 
 
 def choice_of(row_matches: RowMatches, name: str) -> Choice | None:
-    """None if the column has too many values to be a plan's."""
+    """The column `name` read as districts, or None if it has too many values to be a plan's."""
     cells = row_matches.columns[name]
     if row_matches.unit == SHAPES and row_matches.sheet.size > uploads.MAX_DISTRICTS:
         inside = np.zeros(len(cells), bool)

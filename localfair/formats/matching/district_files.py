@@ -16,7 +16,7 @@ from localfair.formats.matching import ids
 from localfair.formats.matching.district_column import NAME, name_rank, names_a_district
 from localfair.formats.matching.header import find_header
 from localfair.formats.matching.labels import canonical
-from localfair.formats.readers.sheet import Sheet, column, has_area
+from localfair.formats.readers.sheet import Sheet, column
 from localfair.geography import coverage
 from localfair.geography.projection import project
 from localfair.model import State
@@ -29,18 +29,12 @@ def joined_plans(state: State, sheets: Iterable[Sheet]) -> Iterator[Sheet]:
     """One sheet for each set of files, of one format, that lie side by side. Files that overlap are rival plans."""
     by_format = defaultdict(list)
     for sheet in sheets:
-        if part := _list_of_ids(state, sheet) if sheet.shapes is None else _polygons_only(sheet):
+        part = _list_of_ids(state, sheet) if sheet.shapes is None else sheet.polygons()
+        if part and part.size:
             by_format[sheet.format, sheet.shapes is None, sheet.crs is None].append(part)
     for parts in by_format.values():
         if len(parts) > 1 and (whole := _join(parts)):
             yield whole
-
-
-def _polygons_only(sheet: Sheet) -> Sheet | None:
-    assert sheet.shapes is not None
-    kept = has_area(sheet.shapes)
-    columns = [cells.filter(kept) for cells in sheet.columns]
-    return replace(sheet, shapes=sheet.shapes[kept], columns=columns) if kept.any() else None
 
 
 def _list_of_ids(state: State, sheet: Sheet) -> Sheet | None:
@@ -61,6 +55,7 @@ def _list_of_ids(state: State, sheet: Sheet) -> Sheet | None:
 
 
 def _join(parts: list[Sheet]) -> Sheet | None:
+    """The parts as one sheet with a column "District", or None if they overlap or cannot be labelled."""
     first = parts[0]
     shapes: np.ndarray | None
     if first.shapes is None:

@@ -41,7 +41,7 @@ class OtherGround(LocalFairError):
 
 def other_ground(choice: Choice, problem: str) -> OtherGround:
     """The error that states a `problem`, then says what the plan does cover and how to audit that."""
-    area, state = area_covered(choice, exact_counts=None), choice.row_matches.state
+    area, state = area_covered(choice, exact_counts=None), choice.state
     name = area.name.replace("Part of ", "part of ") if area else f"all of {state.name}"
     districts = text.count(len(choice.used), "district")
     if choice.is_even:
@@ -58,10 +58,10 @@ def area_covered(choice: Choice, exact_counts: bool | None, progress: Progress =
     A precinct is in it if most of its land or blocks are. Where blocks are counted (`block_sources`), it is in if any
     of its people are, and brings only those.
     """
-    state, share = choice.row_matches.state, share_inside(choice)
+    state, share = choice.state, share_inside(choice)
     people, counted = state.population, None
     if choice.row_matches.unit == BLOCKS and choice.row_matches.keys is not None:
-        listed = choice.row_matches.keys[_codes(choice) >= 0]
+        listed = choice.row_matches.keys[choice.codes >= 0]
         counted = block_sources.people_in_blocks(state, listed, exact_counts, progress)
     if counted:
         census = state.populations[CENSUS]
@@ -90,11 +90,6 @@ def area_covered(choice: Choice, exact_counts: bool | None, progress: Progress =
     return Area(areas.name_for(state, inside, people), (), tuple(ids[inside]), tuple(ids[cut]), people_inside)
 
 
-def _codes(choice: Choice) -> np.ndarray:
-    """Each entry's label code, or -1."""
-    return choice.column.codes[choice.row_matches.rows]
-
-
 def share_inside(choice: Choice) -> np.ndarray:
     """The share of each precinct that has a district: of its land for shapes, and of its blocks for blocks."""
     row_matches, covered = choice.row_matches, choice.tally.covered.astype(float)
@@ -118,7 +113,7 @@ def share_inside(choice: Choice) -> np.ndarray:
 
 def _whole_counties(choice: Choice, inside: np.ndarray, share: np.ndarray, counted: bool) -> list[str]:
     """The counties that the plan covers, if it covers each whole. Otherwise none."""
-    state, unit = choice.row_matches.state, choice.row_matches.unit
+    state, unit = choice.state, choice.row_matches.unit
     if not state.counties:
         return []
     ours = np.isin(state.county, state.county[inside & (state.population > 0)])
@@ -158,22 +153,12 @@ def within_area(choice: Choice) -> Choice:
 
 
 def _restricted(choice: Choice, state: State, position: np.ndarray, notes: list[str]) -> Choice:
+    """The column matched to the area `state`, in which precinct p of the whole state is `position[p]`, or -1."""
     assert state.area is not None
-    row_matches = choice.row_matches
-    kept, expected = position[row_matches.precincts] >= 0, row_matches.expected
-    if expected is not None:  # The blocks beyond the limits are not missing.
-        expected = np.where(np.isin(row_matches.state.ids, state.area.cut), choice.tally.covered, expected)[
-            position >= 0
-        ]
-    smaller = replace(
-        row_matches,
-        state=state,
-        chosen_area=None,
-        rows=row_matches.rows[kept],
-        precincts=position[row_matches.precincts[kept]],
-        weights=None if row_matches.weights is None else row_matches.weights[kept],
-        keys=None if row_matches.keys is None else row_matches.keys[kept],
-        expected=expected,
-        notes=[*row_matches.notes, *notes],
-    )
+    inside = choice.row_matches.only(position[choice.row_matches.precincts] >= 0)
+    if (expected := inside.expected) is not None:  # The blocks beyond the limits are not missing.
+        is_cut = np.isin(choice.state.ids, state.area.cut)
+        expected = np.where(is_cut, choice.tally.covered, expected)[position >= 0]
+    precincts, notes = position[inside.precincts], [*inside.notes, *notes]
+    smaller = replace(inside, state=state, chosen_area=None, precincts=precincts, expected=expected, notes=notes)
     return replace(choice, row_matches=smaller)

@@ -8,7 +8,7 @@ from localfair.formats.matching.labels import unguard
 from localfair.formats.matching.matches import NotAPlan
 from localfair.formats.readers.sheet import Sheet, unique_names
 
-_MOST_TITLE_LINES = 10
+MOST_TITLE_LINES = 10
 
 
 def find_header(sheet: Sheet, id_position: int, first_match: int) -> tuple[list[str], int]:
@@ -55,13 +55,13 @@ def require_rows(sheet: Sheet) -> None:
 
 
 def _ends_with_header(sheet: Sheet) -> bool:
-    if any(len(ids.sample(cells).unique()) > _MOST_TITLE_LINES for cells in sheet.columns):
+    if any(len(ids.sample(cells).unique()) > MOST_TITLE_LINES for cells in sheet.columns):
         return False
-    filled = np.flatnonzero(np.any([ids.matches(cells, r"\S") for cells in sheet.columns], axis=0))
+    filled = np.flatnonzero(np.any([ids.filled(cells) for cells in sheet.columns], axis=0))
     if not len(filled):
         return True
     last = [cell for cells in sheet.columns if (cell := cells[filled[-1]].as_py().strip())]
-    if len(last) < 2 or last[0][0].isdecimal() or len(filled) > _MOST_TITLE_LINES:
+    if len(last) < 2 or last[0][0].isdecimal() or len(filled) > MOST_TITLE_LINES:
         return False
     familiar = any(map(ids.ID_NAME.search, last)) and any(map(names_a_district, last))
     return familiar or (len(filled) == 1 and not any(cell[0].isdecimal() for cell in last))

@@ -13,7 +13,7 @@ from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
 from localfair.formats.matching.community_names import member_names
 from localfair.formats.readers.projections import is_lonlat
-from localfair.formats.readers.sheet import Sheet, has_area, unique_names
+from localfair.formats.readers.sheet import Sheet, unique_names
 from localfair.geography.projection import LONLAT, project_xy
 from localfair.model import State
 from localfair.model.communities import Communities, Home
@@ -30,7 +30,7 @@ _MOST_COLUMNS = 8
 
 def homes_in(state: State, sheet: Sheet, name: str) -> Communities | None:
     """The homes in a sheet, or None if it has no points and no columns of coordinates."""
-    if sheet.shapes is not None and has_area(sheet.shapes).any():
+    if sheet.has_polygons:
         return None
     found = _points(sheet) or _coordinates(state, sheet)
     if found is None:
@@ -103,7 +103,7 @@ def _coordinates(state: State, sheet: Sheet) -> tuple[np.ndarray, dict[str, pa.A
     lines = list(zip(*(cells[:above].to_pylist() for cells in sheet.columns)))
     header = max(range(above), key=lambda row: sum(map(bool, lines[row])), default=-1)
     titles = unique_names(lines[header] if lines else [""] * len(sheet.columns))
-    rows = np.any([ids.matches(cells, r"\S") for cells in sheet.columns], axis=0) & (np.arange(sheet.size) > header)
+    rows = np.any([ids.filled(cells) for cells in sheet.columns], axis=0) & (np.arange(sheet.size) > header)
     return lonlat[rows], {title: cells.filter(rows) for title, cells in zip(titles, sheet.columns)}
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from localfair import text
 from localfair.formats.matching.labels import guard
 from localfair.formats.readers.sheet import Sheet
 from localfair.model import State
@@ -31,6 +32,21 @@ _COLUMN_OF_AREAS = re.compile(r"county|fips|tract", re.I)
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     """Whether a regular expression is found in each cell."""
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def filled(cells: pa.Array) -> np.ndarray:
+    """Whether each cell holds more than spaces."""
+    return matches(cells, r"\S")
+
+
+def are_small_numbers(cells: pa.Array) -> bool:
+    """Whether all are whole numbers so small that a column of row numbers could match them as ids."""
+    return bool(matches(cells, r"^\d{1,5}$").all())
+
+
+def examples(cells: pa.Array) -> str:
+    """The first few cells, quoted for a message."""
+    return text.listing(f"“{cell[:40]}”" for cell in cells[:3].to_pylist())
 
 
 def sample(cells: pa.Array) -> pa.Array:

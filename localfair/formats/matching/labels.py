@@ -28,6 +28,7 @@ def guard(value: str) -> str:
 
 
 def unguard(value: str) -> str:
+    """The value without the apostrophe that `guard` put before it."""
     return value[1:] if value.startswith("'") and _could_run(value) else value
 
 
@@ -72,7 +73,7 @@ class Labelled:
 
 
 def labelled(cells: pa.Array, most: int) -> Labelled | None:
-    """None if there are more than `most` labels."""
+    """A column's cells as codes of labels in natural order, or None if there are more than `most` labels."""
     encoded = cells.dictionary_encode()
     if len(encoded.dictionary) > 5 * most:
         return None

@@ -66,15 +66,13 @@ def _title(column: str, value: str) -> str:
 
 
 def _only(row_matches: RowMatches, entries: np.ndarray, key: tuple[str, ...], name: str) -> RowMatches:
-    assert row_matches.keys is not None and row_matches.ids is not None
+    """One plan's entries, as if they were a table of their own called `name`."""
+    assert row_matches.ids is not None
     rows = row_matches.rows[entries]
     return replace(
-        row_matches,
+        row_matches.only(entries),
         sheet=replace(row_matches.sheet, part=name),
         columns={column: cells.take(rows) for column, cells in row_matches.columns.items() if column not in key},
         rows=np.arange(len(rows)),
-        precincts=row_matches.precincts[entries],
-        keys=row_matches.keys[entries],
-        weights=None if row_matches.weights is None else row_matches.weights[entries],
         ids=row_matches.ids.take(rows),
     )

@@ -1,6 +1,6 @@
 """Where a file's rows lie among the precincts, and the district that a column then gives each precinct."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,8 +39,9 @@ class Tally:
 class RowMatches:
     """Row `rows[i]` of the sheet lies in precinct `precincts[i]`.
 
-    For shapes, `weights[i]` is its share of that precinct's area. For tables, `keys[i]` tells the rows
-    that name the same precinct or block, and there are `weights` only if some rows are parts of precincts.
+    Each such i is an *entry*; a shape or a county has many. For shapes, `weights[i]` is the row's share of that
+    precinct's area. For tables, `keys[i]` is equal for entries that name the same precinct or block, and there are
+    `weights` only if some rows are parts of precincts.
     `expected` counts each precinct's blocks, where that is known.
     """
 
@@ -87,6 +88,11 @@ class RowMatches:
         order = np.argsort(self.keys, kind="stable")
         same = np.diff(self.keys[order]) == 0
         return order[np.append(same, False) | np.append(False, same)]
+
+    def only(self, entries: np.ndarray) -> "RowMatches":
+        """The matches with only these entries of `rows`, `precincts`, `weights` and `keys`."""
+        weights, keys = (None if values is None else values[entries] for values in (self.weights, self.keys))
+        return replace(self, rows=self.rows[entries], precincts=self.precincts[entries], weights=weights, keys=keys)
 
     def twins(self, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of entries that both give a district to the same precinct or block."""

@@ -23,11 +23,7 @@ def plan_columns(row_matches: RowMatches, notes: list[str]) -> list[Choice]:
     wanted = {*sure, *(c for c in choices if len(c.used) == districts and (c not in describing or c.balanced))}
     kept = [choice for choice in choices if choice in wanted]
     names = {choice.name for choice in kept}
-    spare = [
-        name
-        for name in row_matches.columns
-        if name not in names and ids.matches(row_matches.columns[name], r"\S").any()
-    ]
+    spare = [name for name, cells in row_matches.columns.items() if name not in names and ids.filled(cells).any()]
     if spare:
         notes.append(f"These columns of {row_matches.sheet.where} are not plans: {text.listing(spare)}.")
     return kept

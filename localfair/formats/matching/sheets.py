@@ -14,7 +14,7 @@ from localfair.model import State
 
 
 def match_sheet(state: State, sheet: Sheet) -> RowMatches:
-    """By ids where the file has the state's own, since they are exact; otherwise by area.
+    """Find each row's precincts: by ids where the file has the state's own, since they are exact, or else by shape.
 
     For a county or city, it is matched to the whole state, so that what lies outside can be judged too.
     """
@@ -34,6 +34,6 @@ def _has_precinct_ids(state: State, sheet: Sheet) -> bool:
         found = ids.precincts_of(state, cells)
         once = len(np.unique(found[found >= 0])) == (found >= 0).sum() >= 0.9 * state.size
         # Any layer's row numbers match ids that are small numbers, so those count only without shapes to go by.
-        if once and (state.shapes is None or not ids.matches(cells, r"^\d{1,5}$").all()):
+        if once and (state.shapes is None or not ids.are_small_numbers(cells)):
             return True
     return False

@@ -11,13 +11,20 @@ from pyproj.enums import PJType
 
 from localfair.errors import LocalFairError
 from localfair.formats.readers.projections import is_lonlat
+from localfair.formats.readers.sheet import Sheet
 from localfair.geography.projection import LONLAT, project
 from localfair.model import Shapes
 
 _FIT_METRES = 60
 
 
-def recognise(name: str, shapes: np.ndarray, precincts: Shapes) -> tuple[Any, str]:
+def onto_precincts(sheet: Sheet, shapes: np.ndarray, precincts: Shapes) -> tuple[np.ndarray, str]:
+    """Some of a sheet's shapes in the precincts' projection, and the name of their own if it had to be guessed."""
+    source, guess = (sheet.crs, "") if sheet.crs is not None else _recognise(sheet.where, shapes, precincts)
+    return shapes if source is precincts.crs else project(shapes, source, precincts.crs), guess
+
+
+def _recognise(name: str, shapes: np.ndarray, precincts: Shapes) -> tuple[Any, str]:
     """The projection in which the shapes have the state's own extent, and what to call it."""
     box = shapely.total_bounds(shapes)
     if np.allclose(box, shapely.total_bounds(precincts.full), atol=0.01 * (box[2] - box[0]), rtol=0):

@@ -13,7 +13,6 @@ from localfair.formats.matching.ids import AREA_PARTS, ROUNDED, joined, likely_c
 from localfair.formats.readers import projections
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.geography import coverage, places
-from localfair.geography.places import county_names
 from localfair.geography.projection import LONLAT, project
 from localfair.model import State
 from localfair.sources import catalogue
@@ -21,9 +20,9 @@ from localfair.sources import catalogue
 
 @cache
 def _towns() -> tuple[shapely.STRtree, list[str]]:
-    cities = [city for city in places.gazetteer("cities15000").values() if city["countrycode"] == "US"]
-    points = shapely.points([(city["longitude"], city["latitude"]) for city in cities])
-    return shapely.STRtree(points), [city["admin1code"] for city in cities]
+    cities = [city for city in places.world_cities(15000) if city.countrycode == "US"]
+    points = shapely.points([(city.longitude, city.latitude) for city in cities])
+    return shapely.STRtree(points), [city.admin1code for city in cities]
 
 
 def state_under(sheet: Sheet) -> str | None:
@@ -43,7 +42,7 @@ def state_under(sheet: Sheet) -> str | None:
 @cache
 def _county_states() -> dict[str, str]:
     codes = {listing.fips: code for code, listing in catalogue.listings().items()}
-    return {county: codes[county[:2]] for county in county_names() if county[:2] in codes}
+    return {county: codes[county[:2]] for county in places.county_names() if county[:2] in codes}
 
 
 def _rounded_state(cell: str) -> str:
@@ -79,9 +78,11 @@ def state_named_by(sheet: Sheet) -> str | None:
     return best.most_common(1)[0][0] if best else None
 
 
-def wrong_state(where: str, state: State, code: str) -> WrongState:
-    name = catalogue.names()[code]
-    return WrongState(f"{where} is a file of {name}, not {state.name}. Switch to {name} (--state {code}).", code)
+def refuse_other_state(where: str, state: State, code: str | None) -> None:
+    """Raise WrongState if `code`, the state that a file seems to be of, is known and is not this one."""
+    if code is not None and code != state.code:
+        name = catalogue.names()[code]
+        raise WrongState(f"{where} is a file of {name}, not {state.name}. Switch to {name} (--state {code}).", code)
 
 
 def state_stated_by(sheet: Sheet) -> str | None:

@@ -12,12 +12,11 @@ from localfair.formats.own_state import counts
 from localfair.formats.readers import projections
 from localfair.formats.readers.sheet import Sheet
 from localfair.geography import adjacency, coverage, places
-from localfair.geography.projection import LONLAT, equal_area, local_crs, project
+from localfair.geography.projection import LONLAT, OPEN_OCEAN, local_crs, project
 from localfair.model import Graph, Measures
 from localfair.notes import Note, warning
 from localfair.progress import Progress
 
-_NOWHERE = equal_area(-40, 25)
 _MANY_BRIDGES = 0.05
 
 
@@ -59,6 +58,7 @@ def from_shapes(sheet: Sheet, ids: Sequence[str], notes: list[str], progress: Pr
 
 
 def _planar(sheet: Sheet, shapes: np.ndarray, notes: list[str]) -> tuple[str, np.ndarray, bool]:
+    """The state's own projection, the shapes in it, and whether their true location is known."""
     source = sheet.crs
     if source is None and projections.is_lonlat(shapes):
         source = LONLAT
@@ -71,7 +71,7 @@ def _planar(sheet: Sheet, shapes: np.ndarray, notes: list[str]) -> tuple[str, np
             "The file names no projection, so its coordinates were taken as a flat map in metres. Cities are not "
             "named, and exported shapes will not be in their true place."
         )
-        return f"{_NOWHERE} +x_0={(left + right) / 2:.0f} +y_0={(bottom + top) / 2:.0f}", shapes, False
+        return f"{OPEN_OCEAN} +x_0={(left + right) / 2:.0f} +y_0={(bottom + top) / 2:.0f}", shapes, False
     lonlat = project(shapes, source, LONLAT)
     if not projections.is_lonlat(lonlat):
         raise LocalFairError(

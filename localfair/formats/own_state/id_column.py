@@ -98,7 +98,7 @@ def with_parts_merged(layer: Sheet, id_column: str | None, labels: Iterable[str]
             shapes[rows[0]] = shapely.union_all(coverage.repair(shapes[rows]))
     examples = text.listing(f"“{precinct}” has {len(rows)}" for precinct, rows in parted.items())
     notes.append(f"Shapes with the same “{name}” were merged into one precinct, even if they lie apart: {examples}.")
-    return replace(layer, shapes=shapes[first], columns=[cells.take(first) for cells in layer.columns])
+    return replace(layer, shapes=shapes).take(first)
 
 
 def precinct_ids(layer: Sheet, name: str | None, notes: list[str]) -> tuple[str, ...]:

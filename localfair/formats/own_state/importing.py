@@ -16,7 +16,7 @@ from localfair.formats.opening.uploads import title_of
 from localfair.formats.own_state import counts, geography
 from localfair.formats.own_state.adults import state_fields
 from localfair.formats.own_state.id_column import likely_id, precinct_ids, with_parts_merged
-from localfair.formats.own_state.preview import open_precincts, polygons_of
+from localfair.formats.own_state.preview import open_precincts
 from localfair.formats.own_state.tables import Columns
 from localfair.formats.readers.dispatch import Readable
 from localfair.formats.readers.sheet import Sheet, find_column
@@ -135,7 +135,7 @@ def _among(sheet: Sheet, wanted: Sequence[str]) -> list[str]:
 
 def _without_blanks(sheet: Sheet, counted: Sequence[str], notes: list[str]) -> Sheet:
     """Drop label points and rows without a shape, unless that would lose people or votes."""
-    layer = polygons_of(sheet)
+    layer = sheet.polygons()
     if layer.size < 2:
         raise LocalFairError(f"{sheet.where} has fewer than two precincts, so it cannot be divided. Check the file.")
     if layer.size == sheet.size:

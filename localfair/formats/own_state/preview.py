@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from localfair import text
 from localfair.errors import LocalFairError
@@ -11,7 +11,7 @@ from localfair.formats.own_state import adults
 from localfair.formats.own_state.id_column import first_named, likely_id, possible_ids, with_parts_merged
 from localfair.formats.own_state.tables import Columns
 from localfair.formats.readers.dispatch import Readable, decode
-from localfair.formats.readers.sheet import Sheet, has_area
+from localfair.formats.readers.sheet import Sheet
 from localfair.formats.reporting.several_files import most_telling
 from localfair.model import State, native
 
@@ -51,7 +51,7 @@ def preview(source: Readable) -> Preview:
     found, others = open_precincts(source)
     if isinstance(found, State):
         return Preview(found.name, "localfair state", found.size, found.shapes is not None, ready=True)
-    layer = polygons_of(found)
+    layer = found.polygons()
     own_population = first_named(_POPULATION_NAMES, layer.named)
     if others and not own_population:
         layer = with_parts_merged(layer, None, (), [])
@@ -84,14 +84,6 @@ def _as_republican(name: str) -> str:
     return name.replace("DEM", "REP").replace("Dem", "Rep").replace("dem", "rep")
 
 
-def polygons_of(layer: Sheet) -> Sheet:
-    """The layer without label points and rows that have no shape."""
-    if layer.shapes is None:
-        return layer
-    kept = has_area(layer.shapes)
-    return replace(layer, shapes=layer.shapes[kept], columns=[cells.filter(kept) for cells in layer.columns])
-
-
 def open_precincts(source: Readable) -> tuple[Sheet | State, list[Sheet | LocalFairError]]:
     """The source's one layer of polygons or graph, or the state itself if localfair saved the file.
 
@@ -105,7 +97,7 @@ def open_precincts(source: Readable) -> tuple[Sheet | State, list[Sheet | LocalF
             raise LocalFairError(f"{found[0].name} has a projection that localfair does not write. Import it again.")
         return state, []
     sheets = [content for content in found if isinstance(content, Sheet)]
-    layers = [s for s in sheets if s.edges is not None or (s.shapes is not None and has_area(s.shapes).any())]
+    layers = [sheet for sheet in sheets if sheet.edges is not None or sheet.has_polygons]
     if len(layers) > 1:
         raise LocalFairError(
             f"There are several layers here ({text.listing(layer.where for layer in layers)}). "

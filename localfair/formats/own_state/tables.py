@@ -12,12 +12,12 @@ import pyarrow as pa
 from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import ids
+from localfair.formats.matching.header import MOST_TITLE_LINES
 from localfair.formats.own_state import counts
 from localfair.formats.own_state.id_column import names_precincts, numbers_rows, possible_ids
 from localfair.formats.readers.sheet import Sheet, find_column, unique_names
 from localfair.notes import Note, warning
 
-_MOST_TITLE_LINES = 10
 _MOST_WITHOUT_ROW = 0.05
 _IDS_LISTED = 20
 
@@ -154,13 +154,13 @@ class Columns:
 
 def _below_header(table: Sheet) -> Sheet:
     """The table with its column names, and without titles or empty rows. The header is its first nearly full row."""
-    filled = np.sum([ids.matches(cells, r"\S") for cells in table.columns], axis=0)
+    filled = np.sum([ids.filled(cells) for cells in table.columns], axis=0)
     rows, names = np.flatnonzero(filled), table.names
     if names is None and len(rows):
-        top = filled[rows[:_MOST_TITLE_LINES]]
+        top = filled[rows[:MOST_TITLE_LINES]]
         header = int(np.argmax(top >= max(2, top.max() - 1)))
         names, rows = unique_names(cells[rows[header]].as_py() for cells in table.columns), rows[header + 1 :]
-    return replace(table, names=names, columns=[cells.take(rows) for cells in table.columns])
+    return replace(table.take(rows), names=names)
 
 
 def _join(layer: Sheet, id_column: str | None, table: Sheet) -> Join | LocalFairError:
@@ -192,15 +192,15 @@ def _join(layer: Sheet, id_column: str | None, table: Sheet) -> Join | LocalFair
 
 
 def _joined_by(layer: Sheet, table: Sheet, layer_column: str, id_column: str) -> Join | None:
-    """None unless the table's column names at least half of the precincts."""
+    """The join on these two columns, or None unless the table's column names at least half of the precincts."""
     layer_ids = tuple(cell.strip() for cell in layer.named[layer_column].to_pylist())
     join = Join(table, id_column, layer_column, layer_ids, ids.positions_among(layer_ids, table.named[id_column]))
     return join if np.count_nonzero(join.rows_each) >= layer.size / 2 else None
 
 
 def _could_only_be_ids(cells: pa.Array, layer_ids: pa.Array) -> bool:
-    """For a column with no telling name. Row numbers and counts also match ids that are small numbers."""
-    if not ids.matches(ids.tidy(layer_ids), r"^\d{1,5}$").all():
+    """Whether to trust a column whatever its name. Row numbers and counts also match ids that are small numbers."""
+    if not ids.are_small_numbers(ids.tidy(layer_ids)):
         return True
     given = [cell for cell in ids.tidy(cells).to_pylist() if cell.isdecimal()]
     return len(set(given)) == len(given) >= 0.9 * len(layer_ids) and not numbers_rows(pa.array(given, pa.string()))

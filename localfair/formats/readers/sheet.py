@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,19 @@ class Sheet:
     @property
     def named(self) -> dict[str, pa.Array]:
         return dict(zip(unique_names(self.names or [""] * len(self.columns)), self.columns))
+
+    @property
+    def has_polygons(self) -> bool:
+        return self.shapes is not None and bool(has_area(self.shapes).any())
+
+    def take(self, rows: np.ndarray) -> "Sheet":
+        """The table or layer with only these rows."""
+        shapes = None if self.shapes is None else self.shapes[rows]
+        return replace(self, shapes=shapes, columns=[cells.take(rows) for cells in self.columns])
+
+    def polygons(self) -> "Sheet":
+        """The layer without label points and rows that have no shape. A table or graph stays as it is."""
+        return self if self.shapes is None else self.take(np.flatnonzero(has_area(self.shapes)))
 
 
 def cell(value: Any) -> str:

@@ -9,7 +9,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching.district_column import Choice
 from localfair.formats.matching.labels import Labelled
-from localfair.formats.reporting.splits import SLIVER
+from localfair.geography.tracing import SLIVER
 from localfair.model import Plan, State
 from localfair.notes import warning
 from localfair.sources import states
@@ -21,12 +21,10 @@ _REST_OF_STATE = 3
 
 def placeholders(choice: Choice) -> list[int]:
     """Labels such as 0 and 99 that map tools use for "unassigned", told from real districts by their size."""
-    state, labels = choice.row_matches.state, choice.column.labels
-    suspects = [code for code in choice.used if _PLACEHOLDER.fullmatch(labels[code])]
+    suspects = [code for code in choice.used if _PLACEHOLDER.fullmatch(choice.column.labels[code])]
     if not suspects:
         return []
-    people = np.bincount(choice.tally.assignment + 1, state.population)[1:]
-    seats = state.seats.values()
+    people, seats = choice.people, choice.state.seats.values()
     one_over = len(choice.used) - 1 in seats and len(choice.used) not in seats
     most_people = np.median(people[choice.used]) / 2 if one_over else 0
     return [code for code in suspects if people[code] <= most_people]
@@ -37,7 +35,7 @@ def without_rest_of_state(choice: Choice) -> Choice:
     labels, codes = choice.column.labels, choice.column.codes
     if len(choice.used) < 3:
         return choice
-    people = np.bincount(choice.tally.assignment + 1, choice.row_matches.state.population)[1:]
+    people = choice.people
     second, largest = np.argsort(people)[-2:]
     if not _PLACEHOLDER.fullmatch(labels[largest]) or people[largest] < _REST_OF_STATE * people[second]:
         return choice
@@ -46,7 +44,7 @@ def without_rest_of_state(choice: Choice) -> Choice:
 
 def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
     """A warning about the file's districts that are not among the `used` codes, because they won no precinct."""
-    codes = choice.column.codes[choice.row_matches.rows]
+    codes = choice.codes
     given = np.flatnonzero(np.bincount(codes[codes >= 0]))
     lost = [choice.column.labels[code] for code in np.setdiff1d(given, [*used, *unpeopled(choice)])]
     if not (lost := [label for label in lost if not _PLACEHOLDER.fullmatch(label)]):
@@ -60,8 +58,8 @@ def lost_notes(choice: Choice, used: np.ndarray) -> list[str]:
 
 
 def label_notes(choice: Choice, plan: Plan) -> list[str]:
-    """A mistyped label makes a district of its own, which would change the ideal size of all the others."""
-    state, where = choice.row_matches.state, choice.row_matches.sheet.where
+    """Warn of, or refuse, a mistyped label: it makes a district of its own, and so changes the ideal size of all."""
+    state, where = choice.state, choice.row_matches.sheet.where
     people, sizes = plan.totals(state.population), np.bincount(plan.assignment)
     tiny = np.flatnonzero((people < np.median(people) / 10) & (sizes <= np.median(sizes) / 10))
     words = [district for district, label in enumerate(plan.labels) if not label.isdecimal()]
@@ -96,25 +94,23 @@ def unpeopled(choice: Choice) -> list[int]:
 
     These hold most of some precincts, all of them empty.
     """
-    people = np.bincount(choice.tally.assignment + 1, choice.row_matches.state.population)[1:]
-    return [code for code in choice.used if not people[code]]
+    return choice.used[choice.people[choice.used] == 0].tolist()
 
 
 def unpeopled_notes(choice: Choice) -> list[str]:
-    """One that also has a part of a populated precinct may have people after all, which is a warning."""
+    """A note on each empty district. It is a warning if the district reaches into a precinct that has people."""
     row_matches = choice.row_matches
     notes: list[str] = []
     for code in unpeopled(choice):
         if _PLACEHOLDER.fullmatch(label := choice.column.labels[code]):
             continue
-        own = choice.column.codes[row_matches.rows] == code
+        own = choice.codes == code
         if row_matches.weights is not None:
             own &= row_matches.weights > SLIVER
         if row_matches.state.population[row_matches.precincts[own]].any():
-            found = (
-                "holds only precincts where nobody lives, and lesser parts of others, so it is not counted as a seat"
-            )
-            notes.append(warning(f"District “{label}” {found}. Check whether people live in it."))
+            found = "holds only precincts where nobody lives, and lesser parts of others"
+            advice = "Check whether people live in it."
+            notes.append(warning(f"District “{label}” {found}, so it is not counted as a seat. {advice}"))
         else:
             notes.append(f"District “{label}” is empty: nobody lives in it, so it is not counted as a seat.")
     return notes

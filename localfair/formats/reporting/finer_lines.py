@@ -19,7 +19,7 @@ def with_shapes(choice: Choice, plan: Plan, used: np.ndarray) -> Plan:
     """The plan with the precincts that its shapes split, and their lines. `used` has each district's label code."""
     row_matches = choice.row_matches
     assert row_matches.state.shapes is not None and row_matches.weights is not None
-    codes = choice.column.codes[row_matches.rows]
+    codes = choice.codes
     given = codes >= 0
     size = (row_matches.state.size, len(choice.column.labels))
     shares = sparse.csr_array((row_matches.weights[given], (row_matches.precincts[given], codes[given])), shape=size)
@@ -34,7 +34,7 @@ def with_shapes(choice: Choice, plan: Plan, used: np.ndarray) -> Plan:
 
 def with_blocks(choice: Choice, plan: Plan, used: np.ndarray, provisional_notes: Sequence[str]) -> Plan:
     """The plan with its file's blocks, which can be counted later, and the precincts that they split."""
-    state, hosts = choice.row_matches.state, choice.row_matches.hosts
+    state, hosts = choice.state, choice.row_matches.hosts
     numbers, precincts, codes = _listed_blocks(choice)
     inside = precincts >= 0
     cells = (precincts[inside], codes[inside])
@@ -62,7 +62,7 @@ def _listed_blocks(choice: Choice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """
     row_matches = choice.row_matches
     assert row_matches.keys is not None and row_matches.ids is not None
-    codes = choice.column.codes[row_matches.rows]
+    codes = choice.codes
     codes[row_matches.twins(codes)[1]] = -1
     other_rows = np.delete(np.arange(len(row_matches.ids)), row_matches.rows)
     others, first = np.unique(ids.blocks_of(row_matches.ids.take(other_rows)), return_index=True)

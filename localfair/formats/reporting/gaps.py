@@ -39,8 +39,8 @@ def left_out(choice: Choice, precincts: np.ndarray) -> LocalFairError:
 
 
 def judge_overlaps(choice: Choice, notes: list[str]) -> np.ndarray:
-    """The populated precincts that lie in two districts at once."""
-    state = choice.row_matches.state
+    """The populated precincts that lie in two districts at once, with a warning. Raises if nearly all do."""
+    state = choice.state
     twice = np.flatnonzero((choice.tally.covered > 1.5) & (state.population > 0))
     people = state.population[twice].sum()
     finding = f"{text.count(len(twice), 'precinct')} with {text.people(people)} in two districts at once"
@@ -67,7 +67,7 @@ def most_populous(state: State, precincts: np.ndarray) -> str:
 
 def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np.ndarray:
     """The populated precincts that the lines miss. A few on a simplified border are forgiven."""
-    state = choice.row_matches.state
+    state = choice.state
     people, total = state.population, state.population.sum()
     assert state.shapes is not None
     shapeless = shapely.is_empty(state.shapes.full) & (assignment < 0) & (people > 0)
@@ -95,8 +95,8 @@ def judge_shapes(choice: Choice, assignment: np.ndarray, notes: list[str]) -> np
 
 
 def _holes(choice: Choice, missed: np.ndarray) -> np.ndarray:
-    """Missed precincts amid wholly covered ones were left out on purpose, not by a rough tracing."""
-    state, covered = choice.row_matches.state, choice.tally.covered
+    """The missed precincts amid wholly covered ones. They were left out on purpose, and not by a rough tracing."""
+    state, covered = choice.state, choice.tally.covered
     clean = (covered > 1 - SLIVER / 5) | state.graph.mask(missed)
     inland = missed if state.on_boundary is None else missed[~state.on_boundary[missed]]
     return np.array([precinct for precinct in inland if clean[state.graph.neighbours(precinct)].all()], np.intp)

@@ -34,7 +34,7 @@ def agreement(one: Reading, other: Reading) -> float:
 
 
 def same_plan(one: Reading, other: Reading) -> bool:
-    """Shapes and blocks of one plan can settle split precincts differently. Little else may differ."""
+    """Whether two files hold one plan. Shapes and blocks can settle split precincts differently, and little else."""
     if one.plan.districts != other.plan.districts:
         return False
     if agreement(one, other) == 1:

@@ -33,9 +33,8 @@ def split_notes(choice: Choice, split: np.ndarray) -> list[str]:
         )
     corners = np.inf
     if row_matches.unit == SHAPES and row_matches.sheet.shapes is not None:
-        corners = shapely.get_num_coordinates(row_matches.sheet.shapes[np.unique(row_matches.rows)]).sum() / len(
-            choice.used
-        )
+        shapes = row_matches.sheet.shapes[np.unique(row_matches.rows)]
+        corners = shapely.get_num_coordinates(shapes).sum() / len(choice.used)
     if corners < _FEW_VERTICES and share > 0.03:
         notes.append(
             warning(

@@ -54,11 +54,11 @@ def verify(choice: Choice, name: str) -> Reading:
             f"({most_populous(state, empty)}). Each was filled in from its neighbours."
         )
     used, assignment = np.unique(fill_from_neighbours(state, assignment), return_inverse=True)
-    lost = [] if row_matches.is_whole_precincts else lost_notes(choice, used)
-    split = None if row_matches.is_whole_precincts else split_precincts(choice)
-    if split is not None:
+    lost, split = [], None
+    if not row_matches.is_whole_precincts:
+        lost, split = lost_notes(choice, used), split_precincts(choice)
         provisional += split_notes(choice, split) + lost
-    if repeats := len(np.unique(row_matches.rows[row_matches.twins(choice.column.codes[row_matches.rows])[1]])):
+    if repeats := len(np.unique(row_matches.rows[row_matches.twins(choice.codes)[1]])):
         notes.append(f"Counted once: {text.count(repeats, 'row')} that only repeated another.")
     if not choice.name:
         notes.append(

@@ -23,7 +23,7 @@ from localfair.sources.catalogue import Listing
 
 @dataclass(frozen=True, eq=False)
 class Crosswalk:
-    """`keys` are sorted block numbers, or block-group numbers in a state whose precincts are block groups."""
+    """Block `keys[i]` lies in precinct `precincts[i]`. The sorted keys are block groups instead if `by_group`."""
 
     keys: np.ndarray
     precincts: np.ndarray
@@ -71,7 +71,7 @@ def crosswalk(state: State, listing: Listing, progress: Progress = silent) -> Cr
 
 
 def _read(state: State, listing: Listing, path: Path) -> storage.Arrays:
-    """Voting districts first. Maine's counties without any use county subdivisions."""
+    """Each block's precinct: its voting district, or its county subdivision in Maine's counties that have none."""
     known = state.index | {code: family[0] for code, family in lettered.families(state).items()}
     ids, precinct_of = pa.array(list(known), pa.string()), np.array(list(known.values()), np.int32)
     keys, precincts = [], []
