@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from localfair import text
 from localfair.audit import robustness
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import results, waiting
@@ -28,10 +29,12 @@ with frame.page("Robustness", "Would the findings survive a different election?"
     contests = [row.findings for row in rows if not row.election.caution]
     widgets.say(wording.across_elections(contests, len(rows) - len(contests), election.sides))
     widgets.table(audit_tables.election_table(rows), f"{state.name} elections", height="content")
+    suppliers = sorted({name for each in elections.values() for name in credits.suppliers(state, each)})
     widgets.aside(
         f"In each election the plan is ranked among the same {len(audit.ensemble):,} "
         f"{baseline.name(audit.ensemble)}. Brackets give the range that other such plans could give, and a close "
-        "call is a range that reaches another finding."
+        "call is a range that reaches another finding.",
+        f"These votes are from {text.listing(suppliers, len(suppliers))}." if suppliers else "",
     )
     results.warn_if_weak(state, audit.ensemble, election)
 

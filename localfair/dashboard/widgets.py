@@ -172,7 +172,8 @@ def pick_complaint(groups: Sequence[Group], sentences: Sequence[str] = ()) -> in
     """The position of the complaint to show close up, or None for the whole state."""
     sentences = sentences or [words.complaint(group) for group in groups]
     letters = [words.letter(n) for n in range(len(groups))]
-    labels = {"": "Whole state"} | {letter: f"**{letter}.** {plain(line)}" for letter, line in zip(letters, sentences)}
+    whole = "Whole area" if groups[0].outcome.state.area else "Whole state"
+    labels = {"": whole} | {letter: f"**{letter}.** {plain(line)}" for letter, line in zip(letters, sentences)}
     chosen, long = params.choice("group", labels, ""), len(groups) > 3
     with st.container(height=330 if long else "content", border=False):
         binding = params.bound("group", chosen, lambda letter: letter or None, ["find"])

@@ -8,6 +8,7 @@ from localfair.metrics.communities import CommunityGrid, Division
 from localfair.metrics.homes import Residents
 from localfair.model import Plan
 from localfair.model.communities import Communities
+from localfair.wording import baseline
 
 TOO_SMALL = "too small to judge on whole precincts"
 PRIVATE = "Homes are private: localfair gives only their districts, and puts them on no map."
@@ -46,9 +47,9 @@ def only_here(divisions: Sequence[Division], others: Sequence[Division]) -> str:
 def neutral_splits(low: int, high: int, plans: str) -> str:
     """`plans` names the comparison, such as "neutral plans"."""
     usual = f"{low:,}" if low == high else f"from {low:,} to {high:,}"
-    return (
-        f"At least 9 in 10 {plans} split {usual}. They take no account of communities, so matching them is no praise."
-    )
+    take = "may take" if plans == baseline.FROM_A_FILE else "take"
+    blind = f"They {take} no account of communities, so matching them is no praise."
+    return f"At least 9 in 10 {plans} split {usual}. {blind}"
 
 
 def status(division: Division) -> str:

@@ -36,7 +36,14 @@ def sentences(counts: Counts, plans: str) -> list[str]:
                 f"{_subject(key, 'majority')} in {text.count(majority.own, 'district')} (usually {usual(majority)} in "
                 f"{plans}), and over 40% in {over_40.own} (usually {usual(over_40)})."
             )
-    return lines or ["In no district are Black, Hispanic, Asian or Native people over 40% of adults."]
+    return [_none_over_40(counts)] if counts and not lines else lines
+
+
+def _none_over_40(counts: Counts) -> str:
+    """It speaks only of those who were counted: a user's own state may have a column for just one demographic."""
+    universe = next(each for each in UNIVERSES if any(of == each for of, _ in counts))
+    names = text.listing(name for key, name in DEMOGRAPHICS.items() if (universe, key) in counts)
+    return f"In no district are {names.replace(' and ', ' or ')} people over 40% of {UNIVERSES[universe]}."
 
 
 def differences(first: Counts, second: Counts, names: tuple[str, str]) -> list[str]:

@@ -149,8 +149,9 @@ def audited(audit: ListedFacts, original: ListedFacts | None) -> str:
     )
     if original is None:
         return sentence
-    label = finding.label(original.findings).lower()
-    return f"{sentence} The same audit of the original found {_groups(original)}, for a finding of “{label}”."
+    labels = finding.labels(original.findings, original.outcome.election.sides)
+    both = text.listing(f"“{label[0].lower()}{label[1:]}” on {kind.lower()}" for kind, label in labels.items())
+    return f"{sentence} The same audit of the original found {_groups(original)}, and its findings are {both}."
 
 
 def stress_tested(test: Tested, original: Tested | None) -> str:

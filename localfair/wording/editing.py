@@ -68,11 +68,12 @@ def live_finding(audit: ListedFacts, is_edited: bool) -> Headline:
 def figures(start: ListedFacts, now: ListedFacts, people_moved: int) -> list[tuple[str, str, str]]:
     """Rows of a name, the starting plan's figure, and the edited plan's."""
     share = people_moved / int(now.outcome.state.population.sum())
-    side = now.outcome.election.sides[0].name
+    sides = now.outcome.election.sides
+    before, after = finding.labels(start.findings, sides), finding.labels(now.findings, sides)
     return [
-        ("Finding", finding.label(start.findings), finding.label(now.findings)),
+        *((f"{kind.removesuffix('s')} finding", before[kind], after[kind]) for kind in before),
         ("Complaints", str(len(start.complaints)), str(len(now.complaints))),
-        (f"{side} seats", str(start.findings.seats.own), str(now.findings.seats.own)),
+        (f"{sides[0].name} seats", str(start.findings.seats.own), str(now.findings.seats.own)),
         ("Expected", seats.amount(start.findings.expected.own), seats.amount(now.findings.expected.own)),
         ("People moved", "–", f"{people_moved:,}\u00a0({text.percent(share)})" if people_moved else "0"),
     ]

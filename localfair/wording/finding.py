@@ -96,9 +96,14 @@ def _tones(findings: Findings) -> dict[str, str]:
     return dict(sorted(tones.items(), key=lambda pair: -TONES.index(pair[1])))
 
 
+def in_order(findings: Findings) -> list[str]:
+    """The labels of the two findings, the worse first."""
+    return list(_tones(findings))
+
+
 def leading(findings: Findings) -> str:
     """The label of the finding that comes first."""
-    return next(iter(_tones(findings)))
+    return in_order(findings)[0]
 
 
 def tone(findings: Findings) -> str:
@@ -120,7 +125,7 @@ def statements(
         COMPLAINTS: (lead(findings, plans), on_complaints),
         SEATS: (seats.lead(findings.expected, sides, plans), [seats.vote_and_wins(findings, sides), *on_seats]),
     }
-    both = [Statement(found[name][0], tuple(filter(None, found[name][1])), name) for name in _tones(findings)]
+    both = [Statement(found[name][0], tuple(filter(None, found[name][1])), name) for name in in_order(findings)]
     if findings.one_sided:
         return [Statement(seats.one_sided(findings, sides, plans), (seats.STILL_TO_CHECK,)), *both]
     return both
@@ -218,6 +223,12 @@ def label(findings: Findings) -> str:
     """The finding on complaints in a few words, for a table."""
     aside = " (one-sided)" if findings.one_sided else " (close call)" if close_call(findings) else ""
     return LABELS[findings.finding] + aside
+
+
+def labels(findings: Findings, sides: seats.Sides = US_SIDES) -> dict[str, str]:
+    """Both findings in a few words, the worse first."""
+    found = {COMPLAINTS: label(findings), SEATS: seats.label(findings, sides)}
+    return {kind: found[kind] for kind in in_order(findings)}
 
 
 def _strongest(audit: AuditFacts) -> str:

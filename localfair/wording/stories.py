@@ -3,7 +3,7 @@
 import numpy as np
 
 from localfair import text
-from localfair.model import Outcome
+from localfair.model import Outcome, State
 from localfair.wording import baseline, seats
 from localfair.wording.facts import ListedFacts
 from localfair.wording.words import lean, letter, supporters
@@ -12,6 +12,16 @@ from localfair.wording.words import lean, letter, supporters
 def as_precinct(name: str) -> str:
     """Some precincts' names say what they are, and others are bare numbers or buildings."""
     return name if name.casefold().startswith("precinct") else f"Precinct {name}"
+
+
+def as_town(name: str) -> str:
+    return f"In and around {name} (not its city limits)"
+
+
+def as_county(state: State, county: str) -> str:
+    """A city holds only some of its county's precincts, and their figures are not the county's."""
+    is_part = state.whole is not None and state.counties.count(county) < state.whole.counties.count(county)
+    return f"The part of {county} in this area" if is_part else county
 
 
 def precinct_story(audit: ListedFacts, precinct: int) -> list[str]:

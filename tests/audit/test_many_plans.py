@@ -109,6 +109,11 @@ def test_a_plan_gets_no_finding_from_the_plans_that_it_was_tuned_to(demo, ensemb
     assert (row.status, row.findings) == (comparison.TUNED, None)
 
 
+def test_the_file_says_when_the_comparison_is_not_the_standard_one(demo, ensemble, cracked):
+    table = audit_each(demo, [cracked], replace(ensemble, epsilon=0.1), demo.election())
+    assert "This is not the standard comparison" in many_plans.file_table(table)["Notes"][0]
+
+
 def test_the_chart_and_the_words_follow_the_ranges(demo, ensemble, cracked):
     plans = [cracked, replace(cracked, name="unfinished", unfinished=True), *map(ensemble.plan, range(6))]
     table = audit_each(demo, plans, ensemble, demo.election())

@@ -27,6 +27,12 @@ def test_a_share_must_be_strictly_over_its_level_and_an_empty_district_has_none(
     assert wording.close_to_half(state, plan) == ["Within a point of half in five: district 1 (Black adults, 50.0%)."]
 
 
+def test_only_those_who_were_counted_are_said_to_be_nowhere_over_40():
+    state, plan = counted([10, 20], [100, 100]), Plan.numbered("two", np.arange(2))
+    counts = count_districts(Outcome(state, plan, state.election()), lf.Ensemble(np.array([[0, 1]]), 2, 0.05))
+    assert wording.sentences(counts, "plans") == ["In no district are Black people over 40% of adults."]
+
+
 def test_pieces_share_their_precincts_people():
     state, whole = counted([30, 100, 40], [100, 100, 100]), Plan.numbered("split", np.array([0, 0, 1]))
     split = replace(whole, splits=Pieces(np.array([1, 1]), np.array([0, 1]), {"2020": np.array([70, 30])}))

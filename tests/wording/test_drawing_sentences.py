@@ -5,6 +5,7 @@ from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
+from findings import expected, ranked
 from grids import drawn_plan, grid_state
 
 from localfair import audit_plan
@@ -92,13 +93,23 @@ def test_the_narrowest_win_is_named(square):
 
 
 def test_the_editors_table_puts_the_start_first(audits):
-    assert editing.figures(*audits, 1500)[1:] == [
+    rows = editing.figures(*audits, 1500)
+    assert {name for name, _, _ in rows[:2]} == {"Complaint finding", "Seat finding"}
+    assert rows[2:] == [
         ("Complaints", "1", "0"),
         ("Democratic seats", "0", "1"),
         ("Expected", "0.0", "1.0"),
         ("People moved", "–", "1,500\u00a0(25.0%)"),
     ]
     assert editing.live_finding(audits[1], is_edited=True).cautions[-1].startswith("Provisional")
+
+
+def test_an_originals_tilt_is_said_before_its_good_finding_on_complaints(audits):
+    tilted = replace(audits[0], findings=ranked(100, on_seats=expected(own=3.0, lower=0.0)))
+    assert drawing.audited(audits[1], tilted).endswith(
+        "its findings are “tilted toward Republicans” on seats and “better than most” on complaints."
+    )
+    assert editing.figures(tilted, audits[1], 0)[0][:2] == ("Seat finding", "Tilted toward Republicans")
 
 
 def test_a_fix_says_who_moves_and_what_it_brings(audits):

@@ -27,9 +27,9 @@ def look_up(audit: Audit) -> list[int]:
         say(*stories.precinct_story(audit, precincts[0]))
     elif kind == "county":
         precincts = [precinct for precinct, county in enumerate(state.counties) if county == name]
-        say(*stories.area_story(audit, name, precincts))
+        say(*stories.area_story(audit, stories.as_county(state, name), precincts))
     else:
         index = [place.name for place in state.places].index(name)
         precincts = precincts_around(state, index)
-        say(*stories.area_story(audit, f"In and around {name} (not its city limits)", precincts))
+        say(*stories.area_story(audit, stories.as_town(name), precincts))
     return precincts

@@ -15,7 +15,7 @@ from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import two_plans, uploads
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import communities, neutral, params
-from localfair.dashboard.url.view import Selection, load_plan, plan_options
+from localfair.dashboard.url.view import NEUTRAL_PLAN, Selection, load_plan, plan_options
 from localfair.errors import LocalFairError
 from localfair.figures.tables import community_tables, many_plans
 from localfair.formats.many_plans import Unread, plan_in, read_each
@@ -232,4 +232,6 @@ def _show_ticked(view: Selection, audits: dict[str, Audit]) -> None:
     widgets.lines(f"{words.letter(number)}. {line}" for number, line in enumerate(words.complaints(audit)))
     is_drawn = audit.ensemble is not neutral.uploaded(view.state)
     same_plans = {"seed": audit.ensemble.origin.get("seed"), "ensemble": None} if is_drawn else {}
+    if NEUTRAL_PLAN.fullmatch(key):  # Under another seed, its key would name another plan.
+        same_plans = {}
     frame.link("Check a plan", "Open its full audit, with the map", plan=key, **same_plans)

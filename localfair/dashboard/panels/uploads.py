@@ -136,6 +136,7 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
             f"reading-{index}-{column}", key, lambda _: inspect_plan(state, files, district_column=column)
         )
 
+    column = None
     try:
         try:
             return attempt(None)
@@ -149,7 +150,7 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
     except OtherGround as error:
         if not error.looks_like:
             raise
-        areas.offer_ground(error, f"{digest_of(PLAN_BOX)}-{index}")
+        areas.offer_ground(error, digest(digest_of(PLAN_BOX), index, column))
         return None
 
 

@@ -18,7 +18,9 @@ from localfair.model.area import PLAN, Area
 from localfair.progress import Progress
 
 WHOLE_STATE = "all"
-_CLEARS = params.AllBut("state", "release", "election", "c", "basis", "population", "plans", "seed")
+_CLEARS = params.AllBut(
+    "state", "release", "election", "c", "basis", "population", "plans", "seed", "compare", "communities"
+)
 """A change of area drops the plan, and all else that was chosen for the last one."""
 
 
@@ -79,7 +81,10 @@ def narrowed(state: State, area: Area | LocalFairError | None) -> State:
 
 
 def offer_ground(error: OtherGround, upload: str) -> None:
-    """Say what an upload covers, with a button that goes there. The files stay in their box, and are read again."""
+    """Say what an upload covers, with a button that goes there. The files stay in their box, and are read again.
+
+    `upload` names the files and the column that was read, since two columns can cover different ground.
+    """
     st.info(plain(error.looks_like))
     pressed = st.session_state.setdefault("ground-pressed", set())
     asking = upload, st.query_params.get("area")

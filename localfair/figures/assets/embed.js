@@ -40,7 +40,7 @@
 
   function search() {
     const typed = byId("town").value.trim();
-    const missing = typed && `“${typed}” was not found. Only towns of 5,000 people or more are listed, so try your county.`;
+    const missing = typed && `“${typed}” was not found. Small towns are not listed, so try your county.`;
     found = placeNamed(typed);
     byId("story").textContent = found ? found.story : missing;
     if (found) chosen = null;

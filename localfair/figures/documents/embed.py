@@ -51,10 +51,10 @@ def _searchable(audit: Audit) -> list[dict[str, Any]]:
     for precinct, county in enumerate(state.counties):
         counties[county].append(precinct)
     areas = [
-        (town.name, f"In and around {town.name} (not its city limits)", precincts_around(state, index))
+        (town.name, stories.as_town(town.name), precincts_around(state, index))
         for index, town in enumerate(state.places)
     ]
-    areas += [(county, county, precincts) for county, precincts in sorted(counties.items())]
+    areas += [(county, stories.as_county(state, county), precincts) for county, precincts in sorted(counties.items())]
     return [
         {"name": name, "precincts": precincts, "story": " ".join(stories.area_story(audit, subject, precincts))}
         for name, subject, precincts in areas

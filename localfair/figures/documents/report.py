@@ -175,7 +175,7 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
         strips=[
             Markup(rank_strip.strip_img(each, kind))
             for each in filter(None, (audit, other))
-            for kind in (finding.COMPLAINTS, finding.SEATS)
+            for kind in finding.in_order(audit.findings)
         ],
         seats=seats,
         by_rank=_uri(chart_svg(plots.districts_by_rank(audit), size=TALL_CHART), "svg"),

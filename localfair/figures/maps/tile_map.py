@@ -10,7 +10,7 @@ from localfair.model.findings import TILTED
 from localfair.sources import catalogue
 from localfair.survey import sentences as wording
 from localfair.survey.survey_row import SurveyRow
-from localfair.wording import finding, seats
+from localfair.wording import finding
 
 GRID = """
 AK .. .. .. .. .. .. .. .. .. ME
@@ -55,9 +55,8 @@ def _tiles(rows: Mapping[str, SurveyRow]) -> Iterator[Tile]:
                 fill, marks = _BY_TONE[finding.tone(findings) if findings and not findings.one_sided else None], ""
                 description = f"{listing.name}: {wording.label(result).lower() if result else 'not audited yet'}"
                 if findings:
-                    labels = {finding.COMPLAINTS: finding.label(findings), finding.SEATS: seats.label(findings)}
-                    in_order = sorted(labels, key=lambda kind: kind != finding.leading(findings))
-                    description = " ".join([f"{listing.name}.", *(f"{kind}: {labels[kind]}." for kind in in_order)])
+                    both = (f"{kind}: {label}." for kind, label in finding.labels(findings).items())
+                    description = " ".join([f"{listing.name}.", *both])
                     if findings.seat_finding == TILTED:
                         marks += "+D" if findings.expected.favours == BLUE else "+R"
                     if finding.more_plans_may_help(findings):

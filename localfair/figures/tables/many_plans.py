@@ -136,7 +136,8 @@ def record(row: PlanRow) -> dict[str, Any]:
 def file_table(table: PlanTable) -> pd.DataFrame:
     """`plan_table` for a file, which must carry the warnings that hold for every row."""
     frame = plan_table(table)
-    if shared := " ".join(warnings_among(table.notes)):
+    caution = baseline.caution(table.state, table.ensemble)
+    if shared := " ".join(filter(None, [caution, *warnings_among(table.notes)])):
         frame["Notes"] = [f"{own} {shared}".strip() for own in frame["Notes"]]
     return frame
 
