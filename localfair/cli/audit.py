@@ -1,4 +1,4 @@
-"""`localfair audit`"""
+"""`localfair audit`, and the flags that it shares with `localfair compare`."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -6,8 +6,7 @@ from pathlib import Path
 from localfair.cli import communities, options
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    options.add_plan(parser)
+def add_shared(parser: ArgumentParser) -> None:
     options.add_state(parser)
     options.add_election(parser)
     options.add_threshold(parser)
@@ -17,6 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--county-aware", action="store_true", help="compare with neutral plans that prefer whole counties"
     )
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_plan(parser)
+    add_shared(parser)
     parser.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
     parser.add_argument("--embed", metavar="FILE.html", help="also write a self-contained map for an iframe")
     parser.add_argument("--stress", action="store_true", help="run the stress test too, and put it in the report")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from localfair.cli import communities, options
+from localfair.cli.audit import add_shared
 from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
@@ -19,15 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "plan", metavar="PLAN", nargs="+", help="files, zips or folders of plans, or enacted plans' names"
     )
     options.add_reading(parser)
-    options.add_state(parser)
-    options.add_election(parser)
-    options.add_threshold(parser)
-    options.add_ensemble(parser)
-    options.add_scheduler(parser)
-    communities.add_arguments(parser)
-    parser.add_argument(
-        "--county-aware", action="store_true", help="compare with neutral plans that prefer whole counties"
-    )
+    add_shared(parser)
     parser.add_argument("--current", metavar="PLAN", help="count the people that each plan moves from this one")
     parser.add_argument("--out", metavar="FILE.csv", help="also write the table")
 

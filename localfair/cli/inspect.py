@@ -22,10 +22,7 @@ _ONE_OF_THEM = "Each column was read as a plan. To inspect one of them, name it 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_plan(parser)
-    parser.add_argument("--state", help="a postal code, DEMO, or a file from import-state; by default, from the file")
-    parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
-    options.add_area(parser)
-    options.add_release(parser)
+    options.add_state(parser, required=False)
     parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL or BEN ensemble")
     parser.add_argument("--epsilon", type=float, help="the population tolerance of an ensemble")
 

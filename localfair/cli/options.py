@@ -7,20 +7,17 @@ Output = tuple[dict[str, Any], list[str]]
 """What a command returns: its JSON object, and its lines for a person."""
 
 
-def add_state(parser: ArgumentParser) -> None:
-    parser.add_argument("--state", required=True, help="a postal code, DEMO, or a file from import-state")
+def add_state(parser: ArgumentParser, required: bool = True) -> None:
+    about = "a postal code, DEMO, or a file from import-state" + ("" if required else "; by default, from the file")
+    parser.add_argument("--state", required=required, help=about)
     parser.add_argument("--population", help="2020 (the default), 2010 or adjusted")
-    add_area(parser)
-    add_release(parser)
-
-
-def add_area(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--area",
         action="append",
         help='part of the state: counties, as in "Wake County, Durham County"; `plan` for the ground that PLAN or '
         "the ensemble covers; or the file of another plan",
     )
+    add_release(parser)
 
 
 def add_release(parser: ArgumentParser) -> None:

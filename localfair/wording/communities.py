@@ -9,19 +9,16 @@ from localfair.metrics.homes import Residents
 from localfair.model import Plan
 from localfair.model.communities import Communities
 from localfair.wording import baseline
+from localfair.wording.words import districts
 
 TOO_SMALL = "too small to judge on whole precincts"
 PRIVATE = "Homes are private: localfair gives only their districts, and puts them on no map."
 _ALL = 1000
-"""A list of districts or members is never cut short."""
+"""A list of members is never cut short."""
 
 
 def _communities(number: int) -> str:
     return text.count(number, "community", "communities")
-
-
-def _districts(labels: Sequence[str]) -> str:
-    return f"district{'s' * (len(labels) > 1)} {text.listing(labels, _ALL)}"
 
 
 def split_count(divisions: Sequence[Division]) -> list[str]:
@@ -70,13 +67,13 @@ def community(division: Division, row: Mapping[str, Any] | None = None, plans: s
     if not division.population:
         return f"{division.name}: too few people live here to judge on whole precincts."
     if division.too_small:
-        return f"{division.name} is {TOO_SMALL}. The precincts that it reaches are in {_districts(division.districts)}."
+        return f"{division.name} is {TOO_SMALL}. The precincts that it reaches are in {districts(division.districts)}."
     lead = f"{division.name} ({text.people(division.population)})"
     if not division.is_split:
-        sentences = [f"{lead} is whole, in {_districts(division.districts)}."]
+        sentences = [f"{lead} is whole, in {districts(division.districts)}."]
     else:
         largest = f"{text.percent(division.shares[0], 0)} in district {division.districts[0]}"
-        sentences = [f"{lead} lies in {_districts(sorted(division.districts, key=text.natural))}, with {largest}."]
+        sentences = [f"{lead} lies in {districts(sorted(division.districts, key=text.natural))}, with {largest}."]
     if division.must_split:
         sentences.append(
             f"It is larger than a district, so it must be split among at least {division.fewest_districts}."
@@ -97,7 +94,7 @@ def homes(residents: Residents) -> list[str]:
     ] or ["No district has two or more members' homes."]
     empty = residents.empty
     sentences.append(
-        f"No listed member lives in {_districts(empty)}." if empty else "Every district has a member's home."
+        f"No listed member lives in {districts(empty)}." if empty else "Every district has a member's home."
     )
     if residents.unsure:
         sentences.append(

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from localfair.model import Ensemble, Outcome
-from localfair.model.findings import Findings, Standing
+from localfair.model.findings import Findings
 
 
 class Complaint(Protocol):
@@ -60,8 +60,6 @@ class ListedFacts(AuditFacts, Protocol):
     def tried(self) -> int: ...
     @property
     def unfairness(self) -> float: ...
-    @property
-    def standing(self) -> Standing: ...
     @property
     def avoidable(self) -> Sequence[float]: ...
     def district_vote_at(self, precincts: Sequence[int]) -> tuple[float, float, float]: ...

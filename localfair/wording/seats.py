@@ -173,11 +173,6 @@ def expected_cell(seats: ExpectedSeats) -> str:
     return f"{amount(seats.own)} (neutral {amount(seats.neutral_mean)})"
 
 
-def rank_cell(findings: Findings) -> str:
-    """For a table: how many in 100 neutral plans give the first side fewer expected seats, with the range."""
-    return "–" if findings.obstacle else text.in_hundred_cell(*findings.expected.lower)
-
-
 def district_vote(own: float, low: float, high: float, sides: Sides, plans: str, districts: int) -> str:
     """Follows a place's story. The shares are blue's, in the `districts` districts of the place's residents."""
     if own < 0.5:

@@ -6,7 +6,7 @@ from localfair import text
 from localfair.model import Outcome, State
 from localfair.wording import baseline, seats
 from localfair.wording.facts import ListedFacts
-from localfair.wording.words import lean, letter, supporters
+from localfair.wording.words import districts, lean, letter, supporters
 
 
 def as_precinct(name: str) -> str:
@@ -49,23 +49,25 @@ def _districts_of(outcome: Outcome, precinct: int) -> str:
     own = plan.splits.precincts == precinct
     if plan.pieces is None:
         others = [plan.labels[district] for district in plan.splits.districts[own] if district != main]
-        where = f"{'district' if len(others) == 1 else 'districts'} {text.listing(others)}"
-        return f"It is counted whole in {named(main)}, though the real lines put some of it in {where}."
+        return f"It is counted whole in {named(main)}, though the real lines put some of it in {districts(others, 5)}."
     people = plan.pieces.share(state.population, state.population_key)[own]
     pieces = [f"{text.people(count)} in {named(d)}" for count, d in zip(people, plan.splits.districts[own])]
     return f"It is split: {text.listing(pieces, len(pieces))}."
 
 
+def _labels_at(outcome: Outcome, precincts: list[int]) -> list[str]:
+    """The districts in which any of these precincts is counted."""
+    part_precincts, part_districts = outcome.plan.parts
+    return [outcome.plan.labels[d] for d in np.unique(part_districts[np.isin(part_precincts, precincts)])]
+
+
 def area_story(audit: ListedFacts, name: str, precincts: list[int]) -> list[str]:
     outcome = audit.outcome
     votes = outcome.election.votes[:, precincts].sum(axis=1)
-    part_precincts, part_districts = outcome.plan.parts
-    districts = [outcome.plan.labels[d] for d in np.unique(part_districts[np.isin(part_precincts, precincts)])]
-    where = f"in {'district' if len(districts) == 1 else 'districts'} {text.listing(districts, 12)}"
     lines = [
         f"{name}: {text.count(len(precincts), 'precinct')} with "
         f"{text.people(outcome.state.population[precincts].sum())} "
-        f"({lean(outcome.election, *votes)}), {where}."
+        f"({lean(outcome.election, *votes)}), in {districts(_labels_at(outcome, precincts), 12)}."
     ]
     return [*lines, *_district_vote(audit, precincts), _membership(audit, precincts, "Some or all of it is")]
 
@@ -73,10 +75,9 @@ def area_story(audit: ListedFacts, name: str, precincts: list[int]) -> list[str]
 def _district_vote(audit: ListedFacts, precincts: list[int]) -> list[str]:
     if audit.findings.obstacle:
         return []
-    part_precincts, part_districts = audit.outcome.plan.parts
-    districts = len(np.unique(part_districts[np.isin(part_precincts, precincts)]))
+    count = len(_labels_at(audit.outcome, precincts))
     sides, plans = audit.outcome.election.sides, baseline.name(audit.ensemble)
-    return [seats.district_vote(*audit.district_vote_at(precincts), sides, plans, districts)]
+    return [seats.district_vote(*audit.district_vote_at(precincts), sides, plans, count)]
 
 
 def _membership(audit: ListedFacts, precincts: list[int], subject: str) -> str:

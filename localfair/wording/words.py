@@ -1,10 +1,12 @@
 """The terms, and the sentences about single complaints, votes and sources that every front shares."""
 
+from collections.abc import Sequence
+
 from localfair import text
 from localfair.model import Election, Ensemble, State
 from localfair.sources import credits
 from localfair.wording import baseline
-from localfair.wording.facts import Complaint, ListedFacts
+from localfair.wording.facts import AuditFacts, Complaint, ListedFacts
 
 NOT_LEGAL = "Local fairness is a mathematical test, not a legal finding, and it says nothing about intent."
 RAGGED = (
@@ -38,6 +40,11 @@ def letter(index: int) -> str:
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
+def districts(labels: Sequence[str], most: int | None = None) -> str:
+    """Such as "districts 1 and 4". All are named, unless there are more than `most`."""
+    return f"{'district' if len(labels) == 1 else 'districts'} {text.listing(labels, most or len(labels))}"
+
+
 def supporters(election: Election, side: int) -> str:
     name = election.sides[side].name
     return f"{name} voters" if election.basis == "votes" else f"{name}-leaning {election.noun}"
@@ -52,10 +59,15 @@ def complaint(group: Complaint) -> str:
     )
 
 
+def _share_of(share: float, ensemble: Ensemble) -> str:
+    """Such as "about 7 in 100 neutral plans"."""
+    how_many = {0.0: f"none of the {len(ensemble):,}", 1.0: f"all {len(ensemble):,}"}.get(share, text.in_hundred(share))
+    return f"{how_many} {baseline.name(ensemble)}"
+
+
 def avoidable(share: float, ensemble: Ensemble) -> str:
     """Follows `complaint`. `share` is of the plans in which most of that complaint's losing voters win."""
-    how_many = {0.0: f"none of the {len(ensemble):,}", 1.0: f"all {len(ensemble):,}"}.get(share, text.in_hundred(share))
-    return f"Most of them win in {how_many} {baseline.name(ensemble)}."
+    return f"Most of them win in {_share_of(share, ensemble)}."
 
 
 def complaints(audit: ListedFacts) -> list[str]:
@@ -79,16 +91,15 @@ def effort(audit: ListedFacts, found: bool = True) -> str:
 
 def paper_verdict(audit: ListedFacts, also_unfair: float) -> str:
     """The paper's verdict and unfairness, never without `also_unfair`, the share of the other plans with a group."""
-    plans, others = baseline.name(audit.ensemble), len(audit.ensemble)
-    how_many = {0.0: f"none of the {others:,}", 1.0: f"all {others:,}"}.get(also_unfair, text.in_hundred(also_unfair))
+    others = _share_of(also_unfair, audit.ensemble)
     above = f" at over {text.setting(audit.c)}" if audit.c > 0.5 else ""
     if audit.findings.obstacle:
         return "The research paper's test assumes equal, finished districts, so it gives no verdict here."
     if not audit.groups:
-        return f"No deviating group was found{above}. The research paper would call {how_many} {plans} locally unfair."
+        return f"No deviating group was found{above}. The research paper would call {others} locally unfair."
     return (
-        f"The research paper calls any plan with a deviating group{above} locally unfair: this one, and {how_many} "
-        f"{plans}. Its unfairness, the share of {audit.outcome.election.noun} with a complaint, is "
+        f"The research paper calls any plan with a deviating group{above} locally unfair: this one, and {others}. "
+        f"Its unfairness, the share of {audit.outcome.election.noun} with a complaint, is "
         f"{text.percent(audit.unfairness)}."
     )
 
@@ -100,6 +111,10 @@ def lean(election: Election, blue: int, red: int) -> str:
     if blue == red:
         return f"a tie, counted as {election.sides[1].name}"
     return f"{election.sides[int(red > blue)].name} {text.percent(max(blue, red) / (blue + red))}"
+
+
+def source_of(audit: AuditFacts) -> str:
+    return source_line(audit.outcome.state, audit.outcome.election, audit.ensemble)
 
 
 def source_line(state: State, election: Election | None, ensemble: Ensemble | None = None) -> str:

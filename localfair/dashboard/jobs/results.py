@@ -62,18 +62,12 @@ def poll_audit(view: Selection, plan: Plan, slot: str = "audit", avoid: Sequence
     )
 
 
-def audit(view: Selection, plan: Plan | None = None, slot: str = "audit") -> Audit:
-    found = poll_audit(view, plan or view.plan, slot)
-    if found is None:
-        st.stop()
-    return found.at(view.c)
+def audit(view: Selection, plan: Plan | None = None, slot: str = "audit", avoid: Sequence[str] | None = None) -> Audit:
+    return waiting.or_stop(poll_audit(view, plan or view.plan, slot, avoid)).at(view.c)
 
 
 def ensemble(view: Selection) -> Ensemble:
-    found = neutral.poll_ensemble(view.state, view.plan.districts)
-    if found is None:
-        st.stop()
-    return found
+    return waiting.or_stop(neutral.poll_ensemble(view.state, view.plan.districts))
 
 
 def ranking(state: State, plans: Ensemble, election: Election, against: Ensemble | None = None) -> Ranking:

@@ -87,7 +87,11 @@ def forget_cancelled() -> None:
 
 def need(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy: bool = False) -> Result:
     """Like `poll`, but the page ends here until the result is ready."""
-    result = poll(slot, key, work, heavy=heavy)
+    return or_stop(poll(slot, key, work, heavy=heavy))
+
+
+def or_stop(result: Result | None) -> Result:
+    """What a poll gave. If that is None, the page ends here."""
     if result is None:
         st.stop()
     return result

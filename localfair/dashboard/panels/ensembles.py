@@ -77,9 +77,7 @@ def generated(state: State, districts: int) -> Ensemble:
     asked = st.session_state.get(GENERATED)
     if asked and all(str(st.query_params.get(name)) == str(value) for name, value in asked.items()):
         library.save_result(state, neutral.drawing_key(state, districts), Shelf.add_generated, pool)
-    if pool is None:
-        st.stop()
-    return pool
+    return waiting.or_stop(pool)
 
 
 def upload_box(state: State) -> None:

@@ -15,14 +15,13 @@ from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import two_plans, uploads
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import communities, neutral, params
-from localfair.dashboard.url.view import NEUTRAL_PLAN, Selection, load_plan, plan_options
+from localfair.dashboard.url.view import NEUTRAL_PLAN, Selection, enacted_at_hand, load_plan, plan_options
 from localfair.errors import LocalFairError
 from localfair.figures.tables import community_tables, many_plans
 from localfair.formats.many_plans import Unread, plan_in, read_each
 from localfair.formats.opening.uploads import Upload
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Plan, State
-from localfair.sources import states
 from localfair.wording import baseline, comparison, finding, words
 
 BOX = "many-plans-upload"
@@ -88,7 +87,7 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
     if len(keys) > 2:
         st.info("Tick one plan for its audit, or two to compare them.")
     elif keys:
-        audits = {key: _audit(view, plans[key], marks, f"ticked-{slot}") for slot, key in enumerate(keys)}
+        audits = {key: results.audit(view, plans[key], f"ticked-{slot}", marks) for slot, key in enumerate(keys)}
         with st.container(border=True):
             _show_ticked(view, audits)
     _explain(table, tuned=bool(marks))
@@ -143,14 +142,9 @@ def _chosen_plans(state: State, current: Plan | None, current_key: str | None) -
     if dropped.unread:
         st.button("Clear the unread files", on_click=dropped.unread.clear, type="tertiary")
 
-    def fits(districts: int | None) -> bool:
-        return current is None or districts == current.districts
-
-    listing = states.listing_of(state)
-    enacted = [key for key in states.enacted_plans(state) if states.plan_is_at_hand(state, key)]
-    if listing:
-        enacted = [key for key in enacted if fits(listing.seats[listing.plans[key]["chamber"]])]
-    saved = [key for key, entry in entries.items() if key in dropped.keys or fits(entry.districts)]
+    districts = current.districts if current else None
+    enacted = enacted_at_hand(state, districts)
+    saved = [key for key, entry in entries.items() if key in dropped.keys or districts in (None, entry.districts)]
     saved.sort(key=lambda key: text.natural(entries[key].name))
     plans, opened = {}, {}
     for key in picked or dict.fromkeys([*filter(None, [current_key]), *enacted, *saved]):
@@ -213,13 +207,6 @@ def _columns(table: PlanTable) -> dict[str, Any]:
     }
     findings = dict.fromkeys(widgets.FINDING_HEADINGS, st.column_config.Column(width=widgets.FINDING_WIDTH))
     return {"Plan": st.column_config.Column(pinned=True), **findings, **numbers}
-
-
-def _audit(view: Selection, plan: Plan, marks: Sequence[str], slot: str) -> Audit:
-    """Against the table's own neutral plans."""
-    if (audit := results.poll_audit(view, plan, slot, marks)) is None:
-        st.stop()
-    return audit.at(view.c)
 
 
 def _show_ticked(view: Selection, audits: dict[str, Audit]) -> None:

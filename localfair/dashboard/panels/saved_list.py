@@ -117,7 +117,7 @@ def _open_links(key: str, entry: Entry) -> None:
     choices |= data
     if entry.kind == PLAN:
         frame.link("Check a plan", "Open", **choices | {"plan": key})
-        if entry.origin == "edit" and "Edit a plan" in frame.PAGES.values():
+        if entry.origin == "edit":
             frame.link("Edit a plan", "Edit", **choices | {"plan": key})
     elif entry.kind == ENSEMBLE:
         frame.link("Generate and explore", "Open", **choices | {"ensemble": key, "districts": entry.districts})

@@ -119,13 +119,12 @@ def _results(survey: Survey, rows: Rows) -> None:
     left, right = st.columns([7, 5], gap="large")
     with left:
         _tiles(survey, rows)
-    if not any(row.result.findings for row in ordered):
-        with right:
-            widgets.aside(wording.BY_RANK_ONLY)
-    else:
-        with right:
+    with right:
+        if any(row.result.findings for row in ordered):
             widgets.lines(wording.summary(ordered))
             widgets.aside(wording.BY_RANK_ONLY, finding.BLIND_SPOT, words.NOT_LEGAL)
+        else:
+            widgets.aside(wording.BY_RANK_ONLY)
     if not ordered:
         return
     widgets.aside("Click a tile, or tick a row, to open that state's audit. Click a heading to sort.")

@@ -87,8 +87,7 @@ def show(by_key: Mapping[str, Audit]) -> None:
 
 
 def _map(audit: Audit, side: str) -> None:
-    source = words.source_line(audit.outcome.state, audit.outcome.election, audit.ensemble)
-    scene = scenes.plan_scene(audit.outcome, source).with_groups(audit.complaints)
+    scene = scenes.audit_scene(audit)
     maps.show(scene, side, height=330)
     widgets.warnings(finding.notes_beside(audit))
     with st.container(horizontal=True):

@@ -116,10 +116,10 @@ def name_in(data: bytes) -> str:
     return ""
 
 
-def decode_item(data: bytes, name: str = "This item") -> Item:
+def decode_item(data: bytes) -> Item:
     """Raises a LocalFairError if any checksum fails, or if a newer localfair wrote it."""
-    header, _ = storage.unpack(FORMAT, data, name)
-    with storage.decoding(name, "saved work"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    header, _ = storage.unpack(FORMAT, data, "This item")
+    with storage.decoding("This item", "saved work"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         details = {each.name: header[each.name] for each in fields(Entry) if each.name in header}
         details["tuned_to"] = tuple(details["tuned_to"])
         return Item(Entry(**details), *map(archive.read, _MEMBERS))

@@ -80,11 +80,8 @@ def _effort(recipe: Recipe) -> tuple[int, int, int]:
     return recipe.steps, recipe.burn_in, recipe.chains
 
 
-def need_drawn(state: State, districts: int, slot: str = "ensemble") -> Ensemble:
-    ensemble = poll_drawn(state, districts, slot)
-    if ensemble is None:
-        st.stop()
-    return ensemble
+def need_drawn(state: State, districts: int) -> Ensemble:
+    return waiting.or_stop(poll_drawn(state, districts))
 
 
 def uploaded(state: State) -> Ensemble | None:

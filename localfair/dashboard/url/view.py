@@ -86,13 +86,17 @@ def plan_options(state: State, name: str) -> dict[str, str]:
     return options
 
 
+def enacted_at_hand(state: State, districts: int | None) -> list[str]:
+    """The keys of the enacted plans that need no download, without those of a chamber of another size."""
+    listing = states.listing_of(state)
+    keys = [key for key in states.enacted_plans(state) if states.plan_is_at_hand(state, key)]
+    return [key for key in keys if not listing or districts in (None, listing.seats[listing.plans[key]["chamber"]])]
+
+
 def rival_keys(view: Selection) -> list[str]:
     """The enacted plans that are here, and the visitor's latest finished ones, of the chosen plan's size."""
-    state, districts, listing = view.state, view.plan.districts, states.listing_of(view.state)
-    enacted = [key for key in states.enacted_plans(state) if states.plan_is_at_hand(state, key)]
-    if listing:
-        enacted = [key for key in enacted if listing.seats[listing.plans[key]["chamber"]] == districts]
-    entries = library.plans(state).entries()
+    state, districts = view.state, view.plan.districts
+    enacted, entries = enacted_at_hand(state, districts), library.plans(state).entries()
     own = [key for key, entry in entries.items() if entry.districts == districts and not entry.unfinished]
     return [key for key in enacted if load_plan(state, key).districts == districts] + own[:MAX_OWN_RIVALS]
 

@@ -20,7 +20,7 @@ def title(chart: go.Figure) -> str:
 
 
 def is_rule(trace: Any) -> bool:
-    """Whether the trace is a vertical line from charts.py, whose y values mean nothing."""
+    """Whether the trace is a vertical line from plots.py, whose y values mean nothing."""
     return trace.yaxis == "y2"
 
 

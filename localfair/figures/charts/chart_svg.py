@@ -23,14 +23,14 @@ POINTS_PER_PIXEL = 0.72
 TICK_SIZE, POINT_LABEL_SIZE = 9, 6.5
 
 
-def _colour(colour: Any, default: str = palette.INK) -> Any:
+def _colour(colour: Any) -> Any:
     """Plotly's colour, or its list of them, as Matplotlib takes it."""
     if colour is not None and not isinstance(colour, str):
         return [_colour(each) for each in colour]
     if match := re.fullmatch(r"rgba?\((.*)\)", colour or ""):
         red, green, blue, *alpha = map(float, match[1].split(","))
         return (red / 255, green / 255, blue / 255, *alpha)
-    return colour or default
+    return colour or palette.INK
 
 
 def _line(line: Any) -> dict[str, Any]:

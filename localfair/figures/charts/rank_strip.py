@@ -41,10 +41,6 @@ class Strip(NamedTuple):
         return (max(float(self.others.max()), self.own) - self.least or 1) / (BARS - 1)
 
 
-def _source_line(audit: Audit) -> str:
-    return words.source_line(audit.outcome.state, audit.outcome.election, audit.ensemble)
-
-
 def severity_strip(audit: Audit) -> Strip:
     others, plans = audit.ranking.severity(), baseline.name(audit.ensemble)
     as_bad = np.zeros(len(others), bool)
@@ -62,7 +58,7 @@ def severity_strip(audit: Audit) -> Strip:
         ends,
         plans,
         description,
-        _source_line(audit),
+        words.source_of(audit),
     )
 
 
@@ -81,14 +77,8 @@ def seats_strip(audit: Audit) -> Strip:
         (f"more {sides[1].code} seats", f"more {sides[0].code} seats"),
         plans,
         f"The {plans} by their expected seats, with this plan marked. {seats.lead(expected, sides, plans)}",
-        _source_line(audit),
+        words.source_of(audit),
     )
-
-
-def strip_of(audit: Audit, kind: str | None = None) -> Strip:
-    """For the finding with this label; by default the one that leads."""
-    is_seats = (kind or finding.leading(audit.findings)) == finding.SEATS
-    return seats_strip(audit) if is_seats else severity_strip(audit)
 
 
 def strip_data(strip: Strip) -> pd.DataFrame:
@@ -142,9 +132,10 @@ def strip_svg(strip: Strip) -> str:
 
 
 def strip_img(audit: Audit, kind: str | None = None) -> str:
-    """The strip of `strip_of` as an HTML image. Empty for a plan that cannot be compared."""
+    """As an HTML image, for the finding with this label, or else the one that leads. Empty if there is none."""
     if audit.findings.obstacle:
         return ""
-    strip = strip_of(audit, kind)
+    is_seats = (kind or finding.leading(audit.findings)) == finding.SEATS
+    strip = seats_strip(audit) if is_seats else severity_strip(audit)
     source = base64.b64encode(strip_svg(strip._replace(source="")).encode()).decode()  # The page has the source line.
     return f'<img class="rank-strip" src="data:image/svg+xml;base64,{source}" alt="{escape(strip.description)}">'

@@ -82,9 +82,8 @@ def embed_html(audit: Audit) -> str:
     """
     outcome, library = audit.outcome, live_map.LEAFLET
     require_shapes(outcome.state)
-    plan = scenes.plan_scene(outcome, words.source_line(outcome.state, outcome.election, audit.ensemble))
-    whole = plan.with_groups(audit.complaints)
-    close_ups = [plan.with_groups(audit.complaints, chosen) for chosen in range(len(audit.complaints))]
+    whole = scenes.audit_scene(audit)
+    close_ups = [scenes.audit_scene(audit, chosen) for chosen in range(len(audit.complaints))]
     notes, places = finding.notes_beside(audit), _searchable(audit)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
     return environment.get_template("embed.html").render(

@@ -8,7 +8,6 @@ from localfair.display import InteractiveMap
 from localfair.errors import LocalFairError
 from localfair.figures.documents import summaries
 from localfair.model import State
-from localfair.wording import words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,10 +26,8 @@ def plot(audit: Audit) -> "Figure":
     from localfair.figures import printing
     from localfair.figures.maps import scenes, still_map
 
-    outcome = audit.outcome
-    _require_shapes(outcome.state)
-    source = words.source_line(outcome.state, outcome.election, audit.ensemble)
-    figure = still_map.map_figure(scenes.plan_scene(outcome, source).with_groups(audit.complaints))
+    _require_shapes(audit.outcome.state)
+    figure = still_map.map_figure(scenes.audit_scene(audit))
     # Jupyter shows a Figure only once pyplot has been used, unless the figure can draw itself.
     vars(figure)["_repr_png_"] = partial(printing.saved, figure, "png")
     return figure

@@ -58,7 +58,7 @@ def _complaints(audit: Audit) -> list[dict[str, Any]]:
             "districts": scenes.districts_sentence(group),
         }
         if audit.outcome.state.shapes and position < MAX_CLOSE_UPS:
-            scene = scenes.plan_scene(audit.outcome).with_groups(audit.complaints, position)
+            scene = scenes.audit_scene(audit, position)
             if image := close_up_image(scene):
                 complaint |= {"image": _uri(image, "png"), "legend": Markup(legend_html(scene))}
         complaints.append(complaint)
@@ -141,7 +141,7 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
     if stress:
         _require_same_subject(audit, stress)
     state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
-    source, seed = words.source_line(state, election, audit.ensemble), int(audit.ensemble.origin.get("seed", 1)) % 2**32
+    source, seed = words.source_of(audit), int(audit.ensemble.origin.get("seed", 1)) % 2**32
     maps = {}
     if state.shapes:
         scene = scenes.plan_scene(audit.outcome, source)

@@ -106,13 +106,12 @@ def _audit(audit: Audit) -> Summary:
     complaints = [(words.letter(number), sentence) for number, sentence in enumerate(words.complaints(audit))]
     if (more := len(complaints) - _MOST_COMPLAINTS) > 0:
         complaints[_MOST_COMPLAINTS:] = [("More", f"complaints_frame() lists {text.count(more, 'other')}.")]
-    source = words.source_line(outcome.state, outcome.election, audit.ensemble)
     return Summary(
         str(headline.statements[0]._replace(details=())),
         [" ".join(headline.details), *headline.lines[1:]],
         complaints,
         [*finding.notes_beside(audit), finding.BLIND_SPOT],
-        f"{outcome.state.name}, {outcome.plan.name}. {words.NOT_LEGAL} {source}",
+        f"{outcome.state.name}, {outcome.plan.name}. {words.NOT_LEGAL} {words.source_of(audit)}",
         headline.tone,
     )
 

@@ -133,10 +133,7 @@ def districts_sentence(group: Group) -> str:
     for district in sorted(districts_through(outcome, group.members)):
         winner = outcome.election.sides[outcome.winners[district]].name
         by_winner.setdefault(winner, []).append(outcome.plan.labels[district])
-    parts = []
-    for winner, labels in by_winner.items():
-        noun = "district" if len(labels) == 1 else "districts"
-        parts.append(f"{noun} {text.listing(labels, len(labels))} (won by the {winner} side)")
+    parts = (f"{words.districts(labels)} (won by the {winner} side)" for winner, labels in by_winner.items())
     return f"Its people are counted in {', and in '.join(parts)}."
 
 
@@ -195,6 +192,11 @@ def plan_scene(outcome: Outcome, source: str = "") -> Scene:
     )
 
 
+def audit_scene(audit: Audit, chosen: int | None = None) -> Scene:
+    """The plan with its complaints, or the close-up of the one at position `chosen`."""
+    return plan_scene(audit.outcome, words.source_of(audit)).with_groups(audit.complaints, chosen)
+
+
 def seats_scene(audit: Audit) -> Scene:
     """Each precinct's gap for its size: how much likelier its district is to go to a side than in the ensemble."""
     state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
@@ -218,7 +220,7 @@ def seats_scene(audit: Audit) -> Scene:
         ],
         legend,
         plan,
-        source=words.source_line(state, election, audit.ensemble),
+        source=words.source_of(audit),
         outcome=audit.outcome,
     )
 
