@@ -36,6 +36,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.model.tuning import fresh_seed
 
     threshold(arguments.c)
+    arguments.plan = [each for name in arguments.plan for each in _inside(name)]  # `--area plan` needs the files.
     state = inputs.state_of(arguments)
     given = communities.read(state, arguments)
     election, found = inputs.election_of(state, arguments), _read(state, arguments)
@@ -88,7 +89,7 @@ def _read(state: "State", arguments: Namespace) -> list["Plan | Unread"]:
     from localfair.sources import states
     from localfair.sources.blocks import block_sources
 
-    names = [each for name in arguments.plan for each in _inside(name)]
+    names: list[str] = arguments.plan
     shapefiles = {Path(name).with_suffix("") for name in names if name.lower().endswith(".shp")}
     companions = (*SHAPEFILE_PARTS[1:], *SHAPEFILE_EXTRAS)
     names = [n for n in names if not (n.lower().endswith(companions) and Path(n).with_suffix("") in shapefiles)]

@@ -104,6 +104,13 @@ def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, crack
     assert "No plan could be compared" in cli("compare", folder / "picture.png", *DEMO, refused=True)
 
 
+def test_a_folder_of_local_plans_gives_the_area(demo, cli, tmp_path):
+    county = lf.load_state("DEMO", area=demo.counties[0])
+    lf.write_plan(county, lf.generate_ensemble(county, plans=1, districts=3).plan(0), tmp_path / "board.csv")
+    found = cli("compare", tmp_path, "--area", "plan", *DEMO)
+    assert found["area"]["precincts"] == county.size and found["plans"][0]["status"] == "audited"
+
+
 def test_a_plan_gets_no_finding_from_the_plans_that_it_was_tuned_to(demo, ensemble, cracked):
     [row] = audit_each(demo, [tuned(cracked, marks_of(ensemble))], ensemble, demo.election()).rows
     assert (row.status, row.findings) == (comparison.TUNED, None)
