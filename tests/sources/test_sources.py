@@ -49,7 +49,7 @@ def test_maines_2018_and_alaskas_2022_senate_races_warn(shared):
 @pytest.mark.parametrize("code", ["AK", "HI", "ME"])
 def test_real_files_pass_the_checks_that_a_release_without_a_checksum_must(shared, code):
     path = shared / f"mirror/Geojson_{code}.v06.zip"
-    assert precinct_file.fault_in(path, catalogue.listings()[code].population) is None
+    assert precinct_file.is_usable(path, catalogue.listings()[code].population)
 
 
 def test_areas_are_true_and_the_display_is_clipped_to_the_shore(shared):
