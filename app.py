@@ -70,7 +70,9 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
         downloads.rank_chart(audit)
         downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
         downloads.plan(state, plan)
-    if any(value.startswith(library.OWN) for value in st.query_params.values()):
+    # A city is known only through the plan that covers it, and a link to a neutral plan does not carry that.
+    is_own_city = st.query_params.get("area", "").startswith("plan-") and not library.is_personal(view.plan_key or "")
+    if is_own_city or any(value.startswith(library.OWN) for value in st.query_params.values()):
         frame.link("My plans", "This page's address works only in this browser. Share a plan from My plans")
     else:
         widgets.aside("The address of this page reproduces this view: copy it to share it.")

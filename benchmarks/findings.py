@@ -29,8 +29,8 @@ Neither rule takes account of who drew a plan.
 ## Every plan
 
 Seats are expected Democratic ones: the plan's, then the neutral mean. "As bad" is in 100 neutral plans, with its range.
-~ marks a close call. Both findings hold against county-aware plans for {same} of the {total}; the last column gives
-what changes.
+~ marks a close call. Both findings hold against {second} county-aware plans for {same} of the {total}; the last
+column gives what changes.
 
 | State | Plan | Seats | Expected | Complaints | As bad | County-aware |
 | --- | --- | --- | --- | --- | --- | --- |
@@ -39,6 +39,8 @@ what changes.
 The shapes of GA, IL, NC, OH, PA, TX and WI are simplified in this data, and Texas's lines are generalised. The CA, GA,
 IL and OH plans are Dave's Redistricting's. Plans are counted on whole precincts, except in {exact}.
 """
+COUNTY_AWARE_PLANS = 250
+"""They take two or three times as long to draw as standard ones."""
 MISSES = {"WI": "congress-2024", "GA": "congress-2022", "AL": "congress-2022", "IA": "congress-2024"}
 
 
@@ -82,7 +84,7 @@ def main() -> None:
     for code in filter(states.is_at_hand, sorted(catalogue.listings())):
         for key, audit in audits_of(code).items():
             other = second_baseline(audit)
-            cells = row(audit, audit_against(audit, other) if other else audit)
+            cells = row(audit, audit_against(audit, other._replace(plans=COUNTY_AWARE_PLANS)) if other else audit)
             rows.append(f"| {' | '.join(cells)} |")
             agree[not cells[-1]] += 1
             if MISSES.get(code) == key:
@@ -91,7 +93,12 @@ def main() -> None:
             if audit.outcome.plan.exact_counts:
                 exact.add(code)
             report(f"{code} {key}", str(finding.headline(audit)))
-    figures = {"same": agree[True], "total": len(rows), "exact": text.listing(sorted(exact))}
+    figures = {
+        "second": COUNTY_AWARE_PLANS,
+        "same": agree[True],
+        "total": len(rows),
+        "exact": text.listing(sorted(exact)),
+    }
     (ROOT / "docs/findings.md").write_text(PAGE.format(rows="\n".join(rows), **figures, **misses), "utf-8")
 
 

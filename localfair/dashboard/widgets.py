@@ -35,6 +35,7 @@ COLUMN_HELP = {
     "Groups": words.TERMS["group"],
     "Compactness": words.TERMS["compactness"],
     "Average compactness": words.TERMS["compactness"],
+    "Paired members": "Members who live in a district with another. Check by hand a home in a split precinct.",
     "With a complaint": "The share of the district's voters who lost and are in a deviating group of their party.",
     "Off equal size": "A fact if the notes say that people are counted by census block. On whole precincts, it is not "
     "the plan's legal deviation.",

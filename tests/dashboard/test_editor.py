@@ -90,7 +90,7 @@ def test_a_mouse_clicks_brushes_and_lassoes_and_the_keys_undo(visit, demo, start
     assert editing.populations() == np.bincount(assignment, demo.population).tolist()
     editing.saved().visitor.see("Unfinished, so there is no finding yet.").see("District 1 is in pieces.")
     expect(page.locator(".lf-ring")).to_have_count(1)
-    assert editing.figure("Finding")[1] == "No finding"
+    assert editing.figure("Complaint finding")[1] == "No finding"
     assert editing.figure("People moved")[1].startswith(f"{demo.population[spots[0]]:,}")
 
     editing.use("Brush").drag([editing.pixel(spots[1]), editing.pixel(spots[2])])

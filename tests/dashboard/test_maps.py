@@ -20,7 +20,8 @@ def test_choosing_a_complaint_zooms_to_it_and_there_are_two_ways_back(visit):
     visitor = visit(f"?{DEMO}").see("Around Port Ember")
     whole = zoom(visitor.map(ready='[data-outlines="1"][data-chosen=""]'))
     assert visitor.param("group") is None
-    for way_back in (visitor.map().get_by_role("button", name="Whole map"), visitor.page.get_by_text("Whole state")):
+    in_the_list = visitor.page.get_by_test_id("stRadio").get_by_text("Whole state")
+    for way_back in (visitor.map().get_by_role("button", name="Whole map"), in_the_list):
         visitor.settle().page.get_by_test_id("stRadio").get_by_text("Around Port Ember").click()
         close_up = visitor.map(ready='[data-chosen="A"]')
         assert zoom(close_up) > whole + 1 and close_up.get_by_text(re.compile(r"District \d \(R\)")).count() > 1

@@ -62,7 +62,7 @@ def test_a_cold_deep_link_under_a_prefix(chromium, visit):
 @pytest.mark.parametrize(
     ("page", "text", "maps", "charts"),
     [
-        ("trade_offs", "Every plan's measures", 0, 10),
+        ("trade_offs", "Every plan's measures", 0, 11),
         ("compare", "A. Only in this plan: Democratic voters around Port Ember", 3, 0),
         ("robustness", "fairness carries over", 0, 3),
         ("how_it_works", "uses nobody's data", 0, 0),
@@ -129,8 +129,8 @@ def test_an_upload_is_read_audited_downloaded_and_private(demo, visit, tmp_path)
 def test_a_refused_upload_says_why_and_shows_no_verdict(visit, tmp_path):
     (tmp_path / "half.csv").write_text("id,district\n" + "".join(f"DEMO{n:04d},{n % 8 + 1}\n" for n in range(1, 500)))
     visitor = visit(f"?{DEMO}").see("We tried").upload(tmp_path / "half.csv").see("Go back").settle()
-    assert "half.csv" in visitor.page.get_by_test_id("stAlertContentError").inner_text()
-    assert "locally unfair" not in visitor.text()
+    assert "half.csv" in visitor.text() and "This looks like" in visitor.text()  # It may be a local plan, or cut short.
+    assert not visitor.page.locator(".verdict").count()
     visitor.press("Go back").see("We tried")
 
 

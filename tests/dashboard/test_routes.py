@@ -19,7 +19,7 @@ from localfair.dashboard.panels.editor.strokes import Record
 from localfair.dashboard.saved import contents, sharing
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import PLAN
-from localfair.dashboard.saved.shelves import Found, Opener, Shelf
+from localfair.dashboard.saved.shelves import LocatedItem, Opener, Shelf
 from localfair.dashboard.saved.work import Work
 from localfair.drawing.edit import Edit
 from localfair.formats.export import csv_caution, plan_csv
@@ -89,7 +89,7 @@ class Routes(RuleBasedStateMachine):
     def pick(self, number):
         browser, key = list(self.saved)[number % len(self.saved)]
         work = self.shelf(browser).work
-        return browser, Found(work, key, work.listing()[key].entry), self.saved[browser, key]
+        return browser, LocatedItem(work, key, work.listing()[key].entry), self.saved[browser, key]
 
     def add(self, browser, data, expected, shared=()):
         plan = read_plan(self.state, Upload(f"draft{len(self.saved)}.csv", data))
@@ -150,14 +150,14 @@ class Routes(RuleBasedStateMachine):
         people = on_whole_precincts(old.people) if caution else old.people
         knows_it = old.is_tuned and old.is_changed and not caution and (reader == owner or bool(old.link))
         new = Expected(people, self.state.release, knows_it or None, finding=None if caution else old.finding)
-        self.add(reader, data, new, [Found(*find_share(old.link))] if old.link else [])
+        self.add(reader, data, new, [LocatedItem(*find_share(old.link))] if old.link else [])
 
     @invariant()
     def every_plan_is_what_it_was(self):
         for number in range(len(self.saved)):
             _, found, expected = self.pick(number)
             if expected.link:  # As whoever has the link sees it.
-                found = Found(*find_share(expected.link))
+                found = LocatedItem(*find_share(expected.link))
                 assert sharing.link_parameters(found.entry)["release"] == expected.release
             plan = Opener().plan(*found, self.state)
             assert dict(zip(plan.labels, plan.populations(self.state).tolist())) == by_district(expected.people)

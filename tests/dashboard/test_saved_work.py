@@ -24,7 +24,7 @@ from localfair.dashboard.saved.contents import StoredEdit, StoredPlan
 from localfair.dashboard.saved.folder import DAY, Folder, find_share
 from localfair.dashboard.saved.item import PLAN, Entry, Item
 from localfair.dashboard.saved.library import Holdings
-from localfair.dashboard.saved.shelves import Opener, SharedItem, Shelf
+from localfair.dashboard.saved.shelves import LocatedItem, Opener, Shelf
 from localfair.dashboard.saved.work import Work
 from localfair.figures.documents.repeating import commands
 from localfair.model import Ensemble, Graph, Plan, State
@@ -142,7 +142,7 @@ def test_keys_are_those_that_the_first_release_put_in_links(demo, fair, tab):
 def test_an_old_link_to_a_plan_on_whole_precincts_opens_it_with_its_pieces(demo, tab):
     mine, old_key = tab(), "own-5294c39bd526e10d"
     key = save(mine, demo, rich_plan(demo))
-    plans = Holdings({key: SharedItem(mine, key, mine.listing()[key].entry)}, lambda found: found.key)
+    plans = Holdings({key: LocatedItem(mine, key, mine.listing()[key].entry)}, lambda found: found.key)
     assert key != old_key and old_key in plans and plans[old_key] == key
     assert (list(plans.titles()), list(plans.titles(old_key))) == ([key], [old_key])
 

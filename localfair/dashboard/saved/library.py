@@ -16,7 +16,7 @@ from localfair.dashboard.saved import sharing, shelves, visitor
 from localfair.dashboard.saved.contents import Extra, StoredEdit, precincts_of
 from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
 from localfair.dashboard.saved.sharing import SHARED
-from localfair.dashboard.saved.shelves import Change, Opener, SharedItem, Shelf
+from localfair.dashboard.saved.shelves import Change, LocatedItem, Opener, Shelf
 from localfair.dashboard.saved.work import OWN
 from localfair.errors import LocalFairError
 from localfair.formats.reporting.reading import Reading
@@ -30,7 +30,7 @@ Value = TypeVar("Value")
 class Holdings(Mapping[str, Value], Generic[Value]):
     """Objects by key. Each is read from disk only when it is looked up, so use `entries` or `titles` for a list."""
 
-    def __init__(self, found: dict[str, SharedItem], open_one: Callable[[SharedItem], Value]) -> None:
+    def __init__(self, found: dict[str, LocatedItem], open_one: Callable[[LocatedItem], Value]) -> None:
         self._found, self._open = found, open_one
         self._aliases = {
             each.entry.whole_precinct_key: each for key, each in found.items() if not key.startswith(SHARED)
@@ -75,10 +75,10 @@ def _opener() -> Opener:
     return st.session_state.setdefault("opener", Opener())
 
 
-def _own(kind: str, state: State | None = None) -> dict[str, SharedItem]:
+def _own(kind: str, state: State | None = None) -> dict[str, LocatedItem]:
     work = visitor.work()
     entries = work.entries(kind, precincts_of(state.ids) if state else None)
-    return {key: SharedItem(work, key, entry) for key, entry in entries.items()}
+    return {key: LocatedItem(work, key, entry) for key, entry in entries.items()}
 
 
 def _note_use(key: str) -> None:

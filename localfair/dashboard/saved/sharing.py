@@ -4,7 +4,7 @@ import streamlit as st
 
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import STATE, Entry
-from localfair.dashboard.saved.shelves import SharedItem
+from localfair.dashboard.saved.shelves import LocatedItem
 from localfair.dashboard.saved.work import OWN
 from localfair.dashboard.url import params
 
@@ -22,23 +22,23 @@ def link_parameters(entry: Entry) -> dict[str, str]:
     return {name: value for name, value in parameters.items() if value}
 
 
-def plans() -> dict[str, SharedItem]:
+def plans() -> dict[str, LocatedItem]:
     """The shared plans that this tab has been given, and that are still shared, by their keys in links."""
     in_link = (value.partition("|")[0] for value in st.query_params.values() if value.startswith(SHARED))
     keys = dict.fromkeys([*st.session_state.get("shared", ()), *in_link])
-    live = {key: SharedItem(*found) for key in keys if (found := find_share(key.removeprefix(SHARED)))}
+    live = {key: LocatedItem(*found) for key in keys if (found := find_share(key.removeprefix(SHARED)))}
     st.session_state["shared"] = list(live)
     return live
 
 
-def states() -> dict[str, SharedItem]:
+def states() -> dict[str, LocatedItem]:
     """The own states that shared plans are drawn on. A link gives no way to any other state of its owner's."""
     found = {}
     for key, (folder, _, plan) in plans().items():
         if plan.state.startswith(OWN) and isinstance(folder, Folder):
             listed = folder.describe(plan.state)
             if listed and listed.entry and listed.entry.kind == STATE and not listed.has_expired:
-                found[key] = SharedItem(folder, plan.state, listed.entry)
+                found[key] = LocatedItem(folder, plan.state, listed.entry)
     return found
 
 

@@ -34,7 +34,7 @@ KEPT_OPEN = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "st
 """How many decoded objects of each sort a tab keeps in memory. The rest are read again when they are needed."""
 
 
-class SharedItem(NamedTuple):
+class LocatedItem(NamedTuple):
     """Where an item is, and its header."""
 
     store: Work | Folder
@@ -59,10 +59,10 @@ class Shelf:
         return Entry(kind=kind, name=name, first_name=name, origin=origin, **details)
 
     def add_plan(
-        self, plan: Plan, origin: str, reading: Reading | None = None, shared: Iterable[SharedItem] = ()
+        self, plan: Plan, origin: str, reading: Reading | None = None, shared: Iterable[LocatedItem] = ()
     ) -> str:
         """No exported file says what its plan was tuned to, so that is taken from any saved or `shared` original."""
-        own = [SharedItem(self.work, *pair) for pair in self.work.entries(PLAN).items()]
+        own = [LocatedItem(self.work, *pair) for pair in self.work.entries(PLAN).items()]
         for found in (*own, *shared):
             if found.entry.tuned_to and _is_copy(plan, found, self.state):
                 plan = tuned(plan, found.entry.tuned_to)
@@ -123,7 +123,7 @@ def _content_hash(plan: Plan) -> str:
     return plan.fingerprint if anonymous.identity == counted.identity else anonymous.identity
 
 
-def _is_copy(plan: Plan, original: SharedItem, state: State) -> bool:
+def _is_copy(plan: Plan, original: LocatedItem, state: State) -> bool:
     """Whether a plan has the districts of a saved one, under any labels.
 
     An edit may have gone on since it was exported, so it is enough that most of the plan's departures from the edit's
