@@ -55,6 +55,6 @@ with frame.page(
     uploads.discard(UPLOAD)
     added = library.add_state(made)
     if added != key:
-        params.keep_only("c")
+        params.keep_only("c", "plans", "seed")
     params.put(state=added)
     st.rerun()

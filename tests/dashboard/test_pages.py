@@ -167,9 +167,8 @@ def test_a_graph_of_ones_own_gets_everything_but_maps(shared, visit):
         ("Columns that hold plans", "newplan"),
     ):
         visitor.choose(label, column).page.keyboard.press("Escape")
-    visitor.press("Build the state").see("is ready").settle().go("Check a plan").see("Tea voters who lost").see(
-        "no map"
-    )
+    visitor.press("Build the state").see("is ready").settle().go("Check a plan")
+    visitor.see("from 40 neutral plans").see(re.compile("Tea (voters|candidates)")).see("no map")
     visit(visitor.page.url.split("/")[-1]).see("the file is needed")
 
 

@@ -123,7 +123,7 @@ class Routes(RuleBasedStateMachine):
         people = old.people | {precinct: {label: sum(old.people[precinct].values())}}
         new = Expected(people, state.release, is_tuned=True, is_changed=people != old.people)
         if found.entry.origin == "edit":
-            Opener().update_edit(found.place, found.key, state, change)
+            Opener().update_edit(found.store, found.key, state, change)
             self.saved[browser, found.key] = replace(new, link=old.link)
         else:
             start = Opener().plan(*found, state)
@@ -141,7 +141,7 @@ class Routes(RuleBasedStateMachine):
     @rule(number=ANY, reader=BROWSERS)
     def export_and_upload(self, number, reader):
         owner, found, old = self.pick(number)
-        plan, item = Opener().plan(*found, self.state), found.place.read(found.key)
+        plan, item = Opener().plan(*found, self.state), found.store.read(found.key)
         data, from_my_plans = plan_csv(self.state, plan), contents.StoredPlan(item.content, "").csv(item.changes)
         assert sorted(data.splitlines()) == sorted(from_my_plans.splitlines())
         caution = csv_caution(self.state.ids, plan)
