@@ -1,6 +1,6 @@
-"""Write docs/findings.md: both findings for every enacted plan whose files are at hand, with the default settings."""
+"""Write docs/findings.md: both findings for the congressional plans of the states named, or of all at hand."""
 
-from collections import Counter
+import sys
 from dataclasses import replace
 
 from common import ROOT, SHARED, report, with_california
@@ -8,7 +8,6 @@ from common import ROOT, SHARED, report, with_california
 import localfair as lf
 from localfair import text
 from localfair.audit.plan_audit import Audit
-from localfair.audit.second_baseline import audit_against, second_baseline
 from localfair.model import Plan, State
 from localfair.sources import catalogue, states
 from localfair.wording import finding, seats
@@ -16,8 +15,8 @@ from localfair.wording import finding, seats
 PAGE = """\
 # Findings for enacted plans
 
-`python benchmarks/findings.py` writes this page, with the 2020 presidential vote and 1,000 neutral plans of seed 1.
-Neither rule takes account of who drew a plan.
+`{command}`
+writes this page, with the 2020 presidential vote and 1,000 neutral plans of seed 1. Neither rule takes account of who drew a plan.
 
 ## The misses
 
@@ -26,21 +25,19 @@ Neither rule takes account of who drew a plan.
 - **Alabama, Congress 2022.** Courts blocked it under the Voting Rights Act, which neither finding sees. “{AL}”
 - **A finding is not intent.** Nonpartisan staff drew Iowa's plan. “{IA}”
 
-## Every plan
+## Congressional plans
 
 Seats are expected Democratic ones: the plan's, then the neutral mean. "As bad" is in 100 neutral plans, with its range.
-~ marks a close call. Both findings hold against {second} county-aware plans for {same} of the {total}; the last
-column gives what changes.
+~ marks a close call. To check a plan against county-aware plans, add `--county-aware` to `localfair audit`.
 
-| State | Plan | Seats | Expected | Complaints | As bad | County-aware |
-| --- | --- | --- | --- | --- | --- | --- |
+| State | Plan | Seats | Expected | Complaints | As bad |
+| --- | --- | --- | --- | --- | --- |
 {rows}
 
 The shapes of GA, IL, NC, OH, PA, TX and WI are simplified in this data, and Texas's lines are generalised. The CA, GA,
-IL and OH plans are Dave's Redistricting's. Plans are counted on whole precincts, except in {exact}.
+IL and OH plans are Dave's Redistricting's.
+Plans are counted on whole precincts{exact}.
 """
-COUNTY_AWARE_PLANS = 250
-"""They take two or three times as long to draw as standard ones."""
 MISSES = {"WI": "congress-2024", "GA": "congress-2022", "AL": "congress-2022", "IA": "congress-2024"}
 
 
@@ -50,7 +47,7 @@ def plans_of(state: State) -> dict[str, Plan]:
     reference = SHARED / f"reference/plans/{state.code.lower()}_2022.csv"
     if not keys and reference.is_file():
         return {"congress-2022": replace(lf.read_plan(state, reference), name="Congress 2022")}
-    return {key: lf.enacted_plan(state, key) for key in keys}
+    return {key: lf.enacted_plan(state, key) for key in keys if key.startswith("congress")}
 
 
 def audits_of(code: str) -> dict[str, Audit]:
@@ -63,10 +60,8 @@ def audits_of(code: str) -> dict[str, Audit]:
     return found
 
 
-def row(audit: Audit, second: Audit) -> list[str]:
-    own, other = audit.findings, second.findings
-    changes = [f"Seats: {seats.name(other.expected)}"] if seats.name(other.expected) != seats.name(own.expected) else []
-    changes += [f"Complaints: {finding.LABELS[other.finding]}"] if other.finding != own.finding else []
+def row(audit: Audit) -> list[str]:
+    own = audit.findings
     cells = [
         audit.outcome.state.code,
         audit.outcome.plan.name.partition(" (")[0],
@@ -74,32 +69,25 @@ def row(audit: Audit, second: Audit) -> list[str]:
         f"{seats.amount(own.expected.own)}, {seats.amount(own.expected.neutral_mean)}",
         finding.label(own),
         finding.rank_cell(own).removeprefix("about ") if own.severity else "",
-        "; ".join(changes),
     ]
     return [cell.replace(" (close call)", "~") for cell in cells]
 
 
 def main() -> None:
-    rows, misses, exact, agree = [], {}, set(), Counter[bool]()
-    for code in filter(states.is_at_hand, sorted(catalogue.listings())):
+    rows, misses, exact = [], {}, set()
+    for code in sys.argv[1:] or filter(states.is_at_hand, sorted(catalogue.listings())):
         for key, audit in audits_of(code).items():
-            other = second_baseline(audit)
-            cells = row(audit, audit_against(audit, other._replace(plans=COUNTY_AWARE_PLANS)) if other else audit)
-            rows.append(f"| {' | '.join(cells)} |")
-            agree[not cells[-1]] += 1
+            rows.append(f"| {' | '.join(row(audit))} |")
             if MISSES.get(code) == key:
                 first = finding.statements(audit.findings)[0]
                 misses[code] = " ".join([first.lead, *first.details])
             if audit.outcome.plan.exact_counts:
                 exact.add(code)
             report(f"{code} {key}", str(finding.headline(audit)))
-    figures = {
-        "second": COUNTY_AWARE_PLANS,
-        "same": agree[True],
-        "total": len(rows),
-        "exact": text.listing(sorted(exact)),
-    }
-    (ROOT / "docs/findings.md").write_text(PAGE.format(rows="\n".join(rows), **figures, **misses), "utf-8")
+    command = " ".join(["python benchmarks/findings.py", *sys.argv[1:]])
+    but = f", except in {text.listing(sorted(exact))}" if exact else ""
+    page = PAGE.format(command=command, rows="\n".join(rows), exact=but, **misses)
+    (ROOT / "docs/findings.md").write_text(page, "utf-8")
 
 
 if __name__ == "__main__":
