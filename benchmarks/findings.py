@@ -16,7 +16,8 @@ PAGE = """\
 # Findings for enacted plans
 
 `{command}`
-writes this page, with the 2020 presidential vote and 1,000 neutral plans of seed 1. Neither rule takes account of who drew a plan.
+writes this page, with the 2020 presidential vote and 1,000 neutral plans of seed 1.
+Neither rule takes account of who drew a plan.
 
 ## The misses
 
