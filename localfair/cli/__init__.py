@@ -57,7 +57,7 @@ def command_parser(name: str) -> argparse.ArgumentParser:
     module.add_arguments(parser)
     if name != "serve":
         parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.set_defaults(run=module.run, json=False, loaded=None)
+    parser.set_defaults(run=module.run, json=False, loaded=None, elections_used=[])
     return parser
 
 
@@ -86,7 +86,7 @@ def _run(words: list[str]) -> str:
     if arguments.loaded:
         from localfair.cli import inputs
 
-        data, lines = inputs.with_release(arguments.loaded, (data, lines))
+        data, lines = inputs.with_sources(arguments, (data, lines))
     return json.dumps(data, allow_nan=False) if arguments.json else "\n".join(lines)
 
 

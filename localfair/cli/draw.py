@@ -55,7 +55,7 @@ def settings_of(state: "State", arguments: Namespace, plan: "Plan | None" = None
     limits.require_memory(state.size, arguments.plans)
     keys = [key.strip() for given in arguments.election or [""] for key in given.split(",")]
     return {
-        "elections": [state.election(key, basis=arguments.basis) for key in keys],
+        "elections": [inputs.election_of(state, arguments, key) for key in keys],
         "ensemble": inputs.ensemble_of(state, arguments) if arguments.ensemble else None,
         "criteria": criteria_of(state, arguments, plan),
         "grade": False,

@@ -15,7 +15,7 @@ from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.notes import Note
 from localfair.progress import Clock, Progress
-from localfair.sources import states
+from localfair.sources import credits, states
 from localfair.sources.precincts import releases
 
 QUIET_SECONDS = 1.0
@@ -44,7 +44,7 @@ def progress_bar() -> Iterator[Progress]:
 def state_of(arguments: Namespace) -> State:
     """The state or its --area.
 
-    It is also kept in `arguments.loaded`, from which every command's output gets its release.
+    It is also kept in `arguments.loaded`, from which every command's output gets its sources.
     """
     with progress_bar() as progress:
         population = getattr(arguments, "population", None)
@@ -55,16 +55,22 @@ def state_of(arguments: Namespace) -> State:
     return state
 
 
-def with_release(state: State, output: Output) -> Output:
-    """A command's output, with the release of the data that it used, and word of a newer one."""
-    data, lines = output
+def with_sources(arguments: Namespace, output: Output) -> Output:
+    """A command's output, with the credit for the data and votes that it used, and word of a newer release."""
+    state, (data, lines) = arguments.loaded, output
+    credit = " ".join(
+        [credits.credit(state), *(credits.votes_credit(state, each) for each in arguments.elections_used)]
+    )
     if state.release:
-        lines = [*lines, " ".join(filter(None, [f"Data: release {state.release}.", releases.advice(state)]))]
-    return data | {"release": state.release or None, "area": state.area_summary()}, lines
+        lines = [*lines, " ".join(filter(None, [credit, releases.advice(state)]))]
+    return data | {"release": state.release or None, "area": state.area_summary(), "credits": credit}, lines
 
 
-def election_of(state: State, arguments: Namespace) -> Election:
-    return state.election(arguments.election, basis=arguments.basis)
+def election_of(state: State, arguments: Namespace, key: str | None = None) -> Election:
+    """The election of --election, or of one `key` among several. The output credits each one asked for."""
+    election = state.election(arguments.election if key is None else key, basis=arguments.basis)
+    arguments.elections_used.append(election)
+    return election
 
 
 def is_enacted(state: State, name: str) -> bool:

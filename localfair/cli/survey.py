@@ -23,6 +23,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.cli import inputs
     from localfair.figures.tables import survey_tables
     from localfair.formats.export import table_csv
+    from localfair.sources import credits
     from localfair.survey import sentences as wording
     from localfair.survey.request import Survey, listings_named, plan_titles
     from localfair.survey.runner import run_survey
@@ -44,8 +45,9 @@ def run(arguments: Namespace) -> options.Output:
                 *row.result.warnings,
             ]
         lines.append(f"{row.code}  {' '.join(filter(None, cells))}")
-    lines += [wording.BY_RANK_ONLY, finding.BLIND_SPOT, words.NOT_LEGAL]
+    credit = credits.across_states(name for row in rows for name in row.suppliers)
+    lines += [wording.BY_RANK_ONLY, finding.BLIND_SPOT, words.NOT_LEGAL, credit]
     if arguments.out:
         storage.write_bytes(Path(arguments.out), table_csv(survey_tables.flat_table(rows)))
         lines.append(f"Wrote the table to {arguments.out}.")
-    return asked | {"states": [survey_tables.record(row) for row in rows]}, lines
+    return asked | {"states": [survey_tables.record(row) for row in rows], "credits": credit}, lines

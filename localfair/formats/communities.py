@@ -73,6 +73,8 @@ def read_communities(state: State, source: Readable, *, name_column: str | None 
     if len(communities.areas) > MOST_COMMUNITIES:
         raise _too_many(communities.name)
     unused = [warning(f"a file was not used. {error}") for error in failures[:3]]
+    if failures[3:]:
+        unused.append(warning(f"{len(failures):,} files were not used in all. Read each alone to see why."))
     return replace(communities, notes=(*communities.notes, *unused))
 
 

@@ -63,17 +63,10 @@ def read_ensemble(
         ('cracked', 'fair')
     """
     found = list(decode(source))
-    if saved := [content for content in found if isinstance(content, Upload)]:
-        if len(found) > 1:
-            raise LocalFairError(f"{saved[0].name} is a whole ensemble or state already. Give it on its own.")
-        ensemble = native.decode_ensemble(state, saved[0].data, saved[0].name)
+    if (ensemble := _stored(state, found)) is not None:
         return ensemble if epsilon is None else _checked(state, replace(ensemble, epsilon=epsilon))
-    order = None
-    if any(isinstance(content, PlanList) for content in found):
-        order = by_node.find_graph(found if graph is None else list(decode(graph)), graph is not None)
-        found = [content for content in found if content is not order]
     notes: list[str] = []
-    ensemble = ensemble_of_plans(state, _plans_in(state, found, order, notes), epsilon)
+    ensemble = ensemble_of_plans(state, _plans_in(state, found, graph, notes), epsilon)
     if epsilon is None:
         notes.append(
             f"The file does not say what population tolerance its plans were drawn with, so "
@@ -82,8 +75,37 @@ def read_ensemble(
     return replace(ensemble, notes=(*dict.fromkeys(notes), *ensemble.notes))
 
 
-def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: list[str]) -> Iterator[Plan]:
+def read_separate_plans(state: State, source: Readable) -> list[Plan]:
+    """The plans that `read_ensemble` would find, each with its own notes and its own number of districts."""
+    found = list(decode(source))
+    notes: list[str] = []
+    if (ensemble := _stored(state, found)) is not None:
+        plans, notes = [ensemble.plan(row) for row in range(len(ensemble))], list(ensemble.notes)
+    else:
+        plans = []
+        for plan in _plans_in(state, found, None, notes):
+            limits.require_plans(len(plans) + 1)
+            limits.require_memory(state.size, len(plans) + 1)
+            plans.append(plan)
+    of_the_file = warnings_among(dict.fromkeys(notes))
+    names = unique_names([plan.name for plan in plans])
+    return [replace(plan, name=name, notes=(*of_the_file, *plan.notes)) for name, plan in zip(names, plans)]
+
+
+def _stored(state: State, found: list[Content]) -> Ensemble | None:
+    """The ensemble, if it is in localfair's own format."""
+    saved = [content for content in found if isinstance(content, Upload)]
+    if saved and len(found) > 1:
+        raise LocalFairError(f"{saved[0].name} is a whole ensemble or state already. Give it on its own.")
+    return native.decode_ensemble(state, saved[0].data, saved[0].name) if saved else None
+
+
+def _plans_in(state: State, found: list[Content], graph: Readable | None, notes: list[str]) -> Iterator[Plan]:
     """Every plan in the files. One that looks like a plan must be readable; only prose and spare sheets are skipped."""
+    order = None
+    if any(isinstance(content, PlanList) for content in found):
+        order = by_node.find_graph(found if graph is None else list(decode(graph)), graph is not None)
+        found = [content for content in found if content is not order]
     singles: dict[str, list[Reading]] = {}
     skipped: list[LocalFairError] = []
     has_lists = False
@@ -91,7 +113,7 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
         if isinstance(content, LocalFairError):
             raise content
         if isinstance(content, PlanList):
-            plans = by_node.match_plans(state, content, graph, notes)
+            plans = by_node.match_plans(state, content, order, notes)
         else:
             assert isinstance(content, Sheet)
             try:
@@ -116,6 +138,8 @@ def _plans_in(state: State, found: list[Content], graph: Sheet | None, notes: li
     if not singles and not has_lists:
         raise most_telling(skipped)
     notes += [f"Not used: {error}" for error in skipped[:3]]
+    if skipped[3:]:
+        notes.append(f"Not used: {text.count(len(skipped) - 3, 'more file or sheet', 'more files or sheets')}.")
     for readings in singles.values():
         # Shapes and a block file of the same name are one plan, which must not count twice.
         best, *rest = most_exact_first(readings)

@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from localfair.errors import AmbiguousColumn, DamagedFile, LocalFairError
-from localfair.formats.ensembles import read_ensemble
+from localfair.formats.ensembles import read_separate_plans
 from localfair.formats.matching.district_files import joined_plans
 from localfair.formats.matching.matches import NotAPlan
 from localfair.formats.opening import archives
@@ -18,7 +17,6 @@ from localfair.formats.readers.sheet import Sheet
 from localfair.formats.reporting.reading import Reading
 from localfair.formats.reporting.several_files import SeveralPlans, most_exact_first, same_plan
 from localfair.model import Plan, State
-from localfair.notes import warnings_among
 from localfair.progress import Progress, part, silent
 
 _PROSE = ("", ".txt")
@@ -84,11 +82,9 @@ def _in_file(state: State, files: list[Upload], column: str | None) -> list[Foun
         try:
             return [inspect_plan(state, files, district_column=column, exact_counts=False)]
         except (SeveralPlans, AmbiguousColumn):
-            ensemble = read_ensemble(state, files)
+            return [replace(plan, name=f"{title}: {plan.name}") for plan in read_separate_plans(state, files)]
     except LocalFairError as error:
         return [Unread(title, error)]
-    rename = partial(replace, notes=tuple(warnings_among(ensemble.notes)))
-    return [rename(ensemble.plan(row), name=f"{title}: {name}") for row, name in enumerate(ensemble.names)]
 
 
 def _has_plan(found: list[Found]) -> bool:

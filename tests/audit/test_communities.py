@@ -92,6 +92,14 @@ def test_what_cannot_be_used_is_named():
     assert "Main" not in str(refusal.value)
 
 
+def test_every_unused_file_is_counted(tmp_path):
+    (tmp_path / "good.csv").write_text("id,name\nr0c0,X\nr0c1,X\n")
+    for number in range(5):
+        (tmp_path / f"streets-{number}.csv").write_text("name,address\nAda,12 Main St\n")
+    notes = lf.read_communities(GRID, sorted(tmp_path.iterdir())).notes
+    assert any("5 files were not used" in note for note in notes)
+
+
 def test_blocks_are_counted_exactly_on_both_sides_of_a_split_precinct(empty_home, tmp_path, monkeypatch):
     precincts = [[(100, "1")], [(30, "1"), (70, "2")], [(10, "2"), (20, "2")]]
     state, blocks = block_state("RI", "44", precincts)

@@ -19,6 +19,7 @@ from localfair.formats.many_plans import Unread, plan_in, read_each
 from localfair.formats.opening.uploads import Upload
 from localfair.model import Plan
 from localfair.model.tuning import marks_of, tuned
+from localfair.notes import warnings_among
 from localfair.wording import comparison
 
 DEMO = ("--state", "DEMO", "--plans", 30)
@@ -81,6 +82,15 @@ def test_a_wide_table_is_many_plans_and_shapes_beside_their_table_are_one(demo, 
     assert names_in(demo, wide_csv=wide, both_zip=both) == ["wide: north", "wide: south", "list"]
 
 
+def test_each_column_of_a_wide_table_has_its_own_districts_and_warnings(demo, cracked):
+    broken = cracked.assignment.copy()
+    broken[broken == 0], broken[-1] = 1, 0
+    wide = as_csv(demo, cracked.assignment, cracked.assignment // 2, broken, header="sound,four,broken")
+    sound, four, broken = read_each(demo, [Upload("wide.csv", wide)])
+    assert (sound.districts, four.districts, broken.districts) == (8, 4, 8)
+    assert warnings_among(broken.notes) and not warnings_among(sound.notes)
+
+
 def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, cracked, cli, tmp_path):
     folder, out = tmp_path / "plans", tmp_path / "table.csv"
     folder.mkdir()
@@ -90,7 +100,7 @@ def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, crack
     rows = cli("compare", "cracked", folder, "fair", *DEMO, "--current", "fair", "--out", out)["plans"]
     first, renumbered, four, picture, fair = rows
     audit = cli("audit", "cracked", *DEMO)
-    assert "groups" not in first and all(first[key] == audit[key] for key in audit.keys() - {"groups"})
+    assert "groups" not in first and all(first[key] == audit[key] for key in audit.keys() - {"groups", "credits"})
     assert [row["identical_to"] for row in rows] == [None, cracked.name, None, None, None]
     assert renumbered["status"] == "audited" and "4 districts" in four["status"] and "picture" in picture["status"]
     assert four.keys() == first.keys() and four["finding"] is None

@@ -10,7 +10,7 @@ import localfair as lf
 from localfair.figures.charts import rank_strip
 from localfair.figures.documents.embed import embed_html
 from localfair.formats import export
-from localfair.sources import credits
+from localfair.sources import credits, states
 from localfair.wording import words
 
 LICENCE = """For Dave's Redistricting.\r
@@ -59,3 +59,13 @@ def test_the_source_line_the_rank_chart_and_the_embed_name_the_supplier(demo):
 def test_every_election_of_a_real_state_has_a_supplier(nc):
     assert all(credits.suppliers(nc, election) for election in nc.elections.values())
     assert credits.suppliers(nc, nc.election("2022-senate")) == ("Redistricting Data Hub (RDH)",)
+
+
+def test_a_command_credits_the_votes_that_it_used(demo, cli, monkeypatch, tmp_path):
+    monkeypatch.setattr(states, "load_state", lambda *_, **__: replace(demo, credits=LICENCE))
+    audit = cli("audit", "cracked", "--state", "DEMO", "--plans", 5, "--election", "2024-president")["credits"]
+    assert "The <Daily> Count" in audit and "Tally" not in audit
+    quick = ("--state", "DEMO", "--count", 1, "--effort", 0.02, "--no-grade", "--out", tmp_path / "plan.csv")
+    drawn = cli("draw", *quick, "--election", "2016-president,2020-president")["credits"]
+    assert "Poll Club" in drawn and "Tally" in drawn and "Daily" not in drawn
+    assert "Votes" not in cli("inspect", "cracked", "--state", "DEMO")["credits"]
