@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import demographics, downloads, embed, home, lookup, maps, provisional, selection
 from localfair.dashboard.saved import library
@@ -31,7 +31,7 @@ with frame.page("Check a plan", "Who has a justified complaint about a redistric
             maps.show(scene.with_groups(so_far.complaints if so_far else ()), clickable=True)
         with side:
             provisional.complaints(so_far)
-        st.stop()
+        runs.end_page()
 
     audit, chosen = whole.at(view.c), None
     with top:

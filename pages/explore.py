@@ -7,7 +7,7 @@ import streamlit as st
 from localfair import text
 from localfair.audit.plan_ranks import share_without_complaint
 from localfair.audit.ranking import PAPER_THRESHOLDS
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import downloads, ensembles, selection
 from localfair.dashboard.url import neutral
@@ -28,7 +28,7 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     if pool is None:
         if own is None and (districts or 1) < 2:
             st.info("Choose the number of districts, and press Generate.")
-            st.stop()
+            runs.end_page()
         pool = ensembles.generated(state, own.districts if own else districts or 2)
     plans = own or pool
     ranking = replace(results.ranking(state, plans, election, pool if own else None), c=view.c)

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.panels import state_form, uploads
 from localfair.dashboard.saved import library
@@ -44,7 +44,7 @@ with frame.page(
     files = uploads.dropped("Precinct file, and any tables", UPLOAD, about)
     if not files:
         st.info("Upload a file of precincts. Their population and the two sides' votes may be in it, or in tables.")
-        st.stop()
+        runs.end_page()
     found = waiting.need("preview", ("preview", uploads.digest_of(UPLOAD)), lambda _: preview(files))
     choices = {} if found.ready else state_form.column_choices(found, uploads.digest_of(UPLOAD))
     made = waiting.need(
@@ -56,5 +56,5 @@ with frame.page(
     added = library.add_state(made)
     if added != key:
         params.keep_only("c", "plans", "seed")
-    params.put(state=added)
+    params.force_query_param("state", added)
     st.rerun()

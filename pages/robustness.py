@@ -6,7 +6,7 @@ import streamlit as st
 
 from localfair import text
 from localfair.audit import robustness
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import selection
 from localfair.dashboard.url import neutral, params
@@ -77,7 +77,7 @@ with frame.page("Robustness", "Would the findings survive a different election?"
     others = {key: each.marked_title for key, each in elections.items() if key != election.key}
     if not others:
         st.info("This needs two elections. Add another pair of vote columns on the Bring your own state page.")
-        st.stop()
+        runs.end_page()
     if st.query_params.get("versus") == election.key:
         params.put(versus=None)
     usual = next((key for key in ("2016-president", "2012-president") if key in others), next(iter(others)))

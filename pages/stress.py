@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads, maps, selection, stress, trees
 from localfair.dashboard.url import neutral
@@ -64,7 +64,7 @@ with frame.page(
     widgets.aside("These groups never enter the finding on the other pages.", words.NOT_LEGAL)
     widgets.notes(test.notes)
     if not full:
-        st.stop()
+        runs.end_page()
 
     audit = results.audit(view)
     with st.container(horizontal=True):

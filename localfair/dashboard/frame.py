@@ -1,13 +1,13 @@
 """What surrounds every page. Each page calls it, because a deep link runs a page without app.py."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlencode
 
 import streamlit as st
 
-from localfair.dashboard import signals
+from localfair.dashboard import runs, signals, unofficial
 from localfair.dashboard.data import remedies
 from localfair.dashboard.jobs.background import unexpected
 from localfair.dashboard.saved import sharing, visitor
@@ -44,6 +44,8 @@ PAGES = {file: title for pages in SECTIONS.values() for file, title in pages.ite
 _FILES = {title: file for file, title in PAGES.items()}
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 
+unofficial.ignore_fragments_of_left_pages()
+
 
 def link(title: str, label: str | None = None, **changes: object) -> None:
     """A link to another page that keeps the reader's choices."""
@@ -61,7 +63,7 @@ def wait_for_map(state: State) -> None:
     the map for seconds. It waits only once in a tab, and never for a state that has no map.
     """
     if state.shapes is not None and not signals.map_has_painted():
-        st.stop()
+        runs.end_page()
 
 
 @contextmanager
@@ -81,7 +83,7 @@ def explained() -> Iterator[None]:
 def page(title: str, question: str) -> Iterator[None]:
     st.set_page_config(page_title=f"{title} · localfair", layout="wide", initial_sidebar_state=235)
     st.html(_STYLE)
-    params.restore_forced_params()
+    params.adopt_address()
     with st.sidebar:
         st.header("localfair", anchor=False)
         for heading, pages in SECTIONS.items():
@@ -110,10 +112,11 @@ def page(title: str, question: str) -> Iterator[None]:
         _offer_own_tab()
         _say_what_is_unsaved()
     st.session_state["page-credit"] = ""
-    with explained():
-        yield
-    if credit := st.session_state["page-credit"]:
-        aside(credit)
+    with suppress(runs.PageEnded):
+        with explained():
+            yield
+        if credit := st.session_state["page-credit"]:
+            aside(credit)
 
 
 def _offer_own_tab() -> None:

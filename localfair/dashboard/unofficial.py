@@ -3,10 +3,14 @@
 docs/architecture.md lists the scripts and styles that rely on the structure of Streamlit's pages.
 """
 
+from functools import cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from streamlit import runtime
 from streamlit.components.v1 import declare_component
+from streamlit.proto.ClientState_pb2 import ClientState
+from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 
@@ -19,6 +23,27 @@ def session_id() -> str:
 def is_connected(session: str) -> bool:
     """Whether the tab with this `session_id` is still open."""
     return runtime.exists() and runtime.get_instance().is_active_session(session)
+
+
+@cache
+def ignore_fragments_of_left_pages() -> None:
+    """From now on, drop a fragment's request if it names the page that the reader has just clicked away from.
+
+    The browser names that page until the new one arrives. Streamlit would clear the screen for it and then draw only
+    the fragment, which leaves the tab blank.
+    """
+    request_rerun = AppSession.request_rerun
+    left: WeakKeyDictionary[AppSession, str | None] = WeakKeyDictionary()
+
+    def unless_left(self: AppSession, client_state: ClientState | None) -> None:
+        if client_state:
+            asked, shown = client_state.page_script_hash, self._pages_manager.current_page_script_hash
+            if client_state.fragment_id and asked == left.get(self):
+                return
+            left[self] = shown if not client_state.fragment_id and asked not in ("", shown) else None
+        request_rerun(self, client_state)
+
+    AppSession.request_rerun = unless_left  # type: ignore[method-assign]
 
 
 def serve_folder(name: str, folder: Path | str) -> str:

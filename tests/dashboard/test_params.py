@@ -6,7 +6,7 @@ def page():
 
     from localfair.dashboard.url import params
 
-    params.restore_forced_params()
+    params.adopt_address()
     if st.button("Upload"):
         params.force_query_param("plan", "own-1")
     st.button("Choose the first again", on_click=params.put, kwargs={"plan": "fair"})

@@ -6,7 +6,7 @@ from contextlib import suppress
 import streamlit as st
 
 from localfair import settings
-from localfair.dashboard import unofficial
+from localfair.dashboard import runs, unofficial
 from localfair.dashboard.jobs.background import Job, JobQueue
 from localfair.dashboard.saved import library
 from localfair.dashboard.widgets import aside, plain
@@ -82,7 +82,7 @@ def _start(state: State, enacted_key: str | None) -> Job:
     return downloads.request(_job_key(state, enacted_key), fetch, unofficial.session_id(), heavy=True, background=True)
 
 
-@st.fragment(run_every=1)
+@runs.fragment(every=1)
 def _show_progress(job: Job) -> None:
     if job.finished.is_set():
         st.rerun()

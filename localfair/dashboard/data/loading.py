@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from localfair.dashboard import runs
 from localfair.dashboard.data import exact_counts, updates
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.saved import library
@@ -20,7 +21,7 @@ def needs_file(what: str, where: str, key: str | None = None) -> None:
     key = key or st.query_params.get(what, "")
     advice = f"Upload a file {where}, or choose another {what}."
     st.warning(plain(f"{library.why_missing(key, what)} {advice}"))
-    st.stop()
+    runs.end_page()
 
 
 def _stable(slot: str, key: tuple[object, ...]) -> tuple[object, ...]:

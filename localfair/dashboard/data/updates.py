@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from localfair.dashboard import runs
 from localfair.dashboard.data import remedies
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.saved.hosted import is_hosted
@@ -38,7 +39,7 @@ def release_in_link(listing: Listing) -> str | None:
             _update_button(listing)
             st.button(f"Use release {here}", on_click=params.put, kwargs={"release": here})
         _run_update(listing)
-        st.stop()
+        runs.end_page()
     return release
 
 

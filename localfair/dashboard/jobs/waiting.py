@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from localfair.dashboard import unofficial
+from localfair.dashboard import runs, unofficial
 from localfair.dashboard.jobs.background import Job, JobQueue
 from localfair.dashboard.widgets import plain
 from localfair.errors import LocalFairError
@@ -93,7 +93,7 @@ def need(slot: str, key: Hashable, work: Callable[[Progress], Result], *, heavy:
 def or_stop(result: Result | None) -> Result:
     """What a poll gave. If that is None, the page ends here."""
     if result is None:
-        st.stop()
+        runs.end_page()
     return result
 
 
@@ -109,7 +109,7 @@ def _after_cancel(slot: str, key: Hashable, job: Job | None) -> Result | None:
     return result
 
 
-@st.fragment(run_every=0.5)
+@runs.fragment(every=0.5)
 def _show_progress(slot: str, key: Hashable, job: Job, show_so_far: Callable[[Any], None] | None) -> None:
     if job.finished.is_set():
         st.rerun()

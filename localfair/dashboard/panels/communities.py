@@ -7,7 +7,7 @@ import streamlit as st
 from localfair import text
 from localfair.audit.communities import CommunityCounts
 from localfair.audit.plan_audit import Audit
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads, maps, uploads
 from localfair.dashboard.saved import library
@@ -73,7 +73,7 @@ def _take(state: State, files: Sequence[Upload]) -> None:
     if len(added) < len(groups) or not groups:
         label = f"Continue with the {text.count(len(added), 'file')} read" if added else "Go back"
         if not st.button(label, key="communities-go-on"):
-            st.stop()
+            runs.end_page()
     uploads.discard(BOX)
     if added:
         own = library.communities(state)

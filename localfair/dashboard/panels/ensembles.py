@@ -5,7 +5,7 @@ import streamlit as st
 
 from localfair import settings, text
 from localfair.audit.plan_audit import audit_plan
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import criteria_form, maps, uploads
 from localfair.dashboard.saved import library
@@ -104,7 +104,7 @@ def upload_box(state: State) -> None:
             params.put(rank=None, row=None)
             params.force_query_param(use, library.add_ensemble(state, ensemble, name))
             st.rerun()
-    st.stop()
+    runs.end_page()
 
 
 def ranked_upload(state: State) -> Ensemble | None:
@@ -114,7 +114,7 @@ def ranked_upload(state: State) -> Ensemble | None:
     st.button("Stop ranking the uploaded plans", on_click=params.put, kwargs={"rank": None, "row": None})
     if key not in library.ensembles(state):
         st.warning(widgets.plain(f"{library.why_missing(key, 'ensemble')} Upload a file under the second tab above."))
-        st.stop()
+        runs.end_page()
     return library.ensembles(state)[key]
 
 

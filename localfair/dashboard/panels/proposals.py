@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from localfair import text
-from localfair.dashboard import widgets
+from localfair.dashboard import runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import criteria_form, maps
 from localfair.dashboard.saved import library
@@ -84,7 +84,7 @@ def result(view: Selection) -> Drawing:
     state, task = view.state, params.choice("task", TASKS, None)
     if task is None:
         st.info("Choose a task and press Start. It takes a few minutes, and Cancel keeps the best plan so far.")
-        st.stop()
+        runs.end_page()
     elections = [view.election, *(state.election(key, basis=view.election.basis) for key in _other_elections(view))]
     settings = {
         "epsilon": params.number("draw_epsilon", None, 0.0, 0.95),
@@ -104,7 +104,7 @@ def result(view: Selection) -> Drawing:
     drawing = waiting.poll("draw", key, lambda p: start(elections=elections, **settings, progress=p), heavy=True)
     library.save_result(state, key, Shelf.add_drawn, drawing)
     if drawing is None:
-        st.stop()
+        runs.end_page()
     if drawing.graded or not st.toggle("Grade this plan against fresh neutral plans"):
         return drawing
     plans = [proposal.plan for proposal in drawing.proposals]

@@ -15,7 +15,7 @@ from localfair.audit.candidates import candidates_of
 from localfair.audit.groups import Group, distinct_complaints
 from localfair.audit.plan_groups import find_groups
 from localfair.audit.seats import compare_seats, ensemble_votes
-from localfair.dashboard import unofficial, widgets
+from localfair.dashboard import runs, unofficial, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.jobs.background import Job
 from localfair.dashboard.url import neutral
@@ -48,7 +48,7 @@ def _look(outcome: Outcome, c: float, recipe: Recipe, plans: int, stage: int) ->
     return SoFar(distinct_complaints(groups), seats.provisional(expected, outcome.election.sides), len(some), plans)
 
 
-@st.fragment(run_every=0.5)
+@runs.fragment(every=0.5)
 def _redraw_on_news(newest: Callable[[], SoFar | None], shown: SoFar | None) -> None:
     if newest() is not shown:
         st.rerun()

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from localfair import text
+from localfair.dashboard import runs
 from localfair.dashboard.widgets import aside, say
 from localfair.errors import LocalFairError
 from localfair.formats.own_state.adults import ADULT_COLUMNS, CITIZEN_COLUMNS
@@ -56,7 +57,7 @@ def column_choices(found: Preview, key: str) -> dict[str, Any]:
         if st.form_submit_button("Build the state", type="primary"):
             st.session_state["columns-sent"] = key
     if st.session_state.get("columns-sent") != key:
-        st.stop()
+        runs.end_page()
     if not population or not blue or len(blue) != len(red):
         raise LocalFairError("Choose the population column, and one vote column for each side in each election.")
     return {

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from localfair.audit import comparison
 from localfair.audit.plan_audit import Audit
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import communities, demographics, maps
 from localfair.dashboard.url import params
@@ -35,7 +35,7 @@ def choose(view: Selection, controls: DeltaGenerator) -> dict[str, Audit]:
         )
     if other_key is None:
         st.info("Choose a second plan here, or add one with “Upload a plan”.")
-        st.stop()
+        runs.end_page()
     params.pin("other", other_key)
     other = load_plan(state, other_key)
     if other.districts != plan.districts:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from localfair import text
 from localfair.cache import digest
-from localfair.dashboard import widgets
+from localfair.dashboard import runs, widgets
 from localfair.dashboard.data.loading import load_stored_plan
 from localfair.dashboard.frame import explained
 from localfair.dashboard.jobs import waiting
@@ -124,7 +124,7 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
             params.put(plan=keys[0], group=None)
 
     st.button(f"Continue with the {text.count(len(keys), 'plan')} read" if keys else "Go back", on_click=carry_on)
-    st.stop()
+    runs.end_page()
 
 
 def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
@@ -146,7 +146,7 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
             return attempt(column) if column else None
     except WrongState as error:
         offer_switch(error)
-        st.stop()
+        runs.end_page()
     except OtherGround as error:
         if not error.looks_like:
             raise

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from localfair.dashboard import runs
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import STATE, Entry
 from localfair.dashboard.saved.shelves import LocatedItem
@@ -53,7 +54,7 @@ def watch() -> None:
         _watch(list(shared))
 
 
-@st.fragment(run_every=CHECK_SECONDS)
+@runs.fragment(every=CHECK_SECONDS)
 def _watch(keys: list[str]) -> None:
     if not all(find_share(key.removeprefix(SHARED)) for key in keys):
         st.rerun()

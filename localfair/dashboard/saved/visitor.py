@@ -7,7 +7,7 @@ import time
 import streamlit as st
 
 from localfair import settings
-from localfair.dashboard import signals
+from localfair.dashboard import runs, signals
 from localfair.dashboard.saved.folder import Folder, remove_all_expired
 from localfair.dashboard.saved.work import Work
 from localfair.dashboard.url import params
@@ -44,7 +44,7 @@ def _follow_new_keys() -> None:
         work().rekeyed.clear()
 
 
-@st.fragment
+@runs.fragment()
 def _hear_from_browser() -> None:
     """A fragment, so that the report interrupts nothing. The page runs again only if it has something new to show."""
     was_unknown = is_unknown()
@@ -71,7 +71,7 @@ def wait_until_known() -> None:
     if is_unknown():
         st.session_state["awaits-browser"] = True
         st.caption("Looking for this browser's work…")
-        st.stop()
+        runs.end_page()
 
 
 def is_unknown() -> bool:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import streamlit as st
 
 from localfair import settings
-from localfair.dashboard import frame
+from localfair.dashboard import frame, runs
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import neutral, params
@@ -123,7 +123,7 @@ def ask_districts(state: State) -> None:
     )
     if districts is None:
         st.info("localfair holds no local plans. Upload one above, or give the number of districts to draw your own.")
-        st.stop()
+        runs.end_page()
 
 
 def offer_starts() -> None:

@@ -39,16 +39,22 @@ def put(**values: object) -> None:
     for name in values:
         st.session_state.get("insisted", {}).pop(name, None)
     new = {name: str(value) for name, value in (st.query_params.to_dict() | values).items() if value is not None}
-    if new != st.query_params.to_dict():
-        st.query_params.from_dict(new)
+    st.session_state["address"] = new
+    restore_address()
+
+
+def restore_address() -> None:
+    """Go back to the parameters that the page last had. A fragment's request may bring older ones, and never newer."""
+    if st.session_state["address"] != st.query_params.to_dict():
+        st.query_params.from_dict(st.session_state["address"])
 
 
 def force_query_param(name: str, value: str) -> None:
     """Set a parameter that the server chose, such as the key of an upload, so that a slow connection cannot undo it.
 
-    Each message from the browser carries its address. One that left before the change arrived, such as a progress
-    bar's, would bring the old value back. `restore_forced_params` mends that. It also carries the old value of the
-    parameter's widget, which would pass for the reader's choice, so the widget gets a new key.
+    Each message from the browser carries its address. One that left before the change arrived, such as a map's,
+    would bring the old value back. `adopt_address` mends that. It also carries the old value of the parameter's
+    widget, which would pass for the reader's choice, so the widget gets a new key.
     """
     old = st.query_params.get(name)
     put(**{name: value})
@@ -56,10 +62,12 @@ def force_query_param(name: str, value: str) -> None:
     st.session_state.setdefault("insisted", {})[name] = (old, value, st.context.url, time.monotonic() + FORCE_SECONDS)
 
 
-def restore_forced_params() -> None:
+def adopt_address() -> None:
+    """At the start of a page, take the browser's parameters as the page's own, but for those lately forced."""
     for name, (old, new, page, deadline) in st.session_state.get("insisted", {}).items():
         if st.query_params.get(name) == old != new and page == st.context.url and time.monotonic() < deadline:
             st.query_params[name] = new
+    st.session_state["address"] = st.query_params.to_dict()
 
 
 def keep_only(*names: str) -> None:

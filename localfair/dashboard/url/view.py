@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from localfair.dashboard import runs
 from localfair.dashboard.data.loading import load_stored_plan
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import areas, neutral
@@ -31,17 +32,17 @@ class Selection:
         """The page ends here, with what to do next, if there is no plan to show."""
         if self.plan_key is None and self.state.area:
             areas.offer_starts()
-            st.stop()
+            runs.end_page()
         if self.plan_key is None:
             st.info("This state comes with no plan. Upload one above, or draw some on the Generate and explore page.")
-            st.stop()
+            runs.end_page()
         plan = load_plan(self.state, self.plan_key)
         if plan.districts == 1:
             st.info(
                 f"{plain(self.state.name)} has a single seat here, so there is only one possible plan and nothing "
                 "to audit. Choose its state senate or house under Plan, or another state."
             )
-            st.stop()
+            runs.end_page()
         return plan
 
     @property

@@ -9,7 +9,7 @@ import streamlit as st
 
 from localfair.audit.comparison import complaint_changes
 from localfair.audit.plan_audit import Audit, audit_plan
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads
 from localfair.dashboard.panels.editor import communities, component, fixing, results_column, saving
@@ -146,7 +146,7 @@ def _news(view: Selection, shown: _Shown, flaws: Flaws) -> dict[str, Any]:
     }
 
 
-@st.fragment
+@runs.fragment()
 def show(view: Selection) -> None:
     """A stroke runs only this again, and not the whole page."""
     with st.container(key="workspace"), frame.explained():
