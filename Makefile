@@ -18,7 +18,7 @@ run: .venv/runnable
 	$(BIN)/localfair $(ARGS)
 
 test: setup node_modules/axe-core
-	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	LOCALFAIR_OFFLINE=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 quick: setup
 	LOCALFAIR_OFFLINE=1 $(BIN)/python $(QUICK) $(ARGS)

@@ -17,12 +17,20 @@ from localfair.sources.states import load_state
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 
+FRUGAL_SCRIPTS = "--js-flags=--max-opt=1 --min-semi-space-size=64 --max-semi-space-size=64 --initial-old-space-size=512"
+"""A test's pages are too short-lived to repay optimising their scripts or collecting their garbage."""
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Tests that need a browser or real data are slow, as are those marked so by hand."""
+    """Tests that need a browser or real data are slow, as are those marked so by hand.
+
+    Files that use a browser go first, so that no worker is left alone with a long one at the end.
+    """
+    in_browser = {item.path for item in items if "chromium" in item.fixturenames}
+    items.sort(key=lambda item: item.path not in in_browser)
     for item in items:
         if {"chromium", "shared"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
@@ -37,7 +45,12 @@ def absent(reason):
 
 @pytest.fixture(scope="session", autouse=True)
 def home(tmp_path_factory):
+    """Each worker has its own, but they share the prepared states, which are slow to make."""
     folder = tmp_path_factory.mktemp("home")
+    if os.environ.get("PYTEST_XDIST_WORKER") and os.name == "posix":
+        (prepared := tmp_path_factory.getbasetemp().parent / "prepared").mkdir(exist_ok=True)
+        (folder / "cache").mkdir()
+        (folder / "cache/prepared").symlink_to(prepared)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LOCALFAIR_HOME", str(folder))
         patch.setenv("LOCALFAIR_OFFLINE", "1")
@@ -103,7 +116,7 @@ def chromium():
         absent("needs Chromium on the PATH, or its path in CHROMIUM")
     with (
         sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=chromium_path(), args=FLAGS) as browser,
+        playwright.chromium.launch(executable_path=chromium_path(), args=[*FLAGS, FRUGAL_SCRIPTS]) as browser,
     ):
         yield browser
 
