@@ -18,9 +18,7 @@ def waiting(visit):
     """A visitor who watches a progress bar. In the page, `late` is one of the bar's requests."""
     visitor = visit("_stcore/health")
     visitor.page.add_init_script(RECORD)
-    visitor.open("explore?state=DEMO&plans=30&seed=5").see("No group was found in").settle()
-    visitor.page.get_by_role("spinbutton", name="Number of plans").fill("50000")
-    visitor.press("Generate").see("Drawing 50,000 neutral plans")
+    visitor.open("explore?state=DEMO&plans=50000&seed=5").see("Drawing 50,000 neutral plans")
     count = visitor.page.evaluate("sent.length")
     visitor.page.wait_for_function(f"sent.length > {count + 2}")
     visitor.page.evaluate("window.late = sent.at(-1)")

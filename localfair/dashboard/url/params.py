@@ -53,12 +53,10 @@ def force_query_param(name: str, value: str) -> None:
     """Set a parameter that the server chose, such as the key of an upload, so that a slow connection cannot undo it.
 
     Each message from the browser carries its address. One that left before the change arrived, such as a map's,
-    would bring the old value back. `adopt_address` mends that. It also carries the old value of the parameter's
-    widget, which would pass for the reader's choice, so the widget gets a new key.
+    would bring the old value back. `adopt_address` mends that.
     """
     old = st.query_params.get(name)
     put(**{name: value})
-    st.session_state.setdefault("widget-keys", {})[name] = f"param-{name}-{time.monotonic_ns()}"
     st.session_state.setdefault("insisted", {})[name] = (old, value, st.context.url, time.monotonic() + FORCE_SECONDS)
 
 
@@ -132,10 +130,23 @@ class AllBut:
 def bound(
     name: str, value: object, write: Callable[[Any], object] = lambda value: value, clears: Iterable[str] = ()
 ) -> dict[str, Any]:
-    """The arguments that make a widget show `value` and write its changes to the URL."""
-    key = st.session_state.get("widget-keys", {}).get(name, f"param-{name}")
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: put(**dict.fromkeys(clears) | {name: write(st.session_state[key])})}
+    """The arguments that make a widget show `value` and write its changes to the URL.
+
+    If the value has changed by other means than the widget, the widget gets a new key. A late message from the browser
+    still carries the old value, which would otherwise pass for the reader's choice.
+    """
+    shown = st.session_state.setdefault("bound-widgets", {})
+    key, last = shown.get(name, (f"param-{name}", value))
+    if last != value:
+        key = f"param-{name}-{time.monotonic_ns()}"
+    shown[name], st.session_state[key] = (key, value), value
+
+    def changed() -> None:
+        if shown[name][0] == key:
+            shown[name] = (key, st.session_state[key])
+            put(**dict.fromkeys(clears) | {name: write(st.session_state[key])})
+
+    return {"key": key, "on_change": changed}
 
 
 def pick(
