@@ -25,6 +25,7 @@ def covered(estimates: list[Estimate]) -> list[bool]:
 
 def main() -> None:
     hits: dict[str, list[bool]] = {"enacted plans' ranks": [], "neutral plans' ranks": [], "shares with no group": []}
+    hits |= {"enacted plans' seat ranks": [], "neutral plans' seat ranks": []}
     for code, keys in PLANS.items():
         state = lf.load_state(code)
         ensembles = [lf.generate_ensemble(state, seed=seed) for seed in SEEDS]
@@ -34,6 +35,9 @@ def main() -> None:
         neutral: list[bool] = []
         for index, all_findings in enumerate(zip(*by_seed)):
             ranks = [findings.rank for findings in all_findings]
+            seat_ranks = [findings.expected.lower for findings in all_findings]
+            if len({rank.share for rank in seat_ranks}) > 1:  # Beyond every neutral plan would be a free pass too.
+                hits[f"{'enacted' if index < len(keys) else 'neutral'} plans' seat ranks"] += covered(seat_ranks)
             if not any(findings.severity for findings in all_findings):
                 continue  # With no group under any seed, every rank is 0: that would be a free pass.
             if index < len(keys):
