@@ -16,17 +16,19 @@ from browser import FLAGS, Visitor, chromium_path, server
 
 VERDICT = "We tried"
 HOT_SPOTS = "come up most often"
-OUTLINED = ':not([data-outlines="0"])[data-outlines]'
 STOPWATCH = f"""
 window.times = {{}};
 if (window === top) setInterval(() => {{
   const maps = [...document.querySelectorAll("iframe")].map((frame) => frame.contentDocument);
-  if (!maps.some((map) => map?.querySelector('#map_div{OUTLINED}'))) return;
-  times.complaints ??= performance.now() / 1000;
-  if (document.body.textContent.includes("{VERDICT}")) times.finding ??= performance.now() / 1000;
+  const painted = maps.map((map) => map?.querySelector("#map_div[data-paints]")).find(Boolean);
+  if (!painted) return;
+  const isFinal = document.body.textContent.includes("{VERDICT}");
+  if (isFinal || Number(painted.dataset.outlines)) times.complaints ??= performance.now() / 1000;
+  if (isFinal) times.finding ??= performance.now() / 1000;
 }}, 50);
 """
 """The page times itself: a driver's own polling can be half a second late, or more while charts load."""
+PATIENCE_SECONDS = 600
 REST_SECONDS = 3
 """Long enough for the last visitor's browser to finish drawing. All ten share the server's cores."""
 PAINTS = "(box) => Number(box.dataset.paints)"
@@ -42,7 +44,8 @@ def first_visit(browser: Any, address: str, code: str) -> tuple[float, float]:
     """Seconds from opening the page to the first complaints on the map, and to the finding."""
     visitor = Visitor(browser, address)
     visitor.page.add_init_script(STOPWATCH)
-    visitor.open(f"?state={code}").see(VERDICT).map(ready=OUTLINED)
+    visitor.page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    visitor.open(f"?state={code}").see(VERDICT).map()
     times = visitor.page.wait_for_function("() => window.times.finding && window.times").json_value()
     visitor.close()
     return times["complaints"], times["finding"]
@@ -86,7 +89,7 @@ def repaint(browser: Any) -> None:
         page.on("websocket", listen)
         page.on("response", lambda response: received.append(int(response.headers.get("content-length", 0))))
         for query in ("election=2016-president", "plan=congress-2022&election=2016-president", ""):
-            visitor.open(f"?state=PA&{query}").see(VERDICT).settle()
+            visitor.open(f"?state=PA&map=complaints&{query}").see(VERDICT).settle()
         box = visitor.map()
         box.locator(".leaflet-control-zoom-in").click()
         page.wait_for_timeout(1000)
