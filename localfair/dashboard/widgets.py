@@ -24,8 +24,7 @@ from localfair.wording.facts import AuditFacts
 from localfair.wording.finding import Headline
 
 FINDING_HEADINGS = (wording.COMPLAINTS, wording.SEATS)
-FINDING_WIDTH = 215
-"""Pixels for the longest finding. A table would size the column by its first rows."""
+LETTER_PIXELS, CELL_PADDING, WIDEST_COLUMN = 6.5, 24, 360
 COLUMN_HELP = {
     audit_tables.AS_BAD: "How many in 100 neutral plans do as badly on complaints, or worse. Fewer is worse.",
     audit_tables.SEVERITY: words.TERMS["severity"],
@@ -143,12 +142,27 @@ def _digits(shares: pd.Series) -> int:
     return max(map(text.percent_digits, shares.dropna().unique().tolist()), default=1)
 
 
+def text_width(column: pd.Series) -> int:
+    """Pixels for a column's longest text, heading included. A table would size it by a sample of its rows."""
+    letters = max(len(str(cell)) for cell in [column.name, *column])
+    return min(round(LETTER_PIXELS * letters) + CELL_PADDING, WIDEST_COLUMN)
+
+
+def finding_columns(frame: pd.DataFrame) -> dict[str, Any]:
+    """Wide enough that no finding loses its last words, which may be "close call"."""
+    return {
+        heading: st.column_config.Column(width=text_width(frame[heading]), help=COLUMN_HELP.get(heading))
+        for heading in FINDING_HEADINGS
+        if heading in frame
+    }
+
+
 def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: Any) -> Any:
     """A sortable table, with a CSV download in which no cell can run as a formula.
 
     `shares` names further columns to show as percentages.
     """
-    shown, columns = frame.copy(), {}
+    shown, columns = frame.copy(), finding_columns(frame)
     for heading, kind in frame.dtypes.items():
         form = None
         if heading in (*audit_tables.SHARES, *shares):
@@ -157,9 +171,8 @@ def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: A
             form = "%.3f" if kind.kind == "f" else "localized"
         if form:
             columns[heading] = st.column_config.NumberColumn(format=form, help=COLUMN_HELP.get(heading))
-        else:
-            width = FINDING_WIDTH if heading in FINDING_HEADINGS else None
-            columns[heading] = st.column_config.Column(width=width, help=COLUMN_HELP.get(heading))
+        elif heading not in columns:
+            columns[heading] = st.column_config.Column(help=COLUMN_HELP.get(heading))
     event = st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **extra)
     download_table(frame, name, "Download this table (CSV)", type="tertiary")
     return event

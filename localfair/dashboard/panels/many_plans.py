@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -172,7 +173,7 @@ def _show_table(table: PlanTable) -> list[int]:
     event = st.dataframe(
         shown,
         hide_index=True,
-        column_config=_columns(table),
+        column_config=_columns(table, shown),
         placeholder="–",
         height=ROW_HEIGHT * (1 + min(len(table.rows), MOST_ROWS_SHOWN)) + 3,
         key=f"plans-{hash(tuple(row.name for row in table.rows))}",
@@ -200,13 +201,13 @@ def _explain(table: PlanTable, tuned: bool) -> None:
             results.offer_more_plans(table.ensemble, type="tertiary", key="more-for-table")
 
 
-def _columns(table: PlanTable) -> dict[str, Any]:
+def _columns(table: PlanTable, shown: pd.DataFrame) -> dict[str, Any]:
     numbers = {
         heading: st.column_config.NumberColumn(format=form, help=widgets.COLUMN_HELP.get(heading))
         for heading, form in many_plans.formats(table).items()
     }
-    findings = dict.fromkeys(widgets.FINDING_HEADINGS, st.column_config.Column(width=widgets.FINDING_WIDTH))
-    return {"Plan": st.column_config.Column(pinned=True), **findings, **numbers}
+    names = st.column_config.Column(pinned=True, width=widgets.text_width(shown["Plan"]))
+    return {"Plan": names, **widgets.finding_columns(shown), **numbers}
 
 
 def _show_ticked(view: Selection, audits: dict[str, Audit]) -> None:

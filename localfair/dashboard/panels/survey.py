@@ -128,12 +128,13 @@ def _results(survey: Survey, rows: Rows) -> None:
     if not ordered:
         return
     widgets.aside("Click a tile, or tick a row, to open that state's audit. Click a heading to sort.")
+    shown = survey_tables.survey_table(ordered)
     columns = {
-        **dict.fromkeys(widgets.FINDING_HEADINGS, st.column_config.Column(width=widgets.FINDING_WIDTH)),
+        **widgets.finding_columns(shown),
         audit_tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[audit_tables.AS_BAD]),
     }
     ticked = st.dataframe(
-        survey_tables.survey_table(ordered),
+        shown,
         hide_index=True,
         column_config=columns,
         placeholder="–",
