@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MAP_PIXELS = 860
+_MAP_PIXELS = 1060
 
 
 @dataclass(frozen=True)

@@ -20,5 +20,5 @@ def button(audit: Audit) -> None:
         download("Download the page to embed", lambda: embed_html(audit), name, type="primary")
         say("Put it on your site, and paste this into your story:")
         title = escape(f"Local fairness: {subject(outcome)}")
-        frame = f'<iframe src="{name}" title="{title}" style="width: 100%; height: 860px; border: 0"></iframe>'
+        frame = f'<iframe src="{name}" title="{title}" style="width: 100%; height: 1060px; border: 0"></iframe>'
         st.code(frame, language=None, wrap_lines=True)
