@@ -56,5 +56,5 @@ with frame.page(
     added = library.add_state(made)
     if added != key:
         params.keep_only("c", "plans", "seed")
-    params.force_query_param("state", added)
+    params.put(state=added)
     st.rerun()

@@ -44,7 +44,8 @@ PAGES = {file: title for pages in SECTIONS.values() for file, title in pages.ite
 _FILES = {title: file for file, title in PAGES.items()}
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 
-unofficial.ignore_fragments_of_left_pages()
+unofficial.ignore_requests_of_left_pages()
+unofficial.keep_answers_to_uploads()
 
 
 def link(title: str, label: str | None = None, **changes: object) -> None:

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 from streamlit import runtime
 from streamlit.components.v1 import declare_component
 from streamlit.proto.ClientState_pb2 import ClientState
+from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -25,12 +26,27 @@ def is_connected(session: str) -> bool:
     return runtime.exists() and runtime.get_instance().is_active_session(session)
 
 
-@cache
-def ignore_fragments_of_left_pages() -> None:
-    """From now on, drop a fragment's request if it names the page that the reader has just clicked away from.
+def is_back_or_forward() -> bool:
+    """Whether the browser's Back or Forward button set off this run of the page."""
+    context = get_script_run_ctx()
+    return bool(context and context.is_history_navigation)
 
-    The browser names that page until the new one arrives. Streamlit would clear the screen for it and then draw only
-    the fragment, which leaves the tab blank.
+
+def keep_answers_to_uploads() -> None:
+    """From now on, a new run of a page spares the unsent message that tells the browser where to put dropped files.
+
+    Streamlit would discard it with the last run's output, and the upload would never start.
+    """
+    forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
+
+
+@cache
+def ignore_requests_of_left_pages() -> None:
+    """From now on, drop a request from the page that the reader has just clicked away from.
+
+    The browser names that page until the new one arrives. For a widget, such as a map, Streamlit would go back to it.
+    For a fragment it would clear the screen and draw only the fragment, which leaves the tab blank. A link or the
+    Back button sends no widget's value, so the reader can still return.
     """
     request_rerun = AppSession.request_rerun
     left: WeakKeyDictionary[AppSession, str | None] = WeakKeyDictionary()
@@ -38,7 +54,7 @@ def ignore_fragments_of_left_pages() -> None:
     def unless_left(self: AppSession, client_state: ClientState | None) -> None:
         if client_state:
             asked, shown = client_state.page_script_hash, self._pages_manager.current_page_script_hash
-            if client_state.fragment_id and asked == left.get(self):
+            if asked == left.get(self) and (client_state.fragment_id or client_state.widget_states.widgets):
                 return
             left[self] = shown if not client_state.fragment_id and asked not in ("", shown) else None
         request_rerun(self, client_state)

@@ -1,6 +1,10 @@
-"""On a slow connection, a progress bar's request to run again can arrive after the page has changed under it."""
+"""On a slow connection, a request to run again can arrive after the page has changed under it."""
+
+import importlib
 
 import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 
 RECORD = """const { send } = WebSocket.prototype;
 window.sent = [];
@@ -40,3 +44,37 @@ def test_it_does_not_blank_a_page_that_now_ends_above_the_bar(waiting):
     assert not waiting.page.get_by_role("progressbar").count()
     waiting.page.go_back()
     waiting.press("Cancel").see("Cancelled.")
+
+
+@pytest.fixture
+def in_county(visit):
+    """A visitor who has just chosen a county. In the page, `late` is that request, with the address from before it."""
+    visitor = visit("_stcore/health")
+    visitor.page.add_init_script(RECORD)
+    visitor.open("compare?state=DEMO&plans=250&compare=many&plan=cracked").see("not a ranking").settle()
+    visitor.choose("County or city", "Alder County").see("How many districts does Alder County").settle()
+    visitor.page.evaluate("window.late = sent.find((data) => new TextDecoder().decode(data).includes('Alder County'))")
+    return visitor
+
+
+def test_an_old_address_does_not_undo_a_choice_but_the_back_button_does(in_county):
+    in_county.page.evaluate("sendLate(late)")
+    assert "How many districts does Alder County" in in_county.settle().settle().text()
+    assert (in_county.param("area"), in_county.param("plan")) == ("Alder County", None)
+    in_county.page.go_back()
+    assert in_county.see("not a ranking").param("plan") == "cracked"
+
+
+def test_a_widget_does_not_bring_back_the_page_that_was_left(in_county):
+    link = in_county.page.get_by_test_id("stSidebar").get_by_role("link", name="My plans")
+    link.evaluate("(link) => { window.following = late; link.click(); }")
+    assert "Nothing here yet" in in_county.see("Nothing here yet").settle().text()
+    in_county.go("Compare").see("How many districts does Alder County")
+
+
+def test_a_new_run_keeps_the_answer_that_an_upload_waits_for():
+    importlib.import_module("localfair.dashboard.frame")
+    queue, answer = ForwardMsgQueue(), ForwardMsg(file_urls_response={"response_id": "drop"})
+    queue.enqueue(answer)
+    queue.clear(retain_lifecycle_msgs=True)
+    assert queue.flush() == [answer]

@@ -8,7 +8,7 @@ def page():
 
     params.adopt_address()
     if st.button("Upload"):
-        params.force_query_param("plan", "own-1")
+        params.put(plan="own-1")
     st.button("Choose the first again", on_click=params.put, kwargs={"plan": "fair"})
     st.text(st.query_params["plan"])
 
@@ -41,3 +41,21 @@ def test_a_widgets_old_value_does_not_pass_for_the_readers_choice():
     key = app.selectbox[0].key
     assert app.selectbox[0].set_value("complaints").run().selectbox[0].key == key  # So the reader's focus stays.
     assert "complaints" in app.query_params["map"]
+
+
+def page_that_loses_a_menu():
+    import streamlit as st
+
+    from localfair.dashboard.url import params
+
+    params.adopt_address()
+    if not st.query_params.get("empty"):
+        params.pick("map", "Map", {"complaints": "Complaints", "seats": "Seats"}, "seats")
+
+
+def test_the_value_of_a_widget_that_has_left_the_page_does_not_pass_for_a_choice():
+    app = AppTest.from_function(page_that_loses_a_menu, default_timeout=60)
+    late = app.run()._tree.get_widget_states()
+    app.query_params["empty"] = "1"
+    assert not app.run().selectbox
+    assert "map" not in app._run(late).query_params

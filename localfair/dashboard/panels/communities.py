@@ -78,7 +78,7 @@ def _take(state: State, files: Sequence[Upload]) -> None:
     if added:
         own = library.communities(state)
         keys = [key for key in dict.fromkeys([*communities.keys_in_link(), *added]) if key in own]
-        params.force_query_param("communities", "|".join(keys[-communities.MOST_FILES :]))
+        params.put(communities="|".join(keys[-communities.MOST_FILES :]))
     st.rerun()
 
 

@@ -102,7 +102,7 @@ def upload_box(state: State) -> None:
             uploads.discard(UPLOAD)
             name = text.listing([file.name for file in files], 2)
             params.put(rank=None, row=None)
-            params.force_query_param(use, library.add_ensemble(state, ensemble, name))
+            params.put(**{use: library.add_ensemble(state, ensemble, name)})
             st.rerun()
     runs.end_page()
 

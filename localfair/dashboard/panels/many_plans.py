@@ -122,7 +122,7 @@ def _take(state: State, files: Sequence[Upload]) -> None:
     dropped.keys |= dict.fromkeys(added)
     if listed := st.query_params.get("rows"):
         rows = list(dict.fromkeys([*listed.split("|"), *added]))
-        params.force_query_param("rows", "|".join(rows) if len(rows) <= MOST_PLANS else "")
+        params.put(rows="|".join(rows) if len(rows) <= MOST_PLANS else "")
     uploads.discard(BOX)
     st.rerun()
 

@@ -114,8 +114,7 @@ def take_plans(state: State, files: Sequence[Upload]) -> None:
                 keys.append(library.add_plan(state, reading.plan, reading))
     if keys and len(keys) == len(groups):
         discard(PLAN_BOX)
-        params.put(group=None)
-        params.force_query_param("plan", keys[0])
+        params.put(plan=keys[0], group=None)
         st.rerun()
 
     def carry_on() -> None:

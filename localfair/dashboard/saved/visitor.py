@@ -39,7 +39,7 @@ def _follow_new_keys() -> None:
     """Keep the address on the visitor's work, if it was saved under another key than it was made with."""
     for name, key in st.query_params.to_dict().items():
         if key in work().rekeyed:
-            params.force_query_param(name, work().rekeyed[key])
+            params.put(**{name: work().rekeyed[key]})
     if not work().unsaved:
         work().rekeyed.clear()
 

@@ -104,8 +104,7 @@ def offer_ground(error: OtherGround, upload: str) -> None:
     pressed.remove(asking)
     if area:
         _taken_from_uploads()[area.key] = area
-    params.put(**dict.fromkeys(_CLEARS))
-    params.force_query_param("area", area.key if area else WHOLE_STATE)
+    params.put(**dict.fromkeys(_CLEARS) | {"area": area.key if area else WHOLE_STATE})
     st.rerun()
 
 

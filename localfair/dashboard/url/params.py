@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from localfair.dashboard import unofficial
+
 Number = TypeVar("Number", int, float)
 
 NEUTRAL = ("plans", "districts", "epsilon", "seed", "steps", "burn_in", "chains", "ensemble")
@@ -26,7 +28,8 @@ CARRIED = (
     *COMMUNITIES,
 )
 """These follow the reader from page to page. The rest belong to one page."""
-FORCE_SECONDS = 10
+LATE_SECONDS = 10
+"""How long after a change the browser may still send the address from before it."""
 
 
 def carried(**changes: object) -> dict[str, str]:
@@ -36,11 +39,13 @@ def carried(**changes: object) -> dict[str, str]:
 
 def put(**values: object) -> None:
     """Set parameters; None removes one."""
-    for name in values:
-        st.session_state.get("insisted", {}).pop(name, None)
-    new = {name: str(value) for name, value in (st.query_params.to_dict() | values).items() if value is not None}
-    st.session_state["address"] = new
-    restore_address()
+    adopt_address()
+    old = st.query_params.to_dict()
+    new = {name: str(value) for name, value in (old | values).items() if value is not None}
+    if new != old:
+        st.session_state["replaced-addresses"].append((st.context.url, old, time.monotonic() + LATE_SECONDS))
+        st.session_state["address"] = new
+        restore_address()
 
 
 def restore_address() -> None:
@@ -49,23 +54,23 @@ def restore_address() -> None:
         st.query_params.from_dict(st.session_state["address"])
 
 
-def force_query_param(name: str, value: str) -> None:
-    """Set a parameter that the server chose, such as the key of an upload, so that a slow connection cannot undo it.
-
-    Each message from the browser carries its address. One that left before the change arrived, such as a map's,
-    would bring the old value back. `adopt_address` mends that.
-    """
-    old = st.query_params.get(name)
-    put(**{name: value})
-    st.session_state.setdefault("insisted", {})[name] = (old, value, st.context.url, time.monotonic() + FORCE_SECONDS)
-
-
 def adopt_address() -> None:
-    """At the start of a page, take the browser's parameters as the page's own, but for those lately forced."""
-    for name, (old, new, page, deadline) in st.session_state.get("insisted", {}).items():
-        if st.query_params.get(name) == old != new and page == st.context.url and time.monotonic() < deadline:
-            st.query_params[name] = new
-    st.session_state["address"] = st.query_params.to_dict()
+    """Take the browser's parameters as the page's own, unless they are ones that the page has just replaced.
+
+    Each message from the browser carries its address. One that left before a change arrived, such as a map's,
+    would undo that change. The Back button asks for an old address on purpose.
+    """
+    replaced = [
+        (page, address, deadline)
+        for page, address, deadline in st.session_state.get("replaced-addresses", ())
+        if page == st.context.url and time.monotonic() < deadline and not unofficial.is_back_or_forward()
+    ]
+    st.session_state["replaced-addresses"] = replaced
+    asked = st.query_params.to_dict()
+    if any(address == asked for _, address, _ in replaced):
+        restore_address()
+    else:
+        st.session_state["address"] = asked
 
 
 def keep_only(*names: str) -> None:
@@ -142,9 +147,11 @@ def bound(
     shown[name], st.session_state[key] = (key, value), value
 
     def changed() -> None:
-        if shown[name][0] == key:
-            shown[name] = (key, st.session_state[key])
-            put(**dict.fromkeys(clears) | {name: write(st.session_state[key])})
+        # Streamlit also calls this when a late message repeats the value of a widget that has left the page.
+        if shown[name][0] == key and (chosen := st.session_state[key]) != shown[name][1]:
+            shown[name] = (key, chosen)
+            adopt_address()
+            put(**dict.fromkeys(clears) | {name: write(chosen)})
 
     return {"key": key, "on_change": changed}
 

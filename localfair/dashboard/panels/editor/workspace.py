@@ -74,7 +74,7 @@ def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
     elif strokes:
         if author not in copies:
             copies[author] = saving.start(setting, shown.plan, strokes)
-        params.force_query_param("plan", copies[author])
+        params.put(plan=copies[author])
         st.rerun()
 
 
