@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
@@ -106,12 +107,19 @@ def _tiles(survey: Survey, rows: Rows) -> None:
     st.html(tile_map.tiles_html(rows, lambda code: f"./?{urlencode(_audit_link(survey, rows.get(code), code))}"))
 
 
+def _table(ordered: list[SurveyRow], **extra: Any) -> Any:
+    shown = survey_tables.survey_table(ordered)
+    columns = {
+        **widgets.finding_columns(shown),
+        audit_tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[audit_tables.AS_BAD]),
+    }
+    return st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **extra)
+
+
 def _so_far(survey: Survey, rows: Rows) -> None:
     widgets.aside(f"{len(rows)} of {len(catalogue.listings())} states are done.")
     _tiles(survey, rows)
-    st.dataframe(
-        survey_tables.survey_table(survey_tables.worst_first([*rows.values()])), hide_index=True, placeholder="–"
-    )
+    _table(survey_tables.worst_first([*rows.values()]))
 
 
 def _results(survey: Survey, rows: Rows) -> None:
@@ -128,20 +136,7 @@ def _results(survey: Survey, rows: Rows) -> None:
     if not ordered:
         return
     widgets.aside("Click a tile, or tick a row, to open that state's audit. Click a heading to sort.")
-    shown = survey_tables.survey_table(ordered)
-    columns = {
-        **widgets.finding_columns(shown),
-        audit_tables.AS_BAD: st.column_config.NumberColumn(format="%g", help=widgets.COLUMN_HELP[audit_tables.AS_BAD]),
-    }
-    ticked = st.dataframe(
-        shown,
-        hide_index=True,
-        column_config=columns,
-        placeholder="–",
-        height=600,
-        on_select="rerun",
-        selection_mode="single-row",
-    )
+    ticked = _table(ordered, height=600, on_select="rerun", selection_mode="single-row")
     for index in ticked.selection.rows:
         row = ordered[index]
         frame.go("Check a plan", **dict.fromkeys(params.CARRIED) | _audit_link(survey, row, row.code))
