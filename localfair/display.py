@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MAP_PIXELS = 1060
+EMBED_PIXELS = 1060
+"""The height of a frame that shows the embedded map with its credit and cautions."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class InteractiveMap:
     def _repr_html_(self) -> str:
         return (
             f'<div><iframe title="{escape(self.title)}" srcdoc="{escape(self.page)}" sandbox="allow-scripts" '
-            f'style="width:100%;height:{_MAP_PIXELS}px;border:0"></iframe></div>'
+            f'style="width:100%;height:{EMBED_PIXELS}px;border:0"></iframe></div>'
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:

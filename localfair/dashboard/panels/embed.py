@@ -6,6 +6,7 @@ import streamlit as st
 
 from localfair.audit.plan_audit import Audit
 from localfair.dashboard.widgets import download, file_name, say
+from localfair.display import EMBED_PIXELS
 from localfair.figures.documents.embed import embed_html
 from localfair.wording.finding import subject
 
@@ -20,5 +21,6 @@ def button(audit: Audit) -> None:
         download("Download the page to embed", lambda: embed_html(audit), name, type="primary")
         say("Put it on your site, and paste this into your story:")
         title = escape(f"Local fairness: {subject(outcome)}")
-        frame = f'<iframe src="{name}" title="{title}" style="width: 100%; height: 1060px; border: 0"></iframe>'
+        style = f"width: 100%; height: {EMBED_PIXELS}px; border: 0"
+        frame = f'<iframe src="{name}" title="{title}" style="{style}"></iframe>'
         st.code(frame, language=None, wrap_lines=True)

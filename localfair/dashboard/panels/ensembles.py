@@ -101,8 +101,7 @@ def upload_box(state: State) -> None:
         else:
             uploads.discard(UPLOAD)
             name = text.listing([file.name for file in files], 2)
-            params.put(rank=None, row=None)
-            params.put(**{use: library.add_ensemble(state, ensemble, name)})
+            params.put(**{"rank": None, "row": None, use: library.add_ensemble(state, ensemble, name)})
             st.rerun()
     runs.end_page()
 

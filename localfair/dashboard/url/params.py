@@ -150,7 +150,7 @@ def bound(
         # Streamlit also calls this when a late message repeats the value of a widget that has left the page.
         if shown[name][0] == key and (chosen := st.session_state[key]) != shown[name][1]:
             shown[name] = (key, chosen)
-            adopt_address()
+            adopt_address()  # `clears` may read the address before `put` has checked it.
             put(**dict.fromkeys(clears) | {name: write(chosen)})
 
     return {"key": key, "on_change": changed}
