@@ -8,8 +8,8 @@ import sys
 import numpy as np
 from common import PAPER_STATES, empty_home, measured, report
 
-from localfair.audit.candidates import candidates_of
-from localfair.audit.plan_groups import find_groups
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.plan.plan_groups import find_groups
 from localfair.drawing.draw import draw_plans
 from localfair.drawing.repair import repair_plan
 from localfair.drawing.result import Drawing

@@ -7,7 +7,7 @@ from common import ROOT, SHARED, report, with_california
 
 import localfair as lf
 from localfair import text
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.model import Plan, State
 from localfair.sources import catalogue, states
 from localfair.wording import finding, seats

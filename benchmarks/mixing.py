@@ -3,8 +3,8 @@
 import numpy as np
 from common import empty_home, report
 
-from localfair.audit.ranking import rank_plans
-from localfair.audit.trust import diagnose, traces
+from localfair.audit.ensemble.ranking import rank_plans
+from localfair.audit.ensemble.trust import diagnose, traces
 from localfair.sampling.diagnostics import by_chain, mixing
 from localfair.sampling.runner import generate_ensemble
 from localfair.sources.states import load_state

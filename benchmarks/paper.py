@@ -11,7 +11,7 @@ import numpy as np
 from common import PAPER_STATES, SHARED, empty_home, measured, report
 
 import localfair as lf
-from localfair.audit.ranking import PAPER_THRESHOLDS, Ranking
+from localfair.audit.ensemble.ranking import PAPER_THRESHOLDS, Ranking
 from localfair.model import Ensemble, Outcome, State
 from localfair.stress.floors import ensemble_compactness
 from localfair.stress.tree_audit import tree_groups

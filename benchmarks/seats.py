@@ -5,7 +5,7 @@ from dataclasses import replace
 from common import SHARED, empty_home, measured, report, with_california
 
 import localfair as lf
-from localfair.audit import seats
+from localfair.audit.plan import seats
 from localfair.metrics.tallies import tally
 from localfair.progress import in_parallel
 

@@ -23,9 +23,9 @@ _HOMES = {
     "metrics.table": ("plan_metrics",),
     "sampling.criteria": ("Criteria",),
     "sampling.runner": ("generate_ensemble",),
-    "audit.plan_audit": ("audit_plan",),
-    "audit.ranking": ("rank_plans",),
-    "audit.trust": ("diagnose",),
+    "audit.plan.plan_audit": ("audit_plan",),
+    "audit.ensemble.ranking": ("rank_plans",),
+    "audit.ensemble.trust": ("diagnose",),
     "stress.runner": ("stress_test",),
     "drawing.draw": ("draw_plans",),
     "drawing.repair": ("repair_plan",),
@@ -35,9 +35,9 @@ _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 
 # Type checkers and editors cannot follow `__getattr__`, so they see the same names as imports.
 if TYPE_CHECKING:
-    from localfair.audit.plan_audit import audit_plan as audit_plan
-    from localfair.audit.ranking import rank_plans as rank_plans
-    from localfair.audit.trust import diagnose as diagnose
+    from localfair.audit.ensemble.ranking import rank_plans as rank_plans
+    from localfair.audit.ensemble.trust import diagnose as diagnose
+    from localfair.audit.plan.plan_audit import audit_plan as audit_plan
     from localfair.drawing.draw import draw_plans as draw_plans
     from localfair.drawing.repair import repair_plan as repair_plan
     from localfair.errors import Cancelled as Cancelled

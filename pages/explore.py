@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from localfair import text
-from localfair.audit.plan_ranks import share_without_complaint
-from localfair.audit.ranking import PAPER_THRESHOLDS
+from localfair.audit.ensemble.ranking import PAPER_THRESHOLDS
+from localfair.audit.plan.plan_ranks import share_without_complaint
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import downloads, ensembles, selection

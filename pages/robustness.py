@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from localfair import text
-from localfair.audit import robustness
+from localfair.audit.comparing import robustness
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import selection

@@ -15,7 +15,7 @@ def test_any_change_to_the_library_or_its_catalogue_moves_every_entry(tmp_path, 
     monkeypatch.setattr(cache, "_running_code", lambda: cache.source_digest(package, catalogue))
     entries = [cache.entry("test", 1)]
     assert entries == [installed]
-    for path in (package / "audit/ranking_kernels.py", package / "text.py", catalogue / "states.toml"):
+    for path in (package / "audit/ensemble/ranking_kernels.py", package / "text.py", catalogue / "states.toml"):
         path.write_text(path.read_text("utf-8") + "# An edit.\n", "utf-8")
         entries.append(cache.entry("test", 1))
     assert len(set(entries)) == 4

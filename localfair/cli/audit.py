@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> options.Output:
     from localfair.audit.groups import threshold
-    from localfair.audit.plan_audit import audit_plan
+    from localfair.audit.plan.plan_audit import audit_plan
     from localfair.cli import inputs
     from localfair.metrics.comparable import blaming_the_plan
     from localfair.metrics.table import plan_metrics

@@ -9,8 +9,8 @@ from localfair.cli.audit import add_shared
 from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
-    from localfair.audit.many_plans import PlanTable
-    from localfair.audit.plan_audit import Audit
+    from localfair.audit.comparing.many_plans import PlanTable
+    from localfair.audit.plan.plan_audit import Audit
     from localfair.formats.many_plans import Unread
     from localfair.model import Plan, State
 
@@ -27,8 +27,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> options.Output:
     from localfair import storage
+    from localfair.audit.comparing.many_plans import audit_each, usual_districts
     from localfair.audit.groups import threshold
-    from localfair.audit.many_plans import audit_each, usual_districts
     from localfair.cli import inputs
     from localfair.figures.tables import community_tables, many_plans
     from localfair.formats.export import table_csv

@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> options.Output:
-    from localfair.audit.trust import diagnose
+    from localfair.audit.ensemble.trust import diagnose
     from localfair.cli import inputs
 
     state = inputs.state_of(arguments)

@@ -111,8 +111,8 @@ def _aligned(rows: list[tuple[str, str]]) -> list[str]:
 
 
 def _describe_ensemble(state: "State", ensemble: "Ensemble", *remarks: str) -> options.Output:
-    from localfair.audit.candidates import candidates_of
-    from localfair.audit.trust import comparison_notes
+    from localfair.audit.ensemble.candidates import candidates_of
+    from localfair.audit.ensemble.trust import comparison_notes
     from localfair.cli.inputs import note_lines
 
     candidates = candidates_of(state, ensemble)

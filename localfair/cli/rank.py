@@ -18,8 +18,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> options.Output:
     from localfair import text
+    from localfair.audit.ensemble.ranking import rank_plans
     from localfair.audit.groups import threshold
-    from localfair.audit.ranking import rank_plans
     from localfair.cli import inputs
     from localfair.wording import baseline
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates
+from localfair.audit.ensemble.candidates import Candidates
 from localfair.compiled import kernel
 from localfair.drawing.watched import WatchedComplaints
 from localfair.model import Balance

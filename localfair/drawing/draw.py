@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from localfair import text
-from localfair.audit.comparison import moved
+from localfair.audit.comparing.comparison import moved
 from localfair.compiled import stream
 from localfair.drawing.result import Drawing, Proposal
 from localfair.drawing.run import DraftPlan, Goal, Run

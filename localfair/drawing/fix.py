@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import SAME_COMPLAINT, Group
 from localfair.compiled import stream
 from localfair.drawing.anneal import MOST_PENALTIES, Objective, Weights, recombine, refine

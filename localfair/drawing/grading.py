@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from localfair.audit.candidates import candidates_of
-from localfair.audit.plan_audit import Audit, audit_plan
-from localfair.audit.plan_groups import find_groups
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.plan.plan_audit import Audit, audit_plan
+from localfair.audit.plan.plan_groups import find_groups
 from localfair.drawing.result import Drawing, TradeoffPoint
 from localfair.drawing.task import Task
 from localfair.metrics.table import plan_metrics

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.drawing.task import Task
 from localfair.metrics.soundness import detached
 from localfair.metrics.table import plan_metrics

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from localfair.audit.ensemble.trust import feasibility_notes
 from localfair.audit.groups import threshold
-from localfair.audit.trust import feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Election, Ensemble, Plan, State
 from localfair.model.tuning import is_among

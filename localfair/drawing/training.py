@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble.candidates import candidates_of
 from localfair.drawing.anneal import Weights
 from localfair.drawing.complaint_pool import ComplaintPool, as_candidates, unhappy_voters
 from localfair.drawing.task import Task

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from functools import cache
 from importlib import resources
 from typing import Any, Literal
-from weakref import WeakKeyDictionary
 
 import msgspec
 import numpy as np
 import shapely
 
 from localfair.geography.projection import LONLAT, project_xy
+from localfair.memo import remembered
 from localfair.model import Place, State
 
 CREDIT = "City and county names: GeoNames (CC BY 4.0)."
@@ -26,7 +26,6 @@ PART_OF_CITY = 2
 WELL_KNOWN_AT_HOME, WELL_KNOWN_ABROAD, BETTER_KNOWN = 250_000, 1_000_000, 5
 """Readers may take a town for a namesake with this many people, if that is this many times as large."""
 _QUARTERS = ("North ", "South ", "East ", "West ")
-_surroundings: WeakKeyDictionary[State, np.ndarray] = WeakKeyDictionary()
 
 Weighted = tuple[np.ndarray, np.ndarray]
 """Some precincts, and the weight of each in naming them."""
@@ -85,19 +84,21 @@ def surroundings(state: State) -> np.ndarray:
 
     This is a gravity model: among the places in reach, the one with the most people for its squared distance.
     """
-    if state not in _surroundings:
-        nearest, pull = np.full(state.size, -1), np.zeros(state.size)
-        if state.shapes and state.places:
-            x, y = box_centres(state, np.arange(state.size))
-            near = 1 if state.area else 3  # Kilometres. Within a county, a city must not swallow its suburbs.
-            for index, place in enumerate(state.places):
-                km = np.hypot(x - place.x, y - place.y) / 1000
-                reach = 4 + np.sqrt(place.population / 2000)
-                force = np.where(km <= reach, place.population / (km**2 + near**2), 0)
-                nearest[force > pull] = index
-                pull = np.maximum(pull, force)
-        _surroundings[state] = nearest
-    return _surroundings[state]
+    return remembered(state, "surroundings", None, lambda: _strongest_pull(state))
+
+
+def _strongest_pull(state: State) -> np.ndarray:
+    nearest, pull = np.full(state.size, -1), np.zeros(state.size)
+    if state.shapes and state.places:
+        x, y = box_centres(state, np.arange(state.size))
+        near = 1 if state.area else 3  # Kilometres. Within a county, a city must not swallow its suburbs.
+        for index, place in enumerate(state.places):
+            km = np.hypot(x - place.x, y - place.y) / 1000
+            reach = 4 + np.sqrt(place.population / 2000)
+            force = np.where(km <= reach, place.population / (km**2 + near**2), 0)
+            nearest[force > pull] = index
+            pull = np.maximum(pull, force)
+    return nearest
 
 
 def precincts_around(state: State, place: int) -> list[int]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from localfair import cache, storage
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble.candidates import candidates_of
 from localfair.metrics.comparable import why_not_comparable
 from localfair.model import Election, Ensemble, Outcome, State
 from localfair.progress import Progress, in_parallel, parts, silent

@@ -7,11 +7,11 @@ So one more node, the exterior, is joined to the border, and both the group and 
 import threading
 from collections import Counter
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
 
+from localfair.memo import remembered
 from localfair.metrics.compactness import outer_lengths
 from localfair.model import Graph, State
 
@@ -188,13 +188,10 @@ def _lay_out(state: State) -> CellGraph:
     )
 
 
-_known: WeakKeyDictionary[State, CellGraph] = WeakKeyDictionary()
 _laying_out = threading.Lock()
 
 
 def cell_graph_of(state: State) -> CellGraph:
     """The state's cell graph, which is laid out once, however many threads ask."""
     with _laying_out:
-        if state not in _known:
-            _known[state] = _lay_out(state)
-        return _known[state]
+        return remembered(state, "cells", None, lambda: _lay_out(state))

@@ -2,11 +2,11 @@
 
 import math
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from localfair.errors import LocalFairError
+from localfair.memo import remembered
 from localfair.metrics.compactness import district_scores
 from localfair.model import Ensemble, State
 
@@ -22,20 +22,17 @@ class Compactness(NamedTuple):
     median: float
 
 
-_known: WeakKeyDictionary[Ensemble, tuple[str, Compactness]] = WeakKeyDictionary()
-
-
 def ensemble_compactness(state: State, ensemble: Ensemble) -> Compactness | None:
     """The least, mean and median score of the ensemble's districts, or None for a state without shapes."""
     ensemble.require_state(state)
-    if state.measures is None:
+    if (measures := state.measures) is None:
         return None
-    known = _known.get(ensemble)
-    if known is None or known[0] != state.measures.fingerprint:
-        scores = district_scores(state.measures, ensemble.assignments, ensemble.districts)
-        summary = Compactness(float(scores.min()), float(scores.mean()), float(np.median(scores)))
-        known = _known[ensemble] = state.measures.fingerprint, summary
-    return known[1]
+
+    def measure() -> Compactness:
+        scores = district_scores(measures, ensemble.assignments, ensemble.districts)
+        return Compactness(float(scores.min()), float(scores.mean()), float(np.median(scores)))
+
+    return remembered(ensemble, "compactness of districts", measures.fingerprint, measure)
 
 
 def checked_floor(state: State, floor: float | None) -> float:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates
-from localfair.audit.plan_groups import find_groups
+from localfair.audit.ensemble.candidates import Candidates
+from localfair.audit.plan.plan_groups import find_groups
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Outcome, State
 from localfair.progress import Progress, part, silent

@@ -4,11 +4,11 @@ from itertools import islice, takewhile
 
 import numpy as np
 
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.ensemble.trust import feasibility_notes
 from localfair.audit.groups import Group, distinct_complaints, threshold
-from localfair.audit.plan_groups import find_groups
-from localfair.audit.reversible import reversal_notes
-from localfair.audit.trust import feasibility_notes
+from localfair.audit.plan.plan_groups import find_groups
+from localfair.audit.plan.reversible import reversal_notes
 from localfair.errors import LocalFairError
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State

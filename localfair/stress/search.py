@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates
+from localfair.audit.ensemble.candidates import Candidates
 from localfair.audit.groups import Group, deviating_group, strongest_first
 from localfair.compiled import stream
 from localfair.errors import LocalFairError

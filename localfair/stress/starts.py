@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates
+from localfair.audit.ensemble.candidates import Candidates
 from localfair.compiled import kernel
 from localfair.model import Outcome
 from localfair.stress.cells import CellGraph, cell_graph_of

@@ -10,9 +10,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from localfair import settings
+from localfair.audit.ensemble.ranking import rank_plans
 from localfair.audit.groups import Group, threshold
-from localfair.audit.plan_audit import Audit
-from localfair.audit.ranking import rank_plans
+from localfair.audit.plan.plan_audit import Audit
 from localfair.errors import LocalFairError
 from localfair.model import BLUE, RED, Balance, Graph, Outcome, State
 from localfair.progress import Progress, in_parallel, part, parts, silent

@@ -6,8 +6,8 @@ from dataclasses import astuple
 from pathlib import Path
 
 from localfair import cache, settings, storage
-from localfair.audit.comparison import moved_people
-from localfair.audit.plan_audit import Audit, audit_plan
+from localfair.audit.comparing.comparison import moved_people
+from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan, State
 from localfair.notes import warnings_among

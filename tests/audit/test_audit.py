@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from planfiles import reference_plan
 
 from localfair import Ensemble, LocalFairError, audit_plan, enacted_plan, generate_ensemble, rank_plans
-from localfair.audit import comparison, robustness
-from localfair.audit.candidates import candidates_of
+from localfair.audit.comparing import comparison, robustness
+from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import deviating_group
 from localfair.geography.places import name_of
 from localfair.model import Balance, Outcome

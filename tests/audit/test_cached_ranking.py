@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from localfair import generate_ensemble
-from localfair.audit.ensemble_scores import Question, scores_of
+from localfair.audit.ensemble.ensemble_scores import Question, scores_of
 
 
 def test_the_same_plans_without_their_chains_are_resampled_afresh(demo, tmp_path, monkeypatch):

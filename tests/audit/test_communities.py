@@ -16,7 +16,7 @@ from grids import drawn_plan, grid_state
 from planfiles import delimited
 
 import localfair as lf
-from localfair.audit.communities import CommunityCounts
+from localfair.audit.plan.communities import CommunityCounts
 from localfair.figures.documents.embed import embed_html
 from localfair.figures.documents.report import report_html
 from localfair.formats.opening.uploads import Upload

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from planfiles import reference_plan
 
 import localfair as lf
-from localfair.audit import resampling
-from localfair.audit.candidates import candidates_of
-from localfair.audit.ranking_kernels import EXCESS_SCALE
+from localfair.audit.ensemble import resampling
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.ensemble.ranking_kernels import EXCESS_SCALE
 from localfair.model import Ensemble, Plan
 from localfair.notes import warnings_among
 from localfair.wording import words

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import localfair as lf
-from localfair.audit.comparison import covering_complaint, moved_people
-from localfair.audit.many_plans import audit_each
+from localfair.audit.comparing.comparison import covering_complaint, moved_people
+from localfair.audit.comparing.many_plans import audit_each
 from localfair.figures.charts.chart_data import chart_table
 from localfair.figures.charts.chart_svg import chart_svg
 from localfair.figures.tables import many_plans

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import localfair as lf
-from localfair.audit import comparison
-from localfair.audit.reversible import reversible_districts
+from localfair.audit.comparing import comparison
+from localfair.audit.plan.reversible import reversible_districts
 from localfair.figures.tables.audit_tables import district_table
 from localfair.model import Ensemble, Outcome, Plan
 from localfair.model.pieces import Pieces, Splits

@@ -13,7 +13,7 @@ import pytest
 import shapely
 from grids import grid_state
 
-from localfair.audit.plan_audit import audit_plan
+from localfair.audit.plan.plan_audit import audit_plan
 from localfair.errors import LocalFairError
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes, ensemble_of_plans, read_ensemble, write_ensemble

@@ -7,7 +7,7 @@ from conftest import ROOT
 from grids import grid_state
 
 import localfair as lf
-from localfair.audit.demographics import count_districts
+from localfair.audit.plan.demographics import count_districts
 from localfair.metrics.demographics import district_shares, districts_above
 from localfair.model import Outcome, Plan, native
 from localfair.model.pieces import Pieces

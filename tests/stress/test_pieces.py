@@ -9,7 +9,7 @@ import pytest
 from contests import hole_free, split_contest, strength_of, true_best
 from grids import drawn_plan, feasible_districts, grid_state
 
-from localfair.audit.candidates import Candidates
+from localfair.audit.ensemble.candidates import Candidates
 from localfair.model import Ensemble, Outcome
 from localfair.model.pieces import Pieces
 from localfair.stress.proof import proves_fair, upper_bound

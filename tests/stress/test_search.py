@@ -9,7 +9,7 @@ from grids import drawn_plan, feasible_districts, grid_state, network
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from localfair.audit.candidates import Candidates, candidates_of
+from localfair.audit.ensemble.candidates import Candidates, candidates_of
 from localfair.audit.groups import distinct_complaints
 from localfair.errors import LocalFairError
 from localfair.metrics.compactness import polsby_popper

@@ -10,7 +10,7 @@ from grids import drawn_plan, grid_state
 
 from localfair import settings
 from localfair.audit.groups import deviating_group
-from localfair.audit.plan_audit import audit_plan
+from localfair.audit.plan.plan_audit import audit_plan
 from localfair.errors import Cancelled, LocalFairError
 from localfair.metrics.compactness import polsby_popper
 from localfair.model import Ensemble

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from localfair import audit_plan
-from localfair.audit.ranking import rank_plans
+from localfair.audit.ensemble.ranking import rank_plans
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Outcome
 from localfair.stress.knapsack import fill_tables, table_starts

@@ -9,7 +9,7 @@ from findings import expected, ranked, wins
 from grids import drawn_plan, grid_state
 
 from localfair import text
-from localfair.audit.trust import Diagnostics
+from localfair.audit.ensemble.trust import Diagnostics
 from localfair.model import Ensemble, Outcome
 from localfair.model.findings import Seats
 from localfair.wording import finding, robustness, seats, spread, words

@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from localfair import settings
-from localfair.audit.plan_audit import Audit, audit_plan
-from localfair.audit.ranking import Ranking, rank_plans
-from localfair.audit.second_baseline import SecondBaseline, audit_against, second_baseline
-from localfair.audit.trust import Diagnostics, diagnose
+from localfair.audit.comparing.second_baseline import SecondBaseline, audit_against, second_baseline
+from localfair.audit.ensemble.ranking import Ranking, rank_plans
+from localfair.audit.ensemble.trust import Diagnostics, diagnose
+from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.dashboard import widgets
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.url import neutral, params

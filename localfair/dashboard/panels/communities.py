@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import streamlit as st
 
 from localfair import text
-from localfair.audit.communities import CommunityCounts
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.communities import CommunityCounts
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads, maps, uploads

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from localfair.audit.demographics import count_districts
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.demographics import count_districts
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard import widgets
 from localfair.figures.tables import demographic_tables
 from localfair.wording import baseline

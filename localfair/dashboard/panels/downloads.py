@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.jobs import results
 from localfair.dashboard.url import communities
 from localfair.dashboard.widgets import download, file_name, plain

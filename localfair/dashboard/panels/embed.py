@@ -4,7 +4,7 @@ from html import escape
 
 import streamlit as st
 
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.widgets import download, file_name, say
 from localfair.display import EMBED_PIXELS
 from localfair.figures.documents.embed import embed_html

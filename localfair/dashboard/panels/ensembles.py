@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from localfair import settings, text
-from localfair.audit.plan_audit import audit_plan
+from localfair.audit.plan.plan_audit import audit_plan
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import criteria_form, maps, uploads

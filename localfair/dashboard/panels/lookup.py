@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.url import communities, params
 from localfair.dashboard.widgets import say
 from localfair.geography.places import precincts_around

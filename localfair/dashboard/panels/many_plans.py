@@ -9,8 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from localfair import text
-from localfair.audit.many_plans import PlanTable, audit_each, usual_districts
-from localfair.audit.plan_audit import Audit
+from localfair.audit.comparing.many_plans import PlanTable, audit_each, usual_districts
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import two_plans, uploads

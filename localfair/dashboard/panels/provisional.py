@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import Group, distinct_complaints
-from localfair.audit.plan_groups import find_groups
-from localfair.audit.seats import compare_seats, ensemble_votes
+from localfair.audit.plan.plan_groups import find_groups
+from localfair.audit.plan.seats import compare_seats, ensemble_votes
 from localfair.dashboard import runs, unofficial, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.jobs.background import Job

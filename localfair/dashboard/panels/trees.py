@@ -3,7 +3,7 @@
 import streamlit as st
 
 from localfair import text
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard import widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import maps

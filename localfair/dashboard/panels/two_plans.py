@@ -6,8 +6,8 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from localfair.audit import comparison
-from localfair.audit.plan_audit import Audit
+from localfair.audit.comparing import comparison
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import communities, demographics, maps

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import streamlit as st
 
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import params
 from localfair.metrics.communities import Division

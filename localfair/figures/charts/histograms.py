@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from localfair import text
-from localfair.audit.ranking import Ranking, lowest
+from localfair.audit.ensemble.ranking import Ranking, lowest
 from localfair.model import Election
 from localfair.wording import seats, spread
 from localfair.wording.words import TERMS

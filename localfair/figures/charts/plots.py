@@ -9,9 +9,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from localfair import text
+from localfair.audit.ensemble.ranking import Ranking
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
-from localfair.audit.ranking import Ranking
+from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
 from localfair.figures.charts.histograms import Histogram, Metric
 from localfair.metrics.seats import blue_shares

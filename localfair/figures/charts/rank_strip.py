@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
 from localfair.metrics.seats import expected_seats
 from localfair.wording import baseline, finding, seats, words

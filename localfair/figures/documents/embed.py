@@ -13,7 +13,7 @@ import js_lib_leaflet
 from markupsafe import Markup
 
 from localfair import storage
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.errors import LocalFairError
 from localfair.figures.charts import rank_strip
 from localfair.figures.maps import live_map, scenes

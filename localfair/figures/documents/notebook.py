@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.display import InteractiveMap
 from localfair.errors import LocalFairError
 from localfair.figures.documents import summaries

@@ -3,7 +3,7 @@
 import shlex
 
 from localfair import text
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.sources.provenance import provenance
 from localfair.sources.states import enacted_plans, listing_of
 from localfair.stress.result import StressTest

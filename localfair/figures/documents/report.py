@@ -13,8 +13,8 @@ import pandas as pd
 from markupsafe import Markup
 
 from localfair import storage, text
-from localfair.audit.plan_audit import Audit
-from localfair.audit.second_baseline import audit_against, second_baseline
+from localfair.audit.comparing.second_baseline import audit_against, second_baseline
+from localfair.audit.plan.plan_audit import Audit
 from localfair.errors import LocalFairError
 from localfair.figures.charts import histograms, plots, rank_strip
 from localfair.figures.charts.chart_svg import chart_svg

@@ -8,10 +8,10 @@ from html import escape
 import numpy as np
 
 from localfair import text
+from localfair.audit.ensemble.ranking import Ranking
+from localfair.audit.ensemble.trust import Diagnostics
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
-from localfair.audit.ranking import Ranking
-from localfair.audit.trust import Diagnostics
+from localfair.audit.plan.plan_audit import Audit
 from localfair.drawing.result import Drawing
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.notes import remarks_among, warnings_among

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from localfair import text
-from localfair.audit.ranking import Ranking
+from localfair.audit.ensemble.ranking import Ranking
 from localfair.geography.places import name_of
 from localfair.model import Election, State
 

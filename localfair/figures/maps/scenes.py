@@ -10,7 +10,7 @@ import shapely
 
 from localfair import text
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
 from localfair.model import Election, Outcome, Plan, State
 from localfair.wording import baseline, words

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from localfair import text
+from localfair.audit.comparing.robustness import ElectionResult
+from localfair.audit.ensemble.ranking import Ranking
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
-from localfair.audit.ranking import Ranking
-from localfair.audit.robustness import ElectionResult
+from localfair.audit.plan.plan_audit import Audit
 from localfair.figures.charts.histograms import METRICS
 from localfair.metrics import soundness
 from localfair.metrics.compactness import district_scores

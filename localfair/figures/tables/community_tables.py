@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from localfair.audit.communities import CommunityCounts
+from localfair.audit.plan.communities import CommunityCounts
 from localfair.wording import baseline
 from localfair.wording import communities as wording
 

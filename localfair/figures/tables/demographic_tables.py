@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from localfair.audit.demographics import count_districts
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.demographics import count_districts
+from localfair.audit.plan.plan_audit import Audit
 from localfair.metrics.demographics import district_shares
 from localfair.wording import baseline
 from localfair.wording import demographics as wording

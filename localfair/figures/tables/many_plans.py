@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from localfair import text
-from localfair.audit.many_plans import AUDITED, PlanRow, PlanTable
+from localfair.audit.comparing.many_plans import AUDITED, PlanRow, PlanTable
 from localfair.figures import palette
 from localfair.figures.charts import plots
 from localfair.figures.tables.audit_tables import AS_BAD

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.cache import digest
 from localfair.dashboard import widgets
 from localfair.dashboard.jobs import results, waiting

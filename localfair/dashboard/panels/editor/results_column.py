@@ -6,9 +6,9 @@ from html import escape
 
 import streamlit as st
 
-from localfair.audit.comparison import counterpart
+from localfair.audit.comparing.comparison import counterpart
 from localfair.audit.groups import Group
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard import widgets
 from localfair.drawing.flaws import Flaws
 from localfair.model import Plan

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from localfair.audit.comparison import complaint_changes
-from localfair.audit.plan_audit import Audit, audit_plan
+from localfair.audit.comparing.comparison import complaint_changes
+from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import downloads

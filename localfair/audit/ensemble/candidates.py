@@ -6,8 +6,8 @@ import numpy as np
 
 from localfair import limits
 from localfair.audit.groups import is_connected
-from localfair.audit.memo import remembered
 from localfair.compiled import kernel
+from localfair.memo import remembered
 from localfair.model import Balance, Ensemble, State
 from localfair.progress import in_batches, in_parallel
 

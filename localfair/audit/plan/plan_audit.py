@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from localfair import display
-from localfair.audit import demographics, frames, seats
-from localfair.audit.candidates import candidates_of
-from localfair.audit.communities import CommunityCounts
-from localfair.audit.ensemble_scores import THRESHOLDS
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.ensemble.ensemble_scores import THRESHOLDS
+from localfair.audit.ensemble.ranking import Ranking, rank_plans
+from localfair.audit.ensemble.trust import comparison_notes
 from localfair.audit.groups import NONE_FOUND, UNFAIR, Group, distinct_complaints, threshold, with_complaints_named
-from localfair.audit.plan_groups import aggrieved_voters, group_counts, groups_by_candidate
-from localfair.audit.plan_ranks import avoidable_share, rank_among
-from localfair.audit.ranking import Ranking, rank_plans
-from localfair.audit.reversible import reversal_notes
-from localfair.audit.trust import comparison_notes
+from localfair.audit.plan import demographics, frames, seats
+from localfair.audit.plan.communities import CommunityCounts
+from localfair.audit.plan.plan_groups import aggrieved_voters, group_counts, groups_by_candidate
+from localfair.audit.plan.plan_ranks import avoidable_share, rank_among
+from localfair.audit.plan.reversible import reversal_notes
 from localfair.metrics.soundness import missing_votes_notes, soundness_notes
 from localfair.model import Election, Ensemble, Outcome, Plan, State
 from localfair.model.communities import Communities

@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import Group, deviating_group, distinct_complaints
-from localfair.audit.plan_audit import Audit, audit_plan
-from localfair.audit.plan_groups import aggrieved_voters, find_groups
+from localfair.audit.plan.plan_audit import Audit, audit_plan
+from localfair.audit.plan.plan_groups import aggrieved_voters, find_groups
 from localfair.model import BLUE, Election, Outcome
 from localfair.model.findings import Findings
 from localfair.progress import Progress, part, silent

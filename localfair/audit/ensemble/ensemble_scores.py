@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from localfair import cache, storage
-from localfair.audit import resampling
-from localfair.audit.candidates import candidates_of
-from localfair.audit.groups import threshold
-from localfair.audit.memo import remembered
-from localfair.audit.ranking_kernels import (
+from localfair.audit.ensemble import resampling
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.ensemble.ranking_kernels import (
     BAR_SCALE,
     CANDIDATE_BITS,
     WORDS,
@@ -19,9 +17,11 @@ from localfair.audit.ranking_kernels import (
     plans_per_word,
     score_block,
 )
-from localfair.audit.runs import runs_of
-from localfair.audit.seats import ensemble_votes
+from localfair.audit.ensemble.runs import runs_of
+from localfair.audit.groups import threshold
+from localfair.audit.plan.seats import ensemble_votes
 from localfair.errors import LocalFairError
+from localfair.memo import remembered
 from localfair.model import Election, Ensemble, State
 from localfair.progress import Progress, in_parallel, silent
 

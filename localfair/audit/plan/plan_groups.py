@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from localfair.audit.candidates import Candidates
+from localfair.audit.ensemble.candidates import Candidates
+from localfair.audit.ensemble.ranking_kernels import excess
+from localfair.audit.ensemble.resampling import RESAMPLES
 from localfair.audit.groups import Group, deviating_group, threshold
-from localfair.audit.ranking_kernels import excess
-from localfair.audit.resampling import RESAMPLES
 from localfair.model import Outcome
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from localfair.audit.plan_audit import Audit, audit_plan
+from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.progress import Progress, part, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.recipe import Recipe

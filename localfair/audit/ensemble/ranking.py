@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from localfair import text
-from localfair.audit.candidates import candidates_of
-from localfair.audit.ensemble_scores import THRESHOLDS, Question, Scores, scores_of
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.ensemble.ensemble_scores import THRESHOLDS, Question, Scores, scores_of
+from localfair.audit.ensemble.ranking_kernels import EXCESS_SCALE
+from localfair.audit.ensemble.trust import comparison_notes, feasibility_notes
 from localfair.audit.groups import threshold
-from localfair.audit.ranking_kernels import EXCESS_SCALE
-from localfair.audit.trust import comparison_notes, feasibility_notes
 from localfair.errors import LocalFairError
 from localfair.model import Election, Ensemble, State
 from localfair.model.findings import Standing

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from localfair.audit.resampling import RESAMPLES
-from localfair.audit.runs import Runs
+from localfair.audit.ensemble.resampling import RESAMPLES
+from localfair.audit.ensemble.runs import Runs
 from localfair.compiled import inline, kernel
 from localfair.sampling import lanes
 from localfair.sampling.lanes import WIDTH

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from localfair.audit.memo import remembered
+from localfair.memo import remembered
 from localfair.metrics.demographics import Counts, DistrictCount, districts_above, usual_ranges
 from localfair.model import Ensemble, Outcome
 from localfair.model.demographics import UNIVERSES

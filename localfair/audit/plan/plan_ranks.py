@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from localfair.audit import resampling
-from localfair.audit.candidates import candidates_of
+from localfair.audit.ensemble import resampling
+from localfair.audit.ensemble.candidates import candidates_of
+from localfair.audit.ensemble.ranking import Ranking, standing_among
+from localfair.audit.ensemble.ranking_kernels import EXCESS_SCALE
 from localfair.audit.groups import Group
-from localfair.audit.plan_groups import severity_totals
-from localfair.audit.ranking import Ranking, standing_among
-from localfair.audit.ranking_kernels import EXCESS_SCALE
-from localfair.audit.seats import compare_seats
+from localfair.audit.plan.plan_groups import severity_totals
+from localfair.audit.plan.seats import compare_seats
 from localfair.metrics.comparable import why_not_comparable
 from localfair.model import BLUE, Ensemble, Outcome
 from localfair.model.findings import Estimate, Findings, Seats

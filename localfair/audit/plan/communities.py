@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from localfair.audit.memo import remembered
+from localfair.memo import remembered
 from localfair.metrics.communities import CommunityGrid, Division, NeutralDivisions, grid_of
 from localfair.metrics.homes import Residents, residents
 from localfair.model import Ensemble, Plan, State

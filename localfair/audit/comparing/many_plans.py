@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from localfair.audit.comparison import moved_people
-from localfair.audit.plan_audit import Audit, audit_plan
-from localfair.audit.ranking import Ranking, rank_plans
-from localfair.audit.trust import comparison_notes
+from localfair.audit.comparing.comparison import moved_people
+from localfair.audit.ensemble.ranking import Ranking, rank_plans
+from localfair.audit.ensemble.trust import comparison_notes
+from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.formats.many_plans import Unread

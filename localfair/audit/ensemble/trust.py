@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from localfair.audit.candidates import PLANS_TOGETHER, candidates_of
-from localfair.audit.ensemble_scores import Question, Scores, scores_of
-from localfair.audit.memo import remembered
-from localfair.audit.resampling import known_chains
+from localfair.audit.ensemble.candidates import PLANS_TOGETHER, candidates_of
+from localfair.audit.ensemble.ensemble_scores import Question, Scores, scores_of
+from localfair.audit.ensemble.resampling import known_chains
 from localfair.errors import LocalFairError
+from localfair.memo import remembered
 from localfair.metrics.compactness import district_scores
 from localfair.metrics.tallies import tally_cut
 from localfair.model import Election, Ensemble, State

@@ -6,7 +6,7 @@ from scipy.optimize import linear_sum_assignment
 
 from localfair import text
 from localfair.audit.groups import SAME_COMPLAINT, Group, overlap
-from localfair.audit.plan_audit import Audit
+from localfair.audit.plan.plan_audit import Audit
 from localfair.model import Plan, State
 
 _NOBODY = 1e-9

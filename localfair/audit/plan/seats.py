@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from localfair.audit import resampling
+from localfair.audit.ensemble import resampling
 from localfair.geography.places import surroundings
 from localfair.metrics.seats import blue_shares, expected_seats, win_chances
 from localfair.metrics.tallies import precinct_means, tally

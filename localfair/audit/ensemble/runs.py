@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from localfair.audit.candidates import PLANS_TOGETHER, Candidates
+from localfair.audit.ensemble.candidates import PLANS_TOGETHER, Candidates
 from localfair.compiled import kernel
 from localfair.model import Ensemble
 from localfair.progress import in_batches

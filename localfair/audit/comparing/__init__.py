@@ -1,0 +1,1 @@
+"""Audits taken together: of other elections, other neutral plans and other plans."""
