@@ -41,7 +41,7 @@ node_modules/axe-core:
 
 setup: .venv/compiled
 
-.venv/compiled: .venv/installed $(wildcard localfair/compiled.py $(foreach part,model metrics sampling audit stress drawing,localfair/$(part)/*.py))
+.venv/compiled: .venv/installed $(shell grep -rl --include=*.py localfair.compiled localfair)
 	$(BIN)/localfair compile
 	touch $@
 

@@ -1,15 +1,16 @@
 """An edit to anything that a kernel uses must never leave stale machine code."""
 
 import importlib
+import operator
 import sys
 import threading
 from pathlib import Path
 
 import filelock
 import pytest
-from conftest import ROOT
 
 from localfair import compiled, kernel_cache
+from localfair.sampling import lanes
 
 PARTS = """
 from typing import NamedTuple
@@ -63,7 +64,6 @@ def toy(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setattr(kernel_cache, "PACKAGE", folder)
-    monkeypatch.setattr(kernel_cache, "KERNEL_SOURCES", (".",))
     monkeypatch.setattr(compiled, "KERNELS", [])
     yield folder
     kernel_cache.folder.cache_clear()
@@ -110,10 +110,22 @@ def test_an_edit_after_the_import_does_not_get_the_old_code_filed_under_it(toy):
     assert [run(running), run()] == [(11_111, False), (12_111, False)]
 
 
-def test_a_damaged_file_is_compiled_again(toy):
+def test_an_edit_to_what_a_kernel_does_not_use_compiles_nothing(toy):
+    run()
+    edit(toy, "def callee():\n", 'def callee():\n    """A docstring."""\n')
+    run()
+    edit(toy, "STEP = 10", "# A comment.\nUNUSED = 5\nSTEP = 10")
+    edit(toy, '"""A docstring."""', '"""Another."""\n    # A comment.')
+    assert run() == (11_111, True)
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda old: old[:100], lambda old: old[:1000] + bytes(4096) + old[5096:]], ids=["cut", "zeroed"]
+)
+def test_a_damaged_file_is_compiled_again(toy, damage):
     run()
     for path in toy.rglob("*.nbc"):
-        path.write_bytes(path.read_bytes()[:100])
+        path.write_bytes(damage(path.read_bytes()))
     assert [run(), run()] == [(11_111, False), (11_111, True)]
 
 
@@ -121,7 +133,7 @@ def test_a_kernel_that_another_process_is_compiling_is_waited_for(toy):
     caller, done = imported(), threading.Event()
     run(caller)
     waiter = threading.Thread(target=lambda: (run(), done.set()))
-    with filelock.FileLock(Path(caller.total.stats.cache_path, "caller.total-lock")):
+    with filelock.FileLock(Path(caller.total.stats.cache_path, "toy.caller.total.lock")):
         waiter.start()
         assert not done.wait(0.5)
     assert done.wait(60)
@@ -132,11 +144,11 @@ def test_a_full_disk_does_not_stop_a_kernel(toy, monkeypatch):
         raise OSError(28, "No space left on device")
 
     caller = imported()
-    monkeypatch.setattr("os.replace", no_room)
+    monkeypatch.setattr(Path, "write_bytes", no_room)
     assert run(caller) == (11_111, False)
 
 
-def test_every_kernel_lies_in_the_source_that_is_hashed():
-    package = ROOT / "localfair"
-    compiling = [path for path in package.rglob("*.py") if "from localfair.compiled import" in path.read_text("utf-8")]
-    assert {path.relative_to(package).parts[0] for path in compiling} - {"cli"} <= set(kernel_cache.KERNEL_SOURCES)
+def test_an_operator_that_is_defined_beside_an_intrinsic_is_part_of_the_hash(monkeypatch):
+    before = kernel_cache.uses_hash(lanes.load)
+    monkeypatch.setitem(lanes._ARITHMETIC, operator.add, "sub")
+    assert kernel_cache.uses_hash(lanes.load) != before
