@@ -1,0 +1,183 @@
+"""The numbered chart of one party's seats in neutral plans, with a plan marked. It is an SVG that needs no script."""
+
+import base64
+import math
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from localfair.figures import palette
+from localfair.wording.seats import amount
+
+WIDTH, MARGIN = 420, 12
+TOP, PLOT_HEIGHT, AXIS_HEIGHT = 22, 96, 36
+"""The bands of the chart from top to bottom, in pixels: the marks' labels, the rows of bars, and the scale."""
+ROW_LABEL_HEIGHT = 17
+MOST_BARS, MOST_TICKS, LEAST_SPAN = 56, 12, 2
+BAR_WIDTHS = (0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20)
+LETTER_WIDTH = 0.54
+"""The width of an average letter, as a share of its font's size."""
+FONT = "Helvetica, Arial, sans-serif"
+
+
+@dataclass(frozen=True)
+class SeatChart:
+    """All figures are the expected seats of `party`, such as "Democrats", out of `districts`."""
+
+    party: str
+    districts: int
+    own: float
+    neutral: Mapping[str, np.ndarray]
+    """A row of bars for each set of plans, by its label. A set that is not drawn yet is empty, and keeps its room."""
+    proportional: float | None = None
+    """The party's share of the vote in seats, where that is to be marked too."""
+
+    @property
+    def measure(self) -> str:
+        return f"Seats that {self.party} can expect, of {self.districts}"
+
+    @property
+    def limits(self) -> tuple[int, int]:
+        """The whole numbers of seats at the ends of the scale."""
+        values = np.concatenate([[self.own, self.proportional or self.own], *self.neutral.values()])
+        low, high = max(math.floor(values.min() - 0.1), 0), min(math.ceil(values.max() + 0.1), self.districts)
+        low = max(min(low, high - LEAST_SPAN), 0)
+        return low, max(high, min(low + LEAST_SPAN, self.districts))
+
+    def bars(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The edges of the bars along the whole scale, and how many of the values fall in each bar."""
+        low, high = self.limits
+        width = next(width for width in BAR_WIDTHS if (high - low) / width <= MOST_BARS)
+        edges = np.round(low + width * np.arange(math.ceil(round((high - low) / width, 6)) + 1), 6)
+        return edges, np.histogram(values, edges)[0]
+
+    def description(self) -> str:
+        """The chart in words, for a screen reader."""
+        spans = [
+            f"{label}: from {amount(values.min())} to {amount(values.max())}."
+            for label, values in self.neutral.items()
+            if len(values)
+        ]
+        return " ".join([f"{self.measure}. This plan: {amount(self.own)}.", *spans])
+
+    def table(self) -> pd.DataFrame:
+        """A row for the plan, and one for each bar that holds any plans."""
+        rows = [("This plan", self.own, self.own, 1)]
+        for label, values in self.neutral.items():
+            edges, counts = self.bars(values)
+            rows += [(label, edges[bar], edges[bar + 1], counts[bar]) for bar in np.flatnonzero(counts)]
+        return pd.DataFrame(rows, columns=["Series", f"{self.measure}: from", f"{self.measure}: to", "Plans"])
+
+    def svg(self, title: str = "", source: str = "", *, shown: int | None = None, marked: bool = True) -> str:
+        """The chart, under its `title` and over its `source` line if it is to stand alone.
+
+        With `shown`, only that many plans of each set are drawn, on the scale of the whole set, so that a series of
+        charts shows them piling up. Without `marked`, the plan itself is left out.
+        """
+        heading, credit = textwrap.wrap(title, 52), textwrap.wrap(source, 98)
+        top, height = 19 * len(heading) + 6 * bool(heading), TOP + PLOT_HEIGHT + AXIS_HEIGHT
+        parts = [_text(line, MARGIN, 16 + 19 * n, 14, bold=True) for n, line in enumerate(heading)]
+        bars, labels = self._rows(shown)
+        parts.append(f'<g transform="translate(0 {top})">{bars}{self._scale()}{self._marks(marked)}{labels}</g>')
+        parts += [_text(line, MARGIN, top + height + 10 * n, 8) for n, line in enumerate(credit, 1)]
+        bottom = top + height + 10 * len(credit) + 6 * bool(credit)
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom}" role="img" font-family="{FONT}">'
+            f'<title>{escape(self.description())}</title><rect width="100%" height="100%" fill="#fff"/>'
+            f"{''.join(parts)}</svg>"
+        )
+
+    def img(self, *, shown: int | None = None, marked: bool = True) -> str:
+        """The chart as an HTML image, for a page that gives the title and source itself."""
+        packed = base64.b64encode(self.svg(shown=shown, marked=marked).encode()).decode()
+        return f'<img class="seat-chart" src="data:image/svg+xml;base64,{packed}" alt="{escape(self.description())}">'
+
+    def _x(self, seats: float) -> float:
+        low, high = self.limits
+        return MARGIN + (WIDTH - 2 * MARGIN) * (seats - low) / (high - low)
+
+    def _rows(self, shown: int | None) -> tuple[str, str]:
+        """The bars of every set, and the sets' labels, each of which stands over its bars and clear of the plan."""
+        bars, labels, height = [], [], PLOT_HEIGHT / len(self.neutral)
+        for row, (label, values) in enumerate(self.neutral.items()):
+            base, (edges, whole) = TOP + (row + 1) * height, self.bars(values)
+            counts, step = self.bars(values[:shown])[1], self._x(edges[1]) - self._x(edges[0])
+            for bar in np.flatnonzero(counts):
+                tall = max((height - ROW_LABEL_HEIGHT - 2) * counts[bar] / whole.max(), 1.5)
+                bars.append(
+                    f'<rect x="{self._x(edges[bar]) + 0.5:.1f}" y="{base - tall:.1f}" width="{step - 1:.1f}" '
+                    f'height="{tall:.1f}" fill="{palette.SHORE}"/>'
+                )
+            bars.append(f'<path d="M{MARGIN} {base:.1f}H{WIDTH - MARGIN}" stroke="{palette.ALL}"/>')
+            middle = self._x(float(np.median(values))) if len(values) else WIDTH / 2
+            start = _beside(self._x(self.own), middle, _width(label, 12))
+            labels.append(_text(label, start, base - height + ROW_LABEL_HEIGHT - 3, 12, halo=True))
+        return "".join(bars), "".join(labels)
+
+    def _scale(self) -> str:
+        (low, high), base = self.limits, TOP + PLOT_HEIGHT
+        step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if (high - low) / step <= MOST_TICKS)
+        parts = [f'<path d="M{MARGIN} {base}H{WIDTH - MARGIN}" stroke="{palette.INK}"/>']
+        for seats in range(low + -low % step, high + 1, step):
+            parts.append(f'<path d="M{self._x(seats):.1f} {base}v4" stroke="{palette.INK}"/>')
+            parts.append(_text(str(seats), self._x(seats), base + 17, 13, anchor="middle", colour=palette.INK))
+        return "".join([*parts, _text(self.measure, WIDTH / 2, base + 32, 12, anchor="middle")])
+
+    def _marks(self, marked: bool) -> str:
+        """A flag on a pole for the plan, and a dashed line for the share of the vote."""
+        if not marked:
+            return ""
+        x, base, label = self._x(self.own), TOP + PLOT_HEIGHT, f"This plan: {amount(self.own)}"
+        width = _width(label, 13) + 10
+        start, parts = min(max(x - width / 2, 0), WIDTH - width), []
+        if self.proportional is not None:
+            at, words = self._x(self.proportional), f"In line with the vote: {amount(self.proportional)}"
+            # The two labels point away from each other, and move along together if one would leave the chart.
+            room = _width(words, 12) + 6
+            if at >= x:
+                start = min(start, WIDTH - width - room)
+                left = min(max(at - room / 2, start + width), WIDTH - room) + 6
+            else:
+                start = max(start, room)
+                left = max(min(at - room / 2, start - room), 0)
+            parts.append(f'<path d="M{at:.1f} 19V{base}" stroke="{palette.MUTED}" stroke-dasharray="3 3"/>')
+            parts.append(_text(words, left, 14, 12))
+        parts.append(f'<path d="M{x:.1f} 19V{base}" stroke="{palette.INK}" stroke-width="2.5"/>')
+        parts.append(f'<circle cx="{x:.1f}" cy="{base}" r="4" fill="{palette.INK}"/>')
+        parts.append(f'<rect x="{start:.1f}" width="{width:.1f}" height="20" rx="3" fill="{palette.INK}"/>')
+        return "".join([*parts, _text(label, start + width / 2, 14.5, 13, anchor="middle", colour="#fff", bold=True)])
+
+
+def _width(words: str, size: float) -> float:
+    return LETTER_WIDTH * size * len(words)
+
+
+def _beside(line: float, middle: float, width: float) -> float:
+    """Where a label starts, if it is centred near `middle` but neither crosses the `line` nor leaves the chart."""
+    centred, last = middle - width / 2, WIDTH - width
+    starts = [max(min(centred, line - 6 - width), 0), min(max(centred, line + 6), last)]
+    clear = [start for start in starts if not start < line < start + width]
+    return min(clear or starts, key=lambda start: abs(start - centred))
+
+
+def _text(
+    words: str,
+    x: float,
+    y: float,
+    size: float,
+    *,
+    anchor: str = "start",
+    colour: str = "",
+    bold: bool = False,
+    halo: bool = False,
+) -> str:
+    style = ' font-weight="700"' * bold + ' stroke="#fff" stroke-width="4" paint-order="stroke"' * halo
+    fill = colour or (palette.INK if bold else palette.MUTED)
+    return (
+        f'<text x="{x:.1f}" y="{y:.1f}" font-size="{size}" text-anchor="{anchor}" fill="{fill}"{style}>'
+        f"{escape(words)}</text>"
+    )
