@@ -20,9 +20,11 @@ UV_VARIABLES = {
     "find-links": "UV_FIND_LINKS",
     "cert": "SSL_CERT_FILE",
     "client-cert": "SSL_CLIENT_CERT",
-    "proxy": "ALL_PROXY",
 }
 """uv reads none of pip's settings, so those that say where packages come from are passed on."""
+SEPARATORS = {"extra-index-url": " ", "trusted-host": " ", "constraint": " ", "find-links": ","}
+"""pip takes these as lists, with any white space between the items. uv splits each at one character."""
+PROXY_VARIABLES = ("ALL_PROXY", "HTTP_PROXY", "HTTPS_PROXY")
 
 
 def pip_settings(listing: str) -> dict[str, str]:
@@ -37,13 +39,19 @@ def pip_settings(listing: str) -> dict[str, str]:
 
 
 def uv_environment(settings: dict[str, str]) -> dict[str, str]:
-    """The variables that make uv look where pip would. Those that the user has set already are left as they are."""
+    """The variables that make uv look where pip would.
+
+    Those that the user has set are left as they are, except that pip's `proxy` overrules theirs, as it does for pip.
+    """
+    settings = settings | {name: SEPARATORS[name].join(settings[name].split()) for name in SEPARATORS.keys() & settings}
     found = {variable: settings[name] for name, variable in UV_VARIABLES.items() if name in settings}
-    if "UV_FIND_LINKS" in found:
-        found["UV_FIND_LINKS"] = ",".join(found["UV_FIND_LINKS"].split())
     if "extra-index-url" in settings:
         found["UV_INDEX_STRATEGY"] = "unsafe-best-match"  # pip's way: the best version in any index.
-    return found | dict(os.environ)
+    found |= os.environ
+    if proxy := settings.get("proxy"):
+        found = {name: value for name, value in found.items() if name.upper() not in (*PROXY_VARIABLES, "NO_PROXY")}
+        found |= dict.fromkeys(PROXY_VARIABLES, proxy)
+    return found
 
 
 def succeeds(*command: str, environment: dict[str, str] | None = None) -> bool:

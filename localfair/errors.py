@@ -1,6 +1,18 @@
 """The errors that localfair raises on purpose. Each message gives the cause and the fix."""
 
+import re
+
 from localfair import text
+
+_FOR_A_TERMINAL = re.compile(r" \((?:on the command line|(?:leave out )?--[a-z]|`localfair )(?:[^()]|\([^()]*\))*\)")
+
+
+def without_flags(message: object) -> str:
+    """An error or a note for a page or a report, which have no command line.
+
+    A message names a flag only in brackets, as in "Choose that column (--id-column).", and reads well without them.
+    """
+    return _FOR_A_TERMINAL.sub("", str(message))
 
 
 class LocalFairError(Exception):

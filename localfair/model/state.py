@@ -175,6 +175,7 @@ class State(Result):
             if len(key.blue) != self.size:
                 raise LocalFairError(f"{key.title} is not an election of {self.name}. Use one of its own.")
             return key
+        key = key and self.election_key(key)
         if key and key not in self.elections:
             where = f" in release {self.release} of its data" if self.release else ""
             raise LocalFairError(
@@ -192,6 +193,19 @@ class State(Result):
         blue = (2 * total * election.blue + election.voters) // np.maximum(2 * election.voters, 1)
         note = f"Each precinct's vote shares are scaled up to its {BASES[basis]}, as if all had voted alike."
         return replace(election, blue=blue, red=total - blue, basis=basis, notes=(*election.notes, note))
+
+    def election_key(self, asked: str) -> str:
+        """The key under which the election `asked` is listed, which is usually `asked` itself.
+
+        An average's key can understate its years. It is listed once, and also answers to a key made of the years in
+        its title, or of its key's first year and its title's last.
+        """
+        for key, election in self.elections.items():
+            first, last = election.title[:4], election.title[5:9]
+            spellings = (f"{first}-{last}-composite", f"{key[:4]}-{last}-composite")
+            if key.endswith("-composite") and asked in spellings and asked not in self.elections:
+                return key
+        return asked
 
     @cached_property
     def _unchosen_election(self) -> Election:

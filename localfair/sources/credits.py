@@ -26,22 +26,30 @@ def _suppliers_by_year(credits: str) -> dict[int, list[str]]:
     return found
 
 
+def _years(state: State, election: Election) -> list[int]:
+    """The year of a race. For an average, the years of the state's races in the span that its title gives."""
+    if not election.key.endswith("-composite"):
+        return [int(year) for year in re.findall(r"^\d{4}\b", election.key)]
+    span = [int(year) for year in re.findall(r"\b\d{4}\b", election.title)]
+    held = {int(key[:4]) for key in state.elections if re.match(r"\d{4}-\D", key)}
+    known = held.union(span, _suppliers_by_year(state.credits))
+    return sorted(year for year in known if span and span[0] <= year <= span[-1])
+
+
 def suppliers(state: State, election: Election) -> tuple[str, ...]:
     """Who the state's licence says supplied the votes: for an average of races, those of all its years."""
     by_year = _suppliers_by_year(state.credits)
-    if not (years := re.match(r"(\d{4})(?:-(\d{4}))?\b", election.key)):
-        return ()
-    first = last = int(years[1])
-    if years[2]:  # Maryland's "2016–2022" has no votes of 2022, and does have those of 2024.
-        last = min((year for year in by_year if year >= int(years[2])), default=int(years[2]))
-    return tuple(dict.fromkeys(name for year in sorted(by_year) if first <= year <= last for name in by_year[year]))
+    return tuple(dict.fromkeys(name for year in _years(state, election) for name in by_year.get(year, ())))
 
 
 def votes_credit(state: State, election: Election) -> str:
-    names = suppliers(state, election)
+    """The sentence that names an election and its suppliers, and any year for which the licence names none."""
+    names, by_year = suppliers(state, election), _suppliers_by_year(state.credits)
     supplied = f", from {text.listing(names, len(names))}" if names else ""
     scaled = "" if election.basis == "votes" else f", scaled to {election.noun}"
-    return f"Votes: {election.title}{scaled}{supplied}."
+    unnamed = [year for year in _years(state, election) if year not in by_year and DAVES in state.credits]
+    gap = f"; the licence names no supplier for {text.listing(unnamed)}" if unnamed else ""
+    return f"Votes: {election.title}{scaled}{supplied}{gap}."
 
 
 def credit(state: State, election: Election | None = None) -> str:

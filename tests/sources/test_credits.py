@@ -25,13 +25,26 @@ LICENCE = """For Dave's Redistricting.\r
     [
         ("2020-president", ("Tally Society (TS)",)),
         ("2016-2020-composite", ("Poll Club", "Tally Society (TS)")),
-        ("2018-2022-composite", ("Tally Society (TS)", "The <Daily> Count")),
+        ("2018-2024-composite", ("Tally Society (TS)", "The <Daily> Count")),
         ("2018-senate", ()),
         ("mayor", ()),
     ],
 )
 def test_the_supplier_is_that_of_the_elections_years(demo, key, expected):
-    assert credits.suppliers(replace(demo, credits=LICENCE), replace(demo.election(), key=key)) == expected
+    election = replace(demo.election(), key=key, title=key)
+    assert credits.suppliers(replace(demo, credits=LICENCE), election) == expected
+
+
+def test_an_average_is_credited_by_its_title_and_a_missing_supplier_is_said(demo):
+    state = replace(demo, credits=LICENCE)
+    average = replace(demo.election(), key="2016-2022-composite", title="2018–2024 average")
+    assert credits.votes_credit(state, average) == (
+        "Votes: 2018–2024 average, from Tally Society (TS) and The <Daily> Count; "
+        "the licence names no supplier for 2018."
+    )
+    senate = replace(demo.election(), key="2022-senate", title="2022 Senate")
+    assert credits.votes_credit(state, senate) == "Votes: 2022 Senate; the licence names no supplier for 2022."
+    assert credits.votes_credit(demo, senate) == "Votes: 2022 Senate."
 
 
 def test_a_newer_table_of_votes_overrules_the_precincts_licence(demo):

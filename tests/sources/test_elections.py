@@ -15,6 +15,7 @@ from localfair.sources.precincts.elections import Race, Returns, election_of
         ("E_22_TREAS", "TX", "Treasurer 2022", "2022-treasurer", "2022 comptroller"),
         ("E_21_SEN_SPECROFF", "GA", "", "2021-senate-special-runoff", "2021 U.S. Senate (special runoff)"),
         ("E_16-20_COMP", "NC", "", "2016-2020-composite", "2016–2020 average of statewide races"),
+        ("E_16-22_COMP", "MA", "Composite 2018-2024", "2016-2022-composite", "2018–2024 average of statewide races"),
         ("E_24_INS_ROFF", "NC", "Insurance Comm (ROff) 2024", "2024-ins-runoff", "2024 insurance comm (runoff)"),
         ("E_24_XYZ", "NC", "", "2024-xyz", "2024 statewide race “XYZ”"),
     ],

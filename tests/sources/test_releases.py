@@ -133,9 +133,34 @@ def test_real_tables_give_the_votes_of_the_precinct_files(shared, upstream, monk
     assert (new.release, new.fingerprint, new.notes) == ("v08", old.fingerprint, old.notes)
     table = vote_table.VoteTable.read(download.downloads_folder() / f"Election_Data_{code}.v08.zip")
     assert len(table.returns) == len(old.elections)
+    assert new.elections.keys() == old.elections.keys()
     for key, election in new.elections.items():
-        same = old.elections[key.replace("2016-2024", "2016-2022")]  # Maryland's two files name one composite apart.
-        assert np.array_equal(election.votes, same.votes) and election.notes == same.notes
+        same = old.elections[key]
+        assert np.array_equal(election.votes, same.votes) and (election.title, election.notes) == (
+            same.title,
+            same.notes,
+        )
+    if code == "MD":  # Its two files code one average differently.
+        assert new.election("2016-2024-composite") is new.election("2016-2022-composite")
+        assert new.election("2016-2022-composite").title == "2016–2024 average of statewide races"
+
+
+def test_a_table_that_revises_an_election_says_so_and_keeps_the_note_on_missing_precincts(tmp_path):
+    state, rows = lf.load_state(CODE, release="v06"), vote_rows()
+    gap, senate = "This election has no results for 1 precinct.", state.elections["2018-senate"]
+    voted = np.array(state.ids) != rows[0]["GEOID20"]
+    senate = replace(senate, blue=senate.blue * voted, red=senate.red * voted, notes=(gap,))
+    rows[0] |= dict.fromkeys(["E_18_SEN_Dem", "E_18_SEN_Rep", "E_18_SEN_Total"], 0)
+    rows[1]["E_18_SEN_Dem"] += 50
+    (tmp_path / V08).write_bytes(v08(rows))
+    state = replace(state, elections={**state.elections, senate.key: senate})
+    elections = vote_table.joined(state, tmp_path / V08, "v08").elections
+    assert elections["2020-president"].notes == ()
+    assert elections[senate.key].notes[-2:] == (
+        gap,
+        "The votes for 2018 U.S. Senate come from a newer table, which differs from release v06 in 1 precinct. "
+        "It takes Democratic votes from 63,000 to 63,050.",
+    )
 
 
 def test_someone_with_v06_keeps_it_until_they_refresh(upstream, cli, capsys):

@@ -130,7 +130,7 @@ def _block_shares(state: State, numbers: np.ndarray, precincts: np.ndarray) -> t
         totals = np.bincount(crosswalk.locate(table.ids) + 1, people, state.size + 1)[1:]
         shares = np.where(position >= 0, people[position], 0) / np.maximum(totals[precincts], 1)
         return shares, ["People are counted by census block."]
-    remedy = f"For exact counts, run `localfair fetch {state.code} --exact-counts`, and give the file again."
+    remedy = f"Give the file again once exact counts are here (`localfair fetch {state.code} --exact-counts`)."
     if crosswalk.by_group:
         return np.ones(len(numbers)), [warning(f"each block group that a community reaches is counted whole. {remedy}")]
     shares = 1 / np.bincount(crosswalk.precincts, minlength=state.size)[precincts]

@@ -48,7 +48,7 @@ def other_ground(choice: Choice, problem: str) -> OtherGround:
         looks_like = f"This looks like a plan of {name}: {districts}."
     else:
         looks_like = f"This covers {name}, in {districts} of very unequal size, so the file may have been cut short."
-    advice = f"To audit that, use {area.flag}." if area else "To audit that, leave out --area."
+    advice = f"To audit it, choose {f'that area ({area.flag})' if area else 'the whole state (leave out --area)'}."
     return OtherGround(problem, advice, choice, name, looks_like)
 
 

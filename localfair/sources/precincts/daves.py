@@ -15,7 +15,6 @@ from localfair.model.demographics import DEMOGRAPHICS
 from localfair.progress import Progress
 from localfair.sources.catalogue import Listing
 from localfair.sources.downloading import download
-from localfair.sources.precincts import shoreline
 from localfair.sources.precincts.elections import Returns, elections_of
 from localfair.sources.precincts.precinct_file import CENSUS_2020, OUTSIDE, PrecinctFile
 
@@ -39,7 +38,7 @@ def read_state(listing: Listing, release: str, path: Path, shore_path: Path | No
         demographics, citizen_survey_year = _demographics(file)
         elections, graph, counties = _elections(file, listing.code), _graph(file), places.county_names()
         progress(0.3, f"Measuring the precincts of {listing.name}")
-        land = shoreline.land_of(listing, shore_path) if shore_path else None
+        land = _land_of(listing, shore_path) if shore_path else None
         crs, shapes = cleaning.result()
 
         progress(0.7, f"Drawing the map of {listing.name}")
@@ -78,6 +77,20 @@ def _clean_shapes(file: PrecinctFile) -> tuple[str, np.ndarray]:
     lonlat = file.shapes()
     crs = local_crs(lonlat)
     return crs, coverage.clean(project(lonlat, LONLAT, crs))
+
+
+def _land_of(listing: Listing, path: Path) -> shapely.Geometry | None:
+    """The state's land in the Census Bureau's shoreline file, in longitude and latitude.
+
+    The shoreline only trims the map, so a file that cannot be read gives None.
+    """
+    import pyogrio.raw  # Slow to import, and needed only while a state is prepared.
+
+    try:
+        _, _, shapes, _ = pyogrio.raw.read(path, where=f"STUSPS = '{listing.code}'")
+        return shapely.from_wkb(shapes[0])
+    except Exception:  # GDAL and GEOS have many errors for a damaged file.
+        return None
 
 
 def _demographics(file: PrecinctFile) -> tuple[dict[str, np.ndarray], int]:

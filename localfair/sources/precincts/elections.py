@@ -35,7 +35,15 @@ MIN_TWO_PARTY_SHARE = 0.85
 MIN_PARTY_SHARE = 0.2
 """Of the two-party vote. Below it, the race was not really between the two parties."""
 
+NO_RESULTS = "This election has no results for"
+"""How the note on precincts that an election lacks begins."""
+
 _DATASET = re.compile(r"E_(\d\d(?:-\d\d)?)_([^_]+)(?:_(.+))?")
+
+
+def years_in(title: str) -> tuple[str, ...]:
+    """The years that a title names: one for a race, and the first and last for an average."""
+    return tuple(re.findall(r"\b\d{4}\b", title))
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,10 @@ class Race:
         return self.office == "COMP", -int(self.years[-1]), [*OFFICES, self.office].index(self.office)
 
     def names(self, state: str, own_title: str = "") -> tuple[str, str]:
-        """The election's key and title. An office that we do not know takes the title that the file gives it."""
+        """The election's key and title. `own_title` is the file's name for the race.
+
+        It names an office that we do not know, and gives an average's years, which the source's code can understate.
+        """
         if self.office in OFFICES:
             slug, office = OFFICES[self.office]
         elif self.office.startswith("SC"):
@@ -71,7 +82,8 @@ class Race:
             slug = self.office.lower()
             office = re.sub(r"\(.*?\)|\b\d{4}\b", "", own_title).strip().lower() or f"statewide race “{self.office}”"
         key = "-".join([*self.years, slug, *self.stage.split()])
-        title = f"{'–'.join(self.years)} {LOCAL_TITLES.get((state, self.office), office)}"
+        years = (self.office == "COMP" and years_in(own_title)) or self.years
+        title = f"{'–'.join(years)} {LOCAL_TITLES.get((state, self.office), office)}"
         return key, f"{title} ({self.stage})" if self.stage else title
 
 
@@ -114,7 +126,7 @@ def election_of(race: Race, returns: Returns, state: str, own_title: str = "") -
     if race.office == "CONG":
         notes.append("U.S. House results include uncontested seats, which overstate the winner's support.")
     if returns.precincts_absent:
-        notes.append(f"This election has no results for {text.count(returns.precincts_absent, 'precinct')}.")
+        notes.append(f"{NO_RESULTS} {text.count(returns.precincts_absent, 'precinct')}.")
     return Election(key, title, returns.blue, returns.red, notes=tuple(notes), caution=next(iter(cautions), ""))
 
 

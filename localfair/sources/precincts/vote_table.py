@@ -10,11 +10,11 @@ import numpy as np
 
 from localfair import text
 from localfair.errors import LocalFairError
-from localfair.model import State
-from localfair.notes import warning
+from localfair.model import Election, State
+from localfair.notes import Note, warning
 from localfair.sources.credits import PRECINCTS_HEADING
 from localfair.sources.downloading import download
-from localfair.sources.precincts.elections import Race, Returns, elections_of
+from localfair.sources.precincts.elections import NO_RESULTS, Race, Returns, elections_of, years_in
 from localfair.sources.precincts.precinct_file import member, whole_people
 
 ID_COLUMN = "GEOID20"
@@ -84,14 +84,22 @@ def joined(state: State, path: Path, release: str) -> State:
     if share > MOST_UNMATCHED:
         raise UnusableTable(path, mismatch)
 
+    returns = _under_known_codes(
+        state, {name: np.where(rows < 0, np.nan, v[:, rows]) for name, v in table.returns.items()}
+    )
+
+    def title_of(dataset: str) -> str:
+        older = state.elections.get(_key_of(dataset))
+        return older.title if older else ""
+
     def returns_of(dataset: str, key: str) -> Returns:
-        votes = np.where(rows < 0, np.nan, table.returns[dataset][:, rows])
+        votes = returns[dataset]
         if older := state.elections.get(key):
             votes = np.where(rows < 0, [older.blue, older.red, older.voters], votes)
         blue, red, total = whole_people(np.nan_to_num(votes))
         return Returns(blue, red, total, precincts_absent=int(np.isnan(votes).all(axis=0).sum()))
 
-    elections = elections_of(table.returns, returns_of, state.code)
+    elections = elections_of(returns, returns_of, state.code, title_of)
     known = state.elections[state.default_election]
     if known.key not in elections:
         raise UnusableTable(path, f"it has no votes for {known.title} to check its totals by")
@@ -100,6 +108,7 @@ def joined(state: State, path: Path, release: str) -> State:
         if abs(new - old) > MOST_REVISED * old:
             totals = f"{new:,} {side.name} votes for {known.title}, where release {state.release} has {old:,}"
             raise UnusableTable(path, f"it has {totals}")
+    elections = {key: _beside(new, state.elections.get(key), state.release) for key, new in elections.items()}
     note = f"The table of votes does not quite fit the precincts: {mismatch}. The newest elections leave them out."
     return replace(
         state,
@@ -109,6 +118,54 @@ def joined(state: State, path: Path, release: str) -> State:
         release=release,
         sources=(*state.sources, download.describe(path)),
     )
+
+
+def _key_of(dataset: str) -> str:
+    race = Race.parse(dataset)
+    return race.names("")[0] if race else ""
+
+
+def _under_known_codes(state: State, returns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The table's datasets, with each average that the state has already under the code that gives its present key.
+
+    Two files can code one average differently: Maryland's E_16-24_COMP is its precinct file's E_16-22_COMP. They are
+    taken for one if they cover the same years, or if they end in the same year and have nearly the same votes.
+    """
+    returns = dict(returns)
+    for older in (election for key, election in state.elections.items() if key.endswith("-composite")):
+        code, years = "E_{}-{}_COMP".format(*(year[2:] for year in years_in(older.key))), years_in(older.title)
+        for dataset, votes in list(returns.items()):
+            key = _key_of(dataset)
+            if code not in returns and key.endswith(f"-{years[-1]}-composite") and key not in state.elections:
+                difference = np.nansum(np.abs(votes[:2] - older.votes)) / older.voters.sum()
+                if years_in(key) == years or difference <= MOST_REVISED:
+                    returns[code] = returns.pop(dataset)
+    return returns
+
+
+def _beside(new: Election, older: Election | None, release: str) -> Election:
+    """A table's election, with notes on how it differs from the `older` one of `release`, and on what both lack."""
+    if older is None:
+        return new
+    notes = list(new.notes)
+    gaps = [note for note in older.notes if note.startswith(NO_RESULTS)]
+    # A table has zeros where the precinct file has nothing.
+    if gaps and not any(note.startswith(NO_RESULTS) for note in notes):
+        if not new.voters[older.voters == 0].any():
+            notes += gaps
+        elif empty := int((new.voters == 0).sum()):
+            notes.append(f"{NO_RESULTS} {text.count(empty, 'precinct')}.")
+    # The two files may round a fraction of a vote differently.
+    if changed := int((np.abs(new.votes - older.votes) > 1).any(axis=0).sum()):
+        before, after = older.votes.sum(axis=1), new.votes.sum(axis=1)
+        totals = [f"{side.name} votes from {a:,} to {b:,}" for side, a, b in zip(new.sides, before, after) if a != b]
+        sentence = (
+            f"The votes for {new.title} come from a newer table, which differs from release {release} in "
+            f"{text.count(changed, 'precinct')}. "
+            + (f"It takes {' and '.join(totals)}." if totals else "The totals agree.")
+        )
+        notes.append(Note(sentence, is_warning=(np.abs(after - before) > MOST_REVISED * before).any()))
+    return replace(new, notes=tuple(notes))
 
 
 def _mismatch(state: State, table: VoteTable, rows: np.ndarray) -> tuple[str, float]:
