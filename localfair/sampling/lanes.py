@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
-
-from localfair.sampling import vector_compress
 
 intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 """Kernels call an intrinsic without its first argument, which a type checker cannot know."""
@@ -118,6 +117,62 @@ def times_plus(typing: Any, lanes: Any, factor: Any, addend: Any) -> Any:
     return _LANES(lanes, factor, addend), generate
 
 
+def _store_compressed(builder: Any, pointer: Any, items: Any, mask: Any) -> None:
+    """Write the wanted items side by side with the one instruction that AVX-512 has for it."""
+    kind = ir.FunctionType(items.type, [items.type, mask.type, items.type])
+    name = f"llvm.experimental.vector.compress.v{items.type.count}{items.type.element}"
+    compress = cgutils.get_or_insert_function(builder.module, kind, name)
+    builder.store(builder.call(compress, [items, mask, items.type(None)]), pointer, align=1)
+
+
+def _store_permuted(builder: Any, pointer: Any, items: Any, mask: Any) -> None:
+    """Write the wanted items side by side with AVX2, which puts eight 32-bit words in the order that a table gives."""
+    words, word = ir.VectorType(ir.IntType(32), 8), ir.IntType(32)
+    size = items.type.element.width // 32
+    at_once = 8 // size
+    orders = [
+        [size * lane + part for lane in sorted(range(at_once), key=lambda n: -(bits >> n & 1)) for part in range(size)]
+        for bits in range(2**at_once)
+    ]
+    # Four bits for each word: read as a vector, the compiler would take the order apart and miss the instruction.
+    nibbles = [sum(index << 4 * place for place, index in enumerate(order)) for order in orders]
+    table = cgutils.global_constant(builder, "orders", ir.ArrayType(word, len(orders))(nibbles))
+    bits = builder.zext(builder.bitcast(mask, ir.IntType(items.type.count)), word)
+    target = builder.bitcast(pointer, items.type.element.as_pointer())
+    for first in range(0, items.type.count, at_once):
+        picked = ir.VectorType(word, at_once)(list(range(first, first + at_once)))
+        source = builder.bitcast(builder.shuffle_vector(items, items, picked), words)
+        wanted = builder.and_(builder.lshr(bits, word(first)), word(len(orders) - 1))
+        packed = builder.insert_element(words(None), builder.load(builder.gep(table, [word(0), wanted])), word(0))
+        order = builder.lshr(builder.shuffle_vector(packed, packed, words(None)), words(list(range(0, 32, 4))))
+        order, moved = builder.and_(order, words([7] * 8)), words(None)
+        for place in map(word, range(8)):
+            taken = builder.extract_element(source, builder.extract_element(order, place))
+            moved = builder.insert_element(moved, taken, place)
+        builder.store(moved, builder.bitcast(target, words.as_pointer()), align=1)
+        target = builder.gep(target, [builder.ctpop(wanted)])
+
+
+def _store_in_turn(builder: Any, pointer: Any, items: Any, mask: Any) -> None:
+    """Write the wanted items side by side on any processor: write every lane, and move on only after a wanted one."""
+    target = builder.bitcast(pointer, items.type.element.as_pointer())
+    steps = builder.zext(mask, ir.VectorType(ir.IntType(64), items.type.count))
+    for lane in map(ir.IntType(32), range(items.type.count)):
+        builder.store(builder.extract_element(items, lane), target)
+        target = builder.gep(target, [builder.extract_element(steps, lane)])
+
+
+def _fastest_store(features: list[str]) -> Callable[[Any, Any, Any, Any], None]:
+    """How `store_where` writes on a processor with these LLVM features.
+
+    Each way is correct on every processor, but fast only where the compiler finds instructions for it. Each takes an IR
+    builder, the address to write at, the vector and its mask.
+    """
+    if "+avx512vl" in features:
+        return _store_compressed
+    return _store_permuted if "+avx2" in features else _store_in_turn
+
+
 @intrinsic
 def store_where(typing: Any, array: Any, position: Any, lanes: Any, wanted: Any) -> Any:
     """Write the lanes for which the comparison `wanted` holds, side by side. The rest of the block is spoilt."""
@@ -125,7 +180,7 @@ def store_where(typing: Any, array: Any, position: Any, lanes: Any, wanted: Any)
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer, kind = _pointer(context, builder, signature, arguments)
         items = arguments[2] if kind == _VECTOR else builder.trunc(arguments[2], kind)
-        way = vector_compress.fastest(context.codegen().magic_tuple()[2].split(","))
+        way = _fastest_store(context.codegen().magic_tuple()[2].split(","))
         way(builder, pointer, items, _as_mask(builder, arguments[3]))
 
     return types.void(array, position, lanes, wanted), generate

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from localfair.compiled import stream
-from localfair.sampling import lanes, trees, vector_compress
+from localfair.sampling import lanes, trees
 
 WORD, LONG = 2**32, 2**64
 
@@ -72,9 +72,9 @@ def test_a_tree_is_the_minimum_spanning_tree_and_its_cuts_are_the_balanced_ones(
     assert sorted(found) == sorted(sorted(part) for part in subtrees if least <= population[list(part)].sum() <= most)
 
 
-@pytest.mark.parametrize("way", [vector_compress.compressed, vector_compress.permuted, vector_compress.in_turn])
+@pytest.mark.parametrize("way", [lanes._store_compressed, lanes._store_permuted, lanes._store_in_turn])
 def test_each_processors_way_of_packing_keeps_the_wanted_lanes_in_order(way, monkeypatch):
-    monkeypatch.setattr(vector_compress, "fastest", lambda features: way)
+    monkeypatch.setattr(lanes, "_fastest_store", lambda features: way)
 
     @numba.njit
     def pack(values, flags, wide, narrow):
