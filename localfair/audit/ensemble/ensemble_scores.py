@@ -29,7 +29,7 @@ THRESHOLDS = tuple(percent / 100 for percent in range(50, 101))
 
 
 class Scores(NamedTuple):
-    """The audit of every plan. In the first four, the last axis follows the thresholds."""
+    """The audit of every plan. In the first five, the last axis follows the thresholds."""
 
     aggrieved: np.ndarray
     """By plan: the unhappy voters who are in at least one deviating group of their side."""
@@ -39,6 +39,8 @@ class Scores(NamedTuple):
     """By side and precinct: how many groups hold it, summed over the plans."""
     reach: np.ndarray
     """For blue, red and either side, by precinct: the number of plans in which some group holds it."""
+    aggrieved_in: np.ndarray
+    """By side and precinct: the number of plans in which that side's voters there lose, and are in a group of it."""
     strongest: np.ndarray
     """By plan: the strength of its strongest group, or 0."""
     severity_by_side: np.ndarray
@@ -114,10 +116,12 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
         results = in_parallel(lambda block: score_block(block, pool), blocks)
     by_plan, size, levels = [], question.state.size, len(pool.bars) + 1
     steps, reach = np.zeros((2, levels, size + 1), np.int64), np.zeros((3, size, levels), np.int32)
+    aggrieved_in = np.zeros((2, size, levels), np.int32)
     for block in results:
         by_plan.append((block.aggrieved, block.groups, block.strongest, block.severity))
         steps += block.heat
         reach += block.reach
+        aggrieved_in += block.aggrieved_in
         progress(len(by_plan) / len(blocks), f"Auditing {len(plans):,} plans")
     aggrieved, groups, strongest, severity = map(np.concatenate, zip(*by_plan))
     position, heat = np.argsort(pool.runs.order), steps.cumsum(axis=2).transpose(0, 2, 1)
@@ -126,6 +130,7 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
         _by_threshold(groups),
         _by_threshold(heat[:, position]),
         _by_threshold(reach[:, position]),
+        _by_threshold(aggrieved_in[:, position]),
         strongest,
         severity[:, :, 0],
         severity.sum(axis=1),

@@ -62,6 +62,8 @@ class BlockScores(NamedTuple):
     """By side, level and position: how many more groups hold this position than the one before."""
     reach: np.ndarray
     """For blue, red and either side, by position: plans, under the level of the strongest group that holds it."""
+    aggrieved_in: np.ndarray
+    """By side and position: plans in which that side loses there, under the level of its strongest group there."""
 
 
 def plans_per_word(voters: np.ndarray) -> int:
@@ -88,6 +90,7 @@ def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores
         np.zeros((plans, 2, RESAMPLES), np.int64),
         np.zeros((2, levels, size + 1), np.int32),
         np.zeros((3, size, levels), np.int32),
+        np.zeros((2, size, levels), np.int32),
     )
     cover = np.zeros((plans, 2, size), np.uint8)
     table = lanes.padded((size + 1) * WORDS, np.uint64)
@@ -98,7 +101,7 @@ def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores
         for plan in range(plans):
             own = np.sort(hits[starts[plan] : starts[plan + 1]])
             _paint(own, unhappy[plan], pool, cover[plan, side], scores.severity[plan, side])
-        _count_aggrieved(cover[:, side], unhappy, scores.aggrieved)
+        _count_aggrieved(cover[:, side], unhappy, scores.aggrieved, scores.aggrieved_in[side])
     _count_reach(cover, scores.reach)
     return scores
 
@@ -305,11 +308,12 @@ def _paint(hits: np.ndarray, unhappy: np.ndarray, pool: Pool, cover: np.ndarray,
 
 
 @kernel
-def _count_aggrieved(cover: np.ndarray, unhappy: np.ndarray, aggrieved: np.ndarray) -> None:
+def _count_aggrieved(cover: np.ndarray, unhappy: np.ndarray, aggrieved: np.ndarray, aggrieved_in: np.ndarray) -> None:
     for plan in range(len(cover)):
         for position in range(cover.shape[1]):
             if cover[plan, position]:
                 aggrieved[plan, cover[plan, position]] += unhappy[plan, position]
+                aggrieved_in[position, cover[plan, position]] += unhappy[plan, position] > 0
 
 
 @kernel
