@@ -12,9 +12,10 @@ import streamlit as st
 from localfair import text
 from localfair.audit.groups import Group
 from localfair.dashboard.url import params
+from localfair.errors import without_flags
 from localfair.figures.charts import chart_data
+from localfair.figures.documents.spreadsheet import credited_csv, in_percent
 from localfair.figures.tables import audit_tables
-from localfair.formats.export import table_csv
 from localfair.model import Election, State
 from localfair.notes import remarks_among, warnings_among
 from localfair.sources import credits
@@ -22,6 +23,8 @@ from localfair.wording import finding as wording
 from localfair.wording import words
 from localfair.wording.facts import AuditFacts
 from localfair.wording.finding import Headline
+from localfair.wording.subject import Subject
+from localfair.wording.subject import file_name as file_name
 
 FINDING_HEADINGS = (wording.COMPLAINTS, wording.SEATS)
 LETTER_PIXELS, CELL_PADDING, WIDEST_COLUMN = 6.5, 24, 360
@@ -42,8 +45,8 @@ COLUMN_HELP = {
 
 
 def plain(words: object) -> str:
-    """Text that Markdown shows as it is."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(words).split()))
+    """Text that Markdown shows as it is, without any advice that is meant for the command line."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(without_flags(words).split()))
 
 
 def say(*sentences: str, style: str = "") -> None:
@@ -72,7 +75,7 @@ def banner(headline: Headline, subject: str = "") -> None:
     for lead, details, label in headline.statements:
         tag = f'<span class="label">{escape(label)}</span> ' if label else ""
         parts.append(f'<p class="statement">{tag}<b class="lead">{escape(lead)}</b> {escape(" ".join(details))}</p>')
-    parts += [f'<p class="caution">{escape(caution)}</p>' for caution in headline.cautions]
+    parts += [f'<p class="caution">{escape(without_flags(caution))}</p>' for caution in headline.cautions]
     st.html(f'<div class="verdict {headline.tone}" role="status">{"".join(parts)}</div>')
 
 
@@ -95,7 +98,7 @@ def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
     """The notes that are not warnings, folded away."""
     if mild := remarks_among(found):
         with st.expander(f"{title} ({len(mild)})"):
-            st.html("<ul>" + "".join(f"<li>{escape(note)}</li>" for note in mild) + "</ul>")
+            st.html("<ul>" + "".join(f"<li>{escape(without_flags(note))}</li>" for note in mild) + "</ul>")
 
 
 def credit_charts(state: State, election: Election, *choices: str) -> None:
@@ -108,28 +111,33 @@ def credit_charts(state: State, election: Election, *choices: str) -> None:
     st.session_state["page-credit"] = credits.credit(state, election)
 
 
-def chart(figure: go.Figure, key: str, credit: str = "", **extra: Any) -> Any:
-    """A chart, with its downloads. `credit` is for any votes in it besides those of the page's election."""
-    title, source = chart_data.title(figure), st.session_state.get("chart-source", "")
+def _subject(subject: Subject | str) -> Subject:
+    return (
+        Subject(subject, "", credit=st.session_state.get("chart-source", "")) if isinstance(subject, str) else subject
+    )
+
+
+def chart(figure: go.Figure, key: str, subject: Subject | str = "", **extra: Any) -> Any:
+    """A chart, with downloads of its picture and its data. `subject` gives them their title, name and source."""
+    about = subject if isinstance(subject, Subject) else _subject(key)
 
     def svg() -> bytes:
         from localfair.figures.charts.chart_svg import chart_svg  # Matplotlib is slow to import.
 
-        return chart_svg(figure, f"{source} {credit}".strip())
+        return chart_svg(figure, about)
 
-    name, config = file_name(key, title, suffix=""), {"displayModeBar": False}
+    config, described = {"displayModeBar": False}, f"{about.title}. {chart_data.title(figure)}"
     with st.container(gap=None):
-        event = st.plotly_chart(figure, width="stretch", theme=None, key=key, config=config, alt=title, **extra)
-        with st.container(horizontal=True, horizontal_alignment="right"):
-            download("Chart (SVG)", svg, f"{name}.svg", type="tertiary")
-            download(
-                "Its data (CSV)", lambda: table_csv(chart_data.chart_table(figure)), f"{name}.csv", type="tertiary"
-            )
+        event = st.plotly_chart(figure, width="stretch", theme=None, key=key, config=config, alt=described, **extra)
+        chart_downloads(svg, lambda: chart_data.chart_table(figure), about)
     return event
 
 
-def file_name(*parts: object, suffix: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", " ".join(map(str, parts)).lower()).strip("-")[:80] + suffix
+def chart_downloads(svg: Callable[[], bytes | str], data: Callable[[], pd.DataFrame], subject: Subject) -> None:
+    """The two quiet buttons under a chart. `svg` must print the subject's title and source itself."""
+    with st.container(horizontal=True, horizontal_alignment="right"):
+        download("Chart (SVG)", svg, subject.file_name(".svg"), type="tertiary")
+        download("Its data (CSV)", lambda: credited_csv(data(), subject), subject.file_name(".csv"), type="tertiary")
 
 
 def download(label: str, make: Callable[[], bytes | str], name: str, **extra: Any) -> None:
@@ -157,15 +165,15 @@ def finding_columns(frame: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: Any) -> Any:
+def table(frame: pd.DataFrame, subject: Subject | str, shares: Iterable[str] = (), **extra: Any) -> Any:
     """A sortable table, with a CSV download in which no cell can run as a formula.
 
     `shares` names further columns to show as percentages.
     """
-    shown, columns = frame.copy(), finding_columns(frame)
+    shown, columns, shares = frame.copy(), finding_columns(frame), (*audit_tables.SHARES, *shares)
     for heading, kind in frame.dtypes.items():
         form = None
-        if heading in (*audit_tables.SHARES, *shares):
+        if heading in shares:
             shown[heading], form = 100 * frame[heading], f"%.{_digits(frame[heading])}f%%"
         elif kind.kind in "if":
             form = "%.3f" if kind.kind == "f" else "localized"
@@ -174,12 +182,14 @@ def table(frame: pd.DataFrame, name: str, shares: Iterable[str] = (), **extra: A
         elif heading not in columns:
             columns[heading] = st.column_config.Column(help=COLUMN_HELP.get(heading))
     event = st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **extra)
-    download_table(frame, name, "Download this table (CSV)", type="tertiary")
+    download_table(in_percent(frame, shares), subject, "Download this table (CSV)", type="tertiary")
     return event
 
 
-def download_table(frame: pd.DataFrame, name: str, label: str, **extra: Any) -> None:
-    download(label, lambda: table_csv(frame), file_name(name, suffix=".csv"), **extra)
+def download_table(frame: pd.DataFrame, subject: Subject | str, label: str, **extra: Any) -> None:
+    """A button for a table whose headings give its units. The file adds the election and the source."""
+    about = _subject(subject)
+    download(label, lambda: credited_csv(frame, about), about.file_name(".csv"), **extra)
 
 
 def pick_complaint(groups: Sequence[Group], sentences: Sequence[str] = ()) -> int | None:

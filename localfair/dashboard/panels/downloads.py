@@ -1,5 +1,6 @@
 """Download buttons for results."""
 
+import json
 from collections.abc import Sequence
 from functools import partial
 
@@ -9,13 +10,15 @@ from localfair.audit.groups import Group
 from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.jobs import results
 from localfair.dashboard.url import communities
-from localfair.dashboard.widgets import download, file_name, plain
+from localfair.dashboard.widgets import download, download_table, file_name, plain
 from localfair.figures.charts import rank_strip
+from localfair.figures.documents.spreadsheet import credited_csv, in_percent
 from localfair.figures.tables import audit_tables
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes
 from localfair.model import Ensemble, Plan, State, native
 from localfair.stress.result import StressTest
+from localfair.wording.subject import Subject
 
 REPORT_HELP = "One HTML file that prints well. The first takes longer, while a second set of neutral plans is drawn."
 
@@ -29,22 +32,22 @@ def report(audit: Audit, stress: StressTest | None = None) -> None:
 
         return report_html(audit, stress=stress, second=second)
 
-    name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "report", suffix=".html")
+    name = Subject.of(audit, "report with stress test" if stress else "report").file_name(".html")
     download("Download the report", html, name, type="primary", help=REPORT_HELP)
 
 
 def rank_chart(audit: Audit) -> None:
     if audit.findings.obstacle:
         return
-    name = file_name(audit.outcome.state.name, audit.outcome.plan.name, "rank", suffix="")
     with st.popover("Rank chart"):
-        _strip(rank_strip.severity_strip(audit), "Complaints", name)
-        _strip(rank_strip.seats_strip(audit), "Seats", f"{name}-seats")
+        _strip(rank_strip.severity_strip(audit), "Complaints", Subject.of(audit, "rank on complaints", c=0.5))
+        _strip(rank_strip.seats_strip(audit), "Seats", Subject.of(audit, "rank on seats", c=0.5))
 
 
-def _strip(strip: rank_strip.Strip, label: str, name: str) -> None:
-    download(f"{label} chart (SVG)", lambda: rank_strip.strip_svg(strip), f"{name}.svg")
-    download(f"{label} chart (CSV)", lambda: export.table_csv(rank_strip.strip_data(strip)), f"{name}.csv")
+def _strip(strip: rank_strip.Strip, label: str, subject: Subject) -> None:
+    credited = strip._replace(source=f"{subject.title}. {subject.source}")
+    download(f"{label} chart (SVG)", lambda: rank_strip.strip_svg(credited), subject.file_name(".svg"))
+    download_table(rank_strip.strip_data(strip), subject, f"{label} chart (CSV)")
 
 
 def plan(state: State, chosen: Plan) -> None:
@@ -65,24 +68,26 @@ def ensemble(state: State, plans: Ensemble) -> None:
             download(f"All plans ({label})", partial(ensemble_bytes, state, plans, suffix), name)
 
 
-def groups(sets: dict[str, Sequence[Group]]) -> None:
-    """One menu, with each set of groups by name."""
-    if not any(sets.values()):
+def groups(sets: dict[str, Sequence[Group]], subject: Subject | None = None) -> None:
+    """One menu, with each set of groups under its name, which stands for the subject's `what`."""
+    if not (sets := {name: found for name, found in sets.items() if found}):
         return
-    with st.popover("Deviating groups"):
+    with st.popover("Complaints as data"):
         for name, found in sets.items():
-            _groups(name, found)
+            _groups(name, found, (subject or Subject.of(found[0].outcome, "")).showing(name.lower()))
 
 
-def _groups(name: str, found: Sequence[Group]) -> None:
+def _groups(name: str, found: Sequence[Group], subject: Subject) -> None:
     state = found[0].outcome.state
-    stem = file_name(state.name, name, suffix="")
+
+    def shapes() -> bytes:
+        areas = [(group.members, group.to_dict()) for group in found]
+        collection = json.loads(export.areas_geojson(state, areas))
+        return json.dumps(collection | {"name": subject.title, "credits": subject.source}).encode()
+
+    def table() -> bytes:
+        return credited_csv(in_percent(audit_tables.group_table(found), audit_tables.SHARES), subject)
+
     if state.shapes:
-        download(
-            f"{name} (GeoJSON)",
-            lambda: export.areas_geojson(
-                state, [(group.members, group.to_dict()) for group in found], found[0].outcome.election
-            ),
-            f"{stem}.geojson",
-        )
-    download(f"{name} (CSV)", lambda: export.table_csv(audit_tables.group_table(found)), f"{stem}.csv")
+        download(f"{name} (GeoJSON)", shapes, subject.file_name(".geojson"))
+    download(f"{name} (CSV)", table, subject.file_name(".csv"))

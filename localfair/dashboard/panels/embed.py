@@ -11,7 +11,7 @@ from localfair.figures.documents.embed import embed_html
 from localfair.wording.finding import subject
 
 
-def button(audit: Audit) -> None:
+def button(audit: Audit, answer: object = None, shown: str = "complaints") -> None:
     outcome = audit.outcome
     if outcome.state.shapes is None:
         return

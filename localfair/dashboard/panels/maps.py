@@ -11,7 +11,7 @@ from streamlit_folium import st_folium
 from localfair import cache, storage
 from localfair.dashboard.unofficial import serve_folder
 from localfair.dashboard.url import params
-from localfair.dashboard.widgets import download, file_name
+from localfair.dashboard.widgets import download
 from localfair.figures.maps import live_map
 from localfair.figures.maps.legend import legend_html
 from localfair.figures.maps.scenes import Scene
@@ -88,7 +88,7 @@ def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = Fa
         returned_objects=["last_clicked"] if clickable or scene.close_up_of else [],
         on_change=clicked,
     )
-    st.html(f'{legend_html(scene)}<p class="aside" style="font-size:0.72em">{escape(scene.source)}</p>')
+    st.html(f'{legend_html(scene)}<p class="aside" style="font-size:0.72em">{escape(scene.subject.source)}</p>')
 
 
 def _image(scene: Scene, kind: str) -> bytes:
@@ -99,4 +99,4 @@ def _image(scene: Scene, kind: str) -> bytes:
 
 def downloads(scene: Scene, label: str = "Map") -> None:
     for kind in ("png", "svg") if scene.state.shapes else ():
-        download(f"{label} ({kind.upper()})", partial(_image, scene, kind), file_name(scene.title, suffix=f".{kind}"))
+        download(f"{label} ({kind.upper()})", partial(_image, scene, kind), scene.subject.file_name(f".{kind}"))

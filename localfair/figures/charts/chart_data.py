@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from localfair.figures.documents.spreadsheet import in_percent
+
 
 def plain(text: str | None, line_break: str = " ") -> str:
     """A chart's text without the escapes and tags that Plotly reads."""
@@ -25,7 +27,7 @@ def is_rule(trace: Any) -> bool:
 
 
 def chart_table(chart: go.Figure) -> pd.DataFrame:
-    """A row for each bar or point, and one with no y value for each rule. Shares are fractions.
+    """A row for each bar or point, and one with no y value for each rule. An axis of percentages says so.
 
     A bar that floats has a row for each of its ends. Points that are known by a label have it in a last column.
     """
@@ -40,6 +42,9 @@ def chart_table(chart: go.Figure) -> pd.DataFrame:
         else:
             labels = map(plain, trace.text) if trace.textposition is not None else repeat(None)
             rows += [(name, x, y, label) for x, y, label in zip(trace.x, trace.y, labels) if x is not None]
-    axes = [plain(axis.title.text) for axis in (chart.layout.xaxis, chart.layout.yaxis)]
+    layouts = chart.layout.xaxis, chart.layout.yaxis
+    axes = [plain(axis.title.text) for axis in layouts]
     table = pd.DataFrame(rows, columns=["Series", *axes, "Label"])
+    shares = [name for name, axis in zip(axes, layouts) if (axis.tickformat or "").endswith("%")]
+    table = in_percent(table, shares)
     return table if any(row[-1] for row in rows) else table.iloc[:, :-1]

@@ -16,11 +16,14 @@ from localfair.figures import palette
 from localfair.figures.charts.chart_data import is_rule, plain
 from localfair.figures.charts.plots import BAR_GAP
 from localfair.figures.printing import POINTS_PER_INCH, canvas, saved, text_width
+from localfair.wording.subject import Subject
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (8, 3))}
 _SYMBOLS = {"circle": "o", "diamond": "D", "x": "x", "square": "s"}
 POINTS_PER_PIXEL = 0.72
 TICK_SIZE, POINT_LABEL_SIZE = 9, 6.5
+TITLE_LINE, SOURCE_LINE = 0.22, 0.125
+"""In inches."""
 
 
 def _colour(colour: Any) -> Any:
@@ -103,10 +106,16 @@ def _axis(axis: Axis, layout: Any, inches: float) -> None:
     axis.set_tick_params(labelsize=TICK_SIZE)
 
 
-def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7, 4)) -> bytes:
-    """The chart's bars, lines, bands, points and rules, with a source line. `size` is in inches."""
-    with canvas(*size) as figure:
-        figure.set_layout_engine("constrained")
+def chart_svg(chart: go.Figure, subject: Subject | None = None, size: tuple[float, float] = (7, 4)) -> bytes:
+    """The chart's bars, lines, bands, points and rules, between the subject's title and source. `size` is in inches."""
+    title = textwrap.wrap(subject.title, round(10 * size[0])) if subject else []
+    source = textwrap.wrap(subject.source, round(17 * size[0])) if subject else []
+    above, below = (TITLE_LINE * len(title), SOURCE_LINE * len(source))
+    height = above + size[1] + below
+    with canvas(size[0], height) as figure:
+        figure.set_layout_engine("constrained", rect=(0, below / height, 1, size[1] / height))
+        figure.text(0.01, 1 - 0.05 / height, "\n".join(title), va="top", size=11, weight="bold")
+        figure.text(0.01, 0.04 / height, "\n".join(source), va="bottom", size=7, color=palette.MUTED)
         axes = figure.add_subplot()
         _bars(axes, chart)
         scatters = [trace for trace in chart.data if trace.type != "bar" and len(trace.x)]
@@ -127,15 +136,15 @@ def chart_svg(chart: go.Figure, source: str = "", size: tuple[float, float] = (7
         axes.spines[["top", "right"]].set_visible(False)
         if names := axes.get_legend_handles_labels()[1]:
             # Each entry also takes about 40 points for its key.
-            fits = sum(text_width(name, TICK_SIZE) + 40 for name in names) < size[0] * POINTS_PER_INCH
-            figure.legend(
+            fits = sum(text_width(name, TICK_SIZE) + 40 for name in names) < 0.85 * size[0] * POINTS_PER_INCH
+            axes.legend(
                 frameon=False,
                 fontsize=TICK_SIZE,
                 ncols=len(names) if fits else 2,
                 columnspacing=1,
-                loc="outside upper left",
+                loc="lower left",
+                bbox_to_anchor=(0, 1),
+                borderaxespad=0,
                 handletextpad=0.3,
             )
-        if source:
-            figure.supxlabel(textwrap.fill(source, round(17 * size[0])), x=0.01, ha="left", size=7, color=palette.MUTED)
         return saved(figure, "svg")

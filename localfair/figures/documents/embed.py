@@ -104,7 +104,7 @@ def embed_html(audit: Audit) -> str:
         ],
         legends=[Markup(legend_html(scene)) for scene in (whole, *close_ups[:1])],
         districts=whole.captions,
-        source=whole.source,
+        source=whole.subject.source,
         credits=outcome.state.credits,
         places=places,
         data=_map_data(whole, close_ups, places),

@@ -30,6 +30,7 @@ from localfair.progress import Progress, silent
 from localfair.stress.result import StressTest
 from localfair.wording import baseline, demographics, finding, seats, spread, words
 from localfair.wording import communities as community_words
+from localfair.wording.subject import Subject
 
 MAX_CLOSE_UPS = 12
 SMALL_CHART, WIDE_CHART, TALL_CHART = (4.4, 2.4), (8, 2.8), (8, 3.8)
@@ -144,13 +145,13 @@ def report_html(audit: Audit, *, stress: StressTest | None = None, second: Calla
     source, seed = words.source_of(audit), int(audit.ensemble.origin.get("seed", 1)) % 2**32
     maps = {}
     if state.shapes:
-        scene = scenes.plan_scene(audit.outcome, source)
+        scene = scenes.audit_scene(audit)
         shown = {"plan": scene.with_groups(audit.complaints)}
         if not audit.findings.obstacle:
             shown["seats"] = scenes.seats_scene(audit)
         if audit.groups:
             shown["heat"] = scenes.heat_scene(
-                state, audit.precinct_counts.sum(axis=0), "Where the groups are", source, plan
+                state, audit.precinct_counts.sum(axis=0), Subject.of(audit, "where the deviating groups are"), plan=plan
             )
         if stress and stress.groups:
             shown["stress"] = scene.with_groups(stress.groups)

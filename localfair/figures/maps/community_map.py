@@ -5,7 +5,7 @@ from localfair.figures import palette
 from localfair.figures.maps.scenes import Outline, Scene
 from localfair.metrics.communities import CommunityGrid, Division
 from localfair.model import Outcome
-from localfair.wording import words
+from localfair.wording.subject import Subject
 
 
 def community_scene(outcome: Outcome, grid: CommunityGrid, division: Division) -> Scene:
@@ -15,14 +15,13 @@ def community_scene(outcome: Outcome, grid: CommunityGrid, division: Division) -
     shares = [(colours[label], f"{label}: {text.percent(share, 0)}") for label, share in zip(colours, division.shares)]
     return Scene(
         state,
-        f"{state.name}: {plan.name}, {division.name}",
+        Subject.of(outcome, f"the districts of {division.name}"),
         plan.assignment,
         [colours.get(label, palette.EMPTY) for label in plan.labels],
         [f"District {label}" for label in plan.labels],
         {} if division.too_small else {"Its people, by district": shares[: len(palette.DISTRICTS)]},
         plan,
         [Outline(grid.outline(division.name), division.name, "")],
-        source=words.source_line(state, outcome.election),
         chosen=0,
         outcome=outcome,
         outlined="Precincts that it reaches" if division.too_small else "Community, on whole precincts",

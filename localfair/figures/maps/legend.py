@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from localfair.figures import palette
-from localfair.figures.maps.scenes import Scene
+from localfair.figures.maps.scenes import Ramp, Scene
 
 _ROW = "display:flex;flex-wrap:wrap;align-items:center;gap:0.1em 0.7em"
 _KEY = "display:inline-block;box-sizing:border-box;width:15px;height:15px;margin-right:0.3em;vertical-align:-3px"
@@ -28,8 +28,20 @@ def _row(heading: str, items: Sequence[tuple[str, str]]) -> str:
     return f'<div style="{_ROW}">{f"<b>{escape(heading)}</b>" if heading else ""}{keys}</div>'
 
 
+def _ramp(ramp: Ramp) -> str:
+    bar = f"height:11px;background:linear-gradient(to right,{','.join(ramp.colours)});print-color-adjust:exact"
+    ticks = "".join(f'<span style="flex:1;text-align:center">{escape(tick)}</span>' for tick in ramp.ticks)
+    return (
+        f'<div style="{_ROW};align-items:start"><b>{escape(ramp.heading)}</b><div style="width:20em;margin-top:4px">'
+        f'<div style="{bar};border:1px solid {palette.ALL};margin:0 {50 / len(ramp.ticks):.2f}%"></div>'
+        f'<div style="display:flex;white-space:nowrap">{ticks}</div></div></div>'
+    )
+
+
 def legend_html(scene: Scene) -> str:
     rows = [_row(name, [(_swatch(colour), label) for colour, label in items]) for name, items in scene.legend.items()]
+    if scene.ramp:
+        rows.append(_ramp(scene.ramp))
     if symbols := scene.symbols():
         rows.append(_row("", [(_SYMBOLS[kind], label) for kind, label in symbols.items()]))
     style = "display:flex;flex-wrap:wrap;gap:0.15em 1.5em;font-size:0.88em"

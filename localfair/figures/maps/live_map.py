@@ -113,7 +113,7 @@ def scene_values(scene: Scene) -> dict[str, Any]:
     split = plan.split_precincts if plan else np.empty(0, int)
     spots, rows = shapely.get_coordinates(shapely.point_on_surface(state.shapes.display[split]), return_index=True)
     return {
-        "title": scene.title,
+        "title": scene.subject.title,
         "zones": scene.zones.tolist(),
         "fills": list(scene.fills),
         "striped": palette.STRIPED,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -14,6 +15,7 @@ from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
 from localfair.model import Election, Outcome, Plan, State
 from localfair.wording import baseline, words
+from localfair.wording.subject import Subject
 
 MARGIN_STEPS = (5, 15, 30)
 MARGIN_NAMES = ("under 5", "5–15", "15–30", "30+")
@@ -27,6 +29,14 @@ LABEL_RINGS = (0, 0.1, 0.2, 0.35, 0.5)
 Point = tuple[float, float]
 Legend = Mapping[str, Sequence[tuple[str, str]]]
 """Rows of colours and their labels, by heading."""
+
+
+class Ramp(NamedTuple):
+    """The legend of a continuous scale. Its colours and its labels are each evenly spaced from end to end."""
+
+    heading: str
+    colours: Sequence[str]
+    ticks: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -43,7 +53,7 @@ class Scene:
     """Precinct v has the colour `fills[zones[v]]` and the hover text `captions[zones[v]]`."""
 
     state: State
-    title: str
+    subject: Subject
     zones: np.ndarray
     fills: Sequence[str]
     captions: Sequence[str]
@@ -59,6 +69,11 @@ class Scene:
     """Who won the districts, for a map whose fills do not say."""
     outlined: str = "Complaint"
     """What the legend calls an outline."""
+    ramp: Ramp | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.subject, str):
+            object.__setattr__(self, "subject", Subject(self.subject, "", credit=self.source))
 
     @property
     def fills_districts(self) -> bool:
@@ -80,7 +95,7 @@ class Scene:
         lead = 1 + len(MARGIN_NAMES) * (red >= blue) + _margin_step(blue, red)
         return replace(
             self,
-            title=f"{self.title}, complaint {outline.label} around {outline.place}",
+            subject=self.subject.showing(f"{self.outlined.lower()} {outline.label}, around {outline.place}"),
             zones=np.where(election.voters > 0, lead, 0),
             fills=[palette.EMPTY, *palette.MARGINS[0], *palette.MARGINS[1]],
             captions=["No votes", *(f"{name} lead of {step} points" for name in names for step in MARGIN_NAMES)],
@@ -177,24 +192,29 @@ def district_captions(outcome: Outcome) -> list[str]:
     return [f"District {label}: {words.lean(outcome.election, blue, red)}" for label, blue, red in results]
 
 
-def plan_scene(outcome: Outcome, source: str = "") -> Scene:
-    """Districts in the winner's colour, darker for a wider margin."""
+def plan_scene(outcome: Outcome, subject: Subject | None = None) -> Scene:
+    """Districts in the winner's colour, darker for a wider margin. By default its subject has no neutral plans."""
     steps = _margin_step(*outcome.district_votes)
     return Scene(
         outcome.state,
-        f"{outcome.state.name}: {outcome.plan.name}",
+        subject if isinstance(subject, Subject) else Subject.of(outcome, "districts by winner"),
         outcome.plan.assignment,
         [palette.MARGINS[winner][step] for winner, step in zip(outcome.winners, steps)],
         district_captions(outcome),
         _margin_legend(outcome.election, "lead"),
         outcome.plan,
-        source=source or words.source_line(outcome.state, outcome.election),
     )
 
 
 def audit_scene(audit: Audit, chosen: int | None = None) -> Scene:
     """The plan with its complaints, or the close-up of the one at position `chosen`."""
-    return plan_scene(audit.outcome, words.source_of(audit)).with_groups(audit.complaints, chosen)
+    subject = Subject.of(audit, "")
+    what = (
+        f"districts and complaints{subject.above}"
+        if audit.complaints
+        else f"districts, with no complaint found{subject.above}"
+    )
+    return plan_scene(audit.outcome, subject.showing(what)).with_groups(audit.complaints, chosen)
 
 
 def seats_scene(audit: Audit) -> Scene:
@@ -211,7 +231,7 @@ def seats_scene(audit: Audit) -> Scene:
     }
     return Scene(
         state,
-        f"{state.name}: {plan.name}, seats gained and lost",
+        Subject.of(audit, "where seats are gained and lost", c=0.5),
         np.where(step > 0, step + len(GAP_STEPS) * (points < 0), 0),
         [palette.NO_HEAT, *palette.MARGINS[0][1:], *palette.MARGINS[1][1:]],
         [
@@ -220,7 +240,6 @@ def seats_scene(audit: Audit) -> Scene:
         ],
         legend,
         plan,
-        source=words.source_of(audit),
         outcome=audit.outcome,
     )
 
@@ -238,7 +257,7 @@ def share_scene(state: State, shares: np.ndarray, title: str, source: str, plans
     return Scene(state, title, zones, fills, captions, legend, source=source)
 
 
-def heat_scene(state: State, counts: np.ndarray, title: str, source: str, plan: Plan | None = None) -> Scene:
+def heat_scene(state: State, counts: np.ndarray, subject: Subject, source: str = "", plan: Plan | None = None) -> Scene:
     """How many deviating groups hold each precinct, in up to six equal steps."""
     most = max(int(counts.max()), 1)
     # A step has at most two significant digits.
@@ -248,11 +267,12 @@ def heat_scene(state: State, counts: np.ndarray, title: str, source: str, plan: 
     fills = [palette.NO_HEAT, *palette.HEAT[: len(names)]]
     legend = {"Deviating groups that hold the precinct": list(zip(fills, ["none", *names]))}
     captions = ["In no deviating group", *(f"Deviating groups: {name}" for name in names)]
-    return Scene(state, title, np.ceil(counts / step).astype(int), fills, captions, legend, plan, source=source)
+    return Scene(state, subject, np.ceil(counts / step).astype(int), fills, captions, legend, plan, source=source)
 
 
-def flag_scene(state: State, plan: Plan, flags: Mapping[str, np.ndarray], title: str, otherwise: str) -> Scene:
-    """A plain plan on which some kinds of precinct stand out."""
+def flag_scene(state: State, plan: Plan, flags: Mapping[str, np.ndarray], what: Subject | str, otherwise: str) -> Scene:
+    """A plain plan on which some kinds of precinct stand out. `what` is the subject, or its words after the plan."""
+    subject = Subject(what, state, plan) if isinstance(what, str) else what
     zones = np.zeros(state.size, int)
     for zone, precincts in enumerate(flags.values(), 1):
         zones[precincts] = zone
@@ -260,4 +280,4 @@ def flag_scene(state: State, plan: Plan, flags: Mapping[str, np.ndarray], title:
     fills = [palette.EMPTY, *(colours[zone % len(colours)] for zone in range(len(flags)))]
     names = [otherwise, *(f"{name} ({text.count(len(found), 'precinct')})" for name, found in flags.items())]
     legend = {"": list(zip(fills, names))}
-    return Scene(state, title, zones, fills, [otherwise, *flags], legend, plan, source=words.source_line(state, None))
+    return Scene(state, subject, zones, fills, [otherwise, *flags], legend, plan)

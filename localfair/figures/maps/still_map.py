@@ -96,8 +96,8 @@ def _windows(scene: Scene) -> tuple[Window, list[Inset]]:
 def map_figure(scene: Scene) -> Figure:
     """The whole state with an inset for each metro area that has small complaints, or one complaint's close-up."""
     window, insets = _windows(scene)
-    title = textwrap.wrap(scene.title, 72, max_lines=2, placeholder="…")
-    source, keys = textwrap.wrap(scene.source, 145), list(_legend_keys(scene))
+    title = textwrap.wrap(scene.subject.title, 72, max_lines=2, placeholder="…")
+    source, keys = textwrap.wrap(scene.subject.source, 145), list(_legend_keys(scene))
     columns = INSET_COLUMNS.get(len(insets), MOST_INSET_COLUMNS)
     inset_width = (INNER - (columns - 1) * GAP) / columns
     inset_row = INSET_TITLE + inset_width / INSET_ASPECT
