@@ -13,7 +13,7 @@ COUNTY_SEPARATOR = "|"
 
 @dataclass(frozen=True)
 class Area:
-    """Whole `counties`, or else the `precincts` that a plan covers. It holds ids alone, so it suits any data release.
+    """Whole `counties`, or else the `precincts` of a town or a plan. It holds ids alone, so it suits any data release.
 
     `cut` lists the precincts, in the area or beside it, that its limits pass through. If their people were counted
     by census block, `people_inside` has those within the limits, by precinct and then by population. Otherwise each
@@ -25,6 +25,8 @@ class Area:
     precincts: tuple[str, ...] = ()
     cut: tuple[str, ...] = ()
     people_inside: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    town: str = ""
+    """If it is a town as the Census Bureau defines it, the words that ask for it, such as "Milwaukee city"."""
 
     @property
     def key(self) -> str:
@@ -36,7 +38,8 @@ class Area:
     @property
     def flag(self) -> str:
         """What asks for the area on the command line, beside its plan."""
-        return f'--area "{", ".join(self.counties)}"' if self.counties else f"--area {PLAN}"
+        asked = self.town or ", ".join(self.counties)
+        return f'--area "{asked}"' if asked else f"--area {PLAN}"
 
     @property
     def is_rounded(self) -> bool:
@@ -44,9 +47,9 @@ class Area:
         return bool(self.cut) and not self.people_inside
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if name != "town" or value}
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> "Area":
         counties, precincts, cut = (tuple(values[name]) for name in ("counties", "precincts", "cut"))
-        return cls(values["name"], counties, precincts, cut, values["people_inside"])
+        return cls(values["name"], counties, precincts, cut, values["people_inside"], values.get("town", ""))

@@ -12,6 +12,8 @@ from localfair.sources.blocks import block_sources
 from localfair.sources.catalogue import Listing
 from localfair.sources.downloading import download
 
+COURT_NOTE = "This is the Census Bureau's copy of the plan, which a court may since have set aside."
+
 
 class NotInFile(LocalFairError):
     """A block equivalency file has no rows for the state."""
@@ -30,7 +32,8 @@ def read_enacted(state: State, listing: Listing, key: str, exact_counts: bool | 
             plan = block_sources.with_failure_note(_from_shapes(state, listing, key, progress), error)
     else:
         plan = _from_shapes(state, listing, key, progress)
-    return replace(plan, multi_member=listing.plans[key]["chamber"] in listing.uneven)
+    is_uneven = listing.plans[key]["chamber"] in listing.uneven
+    return replace(plan, notes=(*plan.notes, COURT_NOTE), multi_member=is_uneven)
 
 
 def _from_shapes(state: State, listing: Listing, key: str, progress: Progress) -> Plan:
@@ -84,3 +87,8 @@ def _count(state: State, listing: Listing, key: str, progress: Progress) -> Plan
     plan = piece_counts.count_blocks(state, listing.plans[key]["title"], listed, table, crosswalk)
     origin = f"The districts are from the Census Bureau's block equivalency file {name}."
     return replace(plan, notes=(origin, *plan.notes))
+
+
+def court_note(plan: Plan) -> str:
+    """The sentence to show beside a plan from the Census Bureau's files. Empty for any other plan, edits included."""
+    return COURT_NOTE if COURT_NOTE in plan.notes else ""

@@ -23,6 +23,7 @@ from localfair.metrics.soundness import soundness_notes
 from localfair.notes import warnings_among
 from localfair.sources import catalogue
 from localfair.sources.blocks import block_sources, block_tables
+from localfair.sources.enacted import COURT_NOTE
 
 # Most blocks of the second precinct are in district 1, but most of its people are in district 2.
 ROW = [[(50, "1"), (30, "1")], [(10, "1"), (10, "1"), (40, "2")], [(60, "2"), (0, "2")]]
@@ -240,7 +241,7 @@ def test_shapes_are_the_fallback_and_cannot_be_counted(shared, mirror, tmp_path)
     state = load_state("RI")
     mirror({"cd119.zip": zipped({"NationalCD119.txt": "GEOID,CDFP\n330019651001000,02\n"})})
     plan = enacted_plan(state, "congress-2024")
-    assert not plan.exact_counts and len(plan.notes) == 1 and len(plan.outlines) == 2
+    assert not plan.exact_counts and plan.notes[1:] == (COURT_NOTE,) and len(plan.outlines) == 2
     with pytest.raises(LocalFairError, match="has no blocks of Rhode Island"):
         enacted_plan(state, "congress-2024", exact_counts=True)
 

@@ -1,1 +1,1 @@
-"""Census blocks: their precincts and people, for exact counts of split precincts."""
+"""Census blocks: their precincts, people and towns."""

@@ -27,7 +27,7 @@ def parts_by_district(ids: Sequence[str]) -> dict[str, list[int]]:
 
 
 def families(state: State) -> dict[str, list[int]]:
-    """As `parts_by_district`, for a state, with each voting district's host first."""
+    """The precincts that are lettered parts of each voting district, by its Census id. The host comes first."""
     people, parts = state.populations[CENSUS], parts_by_district(state.ids)
     return {code: sorted(family, key=lambda precinct: -people[precinct]) for code, family in parts.items()}
 

@@ -58,7 +58,7 @@ def count_blocks(state: State, name: str, blocks: Blocks, table: BlockPeople, cr
     """
     keys = [key for key in table.people if key in state.populations]
     entries = _entries(blocks, table, crosswalk, keys)
-    _require_same_people(state, entries)
+    require_same_people(state, entries.precincts, entries.people[0])
     labels, district_of, notes = _districts(state, blocks, entries)
     entries = replace(entries, districts=np.append(district_of, -1)[entries.districts])
 
@@ -126,9 +126,10 @@ def _entries(blocks: Blocks, table: BlockPeople, crosswalk: Crosswalk, keys: lis
     )
 
 
-def _require_same_people(state: State, entries: _Entries) -> None:
+def require_same_people(state: State, precincts: np.ndarray, people: np.ndarray) -> None:
+    """Raise LocalFairError unless blocks with these `precincts` and `people` add up to the state's precincts."""
     ours = np.bincount(lettered.hosts(state), state.populations[CENSUS], state.size)
-    theirs = np.bincount(entries.precincts + 1, entries.people[0], state.size + 1)
+    theirs = np.bincount(precincts + 1, people, state.size + 1)
     mismatch = theirs[0] + np.abs(theirs[1:] - ours).sum()
     if mismatch > MOST_MISMATCH * ours.sum():
         raise LocalFairError(
