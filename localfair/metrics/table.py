@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from localfair.metrics.compactness import district_scores
+from localfair.metrics.compactness import district_scores, reock_scores
 from localfair.metrics.seats import blue_shares, expected_seats
 from localfair.metrics.tallies import tally, tally_cut
 from localfair.model import Election, Ensemble, Plan, State
@@ -46,11 +46,12 @@ def plan_metrics(state: State, plans: Plan | Ensemble, election: Election | str 
         return plans.totals(values)[None].astype(float) if isinstance(plans, Plan) else tally(rows, districts, values)
 
     columns = _partisan(*map(totals, state.election(election).votes))
+    shaped = np.unique(rows[0])  # A district of pieces alone has no shape to score.
     if state.measures:
-        scores = district_scores(state.measures, rows, districts)
-        if isinstance(plans, Plan):
-            scores = scores[:, np.unique(plans.assignment)]  # A district of pieces alone has no shape to score.
+        scores = district_scores(state.measures, rows, districts)[:, shaped]
         columns |= {"min_polsby_popper": scores.min(axis=1), "mean_polsby_popper": scores.mean(axis=1)}
+    if state.shapes:
+        columns["mean_reock"] = reock_scores(state.shapes, rows, districts)[:, shaped].mean(axis=1)
     edges = state.graph.edges
     columns["cut_edges"] = tally_cut(rows, districts, edges, np.ones(len(edges))).sum(axis=1).astype(int) // 2
     if state.counties and isinstance(plans, Plan):

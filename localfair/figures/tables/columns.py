@@ -178,6 +178,12 @@ METRICS = keyed(
     _measure(
         "mean_polsby_popper", "Average compactness", SCORE, f"{TERMS['compactness']} This is the districts' mean."
     ),
+    _measure(
+        "mean_reock",
+        "Average Reock score",
+        SCORE,
+        "A district's Reock score is its area as a share of the smallest circle around it: near 0 is long and thin.",
+    ),
     _measure("partisanship", "Average partisanship", SHARE, "The winner's share of the vote, averaged over districts."),
     _measure(
         "efficiency_gap",
