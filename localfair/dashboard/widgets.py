@@ -16,6 +16,7 @@ from localfair.errors import without_flags
 from localfair.figures.charts import chart_data
 from localfair.figures.documents.spreadsheet import credited_csv, in_percent
 from localfair.figures.tables import audit_tables
+from localfair.figures.tables.columns import BLANK, Table
 from localfair.model import Election, State
 from localfair.notes import remarks_among, warnings_among
 from localfair.sources import credits
@@ -150,9 +151,9 @@ def _digits(shares: pd.Series) -> int:
     return max(map(text.percent_digits, shares.dropna().unique().tolist()), default=1)
 
 
-def text_width(column: pd.Series) -> int:
+def text_width(column: Iterable[object]) -> int:
     """Pixels for a column's longest text, heading included. A table would size it by a sample of its rows."""
-    letters = max(len(str(cell)) for cell in [column.name, *column])
+    letters = max(len(str(cell)) for cell in [getattr(column, "name", ""), *column])
     return min(round(LETTER_PIXELS * letters) + CELL_PADDING, WIDEST_COLUMN)
 
 
@@ -165,11 +166,33 @@ def finding_columns(frame: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def table(frame: pd.DataFrame, subject: Subject | str, shares: Iterable[str] = (), **extra: Any) -> Any:
+def column_config(table: Table) -> dict[str, Any]:
+    """Each column's heading, help and format. Text is wide enough to keep its last words, which may be "close call"."""
+    config = {}
+    for position, column in enumerate(table.columns):
+        about: dict[str, Any] = {"label": column.heading, "help": column.help or None}
+        if form := table.printf(column):
+            config[column.key] = st.column_config.NumberColumn(format=form, **about)
+        else:
+            width = text_width([column.heading, *table.written(column)])
+            config[column.key] = st.column_config.Column(width=width, pinned=position == 0 or None, **about)
+    return config
+
+
+def grid(table: Table, **extra: Any) -> Any:
+    """A sortable table, with no download. `extra` goes to `st.dataframe`, whose event is returned."""
+    return st.dataframe(table.shown(), hide_index=True, column_config=column_config(table), placeholder=BLANK, **extra)
+
+
+def table(frame: Table | pd.DataFrame, subject: Subject | str, shares: Iterable[str] = (), **extra: Any) -> Any:
     """A sortable table, with a CSV download in which no cell can run as a formula.
 
     `shares` names further columns to show as percentages.
     """
+    if isinstance(frame, Table):
+        event = grid(frame, **extra)
+        download_table(frame, subject, "Download this table (CSV)", type="tertiary")
+        return event
     shown, columns, shares = frame.copy(), finding_columns(frame), (*audit_tables.SHARES, *shares)
     for heading, kind in frame.dtypes.items():
         form = None
@@ -186,7 +209,7 @@ def table(frame: pd.DataFrame, subject: Subject | str, shares: Iterable[str] = (
     return event
 
 
-def download_table(frame: pd.DataFrame, subject: Subject | str, label: str, **extra: Any) -> None:
+def download_table(frame: Table | pd.DataFrame, subject: Subject | str, label: str, **extra: Any) -> None:
     """A button for a table whose headings give its units. The file adds the election and the source."""
     about = _subject(subject)
     download(label, lambda: credited_csv(frame, about), about.file_name(".csv"), **extra)

@@ -1,17 +1,19 @@
 """Tables leave room for the end of a finding, where its caveat is."""
 
-import pandas as pd
-
 from localfair.dashboard import widgets
+from localfair.figures.tables.columns import Column, Table
+
+
+def widths(*rows):
+    columns = [Column("seats", "Seats", lambda row: row[0]), Column("complaints", "Complaints", lambda row: row[1])]
+    return [config["width"] for config in widgets.column_config(Table.of(columns, rows)).values()]
 
 
 def test_a_finding_in_the_last_row_widens_its_column_alone():
-    rows = [{"Seats": "Typical", "Complaints": "Typical"}] * 50
-    last = {"Seats": "More for Democrats, closer to the vote (close call)", "Complaints": None}
-    before, after = (widgets.finding_columns(pd.DataFrame(each)) for each in (rows, [*rows, last]))
-    assert before["Seats"]["width"] < 100 and after["Seats"]["width"] > 320
-    assert after["Complaints"] == before["Complaints"]
+    rows = [("Typical", "Typical")] * 50
+    before, after = widths(*rows), widths(*rows, ("More for Democrats, closer to the vote (close call)", None))
+    assert before[0] < 100 and after[0] > 320 and after[1] == before[1]
 
 
 def test_a_long_cause_does_not_crowd_out_the_other_columns():
-    assert widgets.text_width(pd.Series(["It cannot be read. " * 20], name="Seats")) == widgets.WIDEST_COLUMN
+    assert widths(("It cannot be read. " * 20, None))[0] == widgets.WIDEST_COLUMN

@@ -7,6 +7,7 @@ from localfair.figures.charts import plots
 from localfair.figures.charts.chart_data import chart_table
 from localfair.figures.charts.chart_svg import chart_svg
 from localfair.figures.charts.histograms import METRICS, Histogram
+from localfair.wording.subject import Subject
 
 NAME = "_<b>$x$ & y"
 HISTOGRAM = Histogram(METRICS["competitive"], {"All plans": np.array([1, 1, 1, 3])}, {NAME: 2})
@@ -14,19 +15,20 @@ HISTOGRAM = Histogram(METRICS["competitive"], {"All plans": np.array([1, 1, 1, 3
 
 def test_a_charts_data_is_its_bars_and_rules():
     table = chart_table(plots.histogram_chart(HISTOGRAM))
-    assert list(table) == ["Series", "Competitive districts", "Share of plans"]
+    assert list(table) == ["Series", "Competitive districts", "Share of plans (%)"]
     assert table.fillna(-1).to_numpy().tolist() == [
-        ["All plans", 1, 0.75],
+        ["All plans", 1, 75],
         ["All plans", 2, 0],
-        ["All plans", 3, 0.25],
+        ["All plans", 3, 25],
         [NAME, 2, -1],
     ]
 
 
 def test_a_charts_svg_holds_its_titles_its_source_and_users_text_as_text():
-    svg = chart_svg(plots.histogram_chart(HISTOGRAM), "Data: ours.")
+    svg = chart_svg(plots.histogram_chart(HISTOGRAM), Subject("close races", "Here", "Ours", credit="Data: ours."))
     texts = {element.text.strip() for element in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")}
-    assert {"Competitive districts", "Share of plans", "All plans", NAME, "Data: ours.", "1", "2", "3"} <= texts
+    assert {"Competitive districts", "Share of plans", "All plans", NAME, "1", "2", "3"} <= texts
+    assert {"Here, Ours: close races", "Data: ours. Made with localfair."} <= texts
     assert any(re.fullmatch(r"[4-7]0%", text) for text in texts)
 
 

@@ -12,7 +12,7 @@ from localfair.dashboard.jobs import results
 from localfair.dashboard.url import communities
 from localfair.dashboard.widgets import download, download_table, file_name, plain
 from localfair.figures.charts import rank_strip
-from localfair.figures.documents.spreadsheet import credited_csv, in_percent
+from localfair.figures.documents.spreadsheet import credited_csv
 from localfair.figures.tables import audit_tables
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes
@@ -85,9 +85,6 @@ def _groups(name: str, found: Sequence[Group], subject: Subject) -> None:
         collection = json.loads(export.areas_geojson(state, areas))
         return json.dumps(collection | {"name": subject.title, "credits": subject.source}).encode()
 
-    def table() -> bytes:
-        return credited_csv(in_percent(audit_tables.group_table(found), audit_tables.SHARES), subject)
-
     if state.shapes:
         download(f"{name} (GeoJSON)", shapes, subject.file_name(".geojson"))
-    download(f"{name} (CSV)", table, subject.file_name(".csv"))
+    download(f"{name} (CSV)", lambda: credited_csv(audit_tables.groups(found), subject), subject.file_name(".csv"))

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from localfair import text
+from localfair.figures.tables.columns import Table
 from localfair.formats.export import table_csv
 from localfair.wording.subject import Subject
 
@@ -24,15 +25,15 @@ def in_percent(table: pd.DataFrame, shares: Collection[str]) -> pd.DataFrame:
     return table.rename(columns={heading: f"{heading} (%)" for heading in found})
 
 
-def credited_csv(table: pd.DataFrame, subject: Subject) -> bytes:
+def credited_csv(table: Table | pd.DataFrame, subject: Subject) -> bytes:
     """The table, then columns for its election and its source.
 
     Every row has them, so they outlast sorting and filtering, and programs still read one plain table.
     """
+    frame = table.for_people() if isinstance(table, Table) else table.copy()
     added = {"Source": f"{subject.title}. {subject.source}"}
-    if len(subject.elections) == 1 and "Election" not in table:
+    if len(subject.elections) == 1 and "Election" not in frame:
         added = {"Election": subject.elections[0].title} | added
-    table = table.copy()
     for heading, value in added.items():
-        table.insert(len(table.columns), heading, value, allow_duplicates=True)
-    return table_csv(table)
+        frame.insert(len(frame.columns), heading, value, allow_duplicates=True)
+    return table_csv(frame)
