@@ -2,15 +2,18 @@
 
 Only what the edit did counts. An enacted plan can look a little unequal or broken on whole precincts, and nobody
 should have to mend that before moving one town. A start that is itself unfinished gets no such allowance.
+
+A copy that is exported and read again has the same flaws, so copies are recognised here too.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from localfair.drawing.edit import UNTOUCHED, Edit
 from localfair.metrics.soundness import detached_parts, fill_from_neighbours
 from localfair.model import Balance, Plan, State
+from localfair.model.plan_parts import cautions_json, with_cautions
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,3 +77,27 @@ def rejoined(state: State, edit: Edit, only_pieces: bool = False) -> Edit:
         assignment[precincts[is_loose & (districts == assignment[precincts])]] = UNTOUCHED
     loose = precincts[is_loose & (districts != assignment[precincts])]
     return edit.moving(loose, fill_from_neighbours(state, assignment)[loose], pinned=False) if len(loose) else edit
+
+
+def _same_districts(one: Plan, other: Plan) -> bool:
+    pairs = np.unique(one.assignment.astype(np.int64) * other.districts + other.assignment)
+    return len(pairs) == len(np.unique(one.assignment)) == len(np.unique(other.assignment))
+
+
+def as_copy_of(state: State, plan: Plan, original: Plan, start: Plan | None = None) -> Plan:
+    """The plan with all the cautions of `original`, if it has the same districts under any labels. Otherwise as it is.
+
+    An original that is an edit of `start` may have gone on since it was exported, so it is then enough that most of
+    the plan's departures from the start are the edit's own. The start itself is no copy.
+    """
+    if start is not None and _same_districts(plan, start):
+        is_copy = plan.fingerprint == original.fingerprint != start.fingerprint
+    else:
+        is_copy = _same_districts(plan, original)
+        if not is_copy and start is not None and plan.labels == start.labels:
+            moved = np.flatnonzero(plan.assignment != start.assignment)
+            if is_copy := (plan.assignment == original.assignment)[moved].mean() > 0.5:
+                earlier = Edit.of(start).moving(moved, plan.assignment[moved])
+                is_flawed = bool(flaws_of(state, earlier, Balance.of(state, plan.districts)))
+                plan = replace(plan, unfinished=is_flawed)
+    return with_cautions(state, plan, cautions_json(state, original)) if is_copy else plan

@@ -171,7 +171,7 @@ def _drawing(plan: Plan, training: Training, runs: list[Run]) -> Drawing:
 
     def named(kind: str, draft: DraftPlan) -> Plan:
         changed = Plan(f"{plan.name}, {kind}", draft.assignment, plan.labels, tuned_to=plan.tuned_to)
-        return tuned(changed, training.marks)
+        return tuned(replace(changed, requirements=task.requirements), training.marks)
 
     repaired = Proposal.of(task, named("repaired", best), plan)
     points = [TradeoffPoint.of(task, plan, plan)]

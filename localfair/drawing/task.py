@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from localfair.audit.ensemble.trust import feasibility_notes
 from localfair.audit.groups import threshold
 from localfair.errors import LocalFairError
-from localfair.model import Balance, Election, Ensemble, Plan, State
+from localfair.model import Balance, Election, Ensemble, Plan, Requirements, State
 from localfair.model.tuning import is_among
 from localfair.progress import Progress
 from localfair.sampling.criteria import Criteria
@@ -105,7 +105,13 @@ class Task:
     def plan(self, name: str, assignment: np.ndarray) -> Plan:
         """A plan of this assignment. It takes the labels of the plan whose districts are locked, if there is one."""
         source = self.criteria.locked_plan if self.criteria.locked else None
-        return Plan.numbered(name, assignment) if source is None else Plan(name, assignment, source.labels)
+        plan = Plan.numbered(name, assignment) if source is None else Plan(name, assignment, source.labels)
+        return replace(plan, requirements=self.requirements)
+
+    @property
+    def requirements(self) -> Requirements:
+        """What the task's plans are asked to meet."""
+        return self.criteria.requirements(self.state, self.balance)
 
     def rounds(self, usual: int, least: int = 2) -> int:
         """The number of rounds at this effort."""

@@ -3,7 +3,7 @@
 from localfair.model.election import BASES, BLUE, RED, US_SIDES, Election, Side
 from localfair.model.graph import Graph
 from localfair.model.outcome import Outcome
-from localfair.model.plan import Balance, Ensemble, Plan
+from localfair.model.plan import Balance, Ensemble, Plan, Requirements
 from localfair.model.shapes import Measures, Place, Shapes
 from localfair.model.state import State
 
@@ -20,6 +20,7 @@ __all__ = [
     "Outcome",
     "Place",
     "Plan",
+    "Requirements",
     "Shapes",
     "Side",
     "State",

@@ -14,7 +14,7 @@ from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import exact, freeze
 from localfair.model.pieces import CENSUS, Blocks, Pieces, Splits
-from localfair.model.result import Result, hash_fields
+from localfair.model.result import OPTIONAL, Result, hash_fields
 from localfair.model.source_file import SourceFile
 from localfair.model.state import State
 
@@ -56,6 +56,29 @@ class Balance:
         return math.floor((1 + exact(self.epsilon)) * self.total / self.districts)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Requirements:
+    """What a drawn or repaired plan was asked to meet. `metrics.requirements` says whether it does.
+
+    The fields that `Criteria` has too mean the same here.
+    """
+
+    epsilon: float
+    population: str = ""
+    """The key of the population in which districts were to be equal."""
+    max_range: int | None = None
+    """The most people by which the largest district may exceed the smallest."""
+    min_compactness: float | None = None
+    county_aware: bool = False
+    max_county_splits: int | None = None
+    min_majority_minority: int | None = None
+    locked: tuple[str, ...] = ()
+    locked_precincts: str = ""
+    """A hash of the precincts that the locked districts were to keep."""
+    blind: bool = False
+    """Whether no votes were read in drawing it."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Result):
     """Precinct v lies, wholly or mostly, in the district called `labels[assignment[v]]`. No district is empty.
@@ -84,6 +107,8 @@ class Plan(Result):
     """Marks of the ensembles that it was drawn or edited against, which therefore flatter it."""
     unfinished: bool = False
     """An edit that has left districts out of balance or in pieces."""
+    requirements: Requirements | None = field(default=None, metadata=OPTIONAL)
+    """For a plan that was drawn or repaired here, and for its edits: what it was asked to meet."""
 
     def __post_init__(self) -> None:
         freeze(self, assignment=np.int32)
@@ -259,7 +284,7 @@ class Ensemble(Result):
 
     @cached_property
     def identity(self) -> str:
-        """A hash of every field, as for a plan."""
+        """A hash of every field. Whatever holds on to an ensemble, such as a job's result, is keyed by this."""
         return hash_fields(self, assignments=self.fingerprint)
 
     def require_state(self, state: State) -> None:

@@ -10,6 +10,9 @@ import numpy as np
 from localfair import display
 from localfair.cache import digest
 
+OPTIONAL = {"optional": True}
+"""The metadata of a field that must not change the hashes, and so the links, of objects that lack it."""
+
 
 class Immutable:
     """A frozen dataclass that is as frozen after pickling or copying as before.
@@ -40,9 +43,10 @@ def _lock_arrays(value: Any) -> None:
 def hash_fields(instance: Any, **known: str) -> str:
     """A hash of every field of a dataclass, so that a field added later cannot be forgotten.
 
-    `known` gives the hashes of fields that have been hashed already.
+    `known` gives the hashes of fields that have been hashed already. An OPTIONAL field is left out while it is None.
     """
-    hashes = {each.name: known.get(each.name) or _hash(getattr(instance, each.name)) for each in fields(instance)}
+    names = [each.name for each in fields(instance) if each.metadata != OPTIONAL or getattr(instance, each.name)]
+    hashes = {name: known.get(name) or _hash(getattr(instance, name)) for name in names}
     return digest(type(instance).__name__, hashes)
 
 

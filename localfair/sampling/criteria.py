@@ -9,10 +9,9 @@ import numpy as np
 from localfair import text
 from localfair.cache import digest
 from localfair.errors import LocalFairError
-from localfair.metrics.compactness import district_scores
-from localfair.metrics.soundness import detached, deviations
-from localfair.metrics.table import county_splits
-from localfair.model import Balance, Plan, State
+from localfair.metrics.requirements import hash_districts, missed, name_districts, tolerance
+from localfair.metrics.soundness import detached
+from localfair.model import Balance, Plan, Requirements, State
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,39 +140,33 @@ class Criteria:
                     "Leave at least two neighbouring districts unlocked."
                 )
 
+    def requirements(self, state: State, balance: Balance) -> Requirements:
+        """These criteria and the tolerance, in the form that a plan keeps."""
+        return Requirements(
+            epsilon=float(balance.epsilon),
+            population=state.population_key,
+            min_compactness=self.min_compactness,
+            county_aware=self.county_aware,
+            max_county_splits=self.max_county_splits,
+            min_majority_minority=self.min_majority_minority,
+            locked=self.locked,
+            locked_precincts=hash_districts(state, self.locked_plan, self.locked) if self.locked_plan else "",
+        )
+
     def unmet(self, state: State, plan: Plan, balance: Balance) -> list[str]:
-        """A sentence for each criterion that the plan misses, with the value that it reaches."""
+        """A sentence for each criterion that the plan misses, with the value that it reaches.
+
+        The plan's own requirements are used if it has them, since they may also limit its population range.
+        """
         free = ~np.isin(plan.labels, self.locked)
-        people, off = plan.populations(state), np.abs(deviations(state, plan))
-        missed = []
-        if (outside := free & ((people < balance.lower) | (people > balance.upper))).any():
-            worst = int((off * outside).argmax())
-            missed.append(
-                f"The population tolerance of {text.setting(balance.epsilon)} is not met: "
-                f"district {plan.labels[worst]} is {text.percent(off[worst], 3)} from equal size."
-            )
+        sentences = missed(state, plan, plan.requirements or self.requirements(state, balance))
         if broken := [plan.labels[d] for d in np.unique(plan.assignment[detached(state, plan)]) if free[d]]:
-            missed.append(f"Contiguity is not met in {name_districts(broken)}.")
-        if self.min_compactness and (score := least_compactness(state, plan, free)) < self.min_compactness:
-            missed.append(
-                f"The compactness floor of {self.min_compactness:g} is not met: "
-                f"the least compact district scores {np.floor(score * 1000) / 1000:.3f}."
-            )
-        cap, least = self.max_county_splits, self.min_majority_minority
-        if cap is not None and (splits := int(county_splits(state, plan.assignment[None])[0])) > cap:
-            missed.append(f"The cap on county splits, {cap}, is not met: the plan splits {splits}.")
-        if least and (reached := majority_minority(state, plan)) < least:
-            missed.append(
-                f"The minimum of {text.count(least, 'majority-minority district')} is not met: the plan has {reached}."
-            )
-        if self.locked and self.locked_plan is not None:
+            sentences.append(f"Contiguity is not met in {name_districts(broken)}.")
+        if self.locked:
             kept = np.where(free[plan.assignment], -1, plan.assignment)
             if changed := np.flatnonzero(kept != self.fixed(state.size)).tolist():
-                missed.append(
-                    f"The lock is not met: the locked districts differ from {self.locked_plan.name} in "
-                    f"{text.count(len(changed), 'precinct')} ({text.listing(map(state.describe, changed), 3)})."
-                )
-        return missed
+                sentences.append(f"The lock gave way at {text.listing(map(state.describe, changed), 3)}.")
+        return sentences
 
     def notes(self, state: State, balance: Balance) -> list[str]:
         """What a reader must know about how the criteria are counted."""
@@ -192,20 +185,6 @@ class Criteria:
                 notes.append(
                     f"Locked districts are kept as they are, although on whole precincts {name_districts(labels)} "
                     f"{'is' if len(labels) == 1 else 'are'} in pieces or not within "
-                    f"{text.setting(balance.epsilon)} of equal size."
+                    f"{tolerance(balance)} of equal size."
                 )
         return notes
-
-
-def name_districts(labels: tuple[str, ...] | list[str]) -> str:
-    return f"{'district' if len(labels) == 1 else 'districts'} {text.listing(labels, 12)}"
-
-
-def least_compactness(state: State, plan: Plan, among: np.ndarray) -> float:
-    assert state.measures is not None
-    return float(district_scores(state.measures, plan.assignment[None], plan.districts)[0, among].min())
-
-
-def majority_minority(state: State, plan: Plan) -> int:
-    assert state.voting_age is not None and state.minority_voting_age is not None
-    return int((2 * plan.totals(state.minority_voting_age) > plan.totals(state.voting_age)).sum())

@@ -7,6 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from localfair import text
+from localfair.metrics import requirements
+from localfair.model import Plan, State
+from localfair.notes import warnings_among
 from localfair.wording import finding, seats, words
 from localfair.wording.facts import Complaint, ListedFacts
 from localfair.wording.finding import Headline
@@ -34,6 +37,39 @@ class Flawed(Protocol):
 def origin(start: str, people_moved: int) -> str:
     """A note that goes with an edited plan."""
     return f"This plan was edited from {start}: {text.people(people_moved)} changed district."
+
+
+def cautions(state: State, plan: Plan) -> list[str]:
+    """All that must be said wherever a plan goes, whatever the election. It is empty for most enacted plans."""
+    found = []
+    if plan.unfinished:
+        found.append("It is unfinished: some of its districts are out of balance or in pieces.")
+    found += requirements.missed(state, plan)
+    if len(plan.split_precincts) and not plan.exact_counts:
+        found.append(
+            f"Its lines split {text.count(len(plan.split_precincts), 'precinct')}, which are counted whole here. "
+            "So its populations are approximate, and a close district could have the other winner."
+        )
+    if plan.tuned_to:
+        found.append(
+            "It was drawn or edited against a set of neutral plans, which would flatter it. "
+            "Only a check on other neutral plans is a fair one."
+        )
+    return [*found, *(note.body[0].upper() + note.body[1:] for note in warnings_among(plan.notes))]
+
+
+def lost_in_a_bare_file(plan: Plan) -> str:
+    """What a CSV or GeoJSON file of the plan leaves out, and its package keeps. Empty if there is nothing."""
+    kinds = {
+        "that the plan is unfinished": plan.unfinished,
+        "the criteria that it was drawn to": plan.requirements,
+        "which precincts its real lines split": len(plan.split_precincts) and not plan.exact_counts,
+        "which neutral plans it was tuned to": plan.tuned_to,
+        "the warnings from reading its file": warnings_among(plan.notes),
+    }
+    if not (lost := [kind for kind, is_lost in kinds.items() if is_lost]):
+        return ""
+    return f"A CSV or GeoJSON file holds only the districts. It does not record {text.listing(lost)}. The package does."
 
 
 def flaws(labels: Sequence[str], found: Flawed) -> list[str]:

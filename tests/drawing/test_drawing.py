@@ -271,8 +271,10 @@ def test_a_lock_that_strands_a_precinct_is_reported():
     plan = drawn_plan("babbcc aaabcc aabbcc")
     criteria = Criteria(locked=("a",), locked_plan=plan)
     result = repair_plan(grid_state(3, 6), plan, epsilon=0.2, criteria=criteria, **QUICK)
-    assert [sentence[:19] for sentence in result.proposals[0].unmet] == ["The lock is not met"]
-    assert "r0c0" in result.proposals[0].unmet[0]
+    assert result.proposals[0].unmet == (
+        "The lock on district a is not met: precincts have moved in or out.",
+        "The lock gave way at r0c0.",
+    )
 
 
 @pytest.mark.slow
