@@ -1,6 +1,7 @@
-"""The dashboard's entry script."""
+"""The dashboard, for `streamlit run app.py`. Every page is run by localfair/dashboard/entry.py."""
 
-import runpy
-from pathlib import Path
+import streamlit as st
 
-runpy.run_path(str(Path(__file__).parent / "pages" / "check.py"))
+from localfair.dashboard import web
+
+app = st.App(web.ENTRY_SCRIPT, routes=web.routes(), middleware=web.MIDDLEWARE, lifespan=web.lifespan)

@@ -117,3 +117,8 @@ def _round_hundredths(share: float, rounding: Callable[[float], int] | None = No
 def severity(value: float) -> str:
     """Severity is tiny, so it is written in thousandths, and never as 0 unless it is."""
     return "under 0.01" if 0 < value < 0.00001 else f"{1000 * value:.2f}"
+
+
+def markdown_literal(words: object) -> str:
+    """Text on one line, escaped so that Markdown shows it as it is."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(words).split()))

@@ -1,60 +1,77 @@
-"""What surrounds every page. Each page calls it, because a deep link runs a page without app.py."""
+"""The dashboard's pages, the links between them, and how a page shows an error. entry.py draws the frame."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from urllib.parse import urlencode
+from contextlib import contextmanager
+from typing import NamedTuple
 
 import streamlit as st
 
-from localfair.dashboard import runs, signals, unofficial
+from localfair import settings
+from localfair.dashboard import runs, signals
 from localfair.dashboard.data import remedies
 from localfair.dashboard.jobs.background import unexpected
-from localfair.dashboard.saved import sharing, visitor
 from localfair.dashboard.url import params
-from localfair.dashboard.widgets import aside, plain, say
+from localfair.dashboard.widgets import plain
 from localfair.errors import LocalFairError
 from localfair.model import State
 from localfair.sampling.starts import TooTight
-from localfair.text import listing, setting
+from localfair.text import setting
 
-SECTIONS = {
-    "Judge a plan": {
-        "app.py": "Check a plan",
-        "pages/compare.py": "Compare",
-        "pages/stress.py": "Stress test",
-        "pages/robustness.py": "Robustness",
-        "pages/trade_offs.py": "Trade-offs",
+
+class PageHeading(NamedTuple):
+    title: str
+    question: str = ""
+    """What the page answers. A page without one draws its own heading, and is left out of the row of views."""
+
+
+HOME = "check"
+MENU = {
+    "Check a plan": {HOME: PageHeading("Check a plan"), "how_it_works": PageHeading("Show me how")},
+    "Compare": {"compare": PageHeading("Compare", "How do plans differ, and for whom?")},
+    "Neutral plans": {
+        "explore": PageHeading("Generate and rank", "Draw plans blind to votes, and see which are locally fair."),
+        "hot_spots": PageHeading("Heat map", "Where do complaints keep coming up, whoever draws the lines?"),
+        "trade_offs": PageHeading("Histograms", "Do the fairest plans cost anything in seats, competition or shape?"),
     },
-    "Make your own": {
-        "pages/edit.py": "Edit a plan",
-        "pages/draw.py": "Draw a fair plan",
-        "pages/own_state.py": "Bring your own state",
-        "pages/my_plans.py": "My plans",
+    "Test it harder": {
+        "robustness": PageHeading("Other elections", "Would the findings survive a different election?"),
+        "stress": PageHeading("Stress test", "Can a harder search find a complaint that the audit missed?"),
     },
-    "The wider picture": {
-        "pages/survey.py": "All states",
-        "pages/hot_spots.py": "Hot spots",
-        "pages/explore.py": "Generate and explore",
-        "pages/how_it_works.py": "How it works",
+    "Edit and draw": {
+        "edit": PageHeading("Edit a plan", "What if we moved this town?"),
+        "draw": PageHeading("Draw a fair plan", "If this plan is unfair, what could be adopted instead?"),
+    },
+    "All states": {"survey": PageHeading("All states", "How does our state compare, and which redraws made it worse?")},
+    "My plans": {
+        "my_plans": PageHeading("Saved work", "Your uploads, edits, drawn plans, ensembles and states."),
+        "own_state": PageHeading("Bring your own state", "Audit any place for which you have precincts and votes."),
     },
 }
-"""The sidebar: under each heading, the pages' titles by file."""
-PAGES = {file: title for pages in SECTIONS.values() for file, title in pages.items()}
-_FILES = {title: file for file, title in PAGES.items()}
-_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
-
-unofficial.ignore_requests_of_left_pages()
-unofficial.keep_answers_to_uploads()
-
-
-def link(title: str, label: str | None = None, **changes: object) -> None:
-    """A link to another page that keeps the reader's choices."""
-    st.page_link(_FILES[title], label=f"{label} →" if label else title, query_params=params.carried(**changes))
+"""The entries of the menu, each with its views. A view's name is its address, and its file's name in pages/."""
+VIEWS = {name: heading for views in MENU.values() for name, heading in views.items()}
+_BY_TITLE = {heading.title: name for name, heading in VIEWS.items()} | {
+    "My plans": "my_plans",
+    "Generate and explore": "explore",
+    "Hot spots": "hot_spots",
+    "Trade-offs": "trade_offs",
+    "Robustness": "robustness",
+    "How it works": "how_it_works",
+}
 
 
-def go(title: str, **changes: object) -> None:
-    st.switch_page(_FILES[title], query_params=params.carried(**changes))
+def streamlit_page(name: str) -> st.Page:
+    name = _BY_TITLE.get(name, name)
+    return st.Page(settings.bundle_folder() / "pages" / f"{name}.py", title=VIEWS[name].title, default=name == HOME)
+
+
+def link(view: str, label: str | None = None, **changes: object) -> None:
+    """A link to one of the `VIEWS`. It keeps the reader's choices, but for `changes`, where None removes one."""
+    st.page_link(streamlit_page(view), label=label and f"{label} →", query_params=params.carried(**changes))
+
+
+def go(view: str, **changes: object) -> None:
+    """Leave this page for one of the `VIEWS`, with the reader's choices and `changes` to them."""
+    st.switch_page(streamlit_page(view), query_params=params.carried(**changes))
 
 
 def wait_for_map(state: State) -> None:
@@ -82,62 +99,4 @@ def explained() -> Iterator[None]:
 
 @contextmanager
 def page(title: str, question: str) -> Iterator[None]:
-    st.set_page_config(page_title=f"{title} · localfair", layout="wide", initial_sidebar_state=235)
-    st.html(_STYLE)
-    params.adopt_address()
-    with st.sidebar:
-        st.header("localfair", anchor=False)
-        for heading, pages in SECTIONS.items():
-            with st.container(gap="xsmall"):
-                say(heading, style="section")
-                for name in pages.values():
-                    link(name)
-    with st.container(gap=None):
-        with st.container(gap=None), explained():
-            visitor.recognise()
-            sharing.watch()
-        with st.container(horizontal=True, vertical_alignment="center", key="page-header"):
-            st.title(title, anchor=False, width="content")
-            aside(question)
-        notices, seen = st.container(), set[str]()
-
-    def reject(name: str, problem: str) -> None:
-        if name not in seen:
-            seen.add(name)
-            with notices.container(horizontal=True, vertical_alignment="center"):
-                st.warning(plain(problem))
-                st.button("Dismiss", key=f"dismiss-{name}", on_click=params.put, kwargs={name: None})
-
-    st.session_state["rejected"] = reject
-    with notices:
-        _offer_own_tab()
-        _say_what_is_unsaved()
-    st.session_state["page-credit"] = ""
-    with suppress(runs.PageEnded):
-        with explained():
-            yield
-        if credit := st.session_state["page-credit"]:
-            aside(credit)
-
-
-def _offer_own_tab() -> None:
-    if visitor.is_framed():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(
-                "This page is shown inside another site, where the browser gives it no cookies. "
-                "To upload or save anything, open it in its own tab."
-            )
-            st.link_button("Open in its own tab", f"{st.context.url}?{urlencode(params.carried())}", type="primary")
-
-
-def _say_what_is_unsaved() -> None:
-    """Work that should have been saved, and was not, is named on every page until it is dealt with."""
-    work = visitor.work()
-    reason = "This browser blocks cookies, which saving needs." if visitor.cookies_are_blocked() else work.refusal
-    if visitor.is_framed():
-        reason = "Nothing can be saved inside another site's page."
-    if names := reason and [item.entry.name for item in work.unsaved.values()]:
-        advice = "Download it from My plans before you reload or close this tab."
-        st.warning(plain(f"Not saved: {listing(names, 3)}. {reason} {advice}"))
-    elif work.refusal:
-        st.warning(plain(f"Not saved. {work.refusal}"))
+    yield

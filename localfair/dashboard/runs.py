@@ -17,7 +17,7 @@ Arguments = ParamSpec("Arguments")
 
 
 class PageEnded(BaseException):
-    """`frame.page` catches it. It is no `Exception`, so that nothing shows it as an error on the way."""
+    """entry.py catches it. It is no `Exception`, so that nothing shows it as an error on the way."""
 
 
 def end_page() -> NoReturn:

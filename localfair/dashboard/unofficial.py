@@ -3,15 +3,15 @@
 docs/architecture.md lists the scripts and styles that rely on the structure of Streamlit's pages.
 """
 
+import logging
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from streamlit import runtime
 from streamlit.components.v1 import declare_component
-from streamlit.proto.ClientState_pb2 import ClientState
-from streamlit.runtime import forward_msg_queue
-from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 
@@ -27,39 +27,56 @@ def is_connected(session: str) -> bool:
 
 
 def is_back_or_forward() -> bool:
-    """Whether the browser's Back or Forward button set off this run of the page."""
-    context = get_script_run_ctx()
-    return bool(context and context.is_history_navigation)
+    """Whether the browser's Back or Forward button set off this run of the page. False if Streamlit does not say."""
+    return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
 
 
-def keep_answers_to_uploads() -> None:
+@cache
+def patch_streamlit() -> None:
+    """Mend two races that slow connections meet. A patch that no longer fits is logged and left out."""
+    for patch in (_keep_answers_to_uploads, _ignore_requests_of_left_pages):
+        try:
+            patch()
+        except Exception as error:
+            logging.getLogger("localfair").warning("%s does not fit this Streamlit: %r", patch.__name__, error)
+
+
+def _keep_answers_to_uploads() -> None:
     """From now on, a new run of a page spares the unsent message that tells the browser where to put dropped files.
 
     Streamlit would discard it with the last run's output, and the upload would never start.
     """
+    from streamlit.runtime import forward_msg_queue
+
     forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
 
 
-@cache
-def ignore_requests_of_left_pages() -> None:
+def _ignore_requests_of_left_pages() -> None:
     """From now on, drop a request from the page that the reader has just clicked away from.
 
     The browser names that page until the new one arrives. For a widget, such as a map, Streamlit would go back to it.
     For a fragment it would clear the screen and draw only the fragment, which leaves the tab blank. A link or the
     Back button sends no widget's value, so the reader can still return.
     """
+    from streamlit.runtime.app_session import AppSession
+
     request_rerun = AppSession.request_rerun
     left: WeakKeyDictionary[AppSession, str | None] = WeakKeyDictionary()
 
-    def unless_left(self: AppSession, client_state: ClientState | None) -> None:
-        if client_state:
-            asked, shown = client_state.page_script_hash, self._pages_manager.current_page_script_hash
-            if asked == left.get(self) and (client_state.fragment_id or client_state.widget_states.widgets):
-                return
-            left[self] = shown if not client_state.fragment_id and asked not in ("", shown) else None
-        request_rerun(self, client_state)
+    def is_from_left_page(session: AppSession, request: Any) -> bool:
+        asked, shown = request.page_script_hash, session._pages_manager.current_page_script_hash
+        if asked == left.get(session) and (request.fragment_id or request.widget_states.widgets):
+            return True
+        left[session] = shown if not request.fragment_id and asked not in ("", shown) else None
+        return False
 
-    AppSession.request_rerun = unless_left  # type: ignore[method-assign]
+    def unless_left(session: AppSession, *arguments: Any, **keywords: Any) -> Any:
+        with suppress(Exception):  # A request that is empty, or of a form that we do not know, goes through.
+            if is_from_left_page(session, arguments[0]):
+                return None
+        return request_rerun(session, *arguments, **keywords)
+
+    AppSession.request_rerun = unless_left  # type: ignore[method-assign,assignment]
 
 
 def serve_folder(name: str, folder: Path | str) -> str:

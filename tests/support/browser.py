@@ -141,7 +141,22 @@ class Visitor:
         return self
 
     def go(self, title):
-        self.page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
+        """Open an entry of the menu, or a view by its title or by its name in pages/."""
+        from localfair.dashboard import frame
+
+        name = frame._BY_TITLE.get(title, title)
+        entry = next(entry for entry, views in frame.MENU.items() if title == entry or name in views)
+        self.menu_link(entry).click()
+        if title != entry and name != next(iter(frame.MENU[entry])):
+            self.settle().page.get_by_role("link", name=frame.VIEWS[name].title).first.click()
+        return self
+
+    def menu_link(self, entry):
+        return self.page.locator(".st-key-menu").get_by_role("link", name=entry)
+
+    def more(self):
+        """Open the settings behind "More", in the row of pickers."""
+        self.settle().page.locator(".st-key-pickers").get_by_role("button", name="More").click()
         return self
 
     def upload(self, *paths, button="Upload a plan"):

@@ -1,11 +1,12 @@
 """Ask for a job's result from a page, and show its progress until it comes."""
 
+import secrets
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from localfair.dashboard import runs, unofficial
+from localfair.dashboard import runs
 from localfair.dashboard.jobs.background import Job, JobQueue
 from localfair.dashboard.widgets import plain
 from localfair.errors import LocalFairError
@@ -17,7 +18,23 @@ PATIENCE_SECONDS = 1.5
 """A light job that ends this soon shows no progress bar, so the page does not flicker."""
 ASKED_FOR = ("explore", "draw", "grade")
 
-job_queue = JobQueue(unofficial.is_connected)
+_open_tabs: set[str] = set()
+
+
+@st.cache_resource(scope="session", on_release=_open_tabs.discard, show_spinner=False)
+def tab_id() -> str:
+    """Names the browser tab whose page is running. Streamlit releases the name when the tab closes or disconnects."""
+    name = st.session_state.setdefault("tab-id", secrets.token_hex(8))
+    _open_tabs.add(name)
+    return name
+
+
+def is_open(tab: str) -> bool:
+    """Whether the tab with this `tab_id` is still connected."""
+    return tab in _open_tabs
+
+
+job_queue = JobQueue(is_open)
 
 
 def poll(
@@ -45,8 +62,8 @@ def poll(
         holder = "unasked" if heavy and not background and slot not in ASKED_FOR else slot
         last, awaited[holder] = awaited.get(holder, key), key
         if last not in awaited.values():
-            job_queue.leave(last, unofficial.session_id())
-    job = job_queue.request(key, work, unofficial.session_id(), heavy, background)
+            job_queue.leave(last, tab_id())
+    job = job_queue.request(key, work, tab_id(), heavy, background)
     if not job.finished.wait(0.1 if job.heavy else PATIENCE_SECONDS):
         _show_progress(slot, key, job, show_so_far)
         return None
@@ -57,7 +74,7 @@ def poll(
 
 def for_download(key: Hashable, work: Callable[[Progress], Result], *, heavy: bool) -> Callable[[], Result]:
     """A function for a download button, which runs outside the page: it queues the job, and waits for its result."""
-    visitor = unofficial.session_id()
+    visitor = tab_id()
 
     def result() -> Result:
         job = job_queue.request(key, work, visitor, heavy)
@@ -120,7 +137,7 @@ def _show_progress(slot: str, key: Hashable, job: Job, show_so_far: Callable[[An
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(job.done, plain(words))
         if st.button("Cancel", key=f"cancel-{slot}"):
-            st.session_state["stopped"][key] = job_queue.leave(key, unofficial.session_id())
+            st.session_state["stopped"][key] = job_queue.leave(key, tab_id())
             st.rerun()
     if show_so_far and (so_far := job.so_far) is not None:
         show_so_far(so_far)

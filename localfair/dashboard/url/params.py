@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from localfair.dashboard import unofficial
+from localfair.text import markdown_literal
 
 Number = TypeVar("Number", int, float)
 
@@ -77,9 +79,19 @@ def keep_only(*names: str) -> None:
     put(**dict.fromkeys(AllBut(*names)))
 
 
+def report_rejected_in(notices: DeltaGenerator) -> None:
+    """Name the container in which this run of the page reports parameters that it ignores, each of them once."""
+    st.session_state["rejected-notices"] = notices, set()
+
+
 def _reject(name: str, expected: str) -> None:
-    problem = f"The link's “{name}” ({st.query_params[name][:40]}) is not {expected}, so it is ignored."
-    st.session_state["rejected"](name, problem)
+    notices, reported = st.session_state.get("rejected-notices", (st, set()))
+    if name not in reported:
+        reported.add(name)
+        value = markdown_literal(st.query_params[name][:40])
+        with notices.container(horizontal=True, vertical_alignment="center"):
+            st.warning(f"The link's “{markdown_literal(name)}” ({value}) is not {expected}, so it is ignored.")
+            st.button("Dismiss", key=f"dismiss-{name}", on_click=put, kwargs={name: None})
 
 
 def pin(name: str, value: object) -> None:
