@@ -35,7 +35,7 @@ MENU = {
     },
     "Test it harder": {
         "robustness": PageHeading("Other elections", "Would the findings survive a different election?"),
-        "stress": PageHeading("Stress test", "Can a harder search find a complaint that the audit missed?"),
+        "stress": PageHeading("Stress test", "What is the strongest complaint that anyone could draw?"),
     },
     "Edit and draw": {
         "edit": PageHeading("Edit a plan", "What if we moved this town?"),
@@ -44,7 +44,7 @@ MENU = {
     "All states": {"survey": PageHeading("All states", "How does our state compare, and which redraws made it worse?")},
     "My plans": {
         "my_plans": PageHeading("Saved work", "Your uploads, edits, drawn plans, ensembles and states."),
-        "own_state": PageHeading("Bring your own state", "Audit any place for which you have precincts and votes."),
+        "own_state": PageHeading("Bring your own state", "A city council, another country: any precincts, any sides."),
     },
 }
 """The entries of the menu, each with its views. A view's name is its address, and its file's name in pages/."""

@@ -30,10 +30,10 @@ def waiting(visit):
 
 
 def test_it_does_not_blank_the_next_page(waiting):
-    link = waiting.page.get_by_test_id("stSidebar").get_by_role("link", name="My plans")
+    link = waiting.menu_link("My plans")
     link.evaluate("(link) => { window.following = late; link.click(); }")
     assert "Nothing here yet" in waiting.see("Nothing here yet").settle().text()
-    waiting.go("Generate and explore").press("Cancel").see("Cancelled.")
+    waiting.go("Neutral plans").press("Cancel").see("Cancelled.")
 
 
 def test_it_does_not_blank_a_page_that_now_ends_above_the_bar(waiting):
@@ -66,7 +66,7 @@ def test_an_old_address_does_not_undo_a_choice_but_the_back_button_does(in_count
 
 
 def test_a_widget_does_not_bring_back_the_page_that_was_left(in_county):
-    link = in_county.page.get_by_test_id("stSidebar").get_by_role("link", name="My plans")
+    link = in_county.menu_link("My plans")
     link.evaluate("(link) => { window.following = late; link.click(); }")
     assert "Nothing here yet" in in_county.see("Nothing here yet").settle().text()
     in_county.go("Compare").see("How many districts does Alder County")

@@ -19,8 +19,8 @@ from saved_examples import its_reading
 import localfair as lf
 from localfair.dashboard.saved.folder import Folder, total_size
 from localfair.dashboard.saved.shelves import Shelf
-from localfair.dashboard.saved.visitor import COOKIE
 from localfair.dashboard.saved.work import Work
+from localfair.dashboard.web import COOKIE
 from localfair.model import native
 
 DEMO = "state=DEMO&plans=30"

@@ -31,12 +31,9 @@ def upstream(empty_home, monkeypatch):
 def controls():
     from contextlib import suppress
 
-    import streamlit as st
-
     from localfair.dashboard import frame, runs
     from localfair.dashboard.panels import selection
 
-    st.session_state["rejected"] = lambda name, problem: st.warning(problem)
     with suppress(runs.PageEnded), frame.explained():
         selection.choose()
 

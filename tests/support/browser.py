@@ -179,3 +179,15 @@ class Visitor:
         box = self.map(index)
         box.evaluate("() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
         return box.evaluate(COUNT_PIXELS)
+
+
+def app_test(view, **query):
+    """Streamlit's AppTest, which needs no browser, of a page in its frame. `view` is the page's name in pages/."""
+    from streamlit.testing.v1 import AppTest
+
+    from localfair import settings
+    from localfair.dashboard import web
+
+    page = AppTest.from_file(web.ENTRY_SCRIPT, default_timeout=120)
+    page.switch_page(str(settings.bundle_folder() / "pages" / f"{view}.py")).query_params.update(query)
+    return page

@@ -11,8 +11,9 @@ from pathlib import Path
 
 from browser import Visitor, server
 from conftest import ROOT
+from playwright.sync_api import expect
 
-from localfair.dashboard.frame import PAGES
+from localfair.dashboard.frame import VIEWS
 
 
 def test_the_wheel_serves_every_page_and_audits_the_demo(chromium, tmp_path):
@@ -56,8 +57,8 @@ def test_the_wheel_serves_every_page_and_audits_the_demo(chromium, tmp_path):
     with server(command=command, cwd=tmp_path, **clean) as (address, _):
         visitor = Visitor(chromium, address).open("?plans=5").see("Around Port Ember")
         visitor.map(ready='[data-districts="8"]:not([data-outlines="0"])')
-        for title in list(PAGES.values())[::-1]:
-            visitor.go(title).page.get_by_role("heading", name=title, exact=True).wait_for()
+        for name, (title, _) in reversed(VIEWS.items()):
+            expect(visitor.go(name).page).to_have_title(f"{title} · localfair", timeout=120_000)
             assert (
                 not visitor.settle()
                 .page.locator("[data-testid=stAlertContentError], [data-testid=stException]")

@@ -44,21 +44,21 @@ def release_in_link(listing: Listing) -> str | None:
 
 
 def offer(state: State) -> None:
-    """A button for the row of controls, where there is another release to choose or to fetch."""
+    """Let the reader choose another release of the data, or fetch a newer one, if there is any."""
     listing = states.listing_of(state)
     if listing is None or not state.release:
         return
     here, newer = releases.at_hand(listing), releases.newer_than(state.release)
     if len(here) > 1 and not releases.fallback_note(listing):
-        with st.popover("Newer data" if newer else f"Data {state.release}"):
-            titles = {release: f"{release}: {catalogue.release_summary(release)}" for release in here}
-            params.pick("release", "Release of the data", titles, state.release, st.radio, ["group"])
+        titles = {release: f"{release}: {catalogue.release_summary(release)}" for release in here}
+        params.pick("release", "Release of the data", titles, state.release, st.radio, ["group"])
     elif newer and not is_hosted() and not _is_updating(listing):
-        with st.popover("Newer data"):
-            say(f"You have release {state.release} of the data for {listing.name}.")
-            say(f"Release {newer} is from {catalogue.release_summary(newer)}.")
-            _update_button(listing)
-            aside(f"It brings only votes: the precincts and neutral plans stay the same. {state.release} stays here.")
+        say(
+            f"You have release {state.release} of the data for {listing.name}.",
+            f"Release {newer} is from {catalogue.release_summary(newer)}.",
+        )
+        _update_button(listing)
+        aside(f"It brings only votes: the precincts and neutral plans stay the same. {state.release} stays here.")
 
 
 def show_status(state: State) -> None:

@@ -28,10 +28,8 @@ def terms() -> None:
     """Say who can see the work, and for how long it is kept."""
     if not settings.saving():
         st.info("This server does not save work. What is listed here goes when you reload or close this tab.")
-    elif visitor.is_framed():
-        st.info("Nothing can be saved inside another site's page. Work that you saved before is in the app's own tab.")
-    elif visitor.cookies_are_blocked():
-        st.info("This browser blocks cookies, so nothing can be saved. Allow them for this site to keep your work.")
+    elif visitor.is_unknown():
+        st.info("This browser sent no cookie, so nothing can be saved or listed. Allow cookies for this site.")
     else:
         work, days = visitor.work(), settings.saved_days()
         used = sum(listed.size for key, listed in work.listing().items() if key not in work.unsaved)
@@ -116,12 +114,12 @@ def _open_links(key: str, entry: Entry) -> None:
         choices = {"plan": None, "ensemble": None, "districts": None}
     choices |= data
     if entry.kind == PLAN:
-        frame.link("Check a plan", "Open", **choices | {"plan": key})
+        frame.link("check", "Open", **choices | {"plan": key})
         if entry.origin == "edit":
-            frame.link("Edit a plan", "Edit", **choices | {"plan": key})
+            frame.link("edit", "Edit", **choices | {"plan": key})
     elif entry.kind == ENSEMBLE:
-        frame.link("Generate and explore", "Open", **choices | {"ensemble": key, "districts": entry.districts})
+        frame.link("explore", "Open", **choices | {"ensemble": key, "districts": entry.districts})
     elif entry.kind == COMMUNITIES:
-        frame.link("Compare", "Open", **choices | {"compare": "communities", "communities": key})
+        frame.link("compare", "Open", **choices | {"compare": "communities", "communities": key})
     else:
-        frame.link("Check a plan", "Open", **choices)
+        frame.link("check", "Open", **choices)

@@ -1,16 +1,17 @@
-"""The row of controls at the top of each page: state, county, election, plan and threshold."""
+"""The row of pickers at the top of each page: state, county, plan, election and upload, and the rest behind "More"."""
 
 import streamlit as st
 
+from localfair.dashboard import frame
 from localfair.dashboard.data import exact_counts, updates
 from localfair.dashboard.data.loading import load_state, needs_file
 from localfair.dashboard.panels import uploads
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import areas, neutral, params
 from localfair.dashboard.url.view import MISSING, NEUTRAL_PLAN, Selection, plan_options
-from localfair.dashboard.widgets import credit_charts, plain
+from localfair.dashboard.widgets import plain
 from localfair.model import State
-from localfair.sources import catalogue, states
+from localfair.sources import catalogue, credits, states
 from localfair.wording.words import TERMS
 
 BASES = {"votes": "People who voted", "voting-age": "All adults", "population": "All residents"}
@@ -25,7 +26,7 @@ def _pick_state() -> str:
     elif asked.upper() in options:
         params.put(state=asked.upper())
     others = params.AllBut("c", "basis", "plans", "seed")
-    code = params.pick("state", "State", options, states.default_state(), clears=others)
+    code = params.pick("state", "State", options, states.default_state(), clears=others, fit=True)
     params.pin("state", code)
     return code
 
@@ -44,17 +45,68 @@ def choose_state() -> State:
 
 
 def threshold_slider(c: float) -> None:
+    """Kept until the home page has moved."""
+
+
+def _pick_election(state: State) -> str:
+    if asked := st.query_params.get("election"):
+        params.put(election=state.election_key(asked))
+    titles = {key: election.marked_title for key, election in state.elections.items()}
+    key = params.pick("election", "Election", titles, state.newest_presidential, clears=["group"], fit=True)
+    params.pin("election", key)
+    return key
+
+
+def _pick_plan(state: State) -> str | None:
+    options, enacted = plan_options(state, "plan"), states.enacted_plans(state)
+    default = next((key for key in enacted if states.plan_is_at_hand(state, key)), next(iter(options), None))
+    key = params.pick("plan", "Plan", options, default, clears=["group"], fit=True, placeholder="Upload one")
+    params.pin("plan", key)
+    return key
+
+
+def _pick_threshold() -> float:
+    c = params.number("c", 0.5, 0.5, 1.0, step=0.01)
     slider = params.bound("c", round(100 * c), lambda percent: percent / 100, clears=["group"])
-    st.slider("Majority needed (c)", 50, 100, format="over %d%%", help=TERMS["c"], **slider)
+    st.slider("Majority needed for a complaint", 50, 100, format="over %d%%", help=TERMS["c"], **slider)
     params.pin("c", c)
+    return c
 
 
-def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
-    """How an uploaded plan was read is shown on the page that it was dropped on, or with `reading`."""
-    row = st.container(key=None if threshold else "controls-with-buttons")
-    state_box, area_box, election_box, plan_box, last_box = row.columns([5, 6, 6, 7, 6], vertical_alignment="bottom")
-    buttons = (st if threshold else last_box).container(horizontal=True, vertical_alignment="center", gap="xsmall")
-    below = st.container()
+def _pick_who_counts(state: State) -> tuple[str, str]:
+    """The keys of the voter basis and of the population."""
+    bases = {key: title for key, title in BASES.items() if key != "voting-age" or state.voting_age is not None}
+    counts = {key: plain(POPULATIONS.get(key, key)) for key in state.populations}
+    with st.container(horizontal=True, gap="medium"):
+        basis = params.pick("basis", "Voters", bases, "votes", st.radio, ["group"], help=TERMS["basis"])
+        label = "Districts are equal in"
+        return basis, params.pick("population", label, counts, state.population_key, st.radio, ["group"])
+
+
+def _pick_neutral_plans(state: State, plan_key: str | None) -> None:
+    """Not offered for an uploaded ensemble, or for a neutral plan, which is named by its place among the others."""
+    if "ensemble" in st.query_params or NEUTRAL_PLAN.fullmatch(plan_key or ""):
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        seed = params.bound("seed", neutral.seed_in_link(), clears=["group", "row"])
+        st.number_input("Seed of neutral plans", 0, neutral.MAX_SEED, help=TERMS["seed"], width=190, **seed)
+        if len(set(state.counties)) > 1:
+            chosen = params.choice("county_aware", ["1"], None) is not None
+            box = params.bound("county_aware", chosen, lambda ticked: 1 if ticked else None, ["group", "row"])
+            st.checkbox("Use county-aware neutral plans", help=TERMS["county-aware"], **box)
+
+
+def choose(*, home: bool = False, threshold: bool = True, reading: bool = False) -> Selection:
+    """Draw the row, and return what is chosen in it. The page ends here while the state loads.
+
+    The `home` page also offers the walk-through, and always says how an uploaded plan was read. Other pages say so
+    only for a file that was dropped on them.
+    """
+    home = home or reading
+    row = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="pickers")
+    state_box, area_box, plan_box, election_box = (row.container(width="content") for _ in range(4))
+    buttons = row.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content", key="buttons")
+    below = st.container(gap="xsmall", key="below-pickers")
     with state_box:
         code = _pick_state()
     with below:
@@ -64,44 +116,32 @@ def choose(*, threshold: bool = True, reading: bool = False) -> Selection:
     with below:
         state = areas.narrowed(whole, area)
     with election_box:
-        titles = {key: election.marked_title for key, election in state.elections.items()}
-        key = params.pick("election", "Election", titles, state.newest_presidential, clears=["group"])
-        params.pin("election", key)
+        election_key = _pick_election(state)
     with buttons:
         files = uploads.plan_box()
-        with st.popover("Who counts"):
-            bases = {k: title for k, title in BASES.items() if k != "voting-age" or state.voting_age is not None}
-            basis = params.pick("basis", "Voters", bases, "votes", st.radio, ["group"], help=TERMS["basis"])
-            counts = {key: plain(POPULATIONS.get(key, key)) for key in state.populations}
-            population = params.pick(
-                "population", "Districts are equal in", counts, state.population_key, st.radio, ["group"]
-            )
-        updates.offer(state)
+        with (more := st.popover("More")):
+            c = _pick_threshold()
+            basis, population = _pick_who_counts(state)
     with below:
         updates.show_status(state)
         if population != state.population_key:
             state = areas.narrowed(load_state(code, population), area)
         uploads.take_plans(state, files)
     with plan_box:
-        options = plan_options(state, "plan")
-        enacted = states.enacted_plans(state)
-        default = next((k for k in enacted if states.plan_is_at_hand(state, k)), next(iter(options), None))
-        plan_key = params.pick("plan", "Plan", options, default, clears=["group"], placeholder="Upload one")
-        params.pin("plan", plan_key)
+        plan_key = _pick_plan(state)
+    with more:
+        _pick_neutral_plans(state, plan_key)
+        updates.offer(state)
+    if home:
+        with buttons:
+            frame.link("how_it_works")
     with below:
         exact_counts.follow(state, [plan_key, st.query_params.get("other")])
-    c = params.number("c", 0.5, 0.5, 1.0, step=0.01)
-    if threshold:
-        with last_box:
-            threshold_slider(c)
-    with buttons if threshold else below:
         neutral.offer_reset()
-    if reading or uploads.came_from_here("plan-upload"):
-        with below:
+        if home or uploads.came_from_here("plan-upload"):
             uploads.show_reading(state, plan_key)
-    if state.area and (plan_key is None or (NEUTRAL_PLAN.fullmatch(plan_key) and not neutral.districts_in_link())):
-        with below:
+        if state.area and (plan_key is None or NEUTRAL_PLAN.fullmatch(plan_key)):
             areas.ask_districts(state)
-    election = state.election(key, basis=basis)
-    credit_charts(state, election, options.get(plan_key, ""))
+    election = state.election(election_key, basis=basis)
+    st.session_state["page-credit"] = credits.credit(state, election)
     return Selection(state, election, plan_key, c)

@@ -67,7 +67,7 @@ def pick(state: State) -> Area | LocalFairError | None:
         found = error
         options[st.query_params["area"]] = "Not found"
     if len(options) > 1:
-        params.pick("area", "County or city", options, WHOLE_STATE, clears=_CLEARS)
+        params.pick("area", "County or city", options, WHOLE_STATE, clears=_CLEARS, fit=True)
     return found
 
 
@@ -130,6 +130,6 @@ def offer_starts() -> None:
     st.info("There is no plan here yet. Upload one above, or start from a plan that the computer draws.")
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.button("Use a neutral plan", type="primary", on_click=params.put, kwargs={"plan": "neutral-1"})
-        frame.link("Generate and explore", "See all the neutral plans")
-        frame.link("Draw a fair plan", "Draw a fair plan")
-        frame.link("Edit a plan", "Edit a neutral plan", plan="neutral-1")
+        frame.link("explore", "See all the neutral plans")
+        frame.link("draw", "Draw a fair plan")
+        frame.link("edit", "Edit a neutral plan", plan="neutral-1")

@@ -20,8 +20,12 @@ STEPS_PER_ALLOWED_PLAN = 2_000
 """The limit on plans also bounds a run's steps, so that wide spacing cannot get round it."""
 
 
+def _default_plans() -> int:
+    return min(1000, settings.limit("PLANS"))
+
+
 def plans_in_link() -> int:
-    return params.number("plans", min(1000, settings.limit("PLANS")), 1, settings.limit("PLANS"))
+    return params.number("plans", _default_plans(), 1, settings.limit("PLANS"))
 
 
 def seed_in_link() -> int:
@@ -88,7 +92,7 @@ def uploaded(state: State) -> Ensemble | None:
     key = st.query_params.get("ensemble")
     if key is not None and key not in library.ensembles(state):
         raise LocalFairError(
-            f"{library.why_missing(key, 'ensemble')} Upload a file on the Generate and explore page, "
+            f"{library.why_missing(key, 'ensemble')} Upload a file under Neutral plans, "
             "or press “Use the standard neutral plans”."
         )
     return library.ensembles(state).get(key or "")
@@ -100,11 +104,20 @@ def poll_ensemble(state: State, districts: int, avoid: Sequence[str] | None = No
     return poll_drawn(state, districts, avoid=avoid) if own is None or is_among(own, avoid) else own
 
 
+def _is_standard() -> bool:
+    """Whether the link leaves the neutral plans as they are by default. It may name the default size and seed."""
+    defaults = {"plans": str(_default_plans()), "seed": "1", "districts": st.query_params.get("districts")}
+    names = [name for name in (*params.NEUTRAL, *params.CRITERIA) if name in st.query_params]
+    return all(st.query_params[name] == defaults.get(name) for name in names)
+
+
 def offer_reset() -> None:
-    names = (*params.NEUTRAL, *params.CRITERIA)
-    if any(name in st.query_params for name in names if name != "districts"):
-        cleared = dict.fromkeys([*names, "group", "row"])
+    """A button that goes back to the standard neutral plans, if others are in use."""
+    if not _is_standard():
+        cleared = dict.fromkeys([*params.NEUTRAL, *params.CRITERIA, "group", "row"])
         if st.query_params.get("plan", "").startswith("neutral-"):
             cleared["plan"] = None
+        if "area" in st.query_params:  # A county has no standard number of districts.
+            del cleared["districts"]
         label = "Use the standard neutral plans"
         st.button(label, key="use-standard", on_click=params.put, kwargs=cleared, type="tertiary")

@@ -32,6 +32,7 @@ CARRIED = (
 """These follow the reader from page to page. The rest belong to one page."""
 LATE_SECONDS = 10
 """How long after a change the browser may still send the address from before it."""
+LETTER_PIXELS, MENU_PADDING = 6.8, 54
 
 
 def carried(**changes: object) -> dict[str, str]:
@@ -175,10 +176,16 @@ def pick(
     default: str | None,
     widget: Callable[..., Any] = st.selectbox,
     clears: Iterable[str] = (),
+    fit: bool = False,
     **extra: Any,
 ) -> Any:
-    """A widget over `options` (titles by key) whose choice lives in the URL."""
+    """A widget over `options` (titles by key) whose choice lives in the URL.
+
+    With `fit`, a menu is as wide as the chosen title needs.
+    """
     value = choice(name, options, default)
+    if fit:
+        extra["width"] = round(LETTER_PIXELS * max(len(options.get(value, "")), 10)) + MENU_PADDING
     extra |= bound(name, value, clears=clears)
     if default is None:
         extra["index"] = None

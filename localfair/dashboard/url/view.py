@@ -34,7 +34,7 @@ class Selection:
             areas.offer_starts()
             runs.end_page()
         if self.plan_key is None:
-            st.info("This state comes with no plan. Upload one above, or draw some on the Generate and explore page.")
+            st.info("This state comes with no plan. Upload one above, or draw some under Neutral plans.")
             runs.end_page()
         plan = load_plan(self.state, self.plan_key)
         if plan.districts == 1:
