@@ -89,7 +89,7 @@ def serve_folder(name: str, folder: Path | str) -> str:
 
 def from_the_page(served: str) -> str:
     """An address from `serve_folder`, for a script that runs in the page itself and not in a frame."""
-    return f"component/{served.removeprefix('../')}"
+    return served[6:] if served.startswith("../../") else f"component/{served.removeprefix('../')}"
 
 
 def run_server(script: Path, options: list[str]) -> None:
