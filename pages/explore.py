@@ -14,6 +14,7 @@ from localfair.dashboard.url import neutral
 from localfair.figures.charts import plots
 from localfair.figures.tables import audit_tables
 from localfair.wording import baseline, finding
+from localfair.wording.subject import Subject
 
 with frame.page("Generate and explore", "Draw plans at random, blind to votes, and see which are locally fair."):
     view = selection.choose()
@@ -35,27 +36,28 @@ with frame.page("Generate and explore", "Draw plans at random, blind to votes, a
     widgets.warnings(ranking.notes)
 
     fair, share = int((ranking.group_counts() == 0).sum()), text.percent(ranking.fair_share())
-    spread = ""
+    name = "uploaded plans" if own else baseline.name(pool)
+    about, spread = Subject(f"{name}, fairest first", state, None, election, pool, view.c), ""
     if not own and view.c == 0.5:  # Only groups above a half are resampled.
         spread = finding.spread_of(share_without_complaint(pool, ranking))
     widgets.verdict(
-        f"No group was found in {fair:,} of {text.count(len(plans), 'plan')} ({share}).",
-        f"Each was tested against {ranking.candidates:,} districts from {baseline.described(state, pool)}, "
-        f"for deviating groups stronger than {text.setting(view.c)}. {spread}",
+        f"No complaint{about.above} was found in {fair:,} of {text.count(len(plans), 'plan')} ({share}).",
+        f"Each was tested against {ranking.candidates:,} districts from {baseline.described(state, pool)}. {spread}",
         bad=False,
     )
     st.subheader("Ranking", anchor=False)
-    widgets.aside("Least severe first. Tick a row to open it on the map; click a heading to sort.")
-    table = audit_tables.ranking_table(ranking, view.c, results.metrics(state, plans, election), election)
-    ensembles.ranking_with_map(view, table, plans, pool)
+    widgets.aside("Fairest first. Tick a row to see that plan below; click a heading to sort.")
+    table = audit_tables.ranked_plans(ranking, view.c, results.metrics(state, plans, election), election)
+    ensembles.ranking_with_map(view, table, about, plans, pool)
     downloads.ensemble(state, plans)
 
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("Plans with no group found", anchor=False)
-        shares = (f"{text.percent(ranking.fair_share(c))} at {text.setting(c)}" for c in PAPER_THRESHOLDS)
-        widgets.say(f"By the majority needed: {text.listing(shares)}.")
-        widgets.chart(plots.fair_share_chart(ranking), "fair-share")
+        st.subheader("Plans with no complaint found", anchor=False)
+        shares = (f"{text.percent(ranking.fair_share(c))} above {text.setting(c)}" for c in PAPER_THRESHOLDS)
+        widgets.say(f"By the majority that a complaint needs: {text.listing(shares)}.")
+        subject = replace(about, what=f"{name} with no complaint found, by its majority", c=0.5)
+        widgets.chart(plots.fair_share_chart(ranking), "fair-share", subject)
     with right:
         st.subheader("Are there enough plans?", anchor=False)
         ensembles.trust(state, pool, election)

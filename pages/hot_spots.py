@@ -1,7 +1,8 @@
-"""Hot spots: how often each place has a complaint under neutral plans, or how many deviating groups hold it."""
+"""The heat map: where voters have a complaint, under neutral plans or under the chosen one."""
 
 from dataclasses import replace
 
+import numpy as np
 import streamlit as st
 
 from localfair import text
@@ -11,53 +12,76 @@ from localfair.dashboard.panels import maps, selection
 from localfair.dashboard.url import params
 from localfair.figures.maps import hot_spots, scenes
 from localfair.wording import baseline, words
+from localfair.wording.subject import Subject
 
 SIDES = {"both": None, "blue": 0, "red": 1}
 
 with frame.page("Hot spots", "Where do complaints keep coming up, whoever draws the lines?"):
     view = selection.choose()
     state, election, plan, ensemble = view.state, view.election, view.plan, results.ensemble(view)
-    plans = baseline.name(ensemble)
+    plans, voters = baseline.name(ensemble), election.noun.capitalize()
     pool = f"{len(ensemble):,} {plans}"
-    with st.container(horizontal=True, gap="large"):
-        scopes = {"share": f"Share of {plans}", "all": "Groups in all of them", "plan": "Groups in this plan"}
-        about = (
-            f"{words.TERMS['group']} The research paper counts each group once for every plan that it deviates from."
-        )
-        scope = params.pick("scope", "Show", scopes, "share", st.radio, horizontal=True, help=about)
+    beside, map_box = st.columns([4, 8], gap="large")
+    with beside:
+        headline = st.container()
+        scopes = {
+            "voters": f"{voters} with a complaint, in {plans}",
+            "plan-voters": f"{voters} with a complaint, in this plan",
+            "share": f"How many {plans} give one",
+            "all": f"The paper's count, in {plans}",
+            "plan": "The paper's count, in this plan",
+        }
+        scope = params.pick("scope", "Shade each precinct by", scopes, "voters", st.radio)
         names = {
             key: "Either" if side is None else widgets.plain(election.sides[side].name) for key, side in SIDES.items()
         }
-        side = SIDES[params.pick("party", "Party", names, "both", st.radio, horizontal=True)]
+        side = SIDES[params.pick("party", "Whose complaints", names, "both", st.radio, horizontal=True)]
 
-    ranking, source = results.ranking(state, ensemble, election), words.source_line(state, election, ensemble)
-    whose = "" if side is None else f"{election.sides[side].name} "
-    bar = "" if view.c == 0.5 else f" above {text.setting(view.c)}"
-    if scope == "share":
+    def of_side(by_side: np.ndarray) -> np.ndarray:
+        return by_side.sum(axis=0) if side is None else by_side[side]
+
+    ranking, is_own = results.ranking(state, ensemble, election), scope.startswith("plan")
+    about = Subject("", state, plan if is_own else None, election, ensemble, view.c)
+    kind = ("" if side is None else f"{election.sides[side].name} ") + f"complaint{about.above}"
+    under, in_plans = f"In {plan.name if is_own else pool}", "" if is_own else f", in {plans}"
+    if scope.endswith("voters"):
+        own = of_side(hot_spots.aggrieved_in_plan(results.audit(view)))
+        usual = of_side(hot_spots.aggrieved_on_average(ranking, election, view.c))
+        shown, under = (own, under) if is_own else (usual, f"Averaged over {pool}")
+        sentences = hot_spots.voter_sentences(state, election, shown, kind, under)
+        subject = about.showing(f"{election.noun} with a {kind}{in_plans}")
+        measure = f"{'Share' if is_own else 'Average share'} of the precinct's {election.noun} with a {kind}"
+        scene = hot_spots.shaded_scene(state, hot_spots.voter_shares(shown, election), subject, measure)
+    elif scope == "share":
         shares = ranking.complaint_shares(view.c, side)
-        sentences = hot_spots.share_sentences(state, shares, f"{whose}complaint", bar, plans)
-        title = f"{state.name}: how often {plans} give a {whose}complaint{bar}"
-        scene = scenes.share_scene(state, shares, title, source, plans)
+        sentences = hot_spots.share_sentences(state, shares, kind, plans)
+        subject = about.showing(f"how often {plans} give a {kind}")
+        scene = hot_spots.shaded_scene(state, shares, subject, f"Share of {plans} with a {kind} here")
     else:
-        by_side = ranking.precinct_counts(view.c) if scope == "all" else results.audit(view).precinct_counts
-        counts = by_side.sum(axis=0) if side is None else by_side[side]
-        groups, subject = f"{whose}deviating groups{bar}", f"the {pool}" if scope == "all" else plan.name
-        sentences = hot_spots.count_sentences(state, counts, groups, subject)
-        scene = scenes.heat_scene(state, counts, f"{state.name}: {groups} in {subject}", source)
+        counts = of_side(results.audit(view).precinct_counts if is_own else ranking.precinct_counts(view.c))
+        sentences = hot_spots.count_sentences(state, counts, kind, under)
+        scene = scenes.heat_scene(state, counts, about.showing(f"ways to draw a {kind}{in_plans}"))
     scene = replace(scene, plan=plan)
-    widgets.labelled(*sentences)
-    maps.show(scene, height=430)
-    if scope != "plan":
-        widgets.aside(
-            f"The lines are those of {plan.name}, for reference. The colours come from the {pool}, "
-            f"which also have {plan.districts} districts."
-        )
-    with st.container(horizontal=True):
-        maps.downloads(scene)
+    with headline:
+        widgets.labelled(*sentences)
+    with beside:
+        widgets.aside(words.TERMS["complaint"])
+        if not is_own:
+            widgets.aside(f"The lines are those of {plan.name}, for reference. The colours do not come from it.")
+    with map_box:
+        maps.show(scene, height=420)
+        with st.container(horizontal=True):
+            maps.downloads(scene)
     results.warn_if_weak(state, ensemble, election)
-    if scope == "share" and state.places:
-        frame.wait_for_map(state)
+
+    frame.wait_for_map(state)
+    if scope.endswith("voters") and len(set(state.counties)) > 1:
+        st.subheader("County by county", anchor=False)
+        widgets.aside(f"The share of each county's {election.noun} who have a {kind}.")
+        table = hot_spots.county_table(state, election, own, usual, plans)
+        widgets.table(table, replace(about, what=f"{election.noun} with a {kind}, by county", plan=plan), width=720)
+    elif scope == "share" and state.places:
         st.subheader("Town by town", anchor=False)
-        widgets.aside(f"The share of the {pool} in which the precinct at the town's centre has a complaint{bar}.")
+        widgets.aside(f"The share of the {pool} in which the precinct at the town's centre lies in a complaint{about.above}.")
         table = hot_spots.town_table(state, election, ranking, view.c)
-        widgets.table(table, f"{state.name} hot spots by town", shares=table.columns[2:], width=720)
+        widgets.table(table, about.showing(f"how often {plans} give a complaint, by town"), width=720)

@@ -45,7 +45,18 @@ def position(name: str, value: float, among: np.ndarray, write: Writer, flatteri
     return f"{name}: {write(value)}, {relation} {how_many} plans{but}."
 
 
-def fairest_rule(chosen: int, measure: str, seed: int, taken: int, tied: int) -> str:
-    """How the fairest 5% were chosen. `taken` of the `tied` plans at their edge are among them."""
-    lottery = f" A lottery with seed {seed} picks {taken:,} of {tied:,} tied plans." if tied > taken else ""
-    return f"The fairest 5% are the {text.count(chosen, 'plan')} with the lowest {measure}.{lottery}"
+def fairest_rule(chosen: int, wanted: int, plans: int, c: float, *, clear: bool) -> str:
+    """Which of the `plans` count as the fairest. Ties make the `chosen` more than the `wanted` 5%.
+
+    `clear` is whether no complaint above the threshold `c` was found in any of them.
+    """
+    above = f" above {text.setting(c)}" if c > 0.5 else ""
+    if clear and chosen == plans:
+        return f"No complaint{above} was found in any of them, so none is fairer than another."
+    if chosen == plans:
+        return f"None of them has milder complaints{above} than the rest, so none is marked as the fairest."
+    if clear:
+        return f"The fairest are the {text.count(chosen, 'plan')} in which no complaint{above} was found."
+    measure = f"fewest voters in a complaint{above}" if above else "mildest complaints"
+    ties = ", and all that tie with them" if chosen > wanted else ""
+    return f"The fairest are the {text.count(chosen, 'plan')} with the {measure}: the best 5%{ties}."

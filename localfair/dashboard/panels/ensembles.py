@@ -1,4 +1,4 @@
-"""The parts of the Generate and explore page: its form, its upload box, the ranking and the checks."""
+"""The parts of the page that generates and ranks neutral plans: its form, upload box, ranking and checks."""
 
 import pandas as pd
 import streamlit as st
@@ -15,11 +15,13 @@ from localfair.dashboard.url.view import Selection
 from localfair.errors import WrongState
 from localfair.figures.charts import plots
 from localfair.figures.maps import scenes
+from localfair.figures.tables.columns import Table
 from localfair.formats.ensembles import read_ensemble
 from localfair.model import Election, Ensemble, State
 from localfair.notes import remarks_among
 from localfair.sampling.recipe import Recipe
-from localfair.wording import words
+from localfair.wording import baseline, words
+from localfair.wording.subject import Subject
 
 UPLOAD = "ensemble-upload"
 GENERATED = "generated-with"
@@ -117,25 +119,23 @@ def ranked_upload(state: State) -> Ensemble | None:
     return library.ensembles(state)[key]
 
 
-def ranking_with_map(view: Selection, table: pd.DataFrame, plans: Ensemble, pool: Ensemble) -> None:
+def ranking_with_map(view: Selection, table: Table, subject: Subject, plans: Ensemble, pool: Ensemble) -> None:
     state, election = view.state, view.election
     name = f"ranking-{plans.fingerprint}-{election.fingerprint}-{view.c}"
 
     def ticked() -> None:
-        params.put(row=next((table.index[row] + 1 for row in st.session_state[name].selection.rows), None))
+        params.put(row=next((table.rows[row] + 1 for row in st.session_state[name].selection.rows), None))
 
-    left, right = st.columns(2, gap="medium")
-    with left:
-        widgets.table(
-            table, f"{state.name} ranking", key=name, on_select=ticked, selection_mode="single-row", height=420
-        )
-    row = params.number("row", int(table.index[0]) + 1, 1, len(plans))
+    widgets.table(table, subject, key=name, on_select=ticked, selection_mode="single-row", height=250)
+    row = params.number("row", table.rows[0] + 1, 1, len(plans))
     plan = plans.plan(row - 1)
+    key = results.key_of("audit", state, plan, election, pool)
+    audit = waiting.need("row", key, lambda p: audit_plan(state, plan, pool, election, progress=p)).at(view.c)
+    left, right = st.columns([7, 5], gap="large")
+    with left:
+        maps.show(scenes.audit_scene(audit), height=330)
     with right:
-        key = results.key_of("audit", state, plan, election, pool)
-        audit = waiting.need("row", key, lambda p: audit_plan(state, plan, pool, election, progress=p)).at(view.c)
         widgets.finding(audit, subject=True)
-        maps.show(scenes.plan_scene(audit.outcome).with_groups(audit.complaints), height=330)
         if plans is pool and "ensemble" not in st.query_params and not plans.origin.get("criteria"):
             frame.link("Check a plan", "Check this plan in full", plan=f"neutral-{row}", districts=plans.districts)
         elif st.button("Check this plan in full"):
@@ -151,9 +151,9 @@ def trust(state: State, pool: Ensemble, election: Election) -> None:
     widgets.say(*remarks_among(checks.sentences()))
     sizes = checks.fair_share_by_size
     if len(sizes) > 1:
-        widgets.chart(
-            plots.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No group found"), ",d"), "growth"
-        )
+        chart = plots.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No complaint found"), ",d")
+        what = f"{baseline.name(pool)} with no complaint found, as more are drawn"
+        widgets.chart(chart, "growth", Subject(what, state, None, election, pool))
     results.offer_more_plans(pool)
     if checks.r_hat and checks.chains_known:
         with st.expander("For statisticians"):

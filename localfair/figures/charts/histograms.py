@@ -2,79 +2,47 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from localfair import text
-from localfair.audit.ensemble.ranking import Ranking, lowest
+from localfair.audit.ensemble.ranking import Ranking
+from localfair.figures.tables import columns
+from localfair.figures.tables.columns import COUNT, Column, Table
 from localfair.model import Election
 from localfair.wording import seats, spread
 from localfair.wording.words import TERMS
 
 MAX_BARS = 16
 FAIREST_SHARE = 0.05
+TIDIER = {
+    **dict.fromkeys(("min_polsby_popper", "mean_polsby_popper", "mean_reock"), "higher than"),
+    **dict.fromkeys(("county_splits", "cut_edges"), "lower than"),
+}
+"""For each metric of shape, how a tidier plan compares with others."""
 
 
-@dataclass(frozen=True)
-class Metric:
-    """`{blue}` stands for the first side's name. `form` is `count`, `seats`, `share` or `score`."""
-
-    title: str
-    form: str
-    meaning: str
-    flattering: str = ""
-    """For a measure of shape: see `spread.position`."""
+class Metric(Column):
+    title = property(lambda self: self.heading)
+    meaning = property(lambda self: self.help)
 
     def write(self, value: float) -> str:
-        if self.form == "share":
-            return text.percent(value).replace("-", "−")
-        if self.form == "seats":
-            return seats.amount(value)
-        return f"{value:.3f}" if self.form == "score" else f"{value:,.10g}"
+        return self.format.write(value)
 
-    def of(self, election: Election) -> "Metric":
-        blue = election.sides[0].name
-        return replace(self, title=self.title.replace("{blue}", blue), meaning=self.meaning.replace("{blue}", blue))
+    def of(self, sides: Any) -> Any:
+        return super().of(getattr(sides, "sides", sides))
 
 
-METRICS = {
-    "seats": Metric("{blue} seats", "count", "Districts in which the {blue} side has more votes in this election."),
-    "expected_seats": Metric("Expected {blue} seats", "seats", seats.METHOD),
-    "competitive": Metric("Competitive districts", "count", "Districts won with at most 53.5% of the two-party vote."),
-    "min_polsby_popper": Metric("Least compact district", "score", TERMS["compactness"], "higher than"),
-    "mean_polsby_popper": Metric(
-        "Average compactness", "score", "The same score, averaged over districts.", "higher than"
-    ),
-    "partisanship": Metric("Average partisanship", "share", "The winner's share of the vote, averaged over districts."),
-    "efficiency_gap": Metric(
-        "Efficiency gap",
-        "share",
-        "The difference in the two sides' wasted votes, as a share of all votes. Above 0 favours the {blue} side.",
-    ),
-    "mean_median": Metric(
-        "Mean-median difference",
-        "share",
-        "The {blue} share in the middle district, less its average over districts. Above 0 favours that side.",
-    ),
-    "county_splits": Metric(
-        "Split counties", "count", "Counties in more than one district, on whole precincts.", "lower than"
-    ),
-    "cut_edges": Metric(
-        "Cut edges", "count", "Pairs of neighbouring precincts in different districts. Fewer is tidier.", "lower than"
-    ),
-    "majority_minority": Metric(
-        "Majority-minority districts", "count", "Districts where most adults are not non-Hispanic white."
-    ),
-}
-UNFAIRNESS = Metric("Unfairness", "share", TERMS["unfairness"])
+METRICS = {key: Metric(**vars(column)) for key, column in columns.METRICS.items()}
 
 
 @dataclass(frozen=True)
 class Histogram:
     """`series` are sets of plans by name, the widest first. `out_of` adds a scale of shares to a count."""
 
-    metric: Metric
+    metric: Column
     series: Mapping[str, np.ndarray]
     markers: Mapping[str, float] = field(default_factory=dict)
     out_of: int | None = None
@@ -83,7 +51,7 @@ class Histogram:
         """The bars' centres and width, and each series' share of its plans in each."""
         values = np.concatenate(list(self.series.values()))
         low, high = float(values.min()), float(values.max())
-        if self.metric.form == "count":
+        if self.metric.format is COUNT:
             width = float(np.ceil((high - low + 1) / MAX_BARS))
             low -= 0.5
         else:
@@ -94,22 +62,35 @@ class Histogram:
 
     def write(self, value: float) -> str:
         share = f" ({value / self.out_of:.0%})" if self.out_of else ""
-        return self.metric.write(value) + share
+        return self.metric.format.write(value) + share
 
     def sentences(self) -> list[str]:
         everything = next(iter(self.series.values()))
         marked = [
-            spread.position(name, value, everything, self.write, self.metric.flattering)
+            spread.position(name, value, everything, self.write, TIDIER.get(self.metric.key, ""))
             for name, value in self.markers.items()
         ]
-        return [spread.middle(self.series, self.metric.write), *marked]
+        return [spread.middle(self.series, self.metric.format.write), *marked]
 
 
-def _fairness(ranking: Ranking, c: float) -> tuple[str, np.ndarray]:
-    """What the fairest plans are chosen by: severity, which has no threshold, unless the reader has set one."""
-    if c == 0.5:
-        return "severity", ranking.severity()
-    return f"unfairness at over {text.setting(c)}", ranking.unfairness(c)
+class Fairest(NamedTuple):
+    """The fairest 5% of an ensemble's plans, and every plan that ties with one of them."""
+
+    chosen: np.ndarray
+    """By plan: whether it is one of them."""
+    label: str
+    rule: str
+    """How they were chosen, as a sentence."""
+
+
+def fairest(ranking: Ranking, c: float) -> Fairest:
+    """Choose by severity, which has no threshold, unless the reader has set one: then by unfairness above it."""
+    values = ranking.severity() if c == 0.5 else ranking.unfairness(c)
+    wanted = max(1, round(FAIREST_SHARE * len(values)))
+    edge = np.sort(values)[wanted - 1]
+    chosen = values <= edge
+    count = int(chosen.sum())
+    return Fairest(chosen, f"Fairest {count:,}", spread.fairest_rule(count, wanted, len(values), c, clear=not edge))
 
 
 def trade_offs(
@@ -119,14 +100,18 @@ def trade_offs(
     marked: pd.DataFrame,
     election: Election,
     districts: int,
-    seed: int,
+    seed: int = 1,
 ) -> dict[str, Histogram]:
-    """For each metric: all plans, the fairest 5%, and the plans in `marked`."""
-    fairest = lowest(_fairness(ranking, c)[1], FAIREST_SHARE, seed)
+    """For each metric: all plans, the fairest of them unless all tie, and the plans in `marked`."""
+    best = fairest(ranking, c)
+
+    def series(values: np.ndarray) -> dict[str, np.ndarray]:
+        return {"All plans": values} | ({} if best.chosen.all() else {best.label: values[best.chosen]})
+
     return {
         key: Histogram(
-            metric.of(election),
-            {"All plans": metrics[key].to_numpy(), "Fairest 5%": metrics[key].to_numpy()[fairest]},
+            metric.of(election.sides),
+            series(metrics[key].to_numpy()),
             dict(zip(marked.index, marked[key])),
             districts if key in ("seats", "competitive") else None,
         )
@@ -135,15 +120,22 @@ def trade_offs(
     }
 
 
-def tie_rule(ranking: Ranking, c: float, seed: int) -> str:
-    measure, values = _fairness(ranking, c)
-    fairest = lowest(values, FAIREST_SHARE, seed)
-    at_edge = values == values[fairest].max()
-    return spread.fairest_rule(len(fairest), measure, seed, int(at_edge[fairest].sum()), int(at_edge.sum()))
+def measures_table(metrics: pd.DataFrame, election: Election) -> Table:
+    """The figures behind the histograms: a row for each plan of `plan_metrics`."""
+    shown = [
+        replace(metric.of(election.sides), value=metrics[key].to_numpy().item)
+        for key, metric in columns.METRICS.items()
+        if key in metrics
+    ]
+    return Table.of([Column("name", "Plan", metrics.index.__getitem__), *shown], range(len(metrics)))
+
+
+def tie_rule(ranking: Ranking, c: float, seed: int = 1) -> str:
+    return fairest(ranking, c).rule
 
 
 def cross_election(chosen_by: Ranking, scored_by: Ranking, c: float, chooser: str) -> Histogram:
-    """The unfairness, in one election, of the plans in which another election finds no group."""
+    """The unfairness, in one election, of the plans in which another election finds no complaint."""
     scores, fair = scored_by.unfairness(c), chosen_by.group_counts(c) == 0
-    name = f"{text.count(fair.sum(), 'plan')} with no group in {chooser}"
-    return Histogram(UNFAIRNESS, {"All plans": scores, name: scores[fair]})
+    name = f"{text.count(fair.sum(), 'plan')} with no complaint in {chooser}"
+    return Histogram(columns.SUMMARY["unfairness"], {"All plans": scores, name: scores[fair]})

@@ -13,7 +13,8 @@ from localfair.audit.ensemble.ranking import Ranking
 from localfair.audit.groups import Group
 from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
-from localfair.figures.charts.histograms import Histogram, Metric
+from localfair.figures.charts.histograms import Histogram
+from localfair.figures.tables.columns import COUNT, SEATS, SHARE, Column
 from localfair.metrics.seats import blue_shares
 from localfair.model.findings import OUTER
 from localfair.stress.result import StressTest
@@ -24,6 +25,7 @@ SYMBOLS = ("circle", "diamond", "x", "square")
 BAR_GAP = 0.12
 MOST_LABELLED_COUNTS = 12
 MOST_LABELLED_DISTRICTS = 60
+ABOVE = "Counting only complaints with a majority above"
 safe = partial(escape, quote=False)
 
 
@@ -56,8 +58,8 @@ def _mark_setting(figure: go.Figure, x: float) -> None:
 
 def histogram_chart(histogram: Histogram) -> go.Figure:
     metric = histogram.metric
-    formats = {"count": ",d", "seats": ".1~f", "share": ".1~%", "score": ".3~f"}
-    figure = empty_chart(metric.title, "Share of plans", formats[metric.form])
+    formats = {COUNT: ",d", SEATS: ".1~f", SHARE: ".1~%"}
+    figure = empty_chart(metric.heading, "Share of plans", formats.get(metric.format, ".3~f"))
     centres, width, shares = histogram.bars()
     for (name, share), colour in zip(shares.items(), (palette.ALL, palette.PICKED)):
         figure.add_bar(x=centres, y=share, name=safe(name), marker_color=colour, hovertemplate="%{y:.1%} at %{x}")
@@ -65,7 +67,7 @@ def histogram_chart(histogram: Histogram) -> go.Figure:
         _rule(figure, name, value, index)
     reach = np.array([*centres, *histogram.markers.values()])
     figure.update_xaxes(range=[reach.min() - 0.7 * width, reach.max() + 0.7 * width])
-    if metric.form == "count" and np.ptp(reach) <= MOST_LABELLED_COUNTS:
+    if metric.format is COUNT and np.ptp(reach) <= MOST_LABELLED_COUNTS:
         ticks = list(range(int(reach.min()), int(reach.max()) + 1))
         figure.update_xaxes(tickvals=ticks, ticktext=[histogram.write(tick).replace(" ", "<br>") for tick in ticks])
     return figure
@@ -81,7 +83,7 @@ def _curve_values(audit: Audit) -> tuple[list[float], list[float], np.ndarray]:
 
 def unfairness_curve(audit: Audit, c: float) -> go.Figure:
     thresholds, own, (low, middle, high) = _curve_values(audit)
-    figure = empty_chart("Counting only groups stronger than", "Unfairness", ".0%", ".1~%")
+    figure = empty_chart(ABOVE, "Voters with a complaint", ".0%", ".1~%")
     band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}
     name = f"Middle 90% of {baseline.name(audit.ensemble)}"
     # `meta` names a series in the chart's data.
@@ -154,7 +156,7 @@ def line_chart(
 def fair_share_chart(ranking: Ranking) -> go.Figure:
     last = max(0.55, float(ranking.strongest.max()) + 0.01)
     thresholds = [c for c in ranking.thresholds if c <= last]
-    titles = ("Counting only groups stronger than", "Plans with no group found")
+    titles = (ABOVE, "Plans with no complaint found")
     return line_chart(thresholds, [ranking.fair_share(c) for c in thresholds], titles, ".0%", ranking.c)
 
 
@@ -182,6 +184,6 @@ def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: M
 
 def baseline_chart(test: StressTest) -> go.Figure:
     """The best that the same search drew against each neutral plan, and against this one."""
-    metric = Metric("Strength of the best district drawn", "share", words.TERMS["strength"])
+    metric = Column("strength", "Strength of the best district drawn", float, SHARE, words.TERMS["strength"])
     strengths = {f"{len(test.neutral_strengths)} {test.compared_with}": np.array(test.neutral_strengths)}
     return histogram_chart(Histogram(metric, strengths, {"This plan": test.best_attempt}))
