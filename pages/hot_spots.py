@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from localfair import text
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import maps, selection
@@ -82,6 +81,8 @@ with frame.page("Hot spots", "Where do complaints keep coming up, whoever draws 
         widgets.table(table, replace(about, what=f"{election.noun} with a {kind}, by county", plan=plan), width=720)
     elif scope == "share" and state.places:
         st.subheader("Town by town", anchor=False)
-        widgets.aside(f"The share of the {pool} in which the precinct at the town's centre lies in a complaint{about.above}.")
+        widgets.aside(
+            f"The share of the {pool} in which the precinct at the town's centre lies in a complaint{about.above}."
+        )
         table = hot_spots.town_table(state, election, ranking, view.c)
         widgets.table(table, about.showing(f"how often {plans} give a complaint, by town"), width=720)

@@ -33,10 +33,10 @@ def test_the_seat_chart_of_a_clean_sweep_stays_within_the_seats_there_are(own, l
     assert chart.limits == limits and chart.table()["Plans"].tolist() == [1, 5]
 
 
-@pytest.mark.parametrize("c", [0.5, 0.55])
+@pytest.mark.parametrize("c", [0.5, 0.51])
 def test_the_heat_of_an_ensemble_is_the_mean_of_its_plans_audited_one_by_one(demo, c):
-    ensemble, election = lf.generate_ensemble(demo, plans=12), demo.election()
-    audits = [lf.audit_plan(demo, ensemble.plan(row), ensemble, c=c) for row in range(12)]
+    ensemble, election = lf.generate_ensemble(demo, plans=30), demo.election()
+    audits = [lf.audit_plan(demo, ensemble.plan(row), ensemble, c=c) for row in range(30)]
     each = np.array([hot_spots.aggrieved_in_plan(audit) for audit in audits])
     assert each.sum(axis=(1, 2)).tolist() == [audit.aggrieved for audit in audits] and each.any()
     assert hot_spots.aggrieved_on_average(audits[0].ranking, election, c) == pytest.approx(each.mean(axis=0))

@@ -1,6 +1,5 @@
 """The parts of the page that generates and ranks neutral plans: its form, upload box, ranking and checks."""
 
-import pandas as pd
 import streamlit as st
 
 from localfair import settings, text

@@ -12,8 +12,7 @@ from localfair.audit.ensemble.ranking import Ranking
 from localfair.figures.tables import columns
 from localfair.figures.tables.columns import COUNT, Column, Table
 from localfair.model import Election
-from localfair.wording import seats, spread
-from localfair.wording.words import TERMS
+from localfair.wording import spread
 
 MAX_BARS = 16
 FAIREST_SHARE = 0.05

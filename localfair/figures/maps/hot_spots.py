@@ -1,9 +1,6 @@
 """The precinct heat map: who has a complaint where, as a map, in words and as a table of towns."""
 
-from collections.abc import Mapping
-
 import numpy as np
-import pandas as pd
 
 from localfair import text
 from localfair.audit.ensemble.ranking import Ranking
