@@ -48,7 +48,7 @@ def test_the_heat_map_never_rounds_onto_none_or_all_and_has_a_colour_for_each_pe
     captions = [scene.captions[zone].removeprefix("Voters: ") for zone in scene.zones[:7]]
     assert captions == ["none", "under 1%", "5%", "30%", "31%", "over 99%", "100%"]
     fills = [scene.fills[zone] for zone in scene.zones[:7]]
-    assert len(set(fills)) == 7 and [fills[n] for n in (0, 2, 6)] == [hot_spots.COLOURS[n] for n in (0, 1, 6)]
+    assert len(set(fills)) == 7 and [fills[n] for n in (0, 2, 6)] == [hot_spots.COLOURS[n] for n in (0, 2, 6)]
 
 
 @pytest.mark.parametrize(

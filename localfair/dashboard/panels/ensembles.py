@@ -6,7 +6,7 @@ from localfair import settings, text
 from localfair.audit.plan.plan_audit import audit_plan
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
-from localfair.dashboard.panels import criteria_form, maps, uploads
+from localfair.dashboard.panels import criteria_form, downloads, maps, uploads
 from localfair.dashboard.saved import library
 from localfair.dashboard.saved.shelves import Shelf
 from localfair.dashboard.url import neutral, params
@@ -25,13 +25,15 @@ from localfair.wording.subject import Subject
 UPLOAD = "ensemble-upload"
 GENERATED = "generated-with"
 """The session's key for the settings that Generate was last pressed with. It outlasts a run that is interrupted."""
+ONLY_IN_THE_FILE = ("groups", "expected_seats")
+"""Columns of the ranking that would push others off a laptop's screen."""
 
 
 def settings_form(view: Selection, districts: int | None) -> None:
     state, districts = view.state, max(districts or 2, 2)
     recipe = neutral.recipe_in_link(state, districts)
     with st.form(f"generate-{hash((state.identity, recipe, neutral.plans_in_link()))}", border=False):
-        a, b, c, d = st.columns(4)
+        a, b, c, d, last = st.columns([3, 3, 3, 3, 2], vertical_alignment="bottom")
         chosen: dict[str, object] = {
             "districts": (count := a.number_input("Districts", 2, neutral.MAX_DISTRICTS, districts)),
             "plans": c.number_input("Number of plans", 1, settings.limit("PLANS"), neutral.plans_in_link(), 500),
@@ -54,7 +56,7 @@ def settings_form(view: Selection, districts: int | None) -> None:
                     label, least, most, unless_usual(name), placeholder="Automatic", help=about
                 )
             chosen |= criteria_form.inputs(view)
-        if st.form_submit_button("Generate", type="primary"):
+        if last.form_submit_button("Generate", type="primary", width="stretch"):
             st.session_state[GENERATED] = chosen
             neutral_plan = (view.plan_key or "").startswith("neutral-")
             params.put(**chosen, ensemble=None, rank=None, row=None, plan=None if neutral_plan else view.plan_key)
@@ -125,7 +127,11 @@ def ranking_with_map(view: Selection, table: Table, subject: Subject, plans: Ens
     def ticked() -> None:
         params.put(row=next((table.rows[row] + 1 for row in st.session_state[name].selection.rows), None))
 
-    widgets.table(table, subject, key=name, on_select=ticked, selection_mode="single-row", height=250)
+    shown = table.select(*(column.key for column in table.columns if column.key not in ONLY_IN_THE_FILE))
+    widgets.grid(shown, key=name, on_select=ticked, selection_mode="single-row", height=250)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        widgets.download_table(table, subject, "Download this table (CSV)")
+        downloads.ensemble(state, plans)
     row = params.number("row", table.rows[0] + 1, 1, len(plans))
     plan = plans.plan(row - 1)
     key = results.key_of("audit", state, plan, election, pool)
@@ -136,9 +142,9 @@ def ranking_with_map(view: Selection, table: Table, subject: Subject, plans: Ens
     with right:
         widgets.finding(audit, subject=True)
         if plans is pool and "ensemble" not in st.query_params and not plans.origin.get("criteria"):
-            frame.link("Check a plan", "Check this plan in full", plan=f"neutral-{row}", districts=plans.districts)
+            frame.link("check", "Check this plan in full", plan=f"neutral-{row}", districts=plans.districts)
         elif st.button("Check this plan in full"):
-            frame.go("Check a plan", plan=library.add_plan(state, plan))
+            frame.go("check", plan=library.add_plan(state, plan))
 
 
 def trust(state: State, pool: Ensemble, election: Election) -> None:
@@ -150,7 +156,7 @@ def trust(state: State, pool: Ensemble, election: Election) -> None:
     widgets.say(*remarks_among(checks.sentences()))
     sizes = checks.fair_share_by_size
     if len(sizes) > 1:
-        chart = plots.line_chart(list(sizes), list(sizes.values()), ("Number of plans", "No complaint found"), ",d")
+        chart = plots.growth_chart(sizes)
         what = f"{baseline.name(pool)} with no complaint found, as more are drawn"
         widgets.chart(chart, "growth", Subject(what, state, None, election, pool))
     results.offer_more_plans(pool)

@@ -15,7 +15,7 @@ from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import Group, distinct_complaints
 from localfair.audit.plan.plan_groups import find_groups
 from localfair.audit.plan.seats import compare_seats, ensemble_votes
-from localfair.dashboard import runs, unofficial, widgets
+from localfair.dashboard import runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.jobs.background import Job
 from localfair.dashboard.url import neutral
@@ -75,7 +75,7 @@ def poll(view: Selection) -> SoFar | None:
             return job
         if stage < plans and len(drawn_so_far(view.state, recipe, plans, stage) or ()) == stage:
             with suppress(LocalFairError):  # A busy server can do without it.
-                return waiting.job_queue.request(key, lambda _: look(stage), unofficial.session_id(), heavy=False)
+                return waiting.job_queue.request(key, lambda _: look(stage), waiting.tab_id(), heavy=False)
         return None
 
     def newest() -> SoFar | None:

@@ -157,7 +157,19 @@ def fair_share_chart(ranking: Ranking) -> go.Figure:
     last = max(0.55, float(ranking.strongest.max()) + 0.01)
     thresholds = [c for c in ranking.thresholds if c <= last]
     titles = (ABOVE, "Plans with no complaint found")
-    return line_chart(thresholds, [ranking.fair_share(c) for c in thresholds], titles, ".0%", ranking.c)
+    mark = ranking.c if ranking.c > 0.5 else None
+    return _from_none_to_all(line_chart(thresholds, [ranking.fair_share(c) for c in thresholds], titles, ".0%", mark))
+
+
+def growth_chart(fair_share_by_size: Mapping[int, float]) -> go.Figure:
+    """The share of plans with no complaint found, as more and more of an ensemble is tried."""
+    sizes, shares = zip(*fair_share_by_size.items())
+    return _from_none_to_all(line_chart(sizes, shares, ("Number of plans", "Plans with no complaint found"), ",d"))
+
+
+def _from_none_to_all(figure: go.Figure) -> go.Figure:
+    """Give a chart of shares the whole scale, so that a wobble of two points does not look like a swing."""
+    return figure.update_yaxes(range=[-0.02, 1.03])
 
 
 def strength_against_compactness(series: Mapping[str, Sequence[Group]], rules: Mapping[str, float]) -> go.Figure:

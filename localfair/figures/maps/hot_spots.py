@@ -16,7 +16,7 @@ NEARLY_AS_HOT = 0.9
 """The hottest place is named for the precincts that reach this share of the highest value."""
 DARKEST = 0.1
 """On a map of voters, it is named for the darkest precincts that hold this share of those with a complaint."""
-STOPS = (0, 5, 10, 20, 40, 70, 100)
+STOPS = (0, 2, 5, 10, 20, 50, 100)
 """The percentage at each colour of the scale. It is the same in every state, so that rare never looks like common."""
 COLOURS = (palette.NO_HEAT, *palette.HEAT)
 
