@@ -4,10 +4,19 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from localfair.model.shapes import Shapes
 from localfair.progress import in_parallel
 
 TASKS = 16
 """The intersections, which take most of the time and release the GIL, are shared among threads in this many parts."""
+_LAND = 0.9
+"""A precinct whose land is less than this share of its area is measured by the land alone."""
+
+
+def land_of(shapes: Shapes) -> np.ndarray:
+    """Each precinct's shape, less its water if it has much. Nobody lives in a lake, and many maps stop at the shore."""
+    land, full = shapely.area(shapes.display), shapely.area(shapes.full)
+    return np.where((land > 0) & (land < _LAND * full), shapes.display, shapes.full)
 
 
 def area_shares(precincts: np.ndarray, districts: np.ndarray) -> sparse.csr_array:

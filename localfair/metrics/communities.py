@@ -27,6 +27,8 @@ class Division:
     """How many districts it takes to hold its people."""
     too_small: bool
     """Whether precincts are too coarse to tell if it is split. If so, it never counts as split."""
+    population_outside: int = 0
+    """Its people beyond the county or city that is audited. No other figure counts them."""
 
     @property
     def largest_share(self) -> float | None:
@@ -61,7 +63,6 @@ class CommunityGrid:
             raise LocalFairError(f"{communities.name} was read for other precincts. Read it again with {state.name}.")
         located = [(area, positions) for area, positions in located if (positions >= 0).any()]
         self.state, self.names = state, tuple(area.name for area, _ in located)
-        self.reaching_out = sum(bool((positions < 0).any()) for _, positions in located)
         precincts = np.concatenate([np.empty(0, np.intp), *(positions for _, positions in located)])
         inside = precincts >= 0
         self.precincts = precincts[inside]
@@ -70,6 +71,10 @@ class CommunityGrid:
         self.cut = np.concatenate([np.empty(0, bool), *(area.cut for area, _ in located)])[inside]
         self.people = self.shares * state.population[self.precincts]
         self.population = self._by_community(self.people)
+        self.population_outside = np.zeros(len(located), int)
+        if whole := state.whole:
+            totals = np.array([area.shares @ whole.population[area.positions(whole)] for area, _ in located])
+            self.population_outside = np.rint(totals - self.population).astype(int)
 
     def _by_community(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.owners, values, len(self.names))
@@ -97,14 +102,17 @@ class CommunityGrid:
             main = self._tally(plan.assignment, plan.districts)[0].argmax(axis=1)
             self._add_split_precincts(plan, np.flatnonzero(~whole), main, people, firm)
         found = []
-        for name, population, shares, too_small in zip(
-            self.names, self.population, _without_slivers(people, firm), self.too_small
+        for name, population, shares, too_small, outside in zip(
+            self.names,
+            self.population,
+            _without_slivers(people, firm),
+            self.too_small,
+            self.population_outside.tolist(),
         ):
             order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
             labels, fewest = tuple(plan.labels[d] for d in order), max(1, math.ceil(round(population) / largest))
-            found.append(
-                Division(name, round(population), labels, tuple(shares[order].tolist()), fewest, bool(too_small))
-            )
+            in_order = tuple(shares[order].tolist())
+            found.append(Division(name, round(population), labels, in_order, fewest, bool(too_small), outside))
         return tuple(found)
 
     def _tally(

@@ -46,7 +46,7 @@ class Residents:
 
 
 def residents(state: State, plan: Plan, homes: Sequence[Home], start: Plan | None = None) -> Residents:
-    """Put each home in a district: by the plan's real lines where it has them, and otherwise by precinct.
+    """Put each home in a district: by the plan's real lines or blocks where it has them, and otherwise by precinct.
 
     An edit has no lines. Those of its `start` still hold in the precincts that it has left alone.
     """
@@ -54,13 +54,18 @@ def residents(state: State, plan: Plan, homes: Sequence[Home], start: Plan | Non
     inside = [home for home in homes if home.precinct in state.index]
     precincts = np.array([state.index[home.precinct] for home in inside], np.intp)
     districts, unsure = plan.assignment[precincts], np.isin(precincts, plan.split_precincts)
+    untouched = (start.assignment[precincts] == districts) & (np.isin(precincts, start.split_precincts) == unsure)
     if inside and start.outlines is not None and state.shapes:
-        lonlat = np.array([(home.longitude, home.latitude) for home in inside])
+        lonlat = np.array([(home.longitude, home.latitude) for home in inside], float)
         x, y = project_xy(lonlat, LONLAT, state.shapes.crs).T
         within = shapely.contains_xy(start.outlines[:, None], x, y)
-        untouched = (start.assignment[precincts] == districts) & (np.isin(precincts, start.split_precincts) == unsure)
         settled = untouched & (within.sum(axis=0) == 1)
         districts, unsure = np.where(settled, within.argmax(axis=0), districts), unsure & ~settled
+    for row in np.flatnonzero(unsure & untouched) if start.blocks else ():
+        assert start.blocks is not None
+        for code in start.blocks.codes[start.blocks.ids == inside[row].block]:
+            if (label := start.blocks.labels[code]) in plan.labels:
+                districts[row], unsure[row] = plan.labels.index(label), False
     members = {
         label: tuple(inside[row].member for row in np.flatnonzero(districts == district))
         for district, label in enumerate(plan.labels)

@@ -16,7 +16,8 @@ def encode_communities(communities: Communities) -> bytes:
     header = {
         "name": communities.name,
         "areas": [{"name": area.name, "precincts": area.precincts} for area in areas],
-        "homes": [astuple(home) for home in communities.homes],
+        "homes": [astuple(home)[:4] for home in communities.homes],
+        "home_blocks": [home.block for home in communities.homes],
         "notes": communities.notes,
     }
     arrays = {
@@ -31,9 +32,14 @@ def decode_communities(data: bytes, name: str) -> Communities:
     with storage.decoding(name, "localfair's communities"):
         ends = np.cumsum([len(area["precincts"]) for area in header["areas"]], dtype=int)
         parts = zip(header["areas"], np.split(arrays["shares"], ends), np.split(arrays["cut"], ends))
+        blocks = header.get("home_blocks") or [None] * len(header["homes"])
+        homes = [
+            Home(str(member), str(precinct), x and float(x), y and float(y), block and int(block))
+            for (member, precinct, x, y), block in zip(header["homes"], blocks, strict=True)
+        ]
         return Communities(
             str(header["name"]),
             tuple(Community(str(area["name"]), tuple(area["precincts"]), shares, cut) for area, shares, cut in parts),
-            tuple(Home(str(member), str(precinct), float(x), float(y)) for member, precinct, x, y in header["homes"]),
+            tuple(homes),
             tuple(map(str, header["notes"])),
         )

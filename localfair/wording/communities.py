@@ -8,6 +8,7 @@ from localfair.metrics.communities import CommunityGrid, Division
 from localfair.metrics.homes import Residents
 from localfair.model import Plan
 from localfair.model.communities import Communities
+from localfair.notes import warning
 from localfair.wording import baseline
 from localfair.wording.words import districts
 
@@ -32,6 +33,9 @@ def split_count(divisions: Sequence[Division]) -> list[str]:
     if small := len(divisions) - len(judged):
         subject = f"{small:,} more" if judged else _communities(small)
         sentences.append(f"{subject} {'is' if small == 1 else 'are'} {TOO_SMALL}.")
+    if parts := sum(division.population_outside > 0 for division in divisions):
+        reach = "reaches" if parts == 1 else "reach"
+        sentences.append(f"{_communities(parts)} {reach} beyond this area, and only the part inside it is counted.")
     return sentences
 
 
@@ -51,6 +55,11 @@ def neutral_splits(low: int, high: int, plans: str) -> str:
 
 def status(division: Division) -> str:
     """A few words for a table."""
+    words = _status(division)
+    return f"Only part is in this area: {words[0].lower()}{words[1:]}" if division.population_outside else words
+
+
+def _status(division: Division) -> str:
     if not division.population:
         return "Too few people to judge"
     if division.too_small:
@@ -69,6 +78,9 @@ def community(division: Division, row: Mapping[str, Any] | None = None, plans: s
     if division.too_small:
         return f"{division.name} is {TOO_SMALL}. The precincts that it reaches are in {districts(division.districts)}."
     lead = f"{division.name} ({text.people(division.population)})"
+    if outside := division.population_outside:
+        people = f"{division.population:,} of its {text.people(division.population + outside)}"
+        lead = f"The part of {division.name} in this area ({people})"
     if not division.is_split:
         sentences = [f"{lead} is whole, in {districts(division.districts)}."]
     else:
@@ -111,8 +123,8 @@ def notes(communities: Communities, grid: CommunityGrid, plan: Plan) -> list[str
     found, where = list(communities.notes), grid.state.name
     if outside := len(communities.areas) - len(grid.names):
         found.append(f"Left out: {_communities(outside)} outside {where}.")
-    if grid.reaching_out:
-        found.append(f"Only people in {where} are counted, which leaves out part of {_communities(grid.reaching_out)}.")
+    if parts := [name for name, people in zip(grid.names, grid.population_outside) if people]:
+        found.append(warning(f"only people in {where} are counted, which leaves out part of {text.listing(parts, 8)}."))
     if grid.cut.any():
         found.append(
             "Slivers are ignored: a district does not count if it holds only the edges of a community's precincts, "

@@ -146,7 +146,12 @@ def test_a_county_counts_only_its_own_part_of_each_community(demo):
     grid = CommunityGrid(county, communities)
     people = {each.name: each.population for each in grid.divisions(plan)}
     assert people == dict.fromkeys(["All", demo.counties[0]], county.population.sum())
-    assert "leaves out part of 1 community" in " ".join(wording.notes(communities, grid, plan))
+    assert f"Warning: only people in {county.name} are counted, which leaves out part of All." in wording.notes(
+        communities, grid, plan
+    )
+    part, inside, everyone = grid.divisions(plan)[0], county.population.sum(), demo.population.sum()
+    assert wording.community(part).startswith(f"The part of All in this area ({inside:,} of its {everyone:,} people)")
+    assert [wording.status(each).startswith("Only part") for each in grid.divisions(plan)] == [True, False]
 
 
 def points_as(kind):

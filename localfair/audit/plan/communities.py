@@ -75,6 +75,7 @@ class CommunityCounts:
             {
                 "name": division.name,
                 "population": division.population,
+                "population_outside": division.population_outside,
                 "districts": list(division.districts),
                 "shares": list(division.shares),
                 "largest_share": division.largest_share,

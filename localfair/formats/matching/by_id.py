@@ -112,19 +112,27 @@ def _match_precincts(state: State, sheet: Sheet, likely: list[int]) -> _Match:
     return _with_parts(state, sheet.columns[best[0]], _Match(best[0], PRECINCTS, found[best[0]], found[best[0]]))
 
 
+def precincts_and_parts(state: State, cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's precinct or -1, and its number of blocks if it names only a part of the precinct, or else 0."""
+    precincts, blocks = ids.precincts_of(state, cells), np.zeros(len(cells), np.int64)
+    unmatched = np.flatnonzero(precincts < 0)
+    if len(rows := unmatched[ids.matches(cells.take(unmatched), "B_")]):
+        rows = rows[ids.matches(ids.tidy(cells.take(rows)), _PART)]
+        parts = [re.findall(_PART, part)[0] for part in ids.tidy(cells.take(rows)).to_pylist()]
+        precincts[rows] = ids.precincts_of(state, pa.array([precinct for precinct, _ in parts], pa.string()))
+        blocks[rows] = [_count_blocks(digits) for _, digits in parts]
+    return precincts, blocks
+
+
 def _with_parts(state: State, cells: pa.Array, match: _Match) -> _Match:
     """Also match the rows that are parts of precincts, each weighted by its number of blocks."""
-    unmatched = np.flatnonzero(match.precincts < 0)
-    rows = unmatched[ids.matches(ids.tidy(cells.take(unmatched)), _PART)]
-    if not len(rows):
+    if not ids.matches(cells.filter(match.precincts < 0), "B_").any():
         return match
-    parts = ids.tidy(cells.take(rows))
-    named, bits = zip(*(re.findall(_PART, part)[0] for part in parts.to_pylist()))
-    precincts, keys, weights = match.precincts.copy(), match.keys.copy(), np.ones(len(cells))
-    precincts[rows] = ids.precincts_of(state, pa.array(named, pa.string()))
-    keys[rows] = state.size + parts.dictionary_encode().indices.to_numpy()
-    weights[rows] = [_count_blocks(digits) for digits in bits]
-    return _Match(match.position, PRECINCTS, precincts, keys, weights=weights)
+    precincts, blocks = precincts_and_parts(state, cells)
+    keys = np.where(blocks > 0, state.size + ids.tidy(cells).dictionary_encode().indices.to_numpy(), precincts)
+    return (
+        _Match(match.position, PRECINCTS, precincts, keys, weights=np.maximum(blocks, 1.0)) if blocks.any() else match
+    )
 
 
 def _count_blocks(digits: str) -> int:

@@ -18,7 +18,7 @@ _NO_DISTRICT = re.compile(
 )
 _WHOLE = re.compile(r"[-+]?\d{1,18}(\.0*|,00?)?", re.ASCII)
 _EXPONENT = re.compile(r"\d(\.\d{1,18})?(e[-+]?\d{1,2}|E[-+]\d{1,2})|\d\.\d{1,18}E\d", re.ASCII)
-_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\ufeff]")
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\u200b\ufeff\u202a-\u202e\u2066-\u2069]")
 _RUNS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
 

@@ -15,7 +15,7 @@ _GROUPED = re.compile(r"\d{1,3}([, '’]\d{3})+(\.\d+)?")
 _DOTTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
-class Column(NamedTuple):
+class CountColumn(NamedTuple):
     """A cell for each precinct. One from a joined table has `ids`, since its rows are no longer in the file's order."""
 
     name: str
@@ -50,7 +50,7 @@ def is_numeric(cells: pa.Array) -> bool:
         return False
 
 
-def numbers_in(column: Column) -> np.ndarray:
+def numbers_in(column: CountColumn) -> np.ndarray:
     values = np.empty(len(column.cells))
     for row, cell in enumerate(column.cells.to_pylist()):
         try:
@@ -60,7 +60,7 @@ def numbers_in(column: Column) -> np.ndarray:
     return values
 
 
-def counts_in(column: Column, notes: list[str]) -> np.ndarray:
+def counts_in(column: CountColumn, notes: list[str]) -> np.ndarray:
     """Whole people or votes. What had to be filled in or rounded is added to `notes`."""
     name, cells, values = column.name, column.cells, numbers_in(column)
     pointed = [cell.strip() for cell in cells.to_pylist() if "." in cell]

@@ -142,7 +142,7 @@ def _without_blanks(sheet: Sheet, counted: Sequence[str], notes: list[str]) -> S
         return sheet
     blank = shapely.is_missing(sheet.shapes) | shapely.is_empty(sheet.shapes)
     for name in _among(sheet, counted):
-        if len(lost := np.flatnonzero(blank & (counts.numbers_in(counts.Column(name, sheet.named[name])) > 0))):
+        if len(lost := np.flatnonzero(blank & (counts.numbers_in(counts.CountColumn(name, sheet.named[name])) > 0))):
             raise LocalFairError(
                 f"In {sheet.where}, “{name}” counts people in {text.count(len(lost), 'row')} with no shape "
                 f"(row {text.listing(lost + 1, 3)}). Give each a shape, or add its numbers to a precinct that has one."
@@ -165,7 +165,9 @@ def _sides(names: Sequence[str]) -> tuple[Side, Side]:
     return Side(blue, names[0]), Side(red, names[1])
 
 
-def _election(blue: counts.Column, red: counts.Column, sides: tuple[Side, Side], people: np.ndarray) -> Election:
+def _election(
+    blue: counts.CountColumn, red: counts.CountColumn, sides: tuple[Side, Side], people: np.ndarray
+) -> Election:
     if blue.name == red.name:
         raise LocalFairError(f"Both sides have the column “{blue.name}”. Choose a column for each.")
     notes: list[str] = []

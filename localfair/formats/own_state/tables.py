@@ -123,16 +123,16 @@ class Columns:
         }
         self.names = (*layer.named, *self._joined)
 
-    def __getitem__(self, wanted: str) -> counts.Column:
+    def __getitem__(self, wanted: str) -> counts.CountColumn:
         """The column that a user named, in the order of the precincts."""
         try:
             name = find_column(self.layer.where + " with its tables" * bool(self.joins), self.names, wanted)
         except LocalFairError as error:
             raise LocalFairError(" ".join([*self.refusals[:3], str(error)])) from None
         if name not in self._joined:
-            return counts.Column(name, self.layer.named[name])
+            return counts.CountColumn(name, self.layer.named[name])
         join, own_name = self._joined[name]
-        return counts.Column(name, join.cells(own_name), join.layer_ids)
+        return counts.CountColumn(name, join.cells(own_name), join.layer_ids)
 
     def numeric(self) -> tuple[str, ...]:
         return tuple(name for name in self.names if counts.is_numeric(self[name].cells))

@@ -123,11 +123,13 @@ def _districtr(name: str, document: dict[str, Any], assignment: dict[str, Any]) 
         shown = {} if from_one else {value: str(int(value) + 1) for value in used}
     # Renumbering only some districts could give two of them one number.
     if used and len({shown.get(value, "") for value in used} - {""}) == len(used):
-        if any(shown[value] != value for value in used):
+        if any(shown[value] != value for value in used) and _field(document, "problem", "type") != "community":
             sheet.notes.append("The file numbers districts from 0. They have the numbers here that Districtr shows.")
     else:
         shown = {}
     sheet.columns[1] = column("" if value == "-1" else shown.get(value, value) for value in stored)
+    named = ((cell(part.get("id")).strip(), cell(part.get("name"))) for part in parts)
+    sheet.community_names = {shown.get(value, value): title for value, title in named if title.strip()}
     return sheet
 
 

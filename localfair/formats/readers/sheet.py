@@ -23,6 +23,7 @@ class Sheet:
     `names` is None while titles and a header may still be among the rows. `crs` is None where the
     file does not say. `edges` pairs row numbers, and `shared` is each pair's length of border.
     `stated_place` and `stated_units` are what a Districtr file says it is of, such as Wisconsin and wards.
+    `community_names` has its name for each label, if it is a map of communities.
     """
 
     file: str
@@ -36,6 +37,7 @@ class Sheet:
     shared: np.ndarray | None = None
     stated_place: str = ""
     stated_units: str = ""
+    community_names: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
