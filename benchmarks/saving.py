@@ -8,8 +8,7 @@ from dataclasses import replace
 from common import empty_home
 
 import localfair as lf
-from localfair.dashboard.saved import folder
-from localfair.dashboard.saved.shelves import Shelf
+from localfair.dashboard.saved import folder, shelves
 from localfair.dashboard.saved.work import Work
 
 ITEMS_EACH, SAVES = 5, 20
@@ -34,9 +33,9 @@ def main() -> None:
             fill(items)
             seconds, cpu = [], time.process_time()
             for number in range(SAVES):
-                shelf = Shelf(Work(folder.Folder.of_token(secrets.token_hex(32))), state, state.code)
+                work = Work(folder.Folder.of_token(secrets.token_hex(32)))
                 start = time.perf_counter()
-                shelf.add_plan(replace(plan, name=f"Plan {number}"), "upload")
+                shelves.add_plan(work, state, replace(plan, name=f"Plan {number}"), "upload")
                 seconds.append(time.perf_counter() - start)
             cpu = (time.process_time() - cpu) / SAVES
             print(f"| {items:,} | {1000 * statistics.median(seconds):.1f} | {1000 * cpu:.1f} |")

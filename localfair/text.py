@@ -122,3 +122,11 @@ def severity(value: float) -> str:
 def markdown_literal(words: object) -> str:
     """Text on one line, escaped so that Markdown shows it as it is."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(words).split()))
+
+
+def without_direction_marks(name: str) -> str:
+    """A name without the invisible marks that override the direction of text, and so reverse the words after it.
+
+    Names in Arabic or Hebrew need none of them.
+    """
+    return re.sub("[\u202a-\u202e\u2066-\u2069]", "", name)

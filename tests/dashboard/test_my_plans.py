@@ -17,8 +17,8 @@ from playwright.sync_api import expect
 from saved_examples import its_reading
 
 import localfair as lf
+from localfair.dashboard.saved import shelves
 from localfair.dashboard.saved.folder import Folder, total_size
-from localfair.dashboard.saved.shelves import Shelf
 from localfair.dashboard.saved.work import Work
 from localfair.dashboard.web import COOKIE
 from localfair.model import native
@@ -60,9 +60,9 @@ def with_saved(visitor, state, *names):
     """Give a new browser a token, and a plan already saved under each name. Returns the plans' keys."""
     token = secrets.token_hex(32)
     visitor.context.add_cookies([{"name": COOKIE, "value": token, "domain": "127.0.0.1", "path": "/"}])
-    shelf, plan = Shelf(Work(Folder.of_token(token)), state, state.code), lf.enacted_plan(state, "cracked")
+    work, plan = Work(Folder.of_token(token)), lf.enacted_plan(state, "cracked")
     plans = [replace(plan, name=name) for name in names]
-    return [shelf.add_plan(plan, "upload", its_reading(state, plan)) for plan in plans]
+    return [shelves.add_plan(work, state, plan, "upload", its_reading(state, plan)) for plan in plans]
 
 
 def token_of(visitor):
@@ -132,7 +132,7 @@ def test_another_visitor_sees_only_a_shared_plan_and_only_until_it_is_revoked(de
 
 def test_a_forged_token_opens_nothing(visit, address, demo):
     folder = Folder.of_token("c" * 64)
-    key = Shelf(Work(folder), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
+    key = shelves.add_plan(Work(folder), demo, lf.enacted_plan(demo, "fair"), "drawn")
     forger = visit(BLANK)
     for forgery in (folder.owner, f"../{folder.owner}"):
         forger.context.add_cookies([{"name": COOKIE, "value": forgery, "url": address}])
@@ -236,7 +236,7 @@ def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, h
 
 def test_behind_a_proxy_that_drops_cookies_the_page_reports_the_token(visit, demo):
     """A cookie for the page's own path is not sent with the connection, which is all that such a proxy changes."""
-    Shelf(Work(Folder.of_token("d" * 64)), demo, "DEMO").add_plan(lf.enacted_plan(demo, "fair"), "drawn")
+    shelves.add_plan(Work(Folder.of_token("d" * 64)), demo, lf.enacted_plan(demo, "fair"), "drawn")
     visitor = visit(BLANK)
     visitor.context.add_cookies([{"name": COOKIE, "value": "d" * 64, "domain": "127.0.0.1", "path": "/my_plans"}])
     visitor.open("my_plans").see("Keeps cities whole")

@@ -16,10 +16,10 @@ from planfiles import delimited
 from localfair import LocalFairError, audit_plan, read_plan
 from localfair.dashboard.panels.editor.saving import Setting, plan_to_save
 from localfair.dashboard.panels.editor.strokes import Record
-from localfair.dashboard.saved import contents, sharing
+from localfair.dashboard.saved import contents, sharing, shelves
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import PLAN
-from localfair.dashboard.saved.shelves import LocatedItem, Opener, Shelf
+from localfair.dashboard.saved.shelves import LocatedItem
 from localfair.dashboard.saved.work import Work
 from localfair.drawing.edit import Edit
 from localfair.formats.export import csv_caution, plan_csv
@@ -74,6 +74,11 @@ def on_whole_precincts(people):
     return {precinct: {next(iter(parts)): sum(parts.values())} for precinct, parts in people.items()}
 
 
+def by_link(secret):
+    folder, key, entry = find_share(secret)
+    return LocatedItem(Work(folder), key, entry)
+
+
 class Routes(RuleBasedStateMachine):
     def __init__(self, patch, folder, block_file):
         super().__init__()
@@ -82,18 +87,18 @@ class Routes(RuleBasedStateMachine):
         self.block_file, self.saved, self.dead_links = block_file, {}, []
         self.state, self.ensemble = RELEASES[0]
 
-    def shelf(self, browser):
+    def work(self, browser):
         """A new tab each time, so that all comes from the disk."""
-        return Shelf(Work(Folder.of_token(browser * 64)), self.state, "AL")
+        return Work(Folder.of_token(browser * 64))
 
     def pick(self, number):
         browser, key = list(self.saved)[number % len(self.saved)]
-        work = self.shelf(browser).work
+        work = self.work(browser)
         return browser, LocatedItem(work, key, work.listing()[key].entry), self.saved[browser, key]
 
     def add(self, browser, data, expected, shared=()):
         plan = read_plan(self.state, Upload(f"draft{len(self.saved)}.csv", data))
-        self.saved[browser, self.shelf(browser).add_plan(plan, "upload", shared=shared)] = expected
+        self.saved[browser, shelves.add_plan(self.work(browser), self.state, plan, "upload", shared=shared)] = expected
 
     @initialize(has_pieces=st.booleans())
     def begin(self, has_pieces):
@@ -123,12 +128,12 @@ class Routes(RuleBasedStateMachine):
         people = old.people | {precinct: {label: sum(old.people[precinct].values())}}
         new = Expected(people, state.release, is_tuned=True, is_changed=people != old.people)
         if found.entry.origin == "edit":
-            Opener().update_edit(found.store, found.key, state, change)
+            shelves.update_edit(found.work, found.key, state, change)
             self.saved[browser, found.key] = replace(new, link=old.link)
         else:
-            start = Opener().plan(*found, state)
+            start = found.plan(state)
             edit = contents.StoredEdit(start, *change(start, start, Record(Edit.of(start)).to_json(state)))
-            self.saved[browser, self.shelf(browser).add_edit(edit)] = new
+            self.saved[browser, shelves.add_edit(self.work(browser), self.state, edit)] = new
 
     @rule(number=ANY)
     def share_or_stop_sharing(self, number):
@@ -141,7 +146,7 @@ class Routes(RuleBasedStateMachine):
     @rule(number=ANY, reader=BROWSERS)
     def export_and_upload(self, number, reader):
         owner, found, old = self.pick(number)
-        plan, item = Opener().plan(*found, self.state), found.store.read(found.key)
+        plan, item = found.plan(self.state), found.work.read(found.key)
         data, from_my_plans = plan_csv(self.state, plan), contents.StoredPlan(item.content, "").csv(item.changes)
         assert sorted(data.splitlines()) == sorted(from_my_plans.splitlines())
         caution = csv_caution(self.state.ids, plan)
@@ -150,16 +155,16 @@ class Routes(RuleBasedStateMachine):
         people = on_whole_precincts(old.people) if caution else old.people
         knows_it = old.is_tuned and old.is_changed and not caution and (reader == owner or bool(old.link))
         new = Expected(people, self.state.release, knows_it or None, finding=None if caution else old.finding)
-        self.add(reader, data, new, [LocatedItem(*find_share(old.link))] if old.link else [])
+        self.add(reader, data, new, [by_link(old.link)] if old.link else [])
 
     @invariant()
     def every_plan_is_what_it_was(self):
         for number in range(len(self.saved)):
             _, found, expected = self.pick(number)
             if expected.link:  # As whoever has the link sees it.
-                found = LocatedItem(*find_share(expected.link))
+                found = by_link(expected.link)
                 assert sharing.link_parameters(found.entry)["release"] == expected.release
-            plan = Opener().plan(*found, self.state)
+            plan = found.plan(self.state)
             assert dict(zip(plan.labels, plan.populations(self.state).tolist())) == by_district(expected.people)
             assert dict(zip(self.state.ids, plan.precinct_labels)) == {
                 precinct: next(iter(parts)) for precinct, parts in expected.people.items()
@@ -174,7 +179,7 @@ class Routes(RuleBasedStateMachine):
     def nobody_sees_what_was_not_shared(self):
         assert not any(map(find_share, self.dead_links))
         for browser in "ab":
-            work = self.shelf(browser).work
+            work = self.work(browser)
             assert set(work.entries(PLAN)) == {key for owner, key in self.saved if owner == browser}
             for key in {key for _, key in self.saved} - set(work.entries(PLAN)):
                 with pytest.raises(LocalFairError):

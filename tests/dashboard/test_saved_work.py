@@ -22,9 +22,9 @@ from localfair.dashboard.jobs.results import key_of
 from localfair.dashboard.saved import folder, sharing, shelves, work
 from localfair.dashboard.saved.contents import StoredEdit, StoredPlan
 from localfair.dashboard.saved.folder import DAY, Folder, find_share
-from localfair.dashboard.saved.item import PLAN, Entry, Item
+from localfair.dashboard.saved.item import PLAN, UNREAD, Entry, Item
 from localfair.dashboard.saved.library import Holdings
-from localfair.dashboard.saved.shelves import LocatedItem, Opener, Shelf
+from localfair.dashboard.saved.shelves import LocatedItem
 from localfair.dashboard.saved.work import Work
 from localfair.figures.documents.repeating import commands
 from localfair.model import Ensemble, Graph, Plan, State
@@ -46,11 +46,11 @@ def fair(demo):
 
 
 def save(mine, state, plan, reading=None):
-    return Shelf(mine, state, state.code).add_plan(plan, "upload" if reading else "drawn", reading)
+    return shelves.add_plan(mine, state, plan, "upload" if reading else "drawn", reading)
 
 
 def opened(mine, key, state, what="plan"):
-    return getattr(Opener(), what)(mine, key, mine.listing()[key].entry, state)
+    return getattr(LocatedItem(mine, key, mine.listing()[key].entry), what)(state)
 
 
 def file_of(mine, key):
@@ -110,9 +110,12 @@ def shuffled(demo, order):
 
 
 def test_work_opens_in_a_release_that_orders_its_precincts_differently(demo, order, shuffled, tab):
-    plan, shelf = rich_plan(demo), Shelf(tab(), demo, "DEMO")
-    upload, edit = shelf.add_plan(plan, "upload", its_reading(demo, plan)), shelf.add_edit(its_edit(demo, plan))
-    ensemble = shelf.add_ensemble(Ensemble(plan.assignment[None], 8, 0.02), "One", "upload")
+    plan = rich_plan(demo)
+    upload, edit = (
+        shelves.add_plan(tab(), demo, plan, "upload", its_reading(demo, plan)),
+        shelves.add_edit(tab(), demo, its_edit(demo, plan)),
+    )
+    ensemble = shelves.add_ensemble(tab(), demo, Ensemble(plan.assignment[None], 8, 0.02), "One")
 
     found = opened(tab(), upload, shuffled)
     assert dict(zip(shuffled.ids, found.precinct_labels)) == dict(zip(demo.ids, plan.precinct_labels))
@@ -123,7 +126,7 @@ def test_work_opens_in_a_release_that_orders_its_precincts_differently(demo, ord
     assert trouble == its_reading(demo, plan).to_dict()["trouble"]
     assert np.array_equal(opened(tab(), ensemble, shuffled, "ensemble").assignments[0], plan.assignment[order])
 
-    Opener().update_edit(
+    shelves.update_edit(
         tab(), edit, shuffled, lambda _, p, extra: (p.reassigned([shuffled.index[demo.ids[2]]], 7), extra)
     )
     assert opened(tab(), edit, demo).fingerprint == plan.reassigned([0, 1, 2], 7).fingerprint
@@ -133,7 +136,7 @@ def test_keys_are_those_that_the_first_release_put_in_links(demo, fair, tab):
     state = lf.load_state(STORED / "state-1.lfstate")
     ensemble = lf.read_ensemble(demo, STORED / "ensemble-1.lfens")
     assert save(tab(), demo, fair) == "own-d58b292dbf2aa3e4"
-    assert Shelf(tab(), demo, "DEMO").add_ensemble(ensemble, "Ten", "upload") == "own-81790d23858621d0"
+    assert shelves.add_ensemble(tab(), demo, ensemble, "Ten") == "own-81790d23858621d0"
     assert shelves.add_state(tab(), state) == "own-3fba0bff978871c1"
     with_pieces = save(tab(), demo, rich_plan(demo))
     assert tab().listing()[with_pieces].entry.whole_precinct_key == "own-5294c39bd526e10d"
@@ -150,7 +153,7 @@ def test_an_old_link_to_a_plan_on_whole_precincts_opens_it_with_its_pieces(demo,
 def test_saving_again_keeps_the_name_and_link_and_another_name_is_another_item(demo, fair, tab):
     mine = tab()
     key = save(mine, demo, replace(fair, tuned_to=("seed-1",)))
-    mine.rename(key, "  Final\n answer ")
+    mine.rename(key, "  Final\n \u202eanswer ")
     secret = mine.share(key)
     assert save(tab(), demo, fair, its_reading(demo, fair)) == key and find_share(secret)
     copy = save(mine, demo, replace(fair, name="Final answer"))
@@ -175,12 +178,12 @@ def test_visitors_with_the_same_file_share_nothing_and_the_token_is_not_on_disk(
 
 
 def test_tabs_that_edit_at_once_lose_no_stroke(demo, fair, tab):
-    key = Shelf(tab(), demo, "DEMO").add_edit(StoredEdit(fair, fair, {"moves": []}))
+    key = shelves.add_edit(tab(), demo, StoredEdit(fair, fair, {"moves": []}))
 
     def paint(precincts):
-        mine, opener = tab(), Opener()
+        mine = tab()
         for v in precincts:
-            opener.update_edit(
+            shelves.update_edit(
                 mine, key, demo, lambda _, p, e, v=v: (p.reassigned([v], 7), {"moves": [*e["moves"], v]})
             )
 
@@ -289,17 +292,15 @@ def test_work_expires_only_if_the_host_says_so_counting_from_its_last_use(demo, 
     assert [path.stem for path in folder.root().rglob("*.*") if path.name[0] != "."] == [used]
 
 
-def test_with_no_folder_work_stays_in_the_tab_until_there_is_one(demo, fair, empty_home, monkeypatch):
+def test_with_no_folder_work_stays_in_the_tab(demo, fair, empty_home, monkeypatch):
     mine = Work()
-    key = Shelf(mine, demo, "DEMO").add_edit(StoredEdit(fair, fair, {}))
-    Opener().update_edit(mine, key, demo, lambda _, plan, extra: (plan.reassigned([0], 7), extra))
+    key = shelves.add_edit(mine, demo, StoredEdit(fair, fair, {}))
+    shelves.update_edit(mine, key, demo, lambda _, plan, extra: (plan.reassigned([0], 7), extra))
     monkeypatch.setattr(work, "MAX_UNSAVED_MB", 1)
     with pytest.raises(lf.LocalFairError, match="all the unsaved work that it can"):
         mine.add("1" * 16, bulky("Large", 1_000_000))
     assert list(mine.listing()) == [key] and not empty_home.exists()
-    mine.folder = Folder.of_token(ANN)
-    mine.save_unsaved()
-    assert opened(Work(mine.folder), key, demo).assignment[0] == 7
+    assert opened(mine, key, demo).assignment[0] == 7
 
 
 def test_turning_saving_off_ends_share_links_and_a_typo_is_refused(demo, fair, tab, monkeypatch):
@@ -325,14 +326,14 @@ def test_plans_whose_lines_differ_inside_one_precinct_are_two_plans(demo, fair, 
 
 def test_ensembles_that_differ_only_in_their_plans_names_are_two_items(demo, fair, tab):
     ensembles = [Ensemble(fair.assignment[None], 8, 0.02, (name,)) for name in "AB"]
-    keys = [Shelf(tab(), demo, "DEMO").add_ensemble(ensemble, "plans", "upload") for ensemble in ensembles]
+    keys = [shelves.add_ensemble(tab(), demo, ensemble, "plans") for ensemble in ensembles]
     assert [opened(tab(), key, demo, "ensemble").names for key in keys] == [("A",), ("B",)]
 
 
 def test_an_export_of_an_edit_is_known_to_be_tuned_even_if_the_edit_went_on(demo, fair, tab):
     moving = np.flatnonzero(fair.assignment != 7)[:9]
     early, edited = fair.reassigned(moving[:2], 7), replace(fair.reassigned(moving, 7), tuned_to=("seed:1",))
-    Shelf(tab(), demo, "DEMO").add_edit(StoredEdit(fair, edited, {}))
+    shelves.add_edit(tab(), demo, StoredEdit(fair, edited, {}))
     uploads = [early, Plan.numbered("Relabelled", 7 - edited.assignment), fair, lf.enacted_plan(demo, "cracked")]
     found = [opened(tab(), save(tab(), demo, plan), demo).tuned_to for plan in uploads]
     assert found == [("seed:1",), ("seed:1",), (), ()]
@@ -340,7 +341,7 @@ def test_an_export_of_an_edit_is_known_to_be_tuned_even_if_the_edit_went_on(demo
 
 def test_saved_work_keeps_its_release(demo, fair, shuffled, order, tab):
     first, later = replace(demo, release="v06"), replace(shuffled, release="v08")
-    key = Shelf(tab(), first, "DEMO").add_generated(lf.generate_ensemble(demo, plans=4))
+    key = shelves.add_ensemble(tab(), first, lf.generate_ensemble(demo, plans=4))
     audit = lf.audit_plan(later, Plan.numbered("Fair", fair.assignment[order]), opened(tab(), key, later, "ensemble"))
     generate, check = commands(audit, None)
     assert "--release v06" in generate and "--release v08" in check
@@ -367,17 +368,31 @@ def test_a_move_that_blocks_cannot_show_is_exported_by_precinct_with_a_warning(t
     assert path.read_text().split()[1:] == [f"{block:015d},{1 + (block > 10)}" for block in (10, 20, 21, 30)]
 
 
-@pytest.mark.parametrize("is_damaged", [True, False])
-def test_an_upload_made_before_the_cookie_is_kept_though_its_key_is_taken(demo, fair, tab, is_damaged):
-    key = save(tab(), demo, replace(fair, name="Earlier"))
-    if is_damaged:
-        file_of(tab(), key).write_bytes(b"PK cut short")
-    before, early = tab().raw(key), Work()
-    assert save(early, demo, fair) == key
-    early.folder = Folder.of_token(ANN)
-    early.save_unsaved()
-    assert opened(tab(), early.rekeyed[key], demo).name == fair.name and tab().raw(key) == before
-    assert save(tab(), demo, fair) == early.rekeyed[key] and not early.unsaved
+def test_work_that_waited_for_room_is_kept_though_another_tab_took_its_key(tab, monkeypatch):
+    monkeypatch.setenv("LOCALFAIR_MAX_SAVED_MB", "1")
+    mine = tab()
+    old, key = mine.add("1" * 16, bulky("Old", 600_000)), mine.add("2" * 16, bulky("Waiting", 600_000))
+    assert tab().add("2" * 16, bulky("Other", 10)) == key
+    mine.delete(old)
+    assert sorted(entry.name for entry in tab().entries(PLAN).values()) == ["Other", "Waiting"]
+
+
+def test_a_share_link_keeps_the_choices_behind_the_finding_and_names_no_other_work(demo, fair, tab):
+    secret = tab().share(save(tab(), demo, fair))
+    entry, link = find_share(secret)[2], {"state": "DEMO", "plan": f"shared-{secret}"}
+    choices = {"election": "2016-president", "c": "0.55", "basis": "population", "seed": "7"}
+    private = {"plan": "own-1", "ensemble": "own-2", "lock": "own-3|4", "community": "Elm Street", "find": "Elm"}
+    assert sharing.link_parameters(entry, {"state": "DEMO"} | choices | private) == link | choices
+    assert sharing.link_parameters(entry, {"state": "NC"} | choices) == link
+
+
+def test_an_unreadable_submission_is_remembered_once_and_is_no_plan(demo, tab):
+    keys = {shelves.add_unread(tab(), demo, "scan.pdf", "It is a PDF.", "abc") for _ in range(2)}
+    found = shelves.own_items(tab(), UNREAD, demo)
+    assert [(key, each.entry.name, each.entry.caution) for key, each in found.items()] == [
+        (*keys, "scan.pdf", "It is a PDF.")
+    ]
+    assert not tab().entries(PLAN)
 
 
 def test_an_index_entry_that_outlives_its_link_opens_nothing(demo, fair, tab):

@@ -79,7 +79,8 @@ def _share(key: str, entry: Entry) -> None:
         if not entry.share:
             st.button("Make a link", key=f"link-{key}", on_click=_attempt, args=(work.share, key), type="primary")
             return
-        address = urljoin(st.context.url or "", f"./?{urlencode(sharing.link_parameters(entry))}")
+        query = urlencode(sharing.link_parameters(entry, st.query_params.to_dict()))
+        address = urljoin(st.context.url or "", f"./?{query}")
         st.code(address, language=None, wrap_lines=True)
         if urlsplit(address).hostname in LOOPBACK:
             widgets.aside("This address works only on this computer. For anyone else, download the plan and send it.")

@@ -9,7 +9,7 @@ from localfair.dashboard import frame, widgets
 from localfair.dashboard.panels import saved_actions
 from localfair.dashboard.saved import visitor
 from localfair.dashboard.saved.folder import MEGABYTE, Listed
-from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
+from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, UNREAD, Entry
 from localfair.dashboard.saved.work import OWN
 from localfair.dashboard.url import params
 
@@ -42,7 +42,8 @@ def terms() -> None:
 
 
 def show() -> None:
-    listing = visitor.work().listing()
+    everything = visitor.work().listing().items()
+    listing = {key: listed for key, listed in everything if not (listed.entry and listed.entry.kind == UNREAD)}
     if problem := st.session_state.pop(saved_actions.PROBLEM, None):
         st.error(widgets.plain(problem))
     if not listing:
@@ -69,6 +70,10 @@ def _row(key: str, listing: dict[str, Listed]) -> None:
             else:
                 widgets.say(entry.name, style="item-name")
                 widgets.aside(" · ".join(_facts(key, listed, entry)))
+                if entry.criteria:
+                    widgets.aside(entry.criteria)
+                if entry.missed:
+                    st.warning(widgets.plain(entry.missed))
                 if entry.caution:
                     widgets.say(entry.caution)
         with actions, st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):

@@ -9,13 +9,15 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
-from localfair import storage
+from localfair import storage, text
 from localfair.errors import LocalFairError
 from localfair.model.area import Area
 
 FORMAT = "saved"
 SUFFIX = ".lfsaved"
 PLAN, ENSEMBLE, STATE, COMMUNITIES = "plan", "ensemble", "state", "communities"
+UNREAD = "unread"
+"""The kind of an item that only records a submitted file which could not be read."""
 MAX_NAME = 120
 _MEMBERS = ("content", "changes")
 
@@ -57,6 +59,10 @@ class Entry:
     """A plan's key without its pieces and blocks, by which some links name it."""
     caution: str = ""
     """What whoever downloads it must know."""
+    criteria: str = ""
+    """What a drawn plan was asked to meet, in words."""
+    missed: str = ""
+    """Those of its criteria that it does not meet, in words."""
     share: str = ""
     """The secret of its share link, if it has one."""
     changed: float = field(default_factory=time.time)
@@ -91,7 +97,7 @@ class Item:
 
 def tidy_name(name: str) -> str:
     """A name on one line, of a length that a list can show."""
-    if not (tidy := " ".join(name.split())[:MAX_NAME]):
+    if not (tidy := " ".join(text.without_direction_marks(name).split())[:MAX_NAME]):
         raise LocalFairError("A name cannot be empty. Type at least one letter.")
     return tidy
 

@@ -14,10 +14,11 @@ from localfair.dashboard.jobs import waiting
 from localfair.dashboard.jobs.background import Job
 from localfair.dashboard.saved import sharing, shelves, visitor
 from localfair.dashboard.saved.contents import Extra, StoredEdit, precincts_of
-from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, Entry
+from localfair.dashboard.saved.item import COMMUNITIES, ENSEMBLE, PLAN, STATE, UNREAD, Entry
 from localfair.dashboard.saved.sharing import SHARED
-from localfair.dashboard.saved.shelves import Change, LocatedItem, Opener, Shelf
+from localfair.dashboard.saved.shelves import Change, LocatedItem
 from localfair.dashboard.saved.work import OWN
+from localfair.drawing.result import Drawing
 from localfair.errors import LocalFairError
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Ensemble, Plan, State
@@ -71,14 +72,12 @@ def is_personal(key: str) -> bool:
     return key.startswith((OWN, SHARED))
 
 
-def _opener() -> Opener:
-    return st.session_state.setdefault("opener", Opener())
-
-
 def _own(kind: str, state: State | None = None) -> dict[str, LocatedItem]:
-    work = visitor.work()
-    entries = work.entries(kind, precincts_of(state.ids) if state else None)
-    return {key: LocatedItem(work, key, entry) for key, entry in entries.items()}
+    return shelves.own_items(visitor.work(), kind, state)
+
+
+def _link_name() -> str | None:
+    return st.query_params.get("state")
 
 
 def _note_use(key: str) -> None:
@@ -90,24 +89,22 @@ def _note_use(key: str) -> None:
 
 def plans(state: State) -> Holdings[Plan]:
     shared = {key: found for key, found in sharing.plans().items() if found.entry.precincts == precincts_of(state.ids)}
-    return Holdings(_own(PLAN, state) | shared, lambda found: _opener().plan(*found, state))
+    return Holdings(_own(PLAN, state) | shared, lambda found: found.plan(state))
 
 
 def ensembles(state: State) -> Holdings[Ensemble]:
-    return Holdings(_own(ENSEMBLE, state), lambda found: _opener().ensemble(*found, state))
+    return Holdings(_own(ENSEMBLE, state), lambda found: found.ensemble(state))
 
 
 def communities(state: State) -> Holdings[Communities]:
     """They belong to the whole state, and serve every county and city in it. They cannot be shared."""
-    return Holdings(_own(COMMUNITIES, state.whole or state), lambda found: _opener().communities(*found))
+    return Holdings(_own(COMMUNITIES, state.whole or state), lambda found: found.communities())
 
 
 def states() -> Holdings[State]:
     """A state that comes with a share link leaves its own plans behind: only one plan was shared."""
     work = visitor.work()
-    return Holdings(
-        _own(STATE) | sharing.states(), lambda found: _opener().state(*found, with_plans=found.store is work)
-    )
+    return Holdings(_own(STATE) | sharing.states(), lambda found: found.state(with_plans=found.work is work))
 
 
 def areas() -> dict[str, Area]:
@@ -120,7 +117,7 @@ def areas() -> dict[str, Area]:
 def reading_of(state: State, key: str) -> Reading | None:
     """How an upload was read. It names the owner's file, so a share link does not give it."""
     found = _own(PLAN, state).get(key)
-    return _opener().reading(*found, state) if found and found.entry.origin == "upload" else None
+    return found.reading(state) if found and found.entry.origin == "upload" else None
 
 
 def why_missing(key: str, what: str) -> str:
@@ -144,21 +141,42 @@ def why_missing(key: str, what: str) -> str:
     )
 
 
-def _shelf(state: State) -> Shelf:
-    return Shelf(visitor.work(), state, st.query_params.get("state", state.code))
-
-
 def add_plan(state: State, plan: Plan, reading: Reading | None = None) -> str:
     """Save an upload with its `reading`, or a plan picked from some result. Returns its key."""
-    return _shelf(state).add_plan(plan, "upload" if reading else "picked", reading, sharing.plans().values())
+    origin, shared = "upload" if reading else "picked", sharing.plans().values()
+    return shelves.add_plan(visitor.work(), state, plan, origin, reading, shared, _link_name())
+
+
+def saved_as(state: State, plan: Plan) -> tuple[str, str] | None:
+    """The key of the visitor's saved copy of a plan, and the name that My plans shows for it. None if there is none."""
+    whole_key = shelves.whole_precinct_key(plan)
+    for _, key, entry in _own(PLAN, state).values():
+        if (entry.whole_precinct_key, entry.first_name) == (whole_key, plan.name.strip()):
+            return key, entry.name
+    return None
 
 
 def add_ensemble(state: State, ensemble: Ensemble, name: str) -> str:
-    return _shelf(state).add_ensemble(ensemble, name, "upload")
+    return shelves.add_ensemble(visitor.work(), state, ensemble, name, _link_name())
 
 
 def add_communities(state: State, communities: Communities) -> str:
-    return _shelf(state.whole or state).add_communities(communities)
+    return shelves.add_communities(visitor.work(), state.whole or state, communities, _link_name())
+
+
+def add_unread(state: State, name: str, reason: str, fingerprint: str) -> str:
+    """Remember a submitted file that could not be read, by its name and a `fingerprint` of its bytes."""
+    return shelves.add_unread(visitor.work(), state, name, reason, fingerprint, _link_name())
+
+
+def unread(state: State) -> dict[str, Entry]:
+    """The submitted files that could not be read, by key. Each entry's `caution` says why."""
+    return {key: found.entry for key, found in _own(UNREAD, state).items()}
+
+
+def delete(key: str) -> None:
+    """Delete one of the visitor's own items, for good."""
+    visitor.work().delete(key)
 
 
 def add_state(state: State) -> str:
@@ -167,7 +185,7 @@ def add_state(state: State) -> str:
 
 def start_edit(state: State, start: Plan, plan: Plan, extra: Extra) -> str:
     """Save a new edit of `start`, under a key that never changes. `extra` is JSON, and names precincts by id."""
-    return _shelf(state).add_edit(StoredEdit(start, plan, extra))
+    return shelves.add_edit(visitor.work(), state, StoredEdit(start, plan, extra), _link_name())
 
 
 def edit_of(state: State, key: str) -> StoredEdit | None:
@@ -176,7 +194,7 @@ def edit_of(state: State, key: str) -> StoredEdit | None:
     if found is None or found.entry.origin != "edit":
         return None
     _note_use(key)
-    return _opener().edit(*found, state)
+    return found.edit(state)
 
 
 def update_edit(state: State, key: str, change: Change) -> StoredEdit:
@@ -185,7 +203,7 @@ def update_edit(state: State, key: str, change: Change) -> StoredEdit:
     It is given the newest copy, and other tabs wait until it is done, so it must not call this module.
     Raises a LocalFairError if the edit has been deleted, or the disk is full.
     """
-    return _opener().update_edit(visitor.work(), key, state, change)
+    return shelves.update_edit(visitor.work(), key, state, change)
 
 
 def forget_saved_results() -> None:
@@ -193,20 +211,25 @@ def forget_saved_results() -> None:
     st.session_state.pop("saved-results", None)
 
 
-def save_result(state: State, job_key: Hashable, save: Callable[[Shelf, Value], object], result: Value | None) -> None:
-    """Call `save(shelf, result)` with what `waiting.poll` gave. If that is None, do it when the job ends, even if the
-    visitor has left by then.
+def save_result(state: State, job_key: Hashable, result: Ensemble | Drawing | None, *old: Any) -> None:
+    """Save the ensemble or the drawn plans that `waiting.poll` gave. If it gave None, save them when the job ends,
+    even if the visitor has left by then.
 
     A tab saves each result once, so running the page again does not bring back what was deleted.
     """
     saved: WeakSet[Any] = st.session_state.setdefault("saved-results", WeakSet())
-    shelf, work = _shelf(state), visitor.work()
+    work, link_name = visitor.work(), _link_name()
+    result = old[0] if old else result
 
-    def save_once(found: Value | None) -> None:
+    def save_once(found: Ensemble | Drawing | None) -> None:
         if found is not None and found not in saved:
             saved.add(found)
             try:
-                save(shelf, found)
+                if isinstance(found, Ensemble):
+                    shelves.add_ensemble(work, state, found, link_name=link_name)
+                else:
+                    for proposal in found.proposals:
+                        shelves.add_plan(work, state, proposal.plan, "drawn", link_name=link_name)
             except LocalFairError as error:
                 work.refusal = str(error)
 

@@ -9,7 +9,6 @@ from localfair import settings
 from localfair.dashboard import web
 from localfair.dashboard.saved.folder import Folder, remove_all_expired
 from localfair.dashboard.saved.work import Work
-from localfair.dashboard.url import params
 
 SWEEP_SECONDS = 3600
 
@@ -23,16 +22,6 @@ def recognise() -> None:
     if is_unknown() and web.is_token(token := st.context.cookies.get(web.COOKIE)):
         work().folder = Folder.of_token(str(token))
         _start_sweep(int(time.time() // SWEEP_SECONDS))
-    _follow_new_keys()
-
-
-def _follow_new_keys() -> None:
-    """Keep the address on the visitor's work, if it was saved under another key than it was made with."""
-    for name, key in st.query_params.to_dict().items():
-        if key in work().rekeyed:
-            params.put(**{name: work().rekeyed[key]})
-    if not work().unsaved:
-        work().rekeyed.clear()
 
 
 def is_unknown() -> bool:

@@ -1,17 +1,23 @@
 """A visitor's work as one tab sees it: what is in their folder, and what could not be put there."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import count
+from typing import Any, TypeVar
 
 from localfair.cache import digest
 from localfair.dashboard.saved.folder import MEGABYTE, Folder, Listed
 from localfair.dashboard.saved.item import Entry, Item, encode_item, tidy_name
 from localfair.errors import LocalFairError
 
+Value = TypeVar("Value")
+
 OWN = "own-"
+KEPT_DECODED = {"plan": 16, "edit": 2, "start": 2, "reading": 2, "ensemble": 3, "state": 3, "communities": 6}
+"""How many decoded objects of each sort a tab keeps in memory. The rest are read again when they are needed."""
 MAX_UNSAVED_MB = 100
 """What one tab may hold in the server's memory. More is refused, and nothing is dropped to make room."""
 
@@ -31,10 +37,21 @@ class Work:
         self.unsaved: dict[str, Item] = {}
         self.refusal = ""
         """Why the folder last refused an item."""
-        self.rekeyed: dict[str, str] = {}
-        """The new keys of items that were made before the folder was known, and found their own taken there."""
         self._spare_keys: dict[str, Iterator[str]] = {}
         self._lock = threading.RLock()
+        self._decoded: dict[str, OrderedDict[Hashable, Any]] = {sort: OrderedDict() for sort in KEPT_DECODED}
+        self._decoding = threading.RLock()
+
+    def decoded(self, sort: str, name: Hashable, decode: Callable[[], Value]) -> Value:
+        """What `decode` gives, kept under `name` for as long as it is among the last few of its `sort` to be used."""
+        with self._decoding:
+            kept = self._decoded[sort]
+            if name not in kept:
+                kept[name] = decode()
+            kept.move_to_end(name)
+            if len(kept) > KEPT_DECODED[sort]:
+                kept.popitem(last=False)
+            return kept[name]
 
     @contextmanager
     def _locked(self, key: str) -> Iterator[None]:
@@ -80,13 +97,13 @@ class Work:
             held = sum(len(each.content) for each in self.unsaved.values())
             self.unsaved[key] = item.renamed(self._free_name(item.entry, item.entry.name, key))
             self._spare_keys[key] = keys
-            self.save_unsaved()
+            self._save_unsaved()
             if key in self.unsaved and held and held + len(item.content) > MAX_UNSAVED_MB * MEGABYTE:
                 del self.unsaved[key]
                 raise LocalFairError("This tab holds all the unsaved work that it can. Delete something in My plans.")
             return key
 
-    def save_unsaved(self) -> None:
+    def _save_unsaved(self) -> None:
         """Move what this tab holds to the folder, as far as it fits."""
         with self._lock:
             self.refusal = ""
@@ -101,17 +118,14 @@ class Work:
                     self.refusal = str(error)
 
     def _save(self, folder: Folder, key: str, item: Item) -> None:
-        """Write an unsaved item. The folder may have the same one already, or another under its key."""
+        """Write an unsaved item. Another tab may since have saved it, or taken its key for a renamed copy."""
         listing, new_key = folder.listing(), key
         while not _may_take(listing.get(new_key), item.entry) or (new_key != key and new_key in self.unsaved):
             new_key = next(self._spare_keys[key])
-        item = replace(item, entry=replace(item.entry, state=self.rekeyed.get(item.entry.state, item.entry.state)))
         if new_key in listing:
             folder.write(new_key, _renewed(folder.read(new_key), item))
         else:
             folder.write(new_key, item)
-        if new_key != key:
-            self.rekeyed[key] = new_key
 
     def change(self, key: str, change: Callable[[Item], Item]) -> Item:
         """Replace the newest copy of an item by `change` of it, with no other tab's change in between."""
@@ -130,7 +144,7 @@ class Work:
         with self._locked(key):
             if self.unsaved.pop(key, None) is None and self.folder:
                 self.folder.delete(key)
-        self.save_unsaved()
+        self._save_unsaved()
 
     def share(self, key: str) -> str:
         with self._locked(key):
