@@ -20,6 +20,8 @@ OUTER = 0.05
 TILTED, TOWARD_PROPORTIONAL = "tilted", "toward-proportional"
 LEAST_GAP = 0.25
 """Expected seats that are closer than this to the neutral mean are typical, whatever their rank."""
+TOO_WIDE = 0.5
+"""A rank whose range covers this much of the scale tells nothing."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,17 @@ class Estimate(NamedTuple):
 
     def complement(self) -> "Estimate":
         return Estimate(1 - self.share, 1 - self.high, 1 - self.low)
+
+    @property
+    def is_too_wide(self) -> bool:
+        return self.high - self.low >= TOO_WIDE
+
+
+class Lean(NamedTuple):
+    """A finding on seats, with the side that gains."""
+
+    finding: str
+    favours: int | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +109,8 @@ class ExpectedSeats:
     """The share of the neutral plans with strictly fewer: the plan's rank."""
     higher: Estimate
     """The share with strictly more."""
+    mean_margin: float = 0.0
+    """Nine other seeds in ten should put `neutral_mean` within this many seats of where it is."""
 
     @property
     def gap(self) -> float:
@@ -106,28 +121,43 @@ class ExpectedSeats:
         return self.districts * self.vote_share
 
     @property
-    def is_outlier(self) -> bool:
-        return abs(self.gap) >= LEAST_GAP and max(self.lower.share, self.higher.share) >= NEARLY_ALL
-
-    @property
-    def is_close_call(self) -> bool:
-        """Whether the range of the rank reaches both sides of the line between typical plans and outliers."""
-        return abs(self.gap) >= LEAST_GAP and any(end.low < NEARLY_ALL <= end.high for end in (self.lower, self.higher))
+    def lean(self) -> Lean:
+        return self._lean_at(self.neutral_mean, max(self.lower.share, self.higher.share))
 
     @property
     def finding(self) -> str:
-        if not self.is_outlier:
-            return TYPICAL
-        is_closer = abs(self.own - self.proportional) < abs(self.neutral_mean - self.proportional)
-        return TOWARD_PROPORTIONAL if is_closer else TILTED
+        return self.lean.finding
 
     @property
     def favours(self) -> int | None:
         """The side that gains from an outlier."""
-        return None if not self.is_outlier else BLUE if self.gap > 0 else RED
+        return self.lean.favours
+
+    @property
+    def is_outlier(self) -> bool:
+        return self.favours is not None
+
+    @property
+    def leans_in_range(self) -> set[Lean]:
+        """Every finding that the ranges of the rank and of the neutral mean reach."""
+        rank = max(self.lower, self.higher)
+        means = (self.neutral_mean - self.mean_margin, self.neutral_mean, self.neutral_mean + self.mean_margin)
+        return {self._lean_at(mean, beaten) for mean in means for beaten in rank}
+
+    @property
+    def is_close_call(self) -> bool:
+        """Whether a range crosses a line of the rule: the 5%, the quarter seat, or tilted against proportional."""
+        return len(self.leans_in_range) > 1
+
+    def _lean_at(self, mean: float, beaten: float) -> Lean:
+        """The seat rule, for a neutral mean and the share of the neutral plans that lie on its side of the plan."""
+        if abs(self.own - mean) < LEAST_GAP or beaten < NEARLY_ALL:
+            return Lean(TYPICAL)
+        is_closer = abs(self.own - self.proportional) < abs(mean - self.proportional)
+        return Lean(TOWARD_PROPORTIONAL if is_closer else TILTED, BLUE if self.own > mean else RED)
 
     def of_side(self, side: int) -> "ExpectedSeats":
-        """The same figures, with that side as the first."""
+        """These figures as that side's seats."""
         if side == BLUE:
             return self
         low, high = self.usual_range
@@ -143,8 +173,8 @@ class ExpectedSeats:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Findings:
-    """All that the two findings rest on. It counts every deviating group, whatever threshold an audit lists."""
+class ComplaintRank:
+    """A plan's severity among the neutral plans'. It counts every deviating group, whatever threshold is listed."""
 
     severity_by_side: tuple[float, float]
     standing: Standing
@@ -153,8 +183,6 @@ class Findings:
     """The share of neutral plans with strictly lower severity."""
     share_without_complaint: Estimate
     """The share of neutral plans in which no group is found."""
-    seats: Seats
-    expected: ExpectedSeats
     obstacle: str | None = None
     """Why the plan cannot be compared at all, as a sentence."""
 
@@ -171,12 +199,9 @@ class Findings:
         return _on_scale(self.standing.fairer / self.standing.plans, self.standing.less_fair / self.standing.plans)
 
     @property
-    def seat_finding(self) -> str | None:
-        return None if self.obstacle else self.expected.finding
-
-    @property
-    def one_sided(self) -> bool:
-        return not self.obstacle and self.seats.is_one_sided
+    def is_too_rough(self) -> bool:
+        """Whether the rank's range is so wide that the finding cannot be told from its opposite."""
+        return self.finding in SCALE and self.rank.is_too_wide
 
     @property
     def findings_in_range(self) -> tuple[str, ...]:
@@ -187,6 +212,22 @@ class Findings:
         ends = [_on_scale(lower, 1 - lower - tied) for lower in (self.rank.low, self.rank.high)]
         reached = [SCALE.index(finding) for finding in (*ends, self.finding)]
         return SCALE[min(reached) : max(reached) + 1]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings(ComplaintRank):
+    """All that the two findings of one election rest on: the rank on complaints, and the seats."""
+
+    seats: Seats
+    expected: ExpectedSeats
+
+    @property
+    def seat_finding(self) -> str | None:
+        return None if self.obstacle else self.expected.finding
+
+    @property
+    def one_sided(self) -> bool:
+        return not self.obstacle and self.seats.is_one_sided
 
 
 def _on_scale(lower: float, higher: float) -> str:

@@ -27,6 +27,19 @@ def name(ensemble: Ensemble) -> str:
     return COUNTY_AWARE if criteria else NEUTRAL
 
 
+def counted(number: int, plans: str) -> str:
+    """Such as "1,000 neutral plans", or "1 neutral plan". `plans` is what they are called."""
+    return text.count(number, plans.removesuffix("s"))
+
+
+def how_many(share: float, number: int, plans: str) -> str:
+    """A share of `number` plans, to follow "in": "about 7 in 100 neutral plans", or "all 1,000 neutral plans"."""
+    if number == 1:
+        return f"the one {plans.removesuffix('s')}" if share else f"no {plans.removesuffix('s')}, of the one tried"
+    amount = {0.0: f"none of the {number:,}", 1.0: f"all {number:,}"}.get(share, text.in_hundred(share))
+    return f"{amount} {plans}"
+
+
 def departures(state: State, ensemble: Ensemble) -> list[str]:
     """Each way in which the plans were drawn more narrowly than usual, or to another tolerance. Each follows "with"."""
     criteria, origin = _criteria(ensemble), ensemble.origin
@@ -63,7 +76,7 @@ def caution(state: State, ensemble: Ensemble) -> str | None:
 
 def described(state: State, ensemble: Ensemble) -> str:
     """For a source line, such as "1,000 neutral plans, seed 1"."""
-    parts = [f"{len(ensemble):,} {name(ensemble)}" + ("" if ensemble.origin else " from a file")]
+    parts = [counted(len(ensemble), name(ensemble)) + ("" if ensemble.origin else " from a file")]
     if "seed" in ensemble.origin:
         parts.append(f"seed {ensemble.origin['seed']}")
     if phrases := departures(state, ensemble):

@@ -15,6 +15,7 @@ from localfair.model.findings import (
     TYPICAL,
     WORSE_THAN_MOST,
     WORSE_THAN_NEARLY_ALL,
+    ComplaintRank,
     Estimate,
     Findings,
 )
@@ -31,6 +32,7 @@ LABELS = {
     WORSE_THAN_NEARLY_ALL: "Worse than nearly all",
     NOT_COMPARABLE: "No finding",
 }
+CANNOT_TELL = "Cannot tell"
 COMPLAINTS, SEATS = "Complaints", "Seats"
 """The labels of the two findings."""
 TONES = ("good", "plain", "bad", "worst")
@@ -87,10 +89,15 @@ class Headline:
         return " ".join(self.lines)
 
 
+def complaint_tone(findings: ComplaintRank) -> str:
+    """The colour of the finding on complaints, as one of `TONES`."""
+    return "plain" if findings.is_too_rough else _COMPLAINT_TONES.get(findings.finding, "plain")
+
+
 def _tones(findings: Findings) -> dict[str, str]:
     """Each finding's tone, the worse first. Complaints lead in a tie. A tilt is as rare as "worse than nearly all"."""
     tones = {
-        COMPLAINTS: _COMPLAINT_TONES.get(findings.finding, "plain"),
+        COMPLAINTS: complaint_tone(findings),
         SEATS: "worst" if findings.seat_finding == TILTED else "plain",
     }
     return dict(sorted(tones.items(), key=lambda pair: -TONES.index(pair[1])))
@@ -107,7 +114,7 @@ def leading(findings: Findings) -> str:
 
 
 def tone(findings: Findings) -> str:
-    """That of the worse finding. Seats are typical at best, so it is never good."""
+    """The banner's colour, taken from the worse of the two findings. It is never good, as seats never are."""
     return "plain" if findings.one_sided else _tones(findings)[leading(findings)]
 
 
@@ -172,15 +179,22 @@ def notes_beside(audit: AuditFacts) -> list[str]:
     return [note for note in audit.notes if Note.of(note).body.casefold() not in said]
 
 
-def lead(findings: Findings, plans: str = baseline.NEUTRAL) -> str:
+def lead(findings: ComplaintRank, plans: str = baseline.NEUTRAL) -> str:
     """The finding on complaints, in one sentence."""
     standing, finding = findings.standing, findings.finding
     if finding == NOT_COMPARABLE:
         return f"No finding: this plan cannot be compared with {plans}."
     if finding == NONE_FOUND:
         if standing.tied in (0, standing.plans):
-            return f"No complaint found, as in {'all' if standing.tied else 'none of the'} {standing.plans:,} {plans}."
+            return (
+                f"No complaint found, as in {baseline.how_many(standing.tied / standing.plans, standing.plans, plans)}."
+            )
         return f"No complaint found, as in {text.in_hundred_with_range(*findings.share_without_complaint)} {plans}."
+    if standing.plans == 1:
+        return f"{CANNOT_TELL}: there is only {baseline.counted(1, plans)} to compare with."
+    if findings.is_too_rough:
+        spread = text.hundredths_range(1 - findings.rank.high, 1 - findings.rank.low)
+        return f"{CANNOT_TELL}: anywhere from {spread} in 100 {plans} may do as badly."
     if not standing.fairer:
         figure = f"all {standing.plans:,} do as badly or worse"
     elif standing.fairer == standing.plans:
@@ -195,7 +209,7 @@ def spread_of(share: Estimate) -> str:
     return f"Another random set of plans could give {text.hundredths_range(share.low, share.high)} in 100."
 
 
-def close_call(findings: Findings) -> str | None:
+def close_call(findings: ComplaintRank) -> str | None:
     best, *others = findings.findings_in_range
     if not others:
         return None
@@ -219,10 +233,13 @@ def complaint_cell(complaints: Sequence[Complaint]) -> str:
     return f"{first.place} ({first.outcome.election.sides[first.side].name}, {text.percent(first.strength)})"
 
 
-def label(findings: Findings) -> str:
+def label(findings: ComplaintRank) -> str:
     """The finding on complaints in a few words, for a table."""
-    aside = " (one-sided)" if findings.one_sided else " (close call)" if close_call(findings) else ""
-    return LABELS[findings.finding] + aside
+    if isinstance(findings, Findings) and findings.one_sided:
+        return f"{LABELS[findings.finding]} (one-sided)"
+    if findings.is_too_rough:
+        return CANNOT_TELL
+    return LABELS[findings.finding] + (" (close call)" if close_call(findings) else "")
 
 
 def labels(findings: Findings, sides: seats.Sides = US_SIDES) -> dict[str, str]:

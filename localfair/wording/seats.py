@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from localfair import text
 from localfair.model import BLUE, RED, State
 from localfair.model.election import US_SIDES, Side
-from localfair.model.findings import LEAST_GAP, TILTED, TOWARD_PROPORTIONAL, ExpectedSeats, Findings, Seats
+from localfair.model.findings import LEAST_GAP, TILTED, TOWARD_PROPORTIONAL, TYPICAL, ExpectedSeats, Findings, Seats
 from localfair.wording import baseline
 
 Sides = tuple[Side, Side]
@@ -28,9 +28,14 @@ STILL_TO_CHECK = (
 )
 
 
+def side_name(sides: Sides, side: int) -> str:
+    """Such as "Democratic". A name that a user gave is quoted, or the voters of "No" would read as none."""
+    return sides[side].name if tuple(sides) == US_SIDES else f"“{sides[side].name}”"
+
+
 def party(sides: Sides, side: int) -> str:
     """Such as "Democrats". It takes a plural verb."""
-    return ("Democrats", "Republicans")[side] if tuple(sides) == US_SIDES else f"{sides[side].name} candidates"
+    return ("Democrats", "Republicans")[side] if tuple(sides) == US_SIDES else f"{side_name(sides, side)} voters"
 
 
 def amount(seats: float) -> str:
@@ -60,7 +65,7 @@ def name(seats: ExpectedSeats, sides: Sides = US_SIDES) -> str:
 
 
 def label(findings: Findings, sides: Sides = US_SIDES) -> str:
-    """The same for a table, with whatever qualifies it."""
+    """The seat finding as a table cell, marked if it is close or one-sided."""
     if findings.obstacle:
         return "No finding"
     aside = " (one-sided)" if findings.one_sided else " (close call)" if findings.expected.is_close_call else ""
@@ -90,11 +95,13 @@ def lead(seats: ExpectedSeats, sides: Sides = US_SIDES, plans: str = baseline.NE
 
 def _how_many(seats: ExpectedSeats, gains: bool) -> str:
     beaten = seats.lower if gains else seats.higher
+    if seats.plans == 1:
+        return "the only one tried"
     return f"any of the {seats.plans:,}" if beaten.share == 1 else text.in_hundred_with_range(*beaten)
 
 
 def vote_and_wins(findings: Findings, sides: Sides = US_SIDES) -> str:
-    """Follows `lead`."""
+    """The vote and the districts won of the side that the seat finding is about, whom it calls "they"."""
     side, seats = subject_side(findings.expected), findings.expected
     won = findings.seats.own if side == BLUE else seats.districts - findings.seats.own
     share = text.percent(seats.of_side(side).vote_share)
@@ -132,10 +139,9 @@ def largest_gaps(gaps: Mapping[str, float], sides: Sides, most: int = 6) -> list
 def one_sided(findings: Findings, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
     """Why the findings say little, where `findings.one_sided`."""
     seats = findings.seats
-    share = seats.neutral[seats.own] / seats.plans
-    how_many = f"all {seats.plans:,}" if share == 1 else text.in_hundred(share)
+    others = baseline.how_many(seats.neutral[seats.own] / seats.plans, seats.plans, plans)
     who = party(sides, BLUE if seats.own else RED)
-    return f"The test cannot tell here: {who} win every district, in this plan and in {how_many} {plans}."
+    return f"The test cannot tell here: {who} win every district, in this plan and in {others}."
 
 
 def in_full(findings: Findings, sides: Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> str:
@@ -154,8 +160,10 @@ def in_full(findings: Findings, sides: Sides = US_SIDES, plans: str = baseline.N
 def close_call(seats: ExpectedSeats) -> str | None:
     if not seats.is_close_call:
         return None
-    other = "call them typical" if seats.favours is not None else "find them unusual"
-    return f"Seats are a close call: another random set of plans could {other}."
+    others = {lean.finding for lean in seats.leans_in_range} - {seats.finding}
+    calls = {TYPICAL: "typical", TILTED: "tilted", TOWARD_PROPORTIONAL: "closer to the vote"}
+    other = " or ".join(call for finding, call in calls.items() if finding in others) or "tilted the other way"
+    return f"Seats are a close call: another random set of plans could call them {other}."
 
 
 def usual_wins(seats: Seats) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from localfair import text
 from localfair.model import Election, Ensemble, State
 from localfair.sources import credits
-from localfair.wording import baseline
+from localfair.wording import baseline, seats
 from localfair.wording.facts import AuditFacts, Complaint, ListedFacts
 
 NOT_LEGAL = "Local fairness is a mathematical test, not a legal finding, and it says nothing about intent."
@@ -16,7 +16,8 @@ RAGGED = (
 TERMS = {
     "group": "A deviating group is a connected area with the population of one district, in which voters of one "
     "party who lost in their current districts would be the majority.",
-    "complaint": "Deviating groups overlap heavily. A complaint is the strongest one in its part of the map.",
+    "complaint": "A complaint is a connected area with the people of one district, where voters who lose in their "
+    "present districts would be the majority. Where several overlap, the strongest is shown.",
     "strength": "Strength is the share of a group's two-party voters who are of its party and lost in their districts.",
     "unfairness": "Unfairness is the share of all two-party voters who lost in their districts and are in "
     "at least one deviating group of their party.",
@@ -46,7 +47,7 @@ def districts(labels: Sequence[str], most: int | None = None) -> str:
 
 
 def supporters(election: Election, side: int) -> str:
-    name = election.sides[side].name
+    name = seats.side_name(election.sides, side)
     return f"{name} voters" if election.basis == "votes" else f"{name}-leaning {election.noun}"
 
 
@@ -61,27 +62,41 @@ def complaint(group: Complaint) -> str:
 
 def _share_of(share: float, ensemble: Ensemble) -> str:
     """Such as "about 7 in 100 neutral plans"."""
-    how_many = {0.0: f"none of the {len(ensemble):,}", 1.0: f"all {len(ensemble):,}"}.get(share, text.in_hundred(share))
-    return f"{how_many} {baseline.name(ensemble)}"
+    return baseline.how_many(share, len(ensemble), baseline.name(ensemble))
 
 
 def avoidable(share: float, ensemble: Ensemble) -> str:
     """Follows `complaint`. `share` is of the plans in which most of that complaint's losing voters win."""
-    return f"Most of them win in {_share_of(share, ensemble)}."
+    return f"Most of these voters win in {_share_of(share, ensemble)}."
+
+
+def holds_in(held: int, elections: int) -> str:
+    """Such as "in 9 of 11 elections"."""
+    if elections == 1:
+        return "in the one election" if held else "not in the one election"
+    if held == elections:
+        return "in both elections" if held == 2 else f"in all {held} elections"
+    return f"in {held or 'none'} of {elections} elections"
 
 
 def complaints(audit: ListedFacts) -> list[str]:
-    """Each complaint, with how avoidable it is."""
-    pairs = zip(audit.complaints, audit.avoidable)
-    return [f"{complaint(group)} {avoidable(share, audit.ensemble)}" for group, share in pairs]
+    """Each complaint, with the number of elections in which it holds, and how avoidable it is."""
+    return [
+        " ".join(
+            [
+                complaint(group),
+                *([f"It holds {holds_in(*held)}."] if held[1] > 1 else []),
+                avoidable(share, audit.ensemble),
+            ]
+        )
+        for group, held, share in zip(audit.complaints, audit.elections_held, audit.avoidable)
+    ]
 
 
 def effort(audit: ListedFacts, found: bool = True) -> str:
     """What was tried and, if `found`, how much of it deviates."""
-    tried = (
-        f"We tried {text.count(audit.tried, 'possible district')}, taken from "
-        f"{len(audit.ensemble):,} {baseline.name(audit.ensemble)}"
-    )
+    plans = baseline.counted(len(audit.ensemble), baseline.name(audit.ensemble))
+    tried = f"We tried {text.count(audit.tried, 'possible district')}, taken from {plans}"
     if not (found and audit.groups):
         return f"{tried}."
     verb = "is a deviating group" if len(audit.groups) == 1 else "are deviating groups"

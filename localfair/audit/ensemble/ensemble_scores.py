@@ -19,7 +19,7 @@ from localfair.audit.ensemble.ranking_kernels import (
 )
 from localfair.audit.ensemble.runs import runs_of
 from localfair.audit.groups import threshold
-from localfair.audit.plan.seats import ensemble_votes
+from localfair.audit.plan.seats import ensemble_shares, ensemble_votes
 from localfair.errors import LocalFairError
 from localfair.memo import remembered
 from localfair.model import Election, Ensemble, State
@@ -81,7 +81,15 @@ def scores_of(question: Question, scheduler: str | None = None, progress: Progre
     return remembered(plans, "scores", key, load)
 
 
-def _pool(question: Question) -> Pool:
+def severities_of(question: Question, scheduler: str | None = None, progress: Progress = silent) -> np.ndarray:
+    """Severity by plan, side and resample, as in `BlockScores`, without the scores that take longer to add up."""
+    blue_won = ensemble_shares(question.plans, question.election) > 0.5
+    results = _score_blocks(question.plans, blue_won, pool_of(question), scheduler, progress)
+    return np.concatenate([block.severity for block in results])
+
+
+def pool_of(question: Question) -> Pool:
+    """The districts to try, laid out for the kernels, with the question's votes and thresholds."""
     state, _, against, election, thresholds = question
     candidates = candidates_of(state, against)
     if len(candidates) >> CANDIDATE_BITS:
@@ -99,12 +107,10 @@ def _pool(question: Question) -> Pool:
     )
 
 
-def _score(question: Question, scheduler: str | None, progress: Progress) -> storage.Arrays:
-    plans = question.plans
-    progress(0, "Collecting the districts of the neutral plans")
-    pool = _pool(question)
-    blue_share, seats_per_resident = ensemble_votes(question.state, plans, question.election)
-    blue_won = blue_share > 0.5
+def _score_blocks(
+    plans: Ensemble, blue_won: np.ndarray, pool: Pool, scheduler: str | None, progress: Progress
+) -> Iterator[BlockScores]:
+    """The scores of each block of the plans, in order."""
     step = WORDS * pool.per_word
     blocks = [(plans.assignments[at : at + step], blue_won[at : at + step]) for at in range(0, len(plans), step)]
     results: Iterator[BlockScores]
@@ -114,15 +120,25 @@ def _score(question: Question, scheduler: str | None, progress: Progress) -> sto
         results = cluster.in_order(scheduler, score_block, blocks, (pool,), progress)
     else:
         results = in_parallel(lambda block: score_block(block, pool), blocks)
+    for done, block in enumerate(results, 1):
+        yield block
+        progress(done / len(blocks), f"Auditing {len(plans):,} plans")
+
+
+def _score(question: Question, scheduler: str | None, progress: Progress) -> storage.Arrays:
+    plans = question.plans
+    progress(0, "Collecting the districts of the neutral plans")
+    pool = pool_of(question)
+    blue_share, seats_per_resident = ensemble_votes(question.state, plans, question.election)
+    blue_won = blue_share > 0.5
     by_plan, size, levels = [], question.state.size, len(pool.bars) + 1
     steps, reach = np.zeros((2, levels, size + 1), np.int64), np.zeros((3, size, levels), np.int32)
     aggrieved_in = np.zeros((2, size, levels), np.int32)
-    for block in results:
+    for block in _score_blocks(plans, blue_won, pool, scheduler, progress):
         by_plan.append((block.aggrieved, block.groups, block.strongest, block.severity))
         steps += block.heat
         reach += block.reach
         aggrieved_in += block.aggrieved_in
-        progress(len(by_plan) / len(blocks), f"Auditing {len(plans):,} plans")
     aggrieved, groups, strongest, severity = map(np.concatenate, zip(*by_plan))
     position, heat = np.argsort(pool.runs.order), steps.cumsum(axis=2).transpose(0, 2, 1)
     return Scores(

@@ -71,7 +71,7 @@ def plans_per_word(voters: np.ndarray) -> int:
     return min(64 // int(voters.max(initial=1)).bit_length(), MOST_PER_WORD)
 
 
-def excess(unhappy: int, voters: int) -> int:
+def excess(unhappy: Any, voters: Any) -> Any:
     """A group's strength less a half, in parts of EXCESS_SCALE, rounded up so that it is never 0."""
     return ((2 * unhappy - voters) * (EXCESS_SCALE // 2) + voters - 1) // voters
 
@@ -104,6 +104,19 @@ def score_block(block: tuple[np.ndarray, np.ndarray], pool: Pool) -> BlockScores
         _count_aggrieved(cover[:, side], unhappy, scores.aggrieved, scores.aggrieved_in[side])
     _count_reach(cover, scores.reach)
     return scores
+
+
+def severity_of_one(unhappy: np.ndarray, totals: np.ndarray, pool: Pool) -> np.ndarray:
+    """One plan's severity by side and resample, as in `BlockScores`. The plan may split precincts.
+
+    `unhappy` holds its unhappy voters by side and precinct, and `totals` their sums by side and candidate.
+    """
+    severity, order = np.zeros((2, RESAMPLES), np.int64), pool.runs.order
+    for side, sums in enumerate(totals[:, pool.runs.candidates]):
+        groups = np.flatnonzero(2 * sums > pool.voters)
+        hits = np.sort(excess(sums[groups], pool.voters[groups]) << CANDIDATE_BITS | groups)
+        _paint(hits, unhappy[side, order].astype(np.int32), pool, np.zeros(len(order), np.uint8), severity[side])
+    return severity
 
 
 @kernel

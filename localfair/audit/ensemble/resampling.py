@@ -13,6 +13,7 @@ import math
 import numpy as np
 from scipy import special
 
+from localfair.memo import remembered
 from localfair.model import Ensemble
 from localfair.model.findings import Estimate
 
@@ -38,7 +39,7 @@ def batches_of(ensemble: Ensemble) -> np.ndarray:
 
 def plans_kept(ensemble: Ensemble) -> np.ndarray:
     """By plan and resample: whether the resample keeps the plan."""
-    return batches_of(ensemble)[:, None] + 1 != np.arange(RESAMPLES)
+    return remembered(ensemble, "resamples", None, lambda: batches_of(ensemble)[:, None] + 1 != np.arange(RESAMPLES))
 
 
 def resamples_holding(ensemble: Ensemble, of_plans: np.ndarray, candidates: int) -> np.ndarray:
@@ -73,8 +74,21 @@ def rank_of(ensemble: Ensemble, own: np.ndarray, others: np.ndarray) -> Estimate
     return _with_range(ensemble, float(ranks[0, 0]), variance)
 
 
+def margin_of_mean(ensemble: Ensemble, values: np.ndarray) -> float:
+    """How far nine other seeds in ten should move the mean of a value that each plan has."""
+    kept = plans_kept(ensemble)
+    means = (values - values.mean()) @ kept / np.maximum(kept.sum(axis=0), 1)
+    variance = (1 - 1 / _batches(ensemble)) * float((means**2).sum())
+    return _margin(ensemble, max(variance, float(values.var()) / len(ensemble)))
+
+
+def _margin(ensemble: Ensemble, variance: float) -> float:
+    """Half the width of a range, from one seed's variance. That doubles, because both seeds err."""
+    return float(special.stdtrit(max(_batches(ensemble) - 1, 1), (1 + COVERAGE) / 2)) * math.sqrt(2 * variance)
+
+
 def _batches(ensemble: Ensemble) -> int:
-    return len(np.unique(batches_of(ensemble)))
+    return remembered(ensemble, "batches", None, lambda: len(np.unique(batches_of(ensemble))))
 
 
 def _variance(ensemble: Ensemble, shares: np.ndarray) -> np.ndarray:
@@ -84,9 +98,8 @@ def _variance(ensemble: Ensemble, shares: np.ndarray) -> np.ndarray:
 
 
 def _with_range(ensemble: Ensemble, share: float, variance: float) -> Estimate:
-    """The variance is never less than that of independent plans, and doubles because both seeds err."""
-    error = math.sqrt(2 * max(variance, 0.25 / len(ensemble)))
-    reach = float(special.stdtrit(max(_batches(ensemble) - 1, 1), (1 + COVERAGE) / 2)) * error
+    """A share with its range. The variance, on the arcsine scale, is never less than that of independent plans."""
+    reach = _margin(ensemble, max(variance, 0.25 / len(ensemble)))
     angle = math.asin(math.sqrt(share))
     low, high = np.sin(np.clip([angle - reach, angle + reach], 0, math.pi / 2)) ** 2
     return Estimate(share, float(low), float(high))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from localfair import display
+from localfair.audit.answer import Answer, Yardstick, elections_held
 from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.ensemble.ensemble_scores import THRESHOLDS
 from localfair.audit.ensemble.ranking import Ranking, rank_plans
@@ -65,6 +66,14 @@ class Audit(Result):
         if c in self.ranking.thresholds:
             return replace(self, c=c)
         return replace(self, c=c, ranking=rank_plans(self.outcome.state, self.ensemble, self.outcome.election, c=c))
+
+    @cached_property
+    def answer(self) -> Answer:
+        """The answer from all recent elections and both kinds of neutral plan, whatever this audit's election and c.
+
+        The first use draws the second kind of neutral plans, unless they are cached.
+        """
+        return answer_of(self)
 
     @property
     def finding(self) -> str:
@@ -169,6 +178,11 @@ class Audit(Result):
         return tuple(avoidable_share(group, self.ensemble, self.ranking) for group in self.complaints)
 
     @cached_property
+    def elections_held(self) -> tuple[tuple[int, int], ...]:
+        """For each complaint: in how many of the answer's elections its district deviates, and out of how many."""
+        return tuple(map(elections_held, self.complaints))
+
+    @cached_property
     def precinct_counts(self) -> np.ndarray:
         """By side, then by precinct: how many groups hold it."""
         return group_counts(self.outcome, self.groups)
@@ -261,13 +275,17 @@ class Audit(Result):
             "election": election.key,
             "basis": election.basis,
             "c": self.c,
+            "answer": self.answer.to_dict(),
             **self.headline_keys(),
             "groups_by_party": {
                 side.code: sum(group.side == index for group in self.groups)
                 for index, side in enumerate(election.sides)
             },
             **({"groups": [group.to_dict() for group in self.groups[:LISTED_GROUPS]]} if groups else {}),
-            "complaints": [g.to_dict() | {"avoidable": share} for g, share in zip(self.complaints, self.avoidable)],
+            "complaints": [
+                group.to_dict() | {"avoidable": share, "elections": held}
+                for group, share, (held, _) in zip(self.complaints, self.avoidable, self.elections_held)
+            ],
             "demographics": self.demographics,
             "standing": asdict(self.standing),
             "ensemble": {
@@ -298,6 +316,12 @@ class Audit(Result):
         return display.load().explore(self)
 
 
+def answer_of(audit: Audit, *, scheduler: str | None = None, progress: Progress = silent) -> Answer:
+    """`Audit.answer`, with a progress callback and the address of a Dask scheduler for the slow part."""
+    state, plan, basis = audit.outcome.state, audit.outcome.plan, audit.outcome.election.basis
+    return Yardstick.of(state, audit.ensemble, basis=basis, scheduler=scheduler, progress=progress).answer(plan)
+
+
 def audit_plan(
     state: State,
     plan: Plan,
@@ -322,7 +346,8 @@ def audit_plan(
         progress: Called with the share done and some words. It may raise `Cancelled`.
 
     Returns:
-        An Audit: the finding on complaints with its rank and range, and the one on `seats`. `sentences()` words them.
+        An Audit. Its `answer` takes all recent elections at once. The rest is for one election: the finding on
+        complaints with its rank and range, and the one on `seats`. `sentences()` words those two.
 
     Raises:
         LocalFairError: If the state, plan and ensemble do not belong together, or no district to try is feasible.

@@ -11,12 +11,18 @@ from localfair.audit.groups import Group, deviating_group, threshold
 from localfair.model import Outcome
 
 
+def unhappy_in_each(outcome: Outcome, candidates: Candidates) -> np.ndarray:
+    """By side, then by candidate: its unhappy voters."""
+    # One pass sums both sides, each in its own half of a word: no count reaches 2**31.
+    blue, red = outcome.unhappy.astype(np.int64)
+    both = candidates.sums(blue << 32 | red)
+    return np.array([both >> 32, both & (2**32 - 1)])
+
+
 def groups_by_candidate(outcome: Outcome, candidates: Candidates, c: float = 0.5) -> dict[int, Group]:
     """Every candidate that is a deviating group, by its index, strongest first."""
     bar = threshold(c)
-    # One pass sums both sides, each in its own half of a word: no count reaches 2**31.
-    blue, red = outcome.unhappy.astype(np.int64)
-    unhappy = np.maximum(*np.divmod(candidates.sums(blue << 32 | red), 1 << 32))
+    unhappy = unhappy_in_each(outcome, candidates).max(axis=0)
     strong = unhappy * bar.denominator > bar.numerator * candidates.sums(outcome.election.voters)
     found = [
         (index, group)

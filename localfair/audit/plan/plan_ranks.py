@@ -11,7 +11,7 @@ from localfair.audit.plan.plan_groups import severity_totals
 from localfair.audit.plan.seats import compare_seats
 from localfair.metrics.comparable import why_not_comparable
 from localfair.model import BLUE, Ensemble, Outcome
-from localfair.model.findings import Estimate, Findings, Seats
+from localfair.model.findings import ComplaintRank, Estimate, Findings, Seats
 
 
 def rank_among(outcome: Outcome, groups: dict[int, Group], ensemble: Ensemble, ranking: Ranking) -> Findings:
@@ -19,18 +19,28 @@ def rank_among(outcome: Outcome, groups: dict[int, Group], ensemble: Ensemble, r
     candidates = candidates_of(outcome.state, ensemble)
     holding = resampling.resamples_holding(ensemble, candidates.of_plans, len(candidates))
     by_side = severity_totals(outcome, groups, holding)
-    own, others = by_side.sum(axis=0), ranking.scores.resampled_severity
-    blue, red = (by_side[:, 0] / (ranking.voters * EXCESS_SCALE)).tolist()
+    complaints = rank_severity(ensemble, by_side, ranking.scores.resampled_severity, ranking.voters * EXCESS_SCALE)
     seats = np.bincount(ranking.scores.blue_won.sum(axis=1), minlength=ensemble.districts + 1)
     return Findings(
+        **vars(complaints) | {"obstacle": why_not_comparable(outcome.state, outcome.plan)},
+        seats=Seats(int((outcome.winners == BLUE).sum()), tuple(seats.tolist())),
+        expected=compare_seats(outcome, ensemble, ranking.scores.blue_share),
+    )
+
+
+def rank_severity(ensemble: Ensemble, by_side: np.ndarray, others: np.ndarray, unit: int) -> ComplaintRank:
+    """Rank a plan's severity, by side and resample, among the ensemble's, by plan and resample.
+
+    Both are whole numbers, so that equal severities tie exactly. `unit` of them make a severity of 1.
+    """
+    own = by_side.sum(axis=0)
+    blue, red = (by_side[:, 0] / unit).tolist()
+    return ComplaintRank(
         severity_by_side=(blue, red),
         standing=standing_among(others[:, 0], int(own[0])),
         # No plan is below one with no group, and resampling cannot tell whether other seeds would find it one.
-        rank=resampling.rank_of(ensemble, own, others) if groups else Estimate(0.0, 0.0, 0.0),
-        share_without_complaint=share_without_complaint(ensemble, ranking),
-        seats=Seats(int((outcome.winners == BLUE).sum()), tuple(seats.tolist())),
-        expected=compare_seats(outcome, ensemble, ranking.scores.blue_share),
-        obstacle=why_not_comparable(outcome.state, outcome.plan),
+        rank=resampling.rank_of(ensemble, own, others) if own[0] else Estimate(0.0, 0.0, 0.0),
+        share_without_complaint=resampling.share_of(ensemble, others == 0),
     )
 
 

@@ -24,27 +24,48 @@ def _residents(people: np.ndarray) -> np.ndarray:
     return np.maximum(people, _NOBODY)
 
 
+def ensemble_shares(ensemble: Ensemble, election: Election) -> np.ndarray:
+    """Blue's share of the two-party vote, by plan and district."""
+    return blue_shares(
+        *in_parallel(lambda votes: tally(ensemble.assignments, ensemble.districts, votes), election.votes)
+    )
+
+
 def ensemble_votes(state: State, ensemble: Ensemble, election: Election) -> tuple[np.ndarray, np.ndarray]:
     """Blue's share by plan and district; and by precinct, the blue seats per resident, averaged over the plans."""
-    counts = (*election.votes, _residents(state.population))
-    blue, red, people = in_parallel(lambda each: tally(ensemble.assignments, ensemble.districts, each), counts)
-    shares = blue_shares(blue, red)
+    shares = ensemble_shares(ensemble, election)
+    people = tally(ensemble.assignments, ensemble.districts, _residents(state.population))
     return shares, precinct_means(ensemble.assignments, win_chances(shares) / _residents(people))
 
 
 def compare_seats(outcome: Outcome, ensemble: Ensemble, shares: np.ndarray) -> ExpectedSeats:
     """Rank the plan's expected seats among those of the ensemble, whose districts have these blue `shares`."""
-    own, others = float(expected_seats(blue_shares(*outcome.district_votes))), expected_seats(shares)
+    return rank_seats(ensemble, seats_of(outcome), expected_seats(shares), vote_share(outcome.election))
+
+
+def seats_of(outcome: Outcome) -> float:
+    """Blue's expected seats."""
+    return float(expected_seats(blue_shares(*outcome.district_votes)))
+
+
+def vote_share(election: Election) -> float:
+    """Blue's share of the two-party vote."""
+    return float(election.blue.sum() / election.voters.sum())
+
+
+def rank_seats(ensemble: Ensemble, own: float, others: np.ndarray, blue_vote: float) -> ExpectedSeats:
+    """Rank blue's `own` expected seats among the `others` that the ensemble's plans give it."""
     low, high = np.quantile(others, (OUTER, 1 - OUTER)).tolist()
     return ExpectedSeats(
         own=own,
         neutral_mean=float(others.mean()),
         usual_range=(low, high),
         districts=ensemble.districts,
-        vote_share=float(outcome.election.blue.sum() / outcome.election.voters.sum()),
+        vote_share=blue_vote,
         plans=len(ensemble),
         lower=resampling.share_of(ensemble, (others < own)[:, None]),
         higher=resampling.share_of(ensemble, (others > own)[:, None]),
+        mean_margin=resampling.margin_of_mean(ensemble, others),
     )
 
 

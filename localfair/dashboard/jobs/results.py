@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from localfair import settings
-from localfair.audit.comparing.second_baseline import SecondBaseline, audit_against, second_baseline
+from localfair.audit.answer import Answer, SecondBaseline, Yardstick, provisional_answer, yardstick_is_ready
+from localfair.audit.comparing.second_baseline import audit_against, second_baseline
 from localfair.audit.ensemble.ranking import Ranking, rank_plans
 from localfair.audit.ensemble.trust import Diagnostics, diagnose
 from localfair.audit.plan.plan_audit import Audit, audit_plan
@@ -64,6 +65,55 @@ def poll_audit(view: Selection, plan: Plan, slot: str = "audit", avoid: Sequence
 
 def audit(view: Selection, plan: Plan | None = None, slot: str = "audit", avoid: Sequence[str] | None = None) -> Audit:
     return waiting.or_stop(poll_audit(view, plan or view.plan, slot, avoid)).at(view.c)
+
+
+def _yardstick_job(state: State, plans: Ensemble, basis: str) -> tuple[Hashable, Callable[[Progress], Yardstick], bool]:
+    """The key and work of the job that every answer against these neutral plans shares, and whether it is heavy."""
+    key = key_of("yardstick", state, plans, basis)
+    job = waiting.job_queue.find(key)
+    heavy = job.heavy if job else _is_heavy(plans) or not yardstick_is_ready(state, plans)
+    return key, lambda progress: Yardstick.of(state, plans, basis=basis, progress=progress), heavy
+
+
+def poll_yardstick(state: State, plans: Ensemble, basis: str) -> Yardstick | None:
+    """Both kinds of neutral plan, scored in every recent election; or None, after drawing a progress bar."""
+    key, work, heavy = _yardstick_job(state, plans, basis)
+    return waiting.poll("answer", key, work, heavy=heavy)
+
+
+def _poll_answer(state: State, plan: Plan, plans: Ensemble, basis: str) -> Answer:
+    if yardstick := poll_yardstick(state, plans, basis):
+        return yardstick.answer(plan)
+    return provisional_answer(state, plan, plans, basis=basis, name=baseline.name(plans))
+
+
+def poll_answer(view: Selection, plan: Plan | None = None, avoid: Sequence[str] | None = None) -> Answer | None:
+    """The answer, without waiting. It is None while the first neutral plans are drawn, then provisional for a time.
+
+    Until it is whole, a progress bar is drawn here. For `avoid`, see `poll_ensemble`.
+    """
+    state, plan = view.state, plan or view.plan
+    with blaming_the_plan(state, plan, TooTight):
+        plans = neutral.poll_ensemble(state, plan.districts, avoid)
+    return None if plans is None else _poll_answer(state, plan, plans, view.election.basis)
+
+
+def poll_answer_of(audit: Audit) -> Answer:
+    """An audit's answer, without waiting. While it is provisional, a progress bar is drawn here."""
+    return _poll_answer(audit.outcome.state, audit.outcome.plan, audit.ensemble, audit.outcome.election.basis)
+
+
+def answer(view: Selection, plan: Plan | None = None, avoid: Sequence[str] | None = None) -> Answer:
+    """The whole answer. The page ends here until it is ready."""
+    found = poll_answer(view, plan, avoid)
+    return waiting.or_stop(None if found is None or found.provisional else found)
+
+
+def answer_for_download(audit: Audit) -> Callable[[], Answer]:
+    """A function for a download button that gives the whole answer, and waits its turn to draw plans if need be."""
+    key, work, heavy = _yardstick_job(audit.outcome.state, audit.ensemble, audit.outcome.election.basis)
+    yardstick = waiting.for_download(key, work, heavy=heavy)
+    return lambda: yardstick().answer(audit.outcome.plan)
 
 
 def ensemble(view: Selection) -> Ensemble:
