@@ -40,6 +40,7 @@ def main() -> None:
             page.run()
         if credit := st.session_state["page-credit"]:
             aside(credit)
+    params.choices_changed()  # The page has taken account of its own.
 
 
 def _show_menu(current: str) -> None:

@@ -30,15 +30,29 @@ def end_page() -> NoReturn:
 
 
 def fragment(every: float | None = None) -> Callable[[Callable[Arguments, None]], Callable[Arguments, None]]:
-    """A part of a page that runs again alone: when one of its widgets changes, and `every` so many seconds."""
+    """A part of a page that runs again alone: when one of its widgets changes, and `every` so many seconds.
+
+    If a widget in it changes one of the reader's choices, such as the plan, the whole page runs again instead,
+    because the part's arguments were worked out from the old choice.
+    """
 
     def decorate(draw: Callable[Arguments, None]) -> Callable[Arguments, None]:
         @wraps(draw)
         def run(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
             params.restore_address()
+            if params.choices_changed():
+                st.rerun()
             with suppress(PageEnded):
                 draw(*arguments, **keywords)
+            params.choices_changed()
 
-        return st.fragment(run, run_every=every)  # noqa: TID251
+        alone = st.fragment(run, run_every=every)  # noqa: TID251
+
+        @wraps(draw)
+        def with_the_page(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
+            params.choices_changed()
+            alone(*arguments, **keywords)
+
+        return with_the_page
 
     return decorate

@@ -10,7 +10,8 @@ from localfair.model import Balance, State
 _FEW_NEIGHBOURS = 3
 """A map's precincts have five or six neighbours on average, and those of a tree or a chain have two."""
 
-_LOOSE = 0.2
+LOOSE = 0.2
+"""A tolerance this wide is no real remedy."""
 
 
 def adjacency_obstacle(state: State, balance: Balance, tolerance_that_works: float | None) -> str | None:
@@ -25,7 +26,7 @@ def adjacency_obstacle(state: State, balance: Balance, tolerance_that_works: flo
             f"share its district. That makes {text.people(people)}, where a district should have {balance.ideal:,.0f}."
         )
     neighbours = 2 * len(state.graph.edges) / state.size
-    hopeless = tolerance_that_works is None or tolerance_that_works >= _LOOSE
+    hopeless = tolerance_that_works is None or tolerance_that_works >= LOOSE
     if (hopeless or neighbours < _FEW_NEIGHBOURS) and _balances_without_adjacency(state.population, balance):
         return "Its precincts are small enough, but no way was found to share them out in connected districts."
     return None

@@ -9,7 +9,7 @@ from localfair import text
 from localfair.compiled import as_int64, lean_kernel, random_below, stream
 from localfair.errors import LocalFairError
 from localfair.model import Balance, State
-from localfair.sampling.obstacles import adjacency_obstacle
+from localfair.sampling.obstacles import LOOSE, adjacency_obstacle
 from localfair.sampling.recom import random_pair
 from localfair.sampling.trees import (
     Region,
@@ -22,6 +22,7 @@ from localfair.sampling.trees import (
     split,
     tree_graph,
 )
+from localfair.sources.states import listing_of
 
 ATTEMPTS = 4
 TREES_PER_CUT = 6
@@ -145,33 +146,43 @@ class TooTight(LocalFairError):
         self.suggestion = suggestion
 
 
+def _is_easy(graph: TreeGraph, balance: Balance) -> bool:
+    """Whether a plan is found in every one of a few quick trials."""
+    return _could_fit(graph.population, balance) and all(
+        _attempt(graph, balance, TRIAL_EFFORT, stream(trial)) is not None for trial in range(TRIALS)
+    )
+
+
+def _fewer_districts(graph: TreeGraph, balance: Balance) -> int | None:
+    """A smaller number of districts that works at the same tolerance, if trials in steps of a fifth find one."""
+    districts = min(balance.districts - 1, balance.total // int(graph.population.max()))
+    while districts >= 2 and not _is_easy(graph, replace(balance, districts=districts)):
+        districts = math.floor(0.8 * districts)
+    return districts if districts >= 2 else None
+
+
 def too_tight(state: State, balance: Balance) -> TooTight:
-    """Explain why no plan was found, and find by trial a tolerance with room to spare."""
+    """Explain why no plan was found, and find by trial a tolerance, or a number of districts, with room to spare."""
     graph, largest = tree_graph(state), int(state.population.argmax())
-    suggestion = None
-    for epsilon in TOLERANCES:
-        looser = replace(balance, epsilon=epsilon)
-        promising = epsilon > balance.epsilon and _could_fit(state.population, looser)
-        if promising and all(
-            _attempt(graph, looser, TRIAL_EFFORT, stream(trial)) is not None for trial in range(TRIALS)
-        ):
-            suggestion = epsilon
-            break
+    looser = (epsilon for epsilon in TOLERANCES if epsilon > balance.epsilon)
+    suggestion = next((epsilon for epsilon in looser if _is_easy(graph, replace(balance, epsilon=epsilon))), None)
+    fixes = [f"A tolerance of {text.setting(suggestion)} works (--epsilon {suggestion:g})." if suggestion else ""]
+    if (suggestion is None or suggestion >= LOOSE) and (fewer := _fewer_districts(graph, balance)):
+        lead = "Or use" if suggestion else "No tolerance helps. Use"
+        fixes.append(f"{lead} fewer districts: {fewer:,} can be drawn.")
     failure = (
         f"No plan of {balance.districts:,} districts within {text.setting(balance.epsilon)} of equal size was found "
         f"for {state.name}"
     )
-    works = f"A tolerance of {text.setting(suggestion)} works (--epsilon {suggestion:g})." if suggestion else ""
     if obstacle := adjacency_obstacle(state, balance, suggestion):
-        advice = f"Check that every pair of precincts that touch is joined. {works}".strip()
-        return TooTight(f"{failure}, because of its adjacency (which precincts touch). {obstacle} {advice}", suggestion)
-    most = min(state.size, math.floor(balance.total / state.population[largest]))
-    fix = (
-        works
-        or f"No tolerance helps. Use at most {min(most, balance.districts - 1):,} districts, or smaller precincts."
-    )
-    return TooTight(
-        f"{failure}: its {state.size:,} precincts are too big for that. A district should have "
-        f"{text.people(balance.ideal)}, and {state.describe(largest)} alone has {state.population[largest]:,}. {fix}",
-        suggestion,
-    )
+        is_own = listing_of(state) is None  # Nobody can change the adjacency of a state that we supply.
+        check = " Check that every pair of precincts that touch is joined." * is_own
+        cause = f", because of {'its adjacency (which precincts touch)' if is_own else 'how its precincts lie'}. "
+        cause += obstacle + check
+    else:
+        cause = (
+            f": its {state.size:,} precincts are too big for that. A district should have "
+            f"{text.people(balance.ideal)}, and {state.describe(largest)} alone has {state.population[largest]:,}."
+        )
+        fixes = fixes if any(fixes) else ["No tolerance helps. Use smaller precincts."]
+    return TooTight(" ".join(filter(None, [failure + cause, *fixes])), suggestion)

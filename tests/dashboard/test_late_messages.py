@@ -1,10 +1,10 @@
 """On a slow connection, a request to run again can arrive after the page has changed under it."""
 
-import importlib
-
 import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
+
+from localfair.dashboard import unofficial
 
 RECORD = """const { send } = WebSocket.prototype;
 window.sent = [];
@@ -73,8 +73,15 @@ def test_a_widget_does_not_bring_back_the_page_that_was_left(in_county):
 
 
 def test_a_new_run_keeps_the_answer_that_an_upload_waits_for():
-    importlib.import_module("localfair.dashboard.frame")
+    unofficial.patch_streamlit()
     queue, answer = ForwardMsgQueue(), ForwardMsg(file_urls_response={"response_id": "drop"})
     queue.enqueue(answer)
     queue.clear(retain_lifecycle_msgs=True)
     assert queue.flush() == [answer]
+
+
+def test_a_patch_that_no_longer_fits_is_logged_and_left_out(monkeypatch, caplog):
+    monkeypatch.delattr("streamlit.runtime.forward_msg_queue._LIFECYCLE_MSG_TYPES")
+    monkeypatch.delattr("streamlit.runtime.app_session.AppSession.request_rerun")
+    unofficial.patch_streamlit.__wrapped__()
+    assert caplog.text.count("does not fit this Streamlit") == 2

@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import urllib.request
 from dataclasses import replace
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -152,14 +153,27 @@ def test_two_first_tabs_are_one_visitor(visit, draft):
     second.reload().see("secret_draft")
 
 
-def test_with_cookies_blocked_work_stays_in_the_tab_and_the_page_says_so(visit, draft):
+def test_a_first_visit_gets_a_cookie_that_scripts_cannot_read_and_an_older_one_is_kept(visit, demo):
+    visitor = visit("my_plans").see(EMPTY)
+    assert "no cookie" not in visitor.text() and COOKIE not in visitor.page.evaluate("document.cookie")
+    visitor.context.clear_cookies()
+    with_saved(visitor, demo, "from_before")  # The first releases set the cookie by script.
+    token = token_of(visitor)
+    visitor.reload().see("from_before")
+    assert token_of(visitor) == token and COOKIE not in visitor.page.evaluate("document.cookie")
+
+
+def test_without_our_cookie_work_stays_in_the_tab_and_the_page_says_so(visit, address, draft):
     visitor = visit(BLANK)
-    # Streamlit's own cookie, which uploads need, is set by the server and still works.
-    visitor.context.add_init_script(
-        """const { get } = Object.getOwnPropertyDescriptor(Document.prototype, "cookie");
-        Object.defineProperty(Document.prototype, "cookie", { get, set() {} });"""
-    )
-    uploaded(visitor.open(LIGHT), draft).see("Not saved: secret_draft. This browser blocks cookies")
+
+    def without_cookie(route):
+        """Streamlit's own cookie, which uploads need, still works."""
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(route.request.url) as page:
+            route.fulfill(body=page.read(), content_type="text/html")
+
+    visitor.page.route(re.compile(r"/draw\?"), without_cookie)
+    visitor.context.grant_permissions(["local-network-access"])
+    uploaded(visitor.open(LIGHT), draft).see("Not saved: secret_draft. Saving needs a cookie")
     assert my_plans(visitor).download("Download") == draft.read_bytes()
 
 
@@ -229,17 +243,10 @@ def test_with_saving_off_nothing_is_written_and_no_cookie_is_set(visit, draft, h
     before = sorted(home.glob("saved/**/*"))
     with server(LOCALFAIR_SAVING="off") as (at, _):
         visitor = my_plans(uploaded(visit(LIGHT, at=at), draft)).see("secret_draft").see("does not save work")
+        assert "no cookies" not in visitor.text()
         visitor.reload().see(EMPTY)
         assert COOKIE not in [cookie["name"] for cookie in visitor.context.cookies()]
     assert sorted(home.glob("saved/**/*")) == before
-
-
-def test_behind_a_proxy_that_drops_cookies_the_page_reports_the_token(visit, demo):
-    """A cookie for the page's own path is not sent with the connection, which is all that such a proxy changes."""
-    shelves.add_plan(Work(Folder.of_token("d" * 64)), demo, lf.enacted_plan(demo, "fair"), "drawn")
-    visitor = visit(BLANK)
-    visitor.context.add_cookies([{"name": COOKIE, "value": "d" * 64, "domain": "127.0.0.1", "path": "/my_plans"}])
-    visitor.open("my_plans").see("Keeps cities whole")
 
 
 @pytest.fixture
@@ -264,8 +271,8 @@ def test_inside_another_site_the_page_names_the_cause_and_offers_its_own_tab(vis
     expect(own_tab).to_have_attribute("href", re.compile(rf"{address}/draw\?.*state=DEMO"), timeout=120_000)
     expect(own_tab).to_have_attribute("target", "_blank")
     frame.get_by_role("link", name="My plans").click()
-    frame.get_by_text("Nothing can be saved inside another site").wait_for()
-    assert not frame.get_by_text("blocks cookies").count()
+    frame.get_by_text("so nothing can be saved").wait_for()
+    assert frame.get_by_text("inside another site's page").count() == 1
 
 
 def test_with_the_iframe_setting_uploads_are_saved_inside_another_site_and_only_there(visit, draft, in_a_frame):

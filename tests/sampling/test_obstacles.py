@@ -31,3 +31,9 @@ def test_two_hubs_are_too_few_for_three_districts():
 def test_large_precincts_are_not_blamed_on_the_adjacency(population):
     state = grid_state(3, 4, population)
     assert adjacency_obstacle(state, Balance.of(state, 3, 0.01), 0.05) is None
+
+
+def test_the_number_of_districts_that_is_advised_can_be_drawn():
+    """140 people, 30 of them in one precinct: 4 districts would have room for it, but only 2 can be equal."""
+    state = grid_state(3, 4, [30] + [10] * 11)
+    assert "Use fewer districts: 2 can be drawn" in str(too_tight(state, Balance.of(state, 100, 0.01)))

@@ -172,7 +172,7 @@ def test_the_engine_stops_when_told(demo):
     ("settings", "message"),
     [
         ({"districts": 1}, "nothing to audit"),
-        ({"districts": 5000}, "Use at most"),
+        ({"districts": 5000}, "Use fewer districts"),
         ({"plans": 0}, "Ask for 1 to"),
         ({"plans": 10**7}, "LOCALFAIR_MAX_PLANS"),
         ({"epsilon": 2}, "0.02 is 2%"),

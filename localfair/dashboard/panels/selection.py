@@ -104,7 +104,7 @@ def choose(*, home: bool = False, threshold: bool = True, reading: bool = False)
     """
     home = home or reading
     row = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="pickers")
-    state_box, area_box, plan_box, election_box = (row.container(width="content") for _ in range(4))
+    state_box, area_box, districts_box, plan_box, election_box = (row.container(width="content") for _ in range(5))
     buttons = row.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content", key="buttons")
     below = st.container(gap="xsmall", key="below-pickers")
     with state_box:
@@ -141,7 +141,7 @@ def choose(*, home: bool = False, threshold: bool = True, reading: bool = False)
         if home or uploads.came_from_here("plan-upload"):
             uploads.show_reading(state, plan_key)
         if state.area and (plan_key is None or NEUTRAL_PLAN.fullmatch(plan_key)):
-            areas.ask_districts(state)
+            areas.pick_districts(state, districts_box)
     election = state.election(election_key, basis=basis)
     st.session_state["page-credit"] = credits.credit(state, election)
     return Selection(state, election, plan_key, c)

@@ -1,8 +1,10 @@
 """The county or city that a link names, the menu that chooses it, and what to do in one that has no plan yet."""
 
 from contextlib import suppress
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from localfair import settings
 from localfair.dashboard import frame, runs
@@ -108,21 +110,21 @@ def offer_ground(error: OtherGround, upload: str) -> None:
     st.rerun()
 
 
-def ask_districts(state: State) -> None:
-    """For an area with no plan. The page ends here until the link gives a number."""
+def pick_districts(state: State, row: DeltaGenerator) -> None:
+    """For an area with no plan of its own. The page ends with a question until the link gives a number of districts.
+
+    After that the number stays in the `row` of pickers, where it can be changed.
+    """
     districts = neutral.districts_in_link()
-    st.number_input(
-        plain(f"How many districts does {state.name} have?"),
-        2,
-        neutral.MAX_DISTRICTS,
-        None,
-        placeholder="Type a number, and press Enter",
-        width=420,
-        **params.bound("districts", districts),
-    )
-    if districts is None:
-        st.info("localfair holds no local plans. Upload one above, or give the number of districts to draw your own.")
-        runs.end_page()
+    box: dict[str, Any] = {"min_value": 2, "max_value": neutral.MAX_DISTRICTS, "value": None}
+    box |= params.bound("districts", districts, clears=["group", "row", "epsilon"])
+    if districts is not None:
+        row.number_input("Districts", width=80, **box)
+        return
+    question = plain(f"How many districts does {state.name} have?")
+    st.number_input(question, placeholder="Type a number, and press Enter", width=420, **box)
+    st.info("localfair holds no local plans. Upload one above, or give the number of districts to draw your own.")
+    runs.end_page()
 
 
 def offer_starts() -> None:

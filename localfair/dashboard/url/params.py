@@ -48,7 +48,14 @@ def put(**values: object) -> None:
     if new != old:
         st.session_state["replaced-addresses"].append((st.context.url, old, time.monotonic() + LATE_SECONDS))
         st.session_state["address"] = new
+        if any(new.get(name) != old.get(name) for name in CARRIED):
+            st.session_state["choices-changed"] = True
         restore_address()
+
+
+def choices_changed() -> bool:
+    """Whether `put` has changed any of the `CARRIED` parameters since this was last asked."""
+    return st.session_state.pop("choices-changed", False)
 
 
 def restore_address() -> None:
