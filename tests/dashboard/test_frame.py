@@ -29,15 +29,19 @@ def test_one_choice_is_one_step_back_and_choices_follow_the_reader(visit):
     visitor.page.evaluate(f"history.go({entries} - history.length)")
     visitor.page.wait_for_url(start)
 
-    visitor.settle().choose("State", "Demoland").choose("County or city", "Alder County").see("How many districts")
+    visitor.settle().choose("County or city", "Alder County").see("How many districts")
     assert visitor.settle().page.evaluate("history.length") == entries + 1
     visitor.page.go_back()
-    expect(visitor.page.get_by_role("combobox", name="Plan")).to_have_value("Keeps cities whole (fictional)")
+    expect(visitor.page.get_by_role("combobox", name="Plan", exact=True)).to_have_value(
+        "Keeps cities whole (fictional)"
+    )
 
 
 def test_a_county_can_be_edited_from_a_neutral_plan_and_its_number_of_districts_changed(visit):
     visitor = visit("edit?state=DEMO&plans=8&area=Alder+County&districts=2").press("Use a neutral plan")
-    expect(visitor.page.get_by_role("combobox", name="Plan")).to_have_value("Neutral plan 1", timeout=120_000)
+    expect(visitor.page.get_by_role("combobox", name="Plan", exact=True)).to_have_value(
+        "Neutral plan 1", timeout=120_000
+    )
     box = visitor.settle().page.get_by_role("spinbutton", name="Districts")
     box.fill("900")
     box.press("Enter")
