@@ -1,6 +1,5 @@
 """Small pieces of page. Any text that may hold a user's words goes through `plain` or is escaped as HTML."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any
@@ -47,7 +46,7 @@ COLUMN_HELP = {
 
 def plain(words: object) -> str:
     """Text that Markdown shows as it is, without any advice that is meant for the command line."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(without_flags(words).split()))
+    return text.markdown_literal(without_flags(words))
 
 
 def say(*sentences: str, style: str = "") -> None:

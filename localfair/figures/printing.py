@@ -1,6 +1,7 @@
 """Matplotlib figures that are safe to draw on a server's threads."""
 
 import io
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import RLock
@@ -11,9 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from localfair.wording.subject import Subject
+
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
-_SETTINGS: dict[Any, Any] = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.6}
+_SETTINGS: dict[Any, Any] = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.25}
 # Text in an SVG file stays text, which a graphics desk can edit.
 _SETTINGS |= {"svg.fonttype": "none", "svg.hashsalt": "localfair"}
 _drawing = RLock()
@@ -33,15 +36,26 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
         yield Figure(figsize=(width, height))
 
 
-def saved(figure: Figure, kind: str) -> bytes:
-    """The figure as a `png` or `svg` file, the same on every run."""
+def saved(figure: Figure, kind: str, subject: Subject | None = None) -> bytes:
+    """The figure as a `png` or `svg` file, the same on every run. Its metadata repeats the subject, for archives."""
+    metadata: dict[str, Any] = {"Title": subject.title, "Description": subject.source} if subject else {}
     buffer = io.BytesIO()
     with drawing():
-        figure.savefig(buffer, format=kind, dpi=DOTS_PER_INCH, metadata={"Date": None} if kind == "svg" else None)
+        figure.savefig(
+            buffer, format=kind, dpi=DOTS_PER_INCH, metadata=metadata | ({"Date": None} if kind == "svg" else {})
+        )
     return buffer.getvalue()
 
 
 def text_width(text: str, size: float, weight: str = "normal") -> float:
-    """In points."""
+    """The width of one line of text at this font size, in points."""
     with drawing():
         return text_to_path.get_text_width_height_descent(text, FontProperties(size=size, weight=weight), False)[0]
+
+
+def wrapped(text: str, width: float, size: float, weight: str = "normal") -> list[str]:
+    """The text in lines that are each at most `width` points wide at this font size."""
+    letters = max(int(len(text) * width / max(text_width(text, size, weight), 1)), 1)
+    while letters > 1 and any(text_width(line, size, weight) > width for line in textwrap.wrap(text, letters)):
+        letters -= 2
+    return textwrap.wrap(text, max(letters, 1))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from localfair import text
 from localfair.model import Election, Ensemble, Outcome, Plan, State
 from localfair.sources import credits
+from localfair.sources.enacted import court_note
 from localfair.wording import baseline
 from localfair.wording.facts import AuditFacts
 
@@ -81,6 +82,7 @@ class Subject:
             parts += [credits.credit(state), *self._votes(state)]
             if described := [baseline.described(state, ensemble) for ensemble in _each(self.neutral)]:
                 parts.append(f"{'; '.join(described)}.")
+        parts += dict.fromkeys(court_note(plan) for plan in _each(self.plan) if isinstance(plan, Plan))
         if self.above:
             parts.append(f"Only complaints{self.above} are shown.")
         return " ".join(filter(None, [*parts, self.credit, "Made with localfair."]))

@@ -1,13 +1,9 @@
 """Close-ups, hot spots, charts' files and the embed button, in Chromium."""
 
-import csv
-import io
 import re
 
 import pytest
 from defusedxml import ElementTree
-
-from localfair import generate_ensemble, rank_plans
 
 DEMO = "state=DEMO&plans=250&election=2020-president"
 
@@ -33,14 +29,3 @@ def test_choosing_a_complaint_zooms_to_it_and_there_are_two_ways_back(visit):
     visitor.page.keyboard.press("Escape")
     assert ElementTree.fromstring(visitor.download("Chart (SVG)")).tag.endswith("svg")
     assert b"This plan,0.5," in visitor.download("Its data (CSV)")
-
-
-def test_hot_spots_leads_with_the_share_of_plans(demo, visit):
-    visitor = visit(f"hot_spots?{DEMO}").see("come up most often around").see("Share of neutral plans with a complaint")
-    rows = list(csv.DictReader(io.StringIO(visitor.download("Download this table").decode("utf-8-sig"))))
-    shares = rank_plans(demo, generate_ensemble(demo, plans=250)).complaint_shares()
-    assert {row["Town"]: float(row["Either side"]) for row in rows} == pytest.approx(
-        {town.name: shares[town.precinct] for town in demo.places}
-    )
-    visitor.page.get_by_text("Groups in all of them").click()
-    assert visitor.see("are thickest around").param("scope") == "all"

@@ -6,7 +6,8 @@ from defusedxml import ElementTree
 from localfair.figures.charts import plots
 from localfair.figures.charts.chart_data import chart_table
 from localfair.figures.charts.chart_svg import chart_svg
-from localfair.figures.charts.histograms import METRICS, Histogram
+from localfair.figures.charts.histograms import Histogram
+from localfair.figures.tables.columns import METRICS
 from localfair.wording.subject import Subject
 
 NAME = "_<b>$x$ & y"
@@ -34,7 +35,7 @@ def test_a_charts_svg_holds_its_titles_its_source_and_users_text_as_text():
 
 def test_a_line_with_a_gap_keeps_it():
     chart = plots.line_chart([0.1, 0.2], [0.6, None], ("Floor", "Strength"), ".2f", mark=0.1)
-    assert chart_table(chart).fillna(-1).to_numpy().tolist() == [["Strength", 0.1, 0.6], ["Strength", 0.2, -1]]
+    assert chart_table(chart).fillna(-1).to_numpy().tolist() == [["Strength", 0.1, 60], ["Strength", 0.2, -1]]
     assert b"Floor" in chart_svg(chart)
 
 

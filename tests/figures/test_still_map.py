@@ -35,8 +35,11 @@ def square(outcome, row, column, size=2):
 
 def test_small_complaints_share_an_inset_by_town_and_a_large_one_needs_none(outcome):
     groups = [square(outcome, 4, 4), square(outcome, 49, 29), square(outcome, 5, 6), square(outcome, 20, 20, size=20)]
-    insets = metro_insets(scenes.plan_scene(outcome).with_groups(groups), SIDE * 1000, 1)
-    assert [inset.badge for inset in insets] == ["Northton: A, C", "Southby: B"]
+    insets = metro_insets(scenes.plan_scene(outcome).with_groups(groups))
+    assert {inset.town: [each.label for each in inset.outlines] for inset in insets} == {
+        "Northton": ["A", "C"],
+        "Southby": ["B"],
+    }
 
 
 def test_badges_never_overlap_even_when_their_complaints_do(outcome):
@@ -44,7 +47,7 @@ def test_badges_never_overlap_even_when_their_complaints_do(outcome):
     figure = still_map.map_figure(scenes.plan_scene(outcome).with_groups(groups))
     figure.draw_without_rendering()
     badges = [text for axes in figure.axes for text in axes.texts if text.get_gid() == "badge"]
-    assert sorted(badge.get_text() for badge in badges) == [*"ABCDEFGH", "Northton: 5 complaints"]
+    assert sorted(badge.get_text() for badge in badges) == [*"ABCDEFGH"]
     boxes = [badge.get_bbox_patch().get_window_extent() for badge in badges]
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
@@ -79,12 +82,3 @@ def test_real_lines_replace_the_precincts_where_a_plan_has_them(outcome):
     plan = replace(outcome.plan, lines=shapely.GeometryCollection(halves).wkb)
     once_blue, red = greys(scenes.plan_scene(replace(outcome, plan=plan)))
     assert (once_blue == red).all()
-
-
-def test_shares_are_coloured_on_one_scale_for_every_state(outcome):
-    shares = np.resize([0, 0.001, 0.05, 0.051, 0.5, 1], SIDE**2)
-    scene = scenes.share_scene(outcome.state, shares, "", "", "plans")
-    spans = ["none", "up to 5%", "up to 5%", "5–10%", "25–50%", "75–100%"]
-    assert [scene.captions[zone] for zone in scene.zones[:6]] == [
-        f"A complaint in {span} of the plans" for span in spans
-    ]

@@ -9,8 +9,8 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from localfair import cache, storage
-from localfair.dashboard.unofficial import serve_folder
 from localfair.dashboard.url import params
+from localfair.dashboard.web import static_url
 from localfair.dashboard.widgets import download
 from localfair.figures.maps import live_map
 from localfair.figures.maps.legend import legend_html
@@ -22,19 +22,19 @@ _VERSION = cache.digest(*(path.read_bytes() for path in sorted(live_map.ASSETS.i
 _written: dict[Path, int] = {}
 
 
-def _served_file(make: Callable[[], bytes], *identity: object) -> str:
+def _served_file(make: Callable[[], bytes], *identity: object, in_frame: bool = True) -> str:
     """The file's name is a hash of its identity, so nobody can ask for another visitor's shapes."""
     path = cache.entry("maps", _VERSION, *identity).with_suffix(".json")
     if not path.is_file() or _written.get(path) != path.stat().st_mtime_ns:
         # Writing it afresh in each process is cheap, and mends a damaged copy.
         storage.write_bytes(path, make())
         _written[path] = path.stat().st_mtime_ns
-    return f"{serve_folder('shapes', path.parent)}/{path.name}"
+    return f"{static_url('shapes', in_frame=in_frame)}/{path.name}"
 
 
-def shapes_url(state: State) -> str:
-    """Where a component's frame can fetch the state's precincts."""
-    return _served_file(lambda: live_map.shapes_file(state), state.identity)
+def shapes_url(state: State, in_frame: bool = True) -> str:
+    """Where a component's frame, or else the page itself, can fetch the state's precincts."""
+    return _served_file(lambda: live_map.shapes_file(state), state.identity, in_frame=in_frame)
 
 
 def _districts_url(scene: Scene) -> str | None:
@@ -63,11 +63,11 @@ def show(scene: Scene, key: str = "map", height: int = 440, clickable: bool = Fa
     state = scene.state
     if not has_shapes(state):
         return
-    library, ours = serve_folder("leaflet", live_map.LEAFLET), serve_folder("assets", live_map.ASSETS)
+    library, ours = static_url("leaflet", in_frame=True), static_url("maps", in_frame=True)
     base = live_map.base_map(
         shapes_url(state),
-        [f"{library}/leaflet.js", *(f"{ours}/{script}?{_VERSION}" for script in (*live_map.SCRIPTS, "live.js"))],
-        [f"{library}/leaflet.css", *(f"{ours}/{style}?{_VERSION}" for style in ("map.css", "live.css"))],
+        [f"{library}/leaflet.js", *(f"{ours}/{script}" for script in (*live_map.SCRIPTS, "live.js"))],
+        [f"{library}/leaflet.css", *(f"{ours}/{style}" for style in ("map.css", "live.css"))],
     )
     name = f"{key}-{state.identity}"
 

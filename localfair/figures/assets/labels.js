@@ -1,22 +1,23 @@
 // Places a map's labels greedily, in order of importance. One that finds no free space is left out, so none overlap.
-// Lengths are in pixels.
+// They keep off the story: the outlines and small districts that the map is there to show. Lengths are in pixels.
 window.localfairLabels = (map, shapes, cities, onBadge) => {
-  const HEIGHT = 18, BADGE_HEIGHT = 24;
-  const BADGE_DISTANCES = [16, 32, 50, 72, 100, 135];
+  const HEIGHT = 16, BADGE_HEIGHT = 22;
+  const BADGE_DISTANCES = [15, 28, 44, 64, 90, 125];
   const BADGE_ANGLES = [90, 45, 135, 0, 180, -45, -135, -90, 68, 112, 22, 158, -22, -158, -68, -112];
-  const SMALL_OUTLINE = 70; // Badges and district numbers keep off outlines smaller than this, which they would hide.
-  const WIDTH_PER_FIRST_TOWN = 180, WIDTH_PER_TOWN = 90; // A few towns come before the districts, and the rest after.
+  const TOWN_DISTANCES = [12, 24, 38, 54], TOWN_ANGLES = [0, 180, -90, 90, -35, -145, 35, 145];
+  const SMALL_OUTLINE = 140; // Names keep off the whole of an outline that is smaller than this, as they would hide it.
+  const WIDTH_PER_MAJOR_TOWN = 170, WIDTH_PER_TOWN = 100; // A few towns come before the districts, and the rest after.
   const ROOMY = 500; // A close-up that is wider than this spells out "District".
   const layer = L.layerGroup().addTo(map);
   const ruler = document.createElement("canvas").getContext("2d");
-  let taken = [];
+  let taken = [], story;
 
   const pixel = (at) => map.latLngToContainerPoint(shapes.spot(at));
   const boxAround = (centre, width, height = HEIGHT) =>
     L.bounds(centre.subtract([width / 2, height / 2]), centre.add([width / 2, height / 2]));
 
   function textWidth(text) {
-    ruler.font = `700 13px ${getComputedStyle(map.getContainer()).fontFamily}`;
+    ruler.font = `600 12px ${getComputedStyle(map.getContainer()).fontFamily}`;
     return Math.ceil(ruler.measureText(text).width);
   }
 
@@ -28,12 +29,51 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     });
   }
 
-  // Reserves the first box that is in view and covers nothing.
-  function take(boxes, avoid = []) {
-    const view = L.bounds([0, 0], map.getSize()), obstacles = [...taken, ...avoid];
-    const box = boxes.find((each) => view.contains(each) && !obstacles.some((other) => other.overlaps(each)));
+  // Returns a test of whether a box touches any of these lines or areas, by drawing them on a coarse hidden canvas.
+  function obstacle(lines, areas = []) {
+    const CELL = 3, { x: width, y: height } = map.getSize().divideBy(CELL).ceil().add([1, 1]);
+    const pen = Object.assign(document.createElement("canvas"), { width, height }).getContext("2d", { willReadFrequently: true });
+    const trace = (all) => {
+      pen.beginPath();
+      for (const line of all) {
+        line.forEach((point, index) => {
+          const { x, y } = map.latLngToContainerPoint(point);
+          pen[index ? "lineTo" : "moveTo"](x / CELL, y / CELL);
+        });
+      }
+    };
+    trace(lines);
+    pen.stroke();
+    for (const area of areas) {
+      trace(area);
+      pen.fill("evenodd");
+    }
+    const { data } = pen.getImageData(0, 0, width, height);
+    return ({ min, max }) => {
+      for (let y = Math.ceil(min.y / CELL); y < max.y / CELL - 1; y++) {
+        for (let x = Math.ceil(min.x / CELL); x < max.x / CELL - 1; x++) if (data[4 * (y * width + x) + 3] > 60) return true;
+      }
+      return false;
+    };
+  }
+
+  // Reserves the first box that is in view, covers no label, and is not `blocked`.
+  function take(boxes, blocked = () => false) {
+    const view = L.bounds([0, 0], map.getSize());
+    const box = boxes.find((each) => view.contains(each) && !taken.some((other) => other.overlaps(each)) && !blocked(each));
     if (box) taken.push(box);
     return box;
+  }
+
+  // Boxes round a spot, the nearest first.
+  const around = (spot, width, height, distances, angles) => distances.flatMap((distance) => angles.map((degrees) => {
+    const angle = (degrees * Math.PI) / 180, reach = Math.max(width - height, 0) / 2;
+    return boxAround(spot.add([Math.cos(angle) * (distance + reach), -Math.sin(angle) * distance]), width, height);
+  }));
+
+  function tie(spot, end) {
+    const line = [spot, end].map((point) => map.containerPointToLatLng(point));
+    L.polyline(line, { color: "#000", weight: 0.8, interactive: false }).addTo(layer);
   }
 
   function write(box, className, text, onClick) {
@@ -44,55 +84,75 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     if (onClick) marker.on("click", onClick);
   }
 
-  function badge(text, spot, avoid, onClick) {
-    const width = Math.max(BADGE_HEIGHT, textWidth(text) + 16), reach = (width - BADGE_HEIGHT) / 2;
-    const boxes = BADGE_DISTANCES.flatMap((distance) => BADGE_ANGLES.map((degrees) => {
-      const angle = (degrees * Math.PI) / 180;
-      return boxAround(spot.add([Math.cos(angle) * (distance + reach), -Math.sin(angle) * distance]), width, BADGE_HEIGHT);
-    }));
-    const box = take(boxes, avoid) || take(boxes);
+  function badge(text, spot, onClick) {
+    const width = Math.max(BADGE_HEIGHT, textWidth(text) + 14);
+    const boxes = around(spot, width, BADGE_HEIGHT, BADGE_DISTANCES, BADGE_ANGLES);
+    const box = take(boxes.slice(0, boxes.length / 2), story) || take(boxes);
     if (!box) return;
-    const leader = [spot, box.getCenter()].map((point) => map.containerPointToLatLng(point));
-    L.polyline(leader, { color: "#000", weight: 1, interactive: false }).addTo(layer);
+    tie(spot, box.getCenter());
     write(box, "group", text, onClick);
   }
 
-  function city(name, spot) {
-    const width = textWidth(name) + 10;
-    const [right, left] = [1, -1].map((sign) => boxAround(spot.add([sign * (width / 2 - 4), 0]), width));
-    const box = take([right, left]);
-    if (box) write(box, box === right ? "city" : "city left", name);
-    return Boolean(box);
+  // A major town's name may stand further off, tied to its dot. Returns whether there was room.
+  function town(name, spot, isMajor) {
+    const dot = boxAround(spot, 7, 7);
+    if (!L.bounds([0, 0], map.getSize()).contains(dot) || taken.some((other) => other.overlaps(dot))) return false;
+    const boxes = around(spot, textWidth(name) + 2, HEIGHT, TOWN_DISTANCES, TOWN_ANGLES);
+    const beside = boxes.slice(0, TOWN_ANGLES.length);
+    const box = isMajor ? take(boxes, story) || take(beside) : take(beside, story);
+    if (!box) return false;
+    const clamp = (axis) => Math.min(Math.max(spot[axis], box.min[axis]), box.max[axis]);
+    if (!beside.includes(box)) tie(spot, L.point(clamp("x"), clamp("y")));
+    taken.push(dot);
+    write(dot, "dot", "");
+    write(box, "city", name);
+    return true;
   }
 
-  function district(text, spots, className, avoid) {
-    const width = textWidth(text) + 6, box = take(spots.map((at) => boxAround(pixel(at), width)), avoid);
-    if (box) write(box, className, text);
+  const boxOf = (bounds) =>
+    L.bounds([bounds.getNorthWest(), bounds.getSouthEast()].map((corner) => map.latLngToContainerPoint(corner)));
+  const span = (box) => Math.max(box.getSize().x, box.getSize().y);
+
+  function nameInset({ town: name, bounds }) {
+    const frame = boxOf(bounds), width = textWidth(name) + 6, reach = frame.getSize().add([width, HEIGHT]).divideBy(2);
+    const sides = [[0, -reach.y], [reach.x, 0], [-reach.x, 0], [0, reach.y]];
+    const boxes = sides.map((side) => boxAround(frame.getCenter().add(side).round(), width - 2, HEIGHT - 2));
+    const box = take(boxes, story) || take(boxes);
+    if (box) write(box, "city strong", name);
   }
 
-  // `outlines` are those to letter, each with its `bounds`.
-  function place(scene, outlines) {
+  // `outlines` have their `lines` and `bounds`. Those within the `insets` are lettered there, and not here.
+  function place(scene, outlines, districtLines, insets = []) {
     layer.clearLayers();
-    taken = controlBoxes();
-    const isCloseUp = scene.chosen !== null, view = map.getBounds();
-    const small = outlines
-      .map(({ bounds }) => L.bounds([bounds.getNorthWest(), bounds.getSouthEast()].map((corner) => map.latLngToContainerPoint(corner))))
-      .filter((box) => Math.max(box.getSize().x, box.getSize().y) < SMALL_OUTLINE);
-    for (const outline of outlines.filter(({ at }) => view.contains(shapes.spot(at)))) {
+    taken = [...controlBoxes(), ...insets.map(({ bounds }) => boxOf(bounds))];
+    const isCloseUp = scene.chosen !== null, view = map.getBounds(), width = map.getSize().x;
+    const outlineLines = outlines.flatMap(({ lines }) => lines);
+    const small = outlines.filter(({ bounds }) => span(boxOf(bounds)) < SMALL_OUTLINE).map(({ lines }) => lines);
+    const specks = scene.smallDistricts.map((corners) => L.bounds(corners.map(pixel))).filter((box) => span(box) < SMALL_OUTLINE / 2);
+    const onOutline = obstacle(outlineLines), onDistrictLine = obstacle(districtLines), onSmall = obstacle([], small);
+    story = (box) => onOutline(box) || onSmall(box) || specks.some((speck) => speck.overlaps(box)) || (isCloseUp && onDistrictLine(box));
+
+    insets.forEach(nameInset);
+    for (const outline of outlines) {
+      if (!view.contains(shapes.spot(outline.at)) || insets.some(({ bounds }) => bounds.contains(outline.bounds))) continue;
       const onClick = onBadge && !isCloseUp && (() => onBadge(outline.position));
-      badge(isCloseUp && outline.place ? `${outline.label} · ${outline.place}` : outline.label, pixel(outline.at), small, onClick);
+      badge(isCloseUp && outline.place ? `${outline.label} · ${outline.place}` : outline.label, pixel(outline.at), onClick);
     }
-    const towns = cities.values();
-    const nameTowns = (count) => {
-      for (let town; count > 0 && (town = towns.next().value);) if (city(town[0], pixel(town.slice(1)))) count--;
+    // The towns that outlines are named for come first.
+    const isNamed = ([name]) => outlines.some((outline) => outline.place === name);
+    const towns = [...cities.filter(isNamed), ...cities.filter((city) => !isNamed(city))].values();
+    const nameTowns = (count, areMajor) => {
+      for (let next; count > 0 && (next = towns.next().value);) if (town(next[0], pixel(next.slice(1)), areMajor)) count--;
     };
-    const width = map.getSize().x, firstTowns = Math.floor(width / WIDTH_PER_FIRST_TOWN);
-    nameTowns(firstTowns);
+    const majorTowns = Math.max(Math.floor(width / WIDTH_PER_MAJOR_TOWN), 1);
+    nameTowns(majorTowns, true);
     for (const [label, spots] of scene.labels) {
-      if (isCloseUp) district(width > ROOMY ? `District ${label}` : label, spots, "district framed", []);
-      else district(label, spots, "district", small);
+      const text = isCloseUp && width > ROOMY ? `District ${label}` : label;
+      const boxes = spots.map((at) => boxAround(pixel(at), textWidth(text) + (isCloseUp ? 8 : 2), isCloseUp ? HEIGHT : 13));
+      const box = take(boxes, (each) => onOutline(each) || onDistrictLine(each)) || take(boxes, isCloseUp ? undefined : onOutline);
+      if (box) write(box, isCloseUp ? "district framed" : "district", text);
     }
-    nameTowns(Math.round(width / WIDTH_PER_TOWN) - firstTowns);
+    nameTowns(Math.round(width / WIDTH_PER_TOWN) - majorTowns, false);
   }
 
   // Labels would slide over each other while the zoom changes.

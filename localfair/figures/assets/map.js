@@ -1,9 +1,9 @@
 // Draws the scenes of live_map.py on a Leaflet map, for the dashboard (live.js) and the embedded page (embed.js).
 // `memory` keeps the reader's view between frames, `onBadge` and `onWhole` hear of the reader's choices. All are optional.
 window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
-  const VEIL = 0.6; // How far a close-up fades all that is outside its complaint.
-  const THINNEST = 1, THICKEST = 3, PIXELS_PER_THICKNESS = 20; // A small outline must be thin, or it is a blot.
-  const SPLIT_MARK_PIXELS = 12; // A split precinct is marked once it is this large on the screen.
+  const PADDING = { left: 10, top: 10, right: 10, bottom: 10 }; // In pixels, as are the insets' sizes.
+  const INSET_SIZES = [190, 165, 140, 120, 104], INSET_GAP = 8;
+  const LEAST_SCALE = 0.78; // Insets may shrink the state to this share of its size.
   const SURROUNDINGS = 0.5; // How much is shown on each side of a place that was looked up, as a share of its size.
 
   const container = map.getContainer(), shapes = localfairShapes(data);
@@ -11,130 +11,142 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const shore = shapes.borders((precinct) => precinct < 0);
   const far = home.pad(20), world = [far.getSouthWest(), far.getNorthWest(), far.getNorthEast(), far.getSouthEast()];
   const tip = Object.assign(document.createElement("span"), { className: "tip" });
-  let scene, realDistricts, outlines = [], lastTarget, movedByHand = false, touched = false;
+  let scene, traced, realDistricts, insets = [], lastTarget, movedByHand = false, touched = false;
 
   map.setMinZoom(-2).setMaxZoom(11).fitBounds(home, { animate: false });
-  const ground = L.layerGroup().addTo(map), scaled = L.layerGroup().addTo(map);
-  const labels = localfairLabels(map, shapes, data.cities, onBadge);
+  const painter = localfairPainter(map, shapes, data.cities, onBadge);
+  const tray = L.DomUtil.create("div", "insets");
+  L.DomEvent.disableClickPropagation(tray);
+  Object.assign(L.control({ position: "bottomleft" }), { onAdd: () => tray }).addTo(map);
 
   const districts = () => (scene.districts === "zones" ? scene.zones : scene.districts);
   const districtAt = (point) => (realDistricts ? realDistricts.precinctAt(point) : districts()[shapes.precinctAt(point)]);
-  const chosen = () => outlines.find(({ position }) => position === scene.chosen);
-  const shownOutlines = () => (chosen() ? [chosen()] : outlines);
-  const line = (lines, style, layer = ground) =>
-    L.polyline(lines, { interactive: false, smoothFactor: 0, ...style }).addTo(layer);
-  const fill = (lines, fillColor, fillOpacity = 1) =>
-    line(lines, { stroke: false, fill: true, noClip: true, fillColor, fillOpacity });
+  const chosen = () => traced?.closeUp;
 
-  function traced(members) {
+  function outlined(members) {
     const inside = new Set(members);
     return { lines: shapes.borders((precinct) => inside.has(precinct)), bounds: shapes.boundsOf(members) };
   }
 
-  function pixelSpan(bounds) {
-    const size = map.project(bounds.getNorthEast()).subtract(map.project(bounds.getSouthWest()));
-    return Math.max(Math.abs(size.x), Math.abs(size.y));
+  // The lines of the scene, for paint.js.
+  function trace() {
+    const fillsOf = (source, colourOf) =>
+      [...new Set(scene.fills)].map((colour) => [colour, source.borders((shape) => colourOf(shape) === colour)]);
+    const fills = fillsOf(shapes, (precinct) => scene.fills[scene.zones[precinct]]);
+    if (realDistricts && scene.districts === "zones") fills.push(...fillsOf(realDistricts, (district) => scene.fills[district]));
+    const districtLines = !districts() ? []
+      : realDistricts ? realDistricts.borders((district) => district) : shapes.borders((precinct) => districts()[precinct]);
+    const outlines = scene.outlines
+      .map((outline, position) => ({ ...outline, ...outlined(outline.members), position }))
+      .filter(({ at }) => at);
+    const closeUp = outlines.find(({ position }) => position === scene.chosen), marked = outlined(scene.marked);
+    const found = marked.bounds.isValid() ? marked : null;
+    return { fills, districtLines, outlines, closeUp, found, shore, world, hasRealLines: Boolean(realDistricts) };
   }
 
-  function fillAll(source, colourOf) {
-    for (const colour of new Set(scene.fills)) {
-      fill(source.borders((shape) => colourOf(shape) === colour), localfairFill(colour, scene.striped[colour]));
-    }
-  }
-
-  function drawGround() {
-    ground.clearLayers();
-    const fillsDistricts = scene.districts === "zones";
-    fillAll(shapes, (precinct) => scene.fills[scene.zones[precinct]]);
-    if (realDistricts && fillsDistricts) fillAll(realDistricts, (district) => scene.fills[district]);
-    if (chosen()) line(chosen().members.flatMap(shapes.ringsOf), { color: "#fff", weight: 0.5 });
-    if (districts()) {
-      const lines = realDistricts
-        ? realDistricts.borders((district) => district) : shapes.borders((precinct) => districts()[precinct]);
-      if (chosen()) {
-        line(lines, { color: scene.colours.ink, weight: 3.4 });
-        line(lines, { color: scene.colours.districtLine, weight: 1.8 });
-      } else {
-        line(lines, { color: fillsDistricts ? "#fff" : scene.colours.muted, weight: 1.3 });
+  // Where the insets go: the most and largest that leave the state nearly its size, in a column or else in a row.
+  function insetLayout() {
+    const { x: width, y: height } = map.getSize(), aspect = (home.getEast() - home.getWest()) / (home.getNorth() - home.getSouth());
+    const scale = (left, bottom) => Math.min((width - left) / aspect, height - bottom);
+    for (let count = scene?.insets.length ?? 0; count > 0; count--) {
+      for (const size of INSET_SIZES) {
+        const cell = size + INSET_GAP, rows = Math.min(count, Math.floor((height - INSET_GAP) / cell));
+        const layouts = rows ? [{ count, size, rows, left: Math.ceil(count / rows) * cell, bottom: 0 }] : [];
+        if (count * cell < width - 50) layouts.push({ count, size, rows: 1, left: 0, bottom: cell });
+        const fits = layouts.find(({ left, bottom }) => scale(left, bottom) >= LEAST_SCALE * scale(0, 0));
+        if (fits) return fits;
       }
     }
-    if (chosen()) fill([world, ...chosen().lines], "#fff", VEIL);
-    if (realDistricts) fill([world, ...shore], "#fff"); // Real districts reach into the sea.
-    line(shore, { color: scene.colours.shore, weight: 0.8 });
+    return { count: 0, left: 0, bottom: 0 };
   }
 
-  // Split precincts are marked inside a close-up's complaint, or where the reader has zoomed in on them.
-  function isWorthMarking(precinct) {
-    if (chosen()) return chosen().members.includes(precinct);
-    return !map.getBounds().pad(0.5).contains(home) && pixelSpan(shapes.boundsOf([precinct])) >= SPLIT_MARK_PIXELS;
+  // Each inset is a small map of its own. Pressing it zooms the large one to the same place.
+  function drawInsets() {
+    const { count, size, rows } = insetLayout();
+    for (const inset of insets) inset.map.remove();
+    tray.replaceChildren();
+    tray.hidden = false;
+    tray.style.gridTemplateRows = `repeat(${rows ?? 1}, auto)`;
+    insets = scene.insets.slice(0, count).map(({ town, corners }) => {
+      const frame = L.DomUtil.create("div", "inset", tray), bounds = L.latLngBounds(corners.map(shapes.spot));
+      frame.style.width = frame.style.height = `${size}px`;
+      const still = { dragging: false, scrollWheelZoom: false, doubleClickZoom: false, touchZoom: false, boxZoom: false, keyboard: false };
+      const small = L.map(frame, { ...map.options, ...still, zoomControl: false, minZoom: -2, maxZoom: 20 }).fitBounds(bounds);
+      const name = Object.assign(L.DomUtil.create("b"), { textContent: town ? `${town} area` : "Close up" });
+      Object.assign(L.control({ position: "topleft" }), { onAdd: () => name }).addTo(small);
+      const { drawGround, drawScaled } = localfairPainter(small, shapes, data.cities, onBadge);
+      drawGround(scene, traced);
+      drawScaled(scene, traced);
+      small.on("click", () => {
+        touched = true;
+        fit(bounds);
+      });
+      return { map: small, town, bounds };
+    });
   }
 
-  // All that depends on the zoom.
+  // Insets show only beside the whole state.
   function drawScaled() {
-    if (!scene) return;
-    scaled.clearLayers();
-    const strokes = shownOutlines().map((outline) => ({ ...outline, color: "#000" }));
-    if (scene.found) strokes.push({ ...scene.found, color: scene.colours.found });
-    for (const { lines, bounds, color } of strokes) {
-      const weight = Math.min(THICKEST, Math.max(THINNEST, pixelSpan(bounds) / PIXELS_PER_THICKNESS));
-      line(lines, { color: "#fff", weight: weight + Math.min(weight, 2), smoothFactor: 1 }, scaled);
-      line(lines, { color, weight, smoothFactor: 1 }, scaled);
-    }
-    for (const [, at] of scene.splits.filter(([precinct]) => isWorthMarking(precinct))) {
-      const style = { radius: 3, color: scene.colours.ink, weight: 1, fillColor: "#fff", fillOpacity: 1, interactive: false };
-      L.circleMarker(shapes.spot(at), style).addTo(scaled);
-    }
-    labels.place(scene, shownOutlines());
+    if (!traced) return;
+    const isWhole = map.getBounds().contains(home);
+    tray.hidden = !isWhole || !insets.length;
+    wholeButton.hidden = isWhole && !chosen();
+    painter.drawScaled(scene, traced, { insets: isWhole ? insets : [], isZoomedIn: !map.getBounds().pad(0.5).contains(home) });
   }
 
-  const fit = (bounds) =>
-    map.fitBounds(bounds, { paddingTopLeft: [12, 36], paddingBottomRight: [12, 12], animate: false });
+  function fit(bounds) {
+    const { left, bottom } = bounds === home ? insetLayout() : { left: 0, bottom: 0 };
+    const paddingTopLeft = [PADDING.left + left, PADDING.top + (bounds === home ? 0 : 26)];
+    map.fitBounds(bounds, { paddingTopLeft, paddingBottomRight: [PADDING.right, PADDING.bottom + bottom], animate: false });
+  }
 
   // A view that the reader has not moved stays fitted to the chosen complaint, or to the state.
   function refit() {
     map.invalidateSize();
-    if (!movedByHand) fit(scene && chosen() ? chosen().bounds : home);
+    if (!movedByHand) fit(chosen()?.bounds ?? home);
   }
 
   // Choosing a complaint zooms to it, and letting it go zooms out. Any other change keeps the reader's view.
-  function moveView(before) {
+  function moveView(foundBefore) {
     const target = chosen()?.bounds.toBBoxString();
     if (target !== lastTarget) {
       movedByHand = touched = false;
       memory?.set(null);
-      refit();
     }
+    if (!touched) refit();
     lastTarget = target;
-    const found = scene.found?.bounds;
-    if (found && !before?.found?.bounds.equals(found) && !map.getBounds().intersects(found)) {
+    const found = traced.found?.bounds;
+    if (found && !foundBefore?.bounds.equals(found) && !map.getBounds().intersects(found)) {
       map.panTo(found.getCenter(), { animate: false });
     }
   }
 
   // `districtFile` holds the plan's real districts, if they are known.
   function show(values, districtFile) {
-    const before = scene, found = values.marked.length ? traced(values.marked) : null;
-    scene = { ...values, found: found?.bounds.isValid() ? found : null };
+    const foundBefore = traced?.found, meaning = (each) => JSON.stringify([each?.title, each?.captions, each?.districtCaptions]);
+    // A tap leaves its caption showing, which would then describe the map that was there before.
+    if (meaning(scene) !== meaning(values)) tip.textContent = "";
+    scene = values;
     realDistricts = districtFile && (districtFile.shapes ??= localfairShapes(districtFile));
-    outlines = scene.outlines
-      .map((outline, position) => ({ ...outline, ...traced(outline.members), position }))
-      .filter(({ at }) => at);
-    focusButton.hidden = !scene.found && !chosen();
-    moveView(before);
-    drawGround();
+    traced = trace();
+    focusButton.hidden = !traced.found && !chosen();
+    drawInsets();
+    moveView(foundBefore);
+    painter.drawGround(scene, traced);
     drawScaled();
     container.setAttribute("aria-label", `Map. ${scene.title}. Arrow keys move it; plus and minus zoom.`);
     Object.assign(container.dataset, {
       districts: districts() ? new Set(districts()).size : 0,
       outlines: scene.outlines.length,
+      insets: insets.length,
       chosen: chosen()?.label ?? "",
       lines: realDistricts ? "real" : "precincts",
       paints: Number(container.dataset.paints || 0) + 1,
     });
   }
 
-  function hover({ latlng }) {
-    const precinct = scene ? shapes.precinctAt(latlng) : -1;
+  function hover({ latlng, originalEvent }) {
+    const precinct = scene && !tray.contains(originalEvent.target) ? shapes.precinctAt(latlng) : -1;
     if (precinct < 0) {
       tip.textContent = "";
       return;
@@ -148,7 +160,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
 
   function zoomToSelection() {
     touched = true;
-    fit(scene.found ? scene.found.bounds.pad(SURROUNDINGS) : chosen().bounds);
+    fit(traced.found ? traced.found.bounds.pad(SURROUNDINGS) : chosen().bounds);
   }
 
   function zoomOut() {
@@ -160,7 +172,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const bar = L.DomUtil.create("div", "buttons");
   const addButton = (textContent, onclick) => Object.assign(L.DomUtil.create("button", "", bar), { textContent, onclick });
   const focusButton = Object.assign(addButton("Zoom to outline", zoomToSelection), { hidden: true });
-  addButton("Whole map", zoomOut);
+  const wholeButton = addButton("Whole map", zoomOut);
   L.DomEvent.disableClickPropagation(bar);
   Object.assign(L.control({ position: "topright" }), { onAdd: () => bar }).addTo(map);
   map.zoomControl.setPosition("bottomright");
@@ -174,11 +186,15 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   }
   refit();
   new ResizeObserver(refit).observe(container);
+  map.on("resize", () => {
+    if (scene) drawInsets();
+    drawScaled();
+  });
   for (const type of ["pointerdown", "keydown"]) container.addEventListener(type, () => { touched = true; }, true);
   map.on("moveend", () => {
     drawScaled();
     if (!touched) return;
-    const isCloseUp = Boolean(scene && chosen());
+    const isCloseUp = Boolean(chosen());
     movedByHand = isCloseUp || !map.getBounds().contains(home);
     memory?.set(movedByHand && !isCloseUp ? { centre: map.getCenter(), zoom: map.getZoom() } : null);
   });

@@ -78,14 +78,14 @@ window.localfairShapes = (data) => {
   return { count, spot, borders, boundsOf, precinctAt, ringsOf: (shape) => rings[shape] };
 };
 
-// A fill for Leaflet's canvas: the colour, under diagonal stripes if `stripe` gives them one (see palette.STRIPED).
-window.localfairFill = (colour, stripe) => {
-  if (!stripe) return colour;
-  const SIZE = 7;
+// A fill for Leaflet's canvas: the colour, under fine dots if `dot` gives them one (see palette.DOTTED).
+window.localfairFill = (colour, dot) => {
+  if (!dot) return colour;
+  const SIZE = 6;
   const tile = Object.assign(document.createElement("canvas"), { width: SIZE, height: SIZE }), pen = tile.getContext("2d");
   pen.fillStyle = colour;
   pen.fillRect(0, 0, SIZE, SIZE);
-  pen.fillStyle = stripe;
-  for (let x = 0; x < SIZE; x++) pen.fillRect(x, SIZE - 1 - x, 1, 1);
+  pen.fillStyle = dot;
+  for (const at of [0, SIZE / 2]) pen.fillRect(at, at, 1, 1);
   return pen.createPattern(tile, "repeat");
 };

@@ -9,7 +9,7 @@ from localfair.figures.maps.scenes import Ramp, Scene
 _ROW = "display:flex;flex-wrap:wrap;align-items:center;gap:0.1em 0.7em"
 _KEY = "display:inline-block;box-sizing:border-box;width:15px;height:15px;margin-right:0.3em;vertical-align:-3px"
 _SYMBOLS = {
-    "outline": "border:3px solid #000",
+    "outline": "border:2px solid #000",
     "line": f"height:5px;border:solid {palette.INK};border-width:1px 0;background:{palette.DISTRICT_LINE};"
     "vertical-align:2px;print-color-adjust:exact",
     "border": f"height:0;border-top:2px solid {palette.MUTED};vertical-align:4px",
@@ -18,9 +18,9 @@ _SYMBOLS = {
 
 
 def _swatch(colour: str) -> str:
-    stripe = palette.STRIPED.get(colour)
-    background = f"repeating-linear-gradient(135deg,{stripe} 0 1px,{colour} 1px 5px)" if stripe else colour
-    return f"border:1px solid {palette.ALL};background:{background};print-color-adjust:exact"
+    dot = palette.DOTTED.get(colour)
+    dots = f"radial-gradient({dot} 0.8px,transparent 1.1px) 0 0/4px 4px," if dot else ""
+    return f"background:{dots}{colour};print-color-adjust:exact"
 
 
 def _row(heading: str, items: Sequence[tuple[str, str]]) -> str:
@@ -29,20 +29,34 @@ def _row(heading: str, items: Sequence[tuple[str, str]]) -> str:
 
 
 def _ramp(ramp: Ramp) -> str:
-    bar = f"height:11px;background:linear-gradient(to right,{','.join(ramp.colours)});print-color-adjust:exact"
-    ticks = "".join(f'<span style="flex:1;text-align:center">{escape(tick)}</span>' for tick in ramp.ticks)
+    """A bar over its ticks. Each tick has an equal share of the width, so the bar or the ticks are set in by half."""
+    cell, bar = "flex:1;text-align:center", f"display:flex;height:12px;outline:1px solid {palette.GRID}"
+    if ramp.ends:
+        steps = "".join(f'<i style="{cell};{_swatch(colour)}"></i>' for colour in ramp.colours)
+        width, tick_margin = 1.5 * len(ramp.colours), 50 / len(ramp.colours)
+    else:
+        bar += f";background:linear-gradient(to right,{','.join(ramp.colours)});print-color-adjust:exact"
+        bar += f";margin:0 {50 / len(ramp.ticks):.2f}%"
+        steps, width, tick_margin = "", 19, 0
+    ticks = "".join(f'<span style="{cell}">{escape(tick)}</span>' for tick in ramp.ticks)
+    left, right = (f"<span>{escape(end)}</span>" for end in ramp.ends) if ramp.ends else ("", "")
+    row = "display:flex;align-items:start;gap:0 0.45em;line-height:1.3"
     return (
-        f'<div style="{_ROW};align-items:start"><b>{escape(ramp.heading)}</b><div style="width:20em;margin-top:4px">'
-        f'<div style="{bar};border:1px solid {palette.ALL};margin:0 {50 / len(ramp.ticks):.2f}%"></div>'
-        f'<div style="display:flex;white-space:nowrap">{ticks}</div></div></div>'
+        f'<div style="{row};flex-wrap:wrap"><b>{escape(ramp.heading)}</b><div style="{row}">{left}'
+        f'<div style="width:{width}em;margin-top:3px"><div style="{bar}">{steps}</div>'
+        f'<div style="display:flex;white-space:nowrap;font-size:0.85em;margin:0 {tick_margin:.2f}%">{ticks}</div>'
+        f"</div>{right}</div></div>"
     )
 
 
 def legend_html(scene: Scene) -> str:
-    rows = [_row(name, [(_swatch(colour), label) for colour, label in items]) for name, items in scene.legend.items()]
+    rows = [
+        _row(name, [(f"border:1px solid {palette.ALL};{_swatch(colour)}", label) for colour, label in items])
+        for name, items in scene.legend.items()
+    ]
     if scene.ramp:
         rows.append(_ramp(scene.ramp))
     if symbols := scene.symbols():
         rows.append(_row("", [(_SYMBOLS[kind], label) for kind, label in symbols.items()]))
-    style = "display:flex;flex-wrap:wrap;gap:0.15em 1.5em;font-size:0.88em"
+    style = "display:flex;flex-wrap:wrap;align-items:start;gap:0.15em 1.5em;font-size:0.85em;line-height:1.3"
     return f'<div class="legend" style="{style}">{"".join(rows)}</div>'

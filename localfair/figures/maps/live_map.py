@@ -15,11 +15,12 @@ from folium.template import Template
 from localfair.figures import palette
 from localfair.figures.maps.district_lines import real_districts
 from localfair.figures.maps.scenes import Scene, district_captions, summit
+from localfair.figures.maps.windows import Window, metro_insets, small_districts
 from localfair.model import Plan, State
 
 ASSETS = Path(__file__).parent.parent / "assets"
 LEAFLET = Path(js_lib_leaflet.__file__).parent / "static" / "js_lib_leaflet"
-SCRIPTS = ("shapes.js", "labels.js", "map.js")
+SCRIPTS = ("shapes.js", "labels.js", "paint.js", "map.js")
 """What every page with a map loads after Leaflet, before a script of its own."""
 GRID = 2**17
 """Coordinates are whole numbers up to this, across the longer side of the state."""
@@ -110,13 +111,16 @@ def scene_values(scene: Scene) -> dict[str, Any]:
     def on_grid(spot: Sequence[float] | None) -> list[int] | None:
         return None if spot is None else np.rint((np.array(spot) - corner) * scale).astype(int).tolist()
 
+    def corners(window: Window) -> list[list[int] | None]:
+        return [on_grid(window[:2]), on_grid(window[2:])]
+
     split = plan.split_precincts if plan else np.empty(0, int)
     spots, rows = shapely.get_coordinates(shapely.point_on_surface(state.shapes.display[split]), return_index=True)
     return {
         "title": scene.subject.title,
         "zones": scene.zones.tolist(),
         "fills": list(scene.fills),
-        "striped": palette.STRIPED,
+        "dotted": palette.DOTTED,
         "colours": COLOURS,
         "captions": list(scene.captions),
         "districts": "zones" if scene.fills_districts else plan and plan.assignment.tolist(),
@@ -127,10 +131,12 @@ def scene_values(scene: Scene) -> dict[str, Any]:
                 "members": outline.members.tolist(),
                 "label": outline.label,
                 "place": outline.place,
-                "at": on_grid(summit(state, outline.members)),
+                "at": on_grid(summit(state.shapes.display[outline.members])),
             }
             for outline in scene.outlines
         ],
+        "insets": [{"town": inset.town, "corners": corners(inset.window)} for inset in metro_insets(scene)],
+        "smallDistricts": [corners(window) for window in small_districts(scene)] if labels else [],
         "chosen": scene.chosen,
         "marked": [int(precinct) for precinct in scene.marked],
         "splits": [[int(precinct), on_grid(spot)] for precinct, spot in zip(split[rows], spots)],

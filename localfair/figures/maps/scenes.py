@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +19,8 @@ from localfair.wording.subject import Subject
 MARGIN_STEPS = (5, 15, 30)
 MARGIN_NAMES = ("under 5", "5–15", "15–30", "30+")
 GAP_STEPS, GAP_NAMES = (10, 25, 50), ("10–25", "25–50", "50+")
-SHARE_STEPS = (5, 10, 25, 50, 75)
-"""The percentages at which a map of shares changes colour."""
 MAX_LABELS = 60
-LABEL_RINGS = (0, 0.1, 0.2, 0.35, 0.5)
+LABEL_RINGS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9)
 """A district's label may stand where these shares of its area lie nearer to its middle."""
 
 Point = tuple[float, float]
@@ -32,20 +29,28 @@ Legend = Mapping[str, Sequence[tuple[str, str]]]
 
 
 class Ramp(NamedTuple):
-    """The legend of a continuous scale. Its colours and its labels are each evenly spaced from end to end."""
+    """A legend in the form of a bar. It is continuous, with colours and ticks evenly spaced from end to end.
+
+    With `ends`, which name its two sides, it has steps, and a tick between each two colours.
+    """
 
     heading: str
     colours: Sequence[str]
     ticks: Sequence[str]
+    ends: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
 class Outline:
-    """A complaint on a map: its precincts, its letter and the name of its place. A community's label is its name."""
+    """An area that a map picks out, with the label of its badge: a complaint's letter, or a community's name."""
 
     members: np.ndarray
     label: str
-    place: str
+    place: str = ""
+    voters: str = ""
+    """Whose complaint it is, such as "Democratic voters"."""
+    district: int | None = None
+    """The plan's district that it is, if it is one."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,10 @@ class Scene:
 
     def with_groups(self, groups: Sequence[Group], chosen: int | None = None) -> "Scene":
         """Outline and letter the groups. With one chosen, this is its close-up: precincts by vote, under the lines."""
-        outlines = [Outline(group.members, words.letter(n), group.place) for n, group in enumerate(groups)]
+        outlines = [
+            Outline(group.members, words.letter(n), group.place, words.supporters(group.outcome.election, group.side))
+            for n, group in enumerate(groups)
+        ]
         if chosen is None:
             return replace(self, outlines=outlines)
         outcome, outline = groups[chosen].outcome, outlines[chosen]
@@ -99,33 +107,38 @@ class Scene:
             zones=np.where(election.voters > 0, lead, 0),
             fills=[palette.EMPTY, *palette.MARGINS[0], *palette.MARGINS[1]],
             captions=["No votes", *(f"{name} lead of {step} points" for name in names for step in MARGIN_NAMES)],
-            legend=_margin_legend(election, "lead in the precinct"),
+            legend={},
+            ramp=_margin_ramp(election, "Lead in the precinct, in points"),
             plan=outcome.plan,
             outlines=outlines,
             chosen=chosen,
             outcome=outcome,
         )
 
+    def district_names(self) -> dict[int, str]:
+        """Labels by district. A close-up gives the districts that cut through it and their winners, largest first."""
+        if not (self.plan and self.close_up_of and self.outcome):
+            return dict(enumerate(self.plan.labels)) if self.plan else {}
+        sides, winners = self.outcome.election.sides, self.outcome.winners
+        through = districts_through(self.outcome, self.close_up_of.members)
+        return {district: f"{self.plan.labels[district]} ({sides[winners[district]].code})" for district in through}
+
     def district_labels(self) -> list[tuple[str, list[Point]]]:
-        """Each label and where it may go. A close-up names the districts that cut through it, largest part first."""
-        plan, parts = self.plan, {}
-        if plan and self.close_up_of and self.outcome:
-            members = self.close_up_of.members
-            for district in districts_through(self.outcome, members):
-                winner = self.outcome.election.sides[self.outcome.winners[district]].code
-                parts[f"{plan.labels[district]} ({winner})"] = members[plan.assignment[members] == district]
-        elif plan and plan.districts <= MAX_LABELS:
-            parts = {label: np.flatnonzero(plan.assignment == d) for d, label in enumerate(plan.labels)}
-        # A point in a split precinct might be in another district.
-        split = plan.split_precincts if plan else ()
-        return [(label, label_spots(self.state, np.setdiff1d(each, split))) for label, each in parts.items()]
+        """Each of `district_names` and the points where it may go. There are none if they would crowd the map."""
+        names = self.district_names()
+        if self.plan is None or len(names) > MAX_LABELS:
+            return []
+        shown = self.close_up_of.members if self.close_up_of else np.arange(self.state.size)
+        shown = np.setdiff1d(shown, self.plan.split_precincts)  # A point in one might be in another district.
+        districts = self.plan.assignment[shown]
+        return [(name, label_spots(self.state, shown[districts == district])) for district, name in names.items()]
 
     def symbols(self) -> dict[str, str]:
         """The legend's entries that are not fills: each one's label, by its kind."""
         symbols = {"outline": self.outlined} if self.outlines else {}
         if self.plan is not None and self.close_up_of:
             symbols["outline"] = f"{self.outlined} (faded outside)"
-            symbols["line"] = "District line (label: district and winner)"
+            symbols["line"] = "District line, with its number and winner"
             if len(self.plan.split_precincts):
                 symbols["split"] = "Split precinct"
         elif self.plan is not None and not self.fills_districts:
@@ -166,10 +179,9 @@ def label_spots(state: State, precincts: np.ndarray) -> list[Point]:
     return [(point.x, point.y) for point in shapely.point_on_surface(shapes[outwards[picked]])]
 
 
-def summit(state: State, precincts: np.ndarray) -> Point | None:
+def summit(shapes: np.ndarray | shapely.Geometry) -> Point | None:
     """A point at the top and near the middle, where a group's badge sits clear of the city that it is named for."""
-    assert state.shapes is not None
-    points = shapely.get_coordinates(state.shapes.display[precincts])
+    points = shapely.get_coordinates(shapes)
     if not len(points):
         return None
     x, y = points.T
@@ -180,11 +192,18 @@ def _margin_step(blue: np.ndarray, red: np.ndarray) -> np.ndarray:
     return np.searchsorted(MARGIN_STEPS, 100 * np.abs(blue - red) / np.maximum(blue + red, 1), side="right")
 
 
-def _margin_legend(election: Election, measure: str) -> Legend:
-    return {
-        f"{side.name} {measure}, in points": list(zip(colours, MARGIN_NAMES))
-        for side, colours in zip(election.sides, palette.MARGINS)
-    }
+def _two_sided_ramp(
+    heading: str, election: Election, colours: Sequence[Sequence[str]], steps: Sequence[int], middle: str = ""
+) -> Ramp:
+    """Each side's colours, running outwards from a tick at 0, or else from the colour `middle`."""
+    (blue, red), ticks = colours, [str(step) for step in steps]
+    between, zero = ([middle], []) if middle else ([], ["0"])
+    ends = election.sides[0].name, election.sides[1].name
+    return Ramp(heading, [*blue[::-1], *between, *red], [*ticks[::-1], *zero, *ticks], ends)
+
+
+def _margin_ramp(election: Election, heading: str) -> Ramp:
+    return _two_sided_ramp(heading, election, palette.MARGINS, MARGIN_STEPS)
 
 
 def district_captions(outcome: Outcome) -> list[str]:
@@ -201,8 +220,9 @@ def plan_scene(outcome: Outcome, subject: Subject | None = None) -> Scene:
         outcome.plan.assignment,
         [palette.MARGINS[winner][step] for winner, step in zip(outcome.winners, steps)],
         district_captions(outcome),
-        _margin_legend(outcome.election, "lead"),
+        {},
         outcome.plan,
+        ramp=_margin_ramp(outcome.election, "Lead, in points"),
     )
 
 
@@ -225,36 +245,22 @@ def seats_scene(audit: Audit) -> Scene:
         baseline.name(audit.ensemble),
     )
     step, names = np.searchsorted(GAP_STEPS, np.abs(points), side="right"), [side.name for side in election.sides]
-    legend = {
-        f"Likelier to get a {name} member than in {plans}, in points": list(zip(colours[1:], GAP_NAMES))
-        for name, colours in zip(names, palette.MARGINS)
-    }
+    shades = [colours[1:] for colours in palette.MARGINS]
+    heading = f"Better chance of the seat than in {plans}, in points"
     return Scene(
         state,
         Subject.of(audit, "where seats are gained and lost", c=0.5),
         np.where(step > 0, step + len(GAP_STEPS) * (points < 0), 0),
-        [palette.NO_HEAT, *palette.MARGINS[0][1:], *palette.MARGINS[1][1:]],
+        [palette.NO_HEAT, *shades[0], *shades[1]],
         [
             f"About as in {plans}",
             *(f"A {name} member is {size} points likelier than in {plans}" for name in names for size in GAP_NAMES),
         ],
-        legend,
+        {},
         plan,
         outcome=audit.outcome,
+        ramp=_two_sided_ramp(heading, election, shades, GAP_STEPS, palette.NO_HEAT),
     )
-
-
-def share_scene(state: State, shares: np.ndarray, title: str, source: str, plans: str) -> Scene:
-    """The share of some plans in which each precinct has a complaint. `plans` is their name.
-
-    The steps are the same for every state, so that a rare complaint never looks like a common one.
-    """
-    names = [f"up to {SHARE_STEPS[0]}%", *(f"{low}–{high}%" for low, high in pairwise((*SHARE_STEPS, 100)))]
-    zones = np.searchsorted(np.array([0, *SHARE_STEPS]) / 100, shares)
-    fills = [palette.NO_HEAT, *palette.HEAT]
-    legend = {f"Share of {plans} with a complaint here": list(zip(fills, ["none", *names]))}
-    captions = [f"A complaint in none of the {plans}", *(f"A complaint in {name} of the {plans}" for name in names)]
-    return Scene(state, title, zones, fills, captions, legend, source=source)
 
 
 def heat_scene(state: State, counts: np.ndarray, subject: Subject, source: str = "", plan: Plan | None = None) -> Scene:

@@ -1,6 +1,7 @@
 """One window of a Scene, drawn on Matplotlib axes."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,9 @@ from matplotlib.patheffects import withStroke
 
 from localfair.figures import palette
 from localfair.figures.maps.district_lines import real_districts
-from localfair.figures.maps.scenes import Outline, Scene, summit
+from localfair.figures.maps.scenes import MAX_LABELS, Outline, Point, Scene, summit
 from localfair.figures.maps.still_labels import Labels
-from localfair.figures.maps.windows import Inset, Window
+from localfair.figures.maps.windows import Inset, Window, towns_in
 from localfair.geography.coverage import dissolve
 
 SPLIT_MARK: dict[str, Any] = {
@@ -26,14 +27,16 @@ SPLIT_MARK: dict[str, Any] = {
     "mew": 0.7,
     "ls": "",
 }
-DISTRICT_LINE: dict[str, Any] = {"linewidth": 1.2, "path_effects": [withStroke(linewidth=2.5, foreground=palette.INK)]}
-POINTS_PER_FIRST_TOWN, POINTS_PER_TOWN = 150, 60
+DISTRICT_LINE: dict[str, Any] = {"linewidth": 1, "path_effects": [withStroke(linewidth=2, foreground=palette.INK)]}
+POINTS_PER_MAJOR_TOWN, POINTS_PER_TOWN = 130, 70
 """How much of a panel's width each town needs to be named: before the districts, and at all."""
 ROOMY = 400
 """A close-up that is wider than this, in points, spells out "District"."""
-THINNEST, THICKEST, SPAN_PER_THICKNESS = 0.6, 2.2, 40
+THINNEST, THICKEST, SPAN_PER_THICKNESS = 0.7, 1.5, 45
 """An outline's thickness follows its size on the page, or a small one would be a blot."""
-VEIL = 0.6
+SMALL_OUTLINE, SMALL_DISTRICT = 110, 42
+"""Labels keep off the whole of an outline or district that spans fewer points than this, since they would hide it."""
+VEIL = 0.65
 """How far a close-up fades all that is outside its complaint."""
 
 
@@ -42,13 +45,13 @@ def _path(shapes: Any) -> Path:
     return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
 
 
-def stripes(fill: str) -> dict[str, Any]:
-    """The style of a patch that lays stripes over one of the fills that have them."""
-    return {"hatch": "////", "facecolor": "none", "edgecolor": palette.STRIPED[fill], "linewidth": 0}
+def dots(fill: str) -> dict[str, Any]:
+    """The style of a patch that lays dots over one of the fills that have them."""
+    return {"hatch": "....", "facecolor": "none", "edgecolor": palette.DOTTED[fill], "linewidth": 0}
 
 
 def _halo(width: float) -> list[Any]:
-    return [withStroke(linewidth=width + min(width, 1.4), foreground="white")]
+    return [withStroke(linewidth=width + 0.9, foreground="white", alpha=0.8)]
 
 
 class Panel:
@@ -63,8 +66,11 @@ class Panel:
         axes.spines[:].set_color(palette.MUTED)
         self.labels = Labels(axes, window)
 
-    def draw(self, outlines: Sequence[Outline], insets: Sequence[Inset] = ()) -> None:
-        """Draw the map with these complaints. Those of the `insets` are lettered there, and only boxed here."""
+    def draw(self, outlines: Sequence[Outline], insets: Sequence[Inset] = (), story: Sequence[Any] = ()) -> None:
+        """Draw the map with these outlines. Those of the `insets` are lettered there, and only framed here.
+
+        Two panels of one window that are given the same `story`, from `Panel.story`, name their towns alike.
+        """
         self._ground()
         if self.scene.close_up_of and self.scene.plan:
             self._mark_split(np.intersect1d(self.scene.plan.split_precincts, self.scene.close_up_of.members))
@@ -72,8 +78,23 @@ class Panel:
             self._outline(outline)
         for inset in insets:
             box = inset.window
-            self.axes.add_artist(Rectangle(box[:2], box.width, box.height, fill=False, linewidth=0.7, zorder=4))
-        self._label(outlines, insets)
+            self.axes.add_artist(Rectangle(box[:2], box.width, box.height, fill=False, linewidth=0.6, zorder=4))
+        self.labels.keep_off(story or self.story(outlines))
+        self._label(outlines, insets, towns_first=bool(story))
+
+    def story(self, outlines: Sequence[Outline]) -> list[Any]:
+        """What labels keep off: small outlines and districts whole, large outlines' edges, and a close-up's lines."""
+
+        def spans_less(shape: Any, points: float) -> bool:
+            return Window(*shape.bounds).span < points * self.labels.point
+
+        shapes = [shape for shape in map(self._shape, outlines) if not shape.is_empty]
+        story = [shape if spans_less(shape, SMALL_OUTLINE) else shape.boundary for shape in shapes]
+        if self.scene.close_up_of:
+            return story + [shape.boundary for shape in self._district_shapes.values()]
+        if self.scene.fills_districts and len(self._district_shapes) <= MAX_LABELS:
+            story += [shape for shape in self._district_shapes.values() if spans_less(shape, SMALL_DISTRICT)]
+        return story
 
     def _add(self, shapes: Any, **style: Any) -> PathPatch:
         patch = PathPatch(_path(shapes), joinstyle="round", **{"facecolor": "none", "edgecolor": "none"} | style)
@@ -82,20 +103,41 @@ class Panel:
 
     def _fill(self, shapes: Any, colour: str, **style: Any) -> list[PathPatch]:
         patches = [self._add(shapes, facecolor=colour, **style)]
-        return [*patches, self._add(shapes, **stripes(colour))] if colour in palette.STRIPED else patches
+        return [*patches, self._add(shapes, **dots(colour))] if colour in palette.DOTTED else patches
 
     def _merged(self, chosen: np.ndarray) -> shapely.Geometry:
         return dissolve(self.shapes[chosen & self.seen])
 
+    @cached_property
+    def _land(self) -> shapely.Geometry:
+        return self._merged(self.seen)
+
+    @cached_property
+    def _real(self) -> np.ndarray | None:
+        return real_districts(self.scene.state, self.scene.plan)
+
+    @cached_property
+    def _district_shapes(self) -> dict[int, shapely.Geometry]:
+        """The districts in view: their real shapes where those are known, and else their merged precincts."""
+        if self._real is not None:
+            in_view = np.flatnonzero(shapely.intersects(self._real, shapely.box(*self.window)))
+            return {district: self._real[district] for district in in_view.tolist()}
+        if self.scene.plan is None:
+            return {}
+        assignment = self.scene.plan.assignment
+        return {each: self._merged(assignment == each) for each in np.unique(assignment[self.seen]).tolist()}
+
+    def _shape(self, outline: Outline) -> shapely.Geometry:
+        if outline.district is not None and self._real is not None:
+            return self._real[outline.district].intersection(self._land)
+        return dissolve(self.shapes[outline.members])
+
     def _ground(self) -> None:
-        """The fills, the district lines and the shore."""
-        scene, land = self.scene, self._merged(self.seen)
+        """The fills, the district lines and the shore. Precincts of one colour have no lines between them."""
+        scene, land = self.scene, self._land
         fills = np.array(scene.fills)[scene.zones]
         for fill in np.unique(fills[self.seen]):
-            if scene.close_up_of:
-                self._fill(self.shapes[(fills == fill) & self.seen], fill, edgecolor="white", linewidth=0.2)
-            else:
-                self._fill(self._merged(fills == fill), fill)
+            self._fill(self._merged(fills == fill), fill, edgecolor=fill, linewidth=0.2)
         if scene.close_up_of:
             outside = shapely.box(*self.window).difference(dissolve(self.shapes[scene.close_up_of.members]))
             self._add(outside, facecolor=to_rgba("white", VEIL), zorder=2.7)
@@ -104,19 +146,14 @@ class Panel:
             patch.set_clip_path(shore)
 
     def _districts(self) -> list[PathPatch]:
-        """The real shapes where they are known, and else the merged precincts."""
-        scene, patches = self.scene, []
-        if scene.plan is None:
+        """Draw the district lines, over fills that follow them exactly if they are the real ones."""
+        scene, patches, shapes = self.scene, [], list(self._district_shapes.values())
+        if not shapes:
             return []
-        shapes = real_districts(scene.state, scene.plan)
-        if shapes is None:
-            assignment = scene.plan.assignment
-            shapes = np.array([self._merged(assignment == district) for district in np.unique(assignment[self.seen])])
-        else:
-            in_view = shapely.intersects(shapes, shapely.box(*self.window))
-            for fill in dict.fromkeys(scene.fills) if scene.fills_districts else ():
-                patches += self._fill(shapes[in_view & (np.array(scene.fills) == fill)], fill)
-            shapes = shapes[in_view]
+        if self._real is not None and scene.fills_districts:
+            fills = np.array(scene.fills)[list(self._district_shapes)]
+            for fill in np.unique(fills):
+                patches += self._fill(np.array(shapes)[fills == fill], fill)
         if scene.close_up_of:
             style = DISTRICT_LINE | {"edgecolor": palette.DISTRICT_LINE, "zorder": 2.5}
         else:
@@ -128,29 +165,50 @@ class Panel:
         self.axes.plot(*spots.T, zorder=4, **SPLIT_MARK)
 
     def _outline(self, outline: Outline) -> None:
-        if bounds := Window.around(self.scene.state, outline.members):
-            width = float(np.clip(bounds.span / self.labels.point / SPAN_PER_THICKNESS, THINNEST, THICKEST))
-            shape = shapely.simplify(dissolve(self.shapes[outline.members]), self.labels.point / 3)
+        if not (shape := self._shape(outline)).is_empty:
+            points = Window(*shape.bounds).span / self.labels.point
+            width = float(np.clip(points / SPAN_PER_THICKNESS, THINNEST, THICKEST))
+            shape = shapely.simplify(shape, self.labels.point / 2)
             self._add(shape, edgecolor="black", linewidth=width, path_effects=_halo(width), zorder=3)
+            self.labels.note_outline(shape)
 
-    def _label(self, outlines: Sequence[Outline], insets: Sequence[Inset]) -> None:
-        scene, labels = self.scene, self.labels
-        boxed = {outline.label for inset in insets for outline in inset.outlines}
+    def _label(self, outlines: Sequence[Outline], insets: Sequence[Inset], towns_first: bool) -> None:
+        """Insets' names, then badges, major towns, districts and other towns, or else all the towns first."""
+        labels, named = self.labels, {outline.place for outline in outlines}
+        # The towns that outlines are named for come first.
+        towns = iter(sorted(towns_in(self.scene.state, self.window), key=lambda town: town.name not in named))
+        width = self.window.width / labels.point
+        major = max(round(width / POINTS_PER_MAJOR_TOWN), 1)
+        minor = round(width / POINTS_PER_TOWN) - major
+
+        def name_towns(count: int, are_major: bool) -> None:
+            while count > 0 and (town := next(towns, None)):
+                count -= labels.town(town.name, (town.x, town.y), are_major)
+
         labels.taken += [inset.window for inset in insets]
         for inset in insets:
-            labels.badge(inset.badge, (inset.window.centre[0], inset.window.top))
+            labels.inset(inset.town, inset.window)
+        if towns_first:
+            name_towns(major + 1, True)
+        framed = {outline.label for inset in insets for outline in inset.outlines}
         for outline in outlines:
-            if outline.label not in boxed and (spot := summit(scene.state, outline.members)):
+            if outline.label not in framed and (spot := self._summit(outline)):
                 labels.badge(outline.label, spot)
-        towns = iter([town for town in scene.state.places if self.window.holds(Window(town.x, town.y, town.x, town.y))])
+        if not towns_first:
+            name_towns(major, True)
+        self._number_districts(width, {outline.district for outline in outlines})
+        if not towns_first:
+            name_towns(minor, False)
 
-        def name_towns(count: int) -> None:
-            while count > 0 and (town := next(towns, None)):
-                count -= labels.city(town.name, town.x, town.y)
+    def _summit(self, outline: Outline) -> Point | None:
+        """Where an outline's badge points: the top of the part of it that is in view."""
+        return summit(self._shape(outline).intersection(shapely.box(*self.window)))
 
-        width, is_close_up = self.window.width / labels.point, scene.close_up_of is not None
-        first_towns = round(width / POINTS_PER_FIRST_TOWN)
-        name_towns(first_towns)
-        for label, spots in scene.district_labels():
-            labels.district(f"District {label}" if is_close_up and width > ROOMY else label, spots, framed=is_close_up)
-        name_towns(round(width / POINTS_PER_TOWN) - first_towns)
+    def _number_districts(self, width: float, badged: set[int | None]) -> None:
+        close_up = self.scene.close_up_of
+        within = shapely.simplify(self._shape(close_up) if close_up else self._land, self.labels.point).buffer(0)
+        names = {each: name for each, name in self.scene.district_names().items() if each in self._district_shapes}
+        for district, name in names.items() if len(names) <= MAX_LABELS else ():
+            if district not in badged:
+                label = f"District {name}" if close_up and width > ROOMY else name
+                self.labels.district(label, self._district_shapes[district].intersection(within), framed=bool(close_up))

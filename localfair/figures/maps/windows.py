@@ -1,4 +1,4 @@
-"""The parts of a state that a printed map shows: all of it, one complaint, or an inset for each metro area."""
+"""The parts of a state that a map shows: all of it, one complaint, or insets where districts or complaints are specks."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,14 +7,15 @@ import numpy as np
 import shapely
 
 from localfair.figures.maps.scenes import Outline, Scene
-from localfair.model import State
+from localfair.model import Place, State
 
-SMALL = 1 / 12
-"""A complaint needs an inset if it spans less than this share of the map's width."""
-WIDEST_INSET = 1 / 6
-"""Complaints share an inset only while together they span less than this share of the map's width."""
-MARGIN = 0.12
-MOST_LETTERS = 4
+PAGE_ASPECT = 1.6
+"""The shape of a typical map on a page or screen. The sizes below are shares of its width when it shows the state."""
+SMALL_COMPLAINT, SMALL_DISTRICT = 1 / 15, 1 / 24
+"""A complaint or district that spans less than this is a speck, which needs an inset."""
+WIDEST_INSET = 1 / 11
+"""Specks share an inset only while together they span less than this."""
+MARGIN, MOST_INSETS = 0.08, 3
 
 
 class Window(NamedTuple):
@@ -70,42 +71,67 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Inset:
-    """A window on some complaints, named for its largest town."""
+    """An enlarged window, named for its largest town. Its `outlines` are lettered in it, and not on the whole map."""
 
     town: str
     window: Window
-    outlines: tuple[Outline, ...]
-
-    @property
-    def badge(self) -> str:
-        """Its label on the whole state's map."""
-        letters = [outline.label for outline in self.outlines]
-        return f"{self.town}: {', '.join(letters) if len(letters) <= MOST_LETTERS else f'{len(letters)} complaints'}"
+    outlines: tuple[Outline, ...] = ()
 
 
 def with_margin(window: Window, aspect: float) -> Window:
+    """The window with some of its surroundings, in this ratio of width to height."""
     return window.grown(MARGIN * window.span).shaped(aspect)
 
 
-def metro_insets(scene: Scene, map_width: float, aspect: float) -> list[Inset]:
-    """An inset for each cluster of complaints that are too small to read on a map of this width.
+def whole_state(state: State) -> Window:
+    bounds = Window.around(state)
+    assert bounds is not None
+    return bounds.grown(0.015 * bounds.span)
 
-    Strongest first, each joins the first cluster that it nearly touches and does not make too wide.
+
+def towns_in(state: State, window: Window) -> list[Place]:
+    """The towns whose centres are in the window, largest first."""
+    left, bottom, right, top = window
+    return [town for town in state.places if left <= town.x <= right and bottom <= town.y <= top]
+
+
+def inset_on(scene: Scene, window: Window) -> Inset:
+    """The inset of this window, with the scene's outlines that lie wholly in it."""
+    state, towns = scene.state, towns_in(scene.state, window)
+    inside = [each for each in scene.outlines if (box := Window.around(state, each.members)) and window.holds(box)]
+    return Inset(towns[0].name if towns else "", window, tuple(inside))
+
+
+def small_districts(scene: Scene) -> list[Window]:
+    """The bounds of each district that is a speck on the whole state's map. None unless districts are its fills."""
+    if scene.plan is None or not scene.fills_districts:
+        return []
+    limit, assignment = SMALL_DISTRICT * whole_state(scene.state).shaped(PAGE_ASPECT).width, scene.plan.assignment
+    boxes = (Window.around(scene.state, assignment == district) for district in range(scene.plan.districts))
+    return [box for box in boxes if box and box.span < limit]
+
+
+def metro_insets(scene: Scene) -> list[Inset]:
+    """Square insets on the clusters of specks, those with most complaints and districts first. A close-up has none.
+
+    Complaints, strongest first, and then districts each join the first cluster that they lie near and do not make too
+    wide.
     """
-    clusters: list[tuple[Window, list[Outline]]] = []
-    for outline in scene.outlines:
-        bounds = Window.around(scene.state, outline.members)
-        if bounds is None or bounds.span >= SMALL * map_width:
-            continue
-        for index, (window, members) in enumerate(clusters):
-            if window.overlaps(bounds.grown(bounds.span / 2)) and window.joined(bounds).span < WIDEST_INSET * map_width:
-                clusters[index] = window.joined(bounds), [*members, outline]
+    if scene.close_up_of:
+        return []
+    width = whole_state(scene.state).shaped(PAGE_ASPECT).width
+    complaints = (Window.around(scene.state, outline.members) for outline in scene.outlines)
+    specks = [(box, 2) for box in complaints if box and box.span < SMALL_COMPLAINT * width]
+    clusters: list[tuple[Window, int]] = []
+    for box, weight in [*specks, *((box, 1) for box in small_districts(scene))]:
+        for index, (window, total) in enumerate(clusters):
+            if window.overlaps(box.grown(box.span)) and window.joined(box).span < WIDEST_INSET * width:
+                clusters[index] = window.joined(box), total + weight
                 break
         else:
-            clusters.append((bounds, [outline]))
-    insets = []
-    for bounds, members in clusters:
-        window = with_margin(bounds, aspect)
-        towns = (town.name for town in scene.state.places if window.holds(Window(town.x, town.y, town.x, town.y)))
-        insets.append(Inset(next(towns, members[0].place), window, tuple(members)))
-    return insets
+            clusters.append((box, weight))
+    windows: list[Window] = []
+    for box, _ in sorted(clusters, key=lambda cluster: -cluster[1]):
+        if not any(window.overlaps(box.grown(-box.span / 4)) for window in windows):
+            windows.append(with_margin(box, 1))
+    return [inset_on(scene, window) for window in windows[:MOST_INSETS]]
