@@ -5,9 +5,9 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
   const BADGE_DISTANCES = [15, 28, 44, 64, 90, 125];
   const BADGE_ANGLES = [90, 45, 135, 0, 180, -45, -135, -90, 68, 112, 22, 158, -22, -158, -68, -112];
   const TOWN_DISTANCES = [12, 24, 38, 54], TOWN_ANGLES = [0, 180, -90, 90, -35, -145, 35, 145];
-  const SMALL_OUTLINE = 140; // Names keep off the whole of an outline that is smaller than this, as they would hide it.
+  const SMALL_OUTLINE = 140, SMALL_DISTRICT = 62; // Names keep off the whole of anything smaller, as they would hide it.
   const WIDTH_PER_MAJOR_TOWN = 170, WIDTH_PER_TOWN = 100; // A few towns come before the districts, and the rest after.
-  const ROOMY = 500; // A close-up that is wider than this spells out "District".
+  const ROOMY = 500; // A map that is wider than this spells out "District", and names its major towns even over the story.
   const layer = L.layerGroup().addTo(map);
   const ruler = document.createElement("canvas").getContext("2d");
   let taken = [], story;
@@ -99,7 +99,7 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     if (!L.bounds([0, 0], map.getSize()).contains(dot) || taken.some((other) => other.overlaps(dot))) return false;
     const boxes = around(spot, textWidth(name) + 2, HEIGHT, TOWN_DISTANCES, TOWN_ANGLES);
     const beside = boxes.slice(0, TOWN_ANGLES.length);
-    const box = isMajor ? take(boxes, story) || take(beside) : take(beside, story);
+    const box = take(isMajor ? boxes : beside, story) || (isMajor && map.getSize().x > ROOMY && take(beside));
     if (!box) return false;
     const clamp = (axis) => Math.min(Math.max(spot[axis], box.min[axis]), box.max[axis]);
     if (!beside.includes(box)) tie(spot, L.point(clamp("x"), clamp("y")));
@@ -128,7 +128,7 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     const isCloseUp = scene.chosen !== null, view = map.getBounds(), width = map.getSize().x;
     const outlineLines = outlines.flatMap(({ lines }) => lines);
     const small = outlines.filter(({ bounds }) => span(boxOf(bounds)) < SMALL_OUTLINE).map(({ lines }) => lines);
-    const specks = scene.smallDistricts.map((corners) => L.bounds(corners.map(pixel))).filter((box) => span(box) < SMALL_OUTLINE / 2);
+    const specks = scene.districtBounds.map((corners) => L.bounds(corners.map(pixel))).filter((box) => span(box) < SMALL_DISTRICT);
     const onOutline = obstacle(outlineLines), onDistrictLine = obstacle(districtLines), onSmall = obstacle([], small);
     story = (box) => onOutline(box) || onSmall(box) || specks.some((speck) => speck.overlaps(box)) || (isCloseUp && onDistrictLine(box));
 

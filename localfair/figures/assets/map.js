@@ -2,7 +2,7 @@
 // `memory` keeps the reader's view between frames, `onBadge` and `onWhole` hear of the reader's choices. All are optional.
 window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const PADDING = { left: 10, top: 10, right: 10, bottom: 10 }; // In pixels, as are the insets' sizes.
-  const INSET_SIZES = [190, 165, 140, 120, 104], INSET_GAP = 8;
+  const INSET_SIZES = [190, 165, 140, 120, 104], INSET_GAP = 8, INSET_NAME = 14;
   const LEAST_SCALE = 0.78; // Insets may shrink the state to this share of its size.
   const SURROUNDINGS = 0.5; // How much is shown on each side of a place that was looked up, as a share of its size.
 
@@ -71,7 +71,8 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
       const frame = L.DomUtil.create("div", "inset", tray), bounds = L.latLngBounds(corners.map(shapes.spot));
       frame.style.width = frame.style.height = `${size}px`;
       const still = { dragging: false, scrollWheelZoom: false, doubleClickZoom: false, touchZoom: false, boxZoom: false, keyboard: false };
-      const small = L.map(frame, { ...map.options, ...still, zoomControl: false, minZoom: -2, maxZoom: 20 }).fitBounds(bounds);
+      const small = L.map(frame, { ...map.options, ...still, zoomControl: false, minZoom: -2, maxZoom: 20 });
+      small.fitBounds(bounds, { paddingTopLeft: [0, INSET_NAME] });
       const name = Object.assign(L.DomUtil.create("b"), { textContent: town ? `${town} area` : "Close up" });
       Object.assign(L.control({ position: "topleft" }), { onAdd: () => name }).addTo(small);
       const { drawGround, drawScaled } = localfairPainter(small, shapes, data.cities, onBadge);

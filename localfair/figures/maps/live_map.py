@@ -15,7 +15,7 @@ from folium.template import Template
 from localfair.figures import palette
 from localfair.figures.maps.district_lines import real_districts
 from localfair.figures.maps.scenes import Scene, district_captions, summit
-from localfair.figures.maps.windows import Window, metro_insets, small_districts
+from localfair.figures.maps.windows import Window, district_bounds, metro_insets
 from localfair.model import Plan, State
 
 ASSETS = Path(__file__).parent.parent / "assets"
@@ -136,7 +136,7 @@ def scene_values(scene: Scene) -> dict[str, Any]:
             for outline in scene.outlines
         ],
         "insets": [{"town": inset.town, "corners": corners(inset.window)} for inset in metro_insets(scene)],
-        "smallDistricts": [corners(window) for window in small_districts(scene)] if labels else [],
+        "districtBounds": [corners(window) for window in district_bounds(scene)] if labels else [],
         "chosen": scene.chosen,
         "marked": [int(precinct) for precinct in scene.marked],
         "splits": [[int(precinct), on_grid(spot)] for precinct, spot in zip(split[rows], spots)],

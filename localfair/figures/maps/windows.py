@@ -1,4 +1,4 @@
-"""The parts of a state that a map shows: all of it, one complaint, or insets where districts or complaints are specks."""
+"""The parts of a state that a map shows: all of it, one complaint, or insets where things are specks."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -102,13 +102,12 @@ def inset_on(scene: Scene, window: Window) -> Inset:
     return Inset(towns[0].name if towns else "", window, tuple(inside))
 
 
-def small_districts(scene: Scene) -> list[Window]:
-    """The bounds of each district that is a speck on the whole state's map. None unless districts are its fills."""
+def district_bounds(scene: Scene) -> list[Window]:
+    """The bounds of each district that has a shape, if the districts are what the scene's colours show."""
     if scene.plan is None or not scene.fills_districts:
         return []
-    limit, assignment = SMALL_DISTRICT * whole_state(scene.state).shaped(PAGE_ASPECT).width, scene.plan.assignment
-    boxes = (Window.around(scene.state, assignment == district) for district in range(scene.plan.districts))
-    return [box for box in boxes if box and box.span < limit]
+    boxes = (Window.around(scene.state, scene.plan.assignment == each) for each in range(scene.plan.districts))
+    return list(filter(None, boxes))
 
 
 def metro_insets(scene: Scene) -> list[Inset]:
@@ -122,8 +121,9 @@ def metro_insets(scene: Scene) -> list[Inset]:
     width = whole_state(scene.state).shaped(PAGE_ASPECT).width
     complaints = (Window.around(scene.state, outline.members) for outline in scene.outlines)
     specks = [(box, 2) for box in complaints if box and box.span < SMALL_COMPLAINT * width]
+    specks += [(box, 1) for box in district_bounds(scene) if box.span < SMALL_DISTRICT * width]
     clusters: list[tuple[Window, int]] = []
-    for box, weight in [*specks, *((box, 1) for box in small_districts(scene))]:
+    for box, weight in specks:
         for index, (window, total) in enumerate(clusters):
             if window.overlaps(box.grown(box.span)) and window.joined(box).span < WIDEST_INSET * width:
                 clusters[index] = window.joined(box), total + weight
