@@ -21,7 +21,7 @@ def test_choosing_a_complaint_zooms_to_it_and_there_are_two_ways_back(visit):
         visitor.settle().page.get_by_test_id("stRadio").get_by_text("Around Port Ember").click()
         close_up = visitor.map(ready='[data-chosen="A"]')
         assert zoom(close_up) > whole + 1 and close_up.get_by_text(re.compile(r"District \d \(R\)")).count() > 1
-        assert visitor.see("Democratic lead in the precinct").settle().param("group") == "A"
+        assert visitor.see("Lead in the precinct").settle().param("group") == "A"
         way_back.click()
         assert zoom(visitor.map(ready='[data-chosen=""]')) == pytest.approx(whole)
         assert visitor.settle().param("group") is None

@@ -64,7 +64,7 @@ def test_it_works_by_keyboard_in_a_narrow_frame(audit, embedded):
     for key in ("Tab", "Tab", "Enter"):
         keys.press(key)
     expect(box).to_have_attribute("data-chosen", "A")
-    expect(frame.get_by_text("Democratic lead in the precinct")).to_be_visible()
+    expect(frame.get_by_text("Lead in the precinct")).to_be_visible()
     assert zoom(frame) > whole + 1
     centre = frame.evaluate("() => map.getCenter().lng")
     box.press("ArrowRight")
