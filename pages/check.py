@@ -8,56 +8,72 @@ from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import demographics, downloads, embed, home, lookup, maps, provisional, selection
 from localfair.dashboard.saved import library
-from localfair.figures.charts import plots
 from localfair.figures.maps import scenes
 from localfair.figures.tables import audit_tables
 from localfair.model import Outcome
-from localfair.wording import baseline, finding, seats, words
-from localfair.wording.words import TERMS
+from localfair.notes import warnings_among
+from localfair.sources.enacted import court_note
+from localfair.wording import words
+from localfair.wording.subject import Subject
 
-view = selection.choose(threshold=False, reading=True)
-state, election, plan = view.state, view.election, view.plan
-main, side = st.container(key="finding").columns([8, 4], gap="medium")
-top, map_box = main.container(gap="xsmall"), main.container(key="home-map", gap="xsmall")
-scene, whole = scenes.plan_scene(Outcome(state, plan, election)), None
-with top, frame.explained():
-    whole = results.poll_audit(view, plan)
-if whole is None:
-    so_far = provisional.poll(view)
-    with top:
-        provisional.banner(so_far)
-    with map_box:
-        maps.show(scene.with_groups(so_far.complaints if so_far else ()), clickable=True)
-    with side:
-        provisional.complaints(so_far)
-    runs.end_page()
+st.html(home.STYLE)
+view = selection.choose(home=True)
+state, plan = view.state, view.plan
+outcome = Outcome(state, plan, view.election)
 
-audit, chosen = whole.at(view.c), None
+# The first screen has the same parts in the same places while the neutral plans are drawn, so nothing jumps.
+top, problems = st.container(), st.container()
+left, right = st.columns([7, 5], gap="medium")
+with left.container(gap="xsmall", key="home-map"):
+    with st.container(horizontal=True, vertical_alignment="center", key="map-bar"):
+        switch, status = st.container(width="content"), st.container(gap=None)
+    map_box = st.container(gap="xsmall")
+with right.container(gap="xsmall", key="beside-map"):
+    find_box, seats_box, list_box = st.container(gap="xsmall", key="find"), st.container(), st.container(gap="xsmall")
+
+audit = answer = None
+with problems, frame.explained(), status:
+    if whole := results.poll_audit(view, plan):
+        audit = whole.at(view.c)
+        answer = results.poll_answer_of(audit)
+with status:
+    answer, complaints = provisional.best_so_far(view, audit, answer)
+
 with top:
-    home.show_finding(audit)
-with side, st.container(gap="xsmall"):
-    shown = home.pick_finding(view, audit)
-    if shown == finding.SEATS:
+    home.show_answer(answer, outcome)
+with switch:
+    shown, chosen = home.pick_map(audit), None
+with seats_box:
+    home.show_seats(answer)
+with list_box:
+    if audit and shown == "seats":
         home.list_gaps(audit)
     else:
-        chosen = home.list_complaints(audit)
+        chosen = home.list_complaints(view, complaints, audit, answer)
+if audit is None:
+    with map_box:
+        maps.show(scenes.plan_scene(outcome).with_groups(complaints), clickable=True)
+    runs.end_page()
+
+with find_box:
     found = lookup.look_up(audit)
-    if audit.all_groups and shown == finding.COMPLAINTS:
-        selection.threshold_slider(view.c)
-scene = replace(scene, source=words.source_line(state, election, audit.ensemble))
-whole_map = scenes.seats_scene(audit) if shown == finding.SEATS else scene.with_groups(audit.complaints)
-close_up = None if chosen is None else scene.with_groups(audit.complaints, chosen)
+whole_map = scenes.seats_scene(audit) if shown == "seats" else scenes.audit_scene(audit)
+close_up = None if chosen is None else scenes.audit_scene(audit, chosen)
 with map_box:
     maps.show(replace(close_up or whole_map, marked=found), clickable=True)
-    widgets.aside(*finding.small_print(audit))
-    if audit.doubts or finding.more_plans_may_help(audit.findings):
-        results.offer_more_plans(audit.ensemble, type="tertiary")
+if answer and answer.provisional:
+    runs.end_page()
+with status:
+    home.map_title(view, shown, chosen)
 
-st.subheader(f"How it compares with {baseline.name(audit.ensemble)}", anchor=False, help=TERMS["neutral"])
-left, right = st.columns(2, gap="large")
-with left:
-    home.show_detail(audit)
-by_rank = st.container()
+said = {note.body for note in home.plan_warnings(outcome)} | set(answer.words.cautions if answer else ())
+widgets.warnings(note for note in warnings_among(audit.notes) if note.body not in said)
+widgets.aside(words.effort(audit, found=False), court_note(plan))
+with st.container(horizontal=True, vertical_alignment="center"):
+    frame.link("robustness", "See each election, and what the plan's defenders can say")
+    if audit.doubts or (answer and answer.is_close_call):
+        results.offer_more_plans(audit.ensemble, type="tertiary")
+home.show_detail(audit)
 
 st.subheader("Take it away", anchor=False)
 with st.container(horizontal=True):
@@ -65,27 +81,20 @@ with st.container(horizontal=True):
     maps.downloads(whole_map)
     if close_up:
         maps.downloads(close_up, "Close-up")
-    embed.button(audit)
-    downloads.rank_chart(audit)
-    downloads.groups({"Complaints": audit.complaints, "All groups": audit.groups})
+    if answer:
+        embed.button(audit, answer, shown)
+        home.seat_chart_downloads(audit, answer)
+    downloads.groups({"Complaints": audit.complaints, "Overlapping complaints": audit.groups}, Subject.of(audit, ""))
     downloads.plan(state, plan)
 # A city is known only through the plan that covers it, and a link to a neutral plan does not carry that.
 is_own_city = st.query_params.get("area", "").startswith("plan-") and not library.is_personal(view.plan_key or "")
 if is_own_city or any(value.startswith(library.OWN) for value in st.query_params.values()):
-    frame.link("My plans", "This page's address works only in this browser. Share a plan from My plans")
+    frame.link("my_plans", "This page's address works only in this browser. Share a plan from My plans")
 else:
     widgets.aside("The address of this page reproduces this view: copy it to share it.")
 
 frame.wait_for_map(state)
-with right:
-    widgets.chart(plots.unfairness_curve(whole, view.c), "curve")
-    widgets.aside("Severity is the area under this plan's line. One that stays high means lopsided complaints.")
-if not audit.findings.obstacle:
-    with by_rank:
-        st.subheader("Districts in order of their vote", anchor=False)
-        widgets.aside(seats.BY_RANK)
-        widgets.chart(plots.districts_by_rank(audit), "districts-by-rank")
 st.subheader("Districts", anchor=False)
-widgets.table(audit_tables.district_table(audit), f"{state.name} {plan.name} districts")
+widgets.table(audit_tables.districts(audit), Subject.of(audit, "districts"))
 demographics.show(audit)
 widgets.notes(audit.notes)

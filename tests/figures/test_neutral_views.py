@@ -16,7 +16,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 
 
 def test_the_seat_chart_marks_the_plan_at_its_number_and_counts_every_neutral_plan():
-    chart = SeatChart("<Tea> candidates", 14, 4.0, {"Maps": np.array([5.52, 5.58, 6.81]), "Later": np.empty(0)})
+    chart = SeatChart("<Tea> candidates", 14, 4.0, {"Maps": np.array([5.52, 5.58, 6.81])})
     assert chart.table().values.tolist() == [["This plan", 4, 4, 1], ["Maps", 5.5, 5.6, 2], ["Maps", 6.8, 6.9, 1]]
     drawn = ElementTree.fromstring(chart.svg("A <title>", "A & B"))
     texts = {each.text: float(each.get("x")) for each in drawn.iter(f"{SVG}text")}

@@ -8,7 +8,6 @@ from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import criteria_form, downloads, maps, uploads
 from localfair.dashboard.saved import library
-from localfair.dashboard.saved.shelves import Shelf
 from localfair.dashboard.url import neutral, params
 from localfair.dashboard.url.view import Selection
 from localfair.errors import WrongState
@@ -79,7 +78,7 @@ def generated(state: State, districts: int) -> Ensemble:
     pool = neutral.poll_drawn(state, districts, slot="explore")
     asked = st.session_state.get(GENERATED)
     if asked and all(str(st.query_params.get(name)) == str(value) for name, value in asked.items()):
-        library.save_result(state, neutral.drawing_key(state, districts), Shelf.add_generated, pool)
+        library.save_result(state, neutral.drawing_key(state, districts), pool)
     return waiting.or_stop(pool)
 
 

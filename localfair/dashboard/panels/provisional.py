@@ -1,51 +1,62 @@
-"""The complaints found among the neutral plans drawn so far, shown while the rest are drawn.
+"""A provisional answer, and the complaints found among the neutral plans drawn so far, shown while the rest are drawn.
 
-A group among some of an ensemble's districts is a group among all of them, so each one is real. But nothing can be
-compared yet, and which plans come first depends on timing. So there is no finding, download or link to one complaint.
+A group among some of an ensemble's districts is a group among all of them, so each one is real. But which plans come
+first depends on timing, so the answer is marked as provisional, and there is no download or link to one complaint.
 """
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 
+from localfair.audit.answer import Answer, provisional_answer
 from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import Group, distinct_complaints
+from localfair.audit.plan.plan_audit import Audit
 from localfair.audit.plan.plan_groups import find_groups
-from localfair.audit.plan.seats import compare_seats, ensemble_votes
-from localfair.dashboard import runs, widgets
+from localfair.dashboard import runs
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.jobs.background import Job
-from localfair.dashboard.url import neutral
+from localfair.dashboard.url import neutral, params
 from localfair.dashboard.url.view import Selection
 from localfair.errors import LocalFairError
 from localfair.model import Outcome
 from localfair.sampling.recipe import Recipe
 from localfair.sampling.runner import drawn_so_far
-from localfair.wording import provisional, seats, words
-from localfair.wording.words import TERMS
+from localfair.wording import baseline
 
 STAGES = (10, 100, 400, 1600)
 """The numbers of plans at which to look. Each look redraws the page, and takes time from the sampler."""
-LIST_HEIGHT = 300
 
 
 class SoFar(NamedTuple):
-    complaints: Sequence[Group]
-    seats: str  # The provisional figure, in words.
-    tried: int  # Plans whose districts were tried.
-    plans: int  # Plans in the finished ensemble.
+    answer: Answer | None = None
+    complaints: Sequence[Group] = ()
+
+
+def best_so_far(view: Selection, audit: Audit | None, answer: Answer | None) -> SoFar:
+    """The view's `answer` and its `audit`'s complaints, or what can stand for them while they are None.
+
+    The answer does not depend on the election or the threshold, so the last one stays while another is audited.
+    """
+    subject = (view.state.identity, view.plan.identity, params.carried(election=None, c=None))
+    if audit:
+        st.session_state["last-answer"] = subject, answer
+        return SoFar(answer, audit.complaints)
+    last_subject, last = st.session_state.get("last-answer", (None, None))
+    return SoFar(last) if last_subject == subject else _poll(view) or SoFar()
 
 
 def _look(outcome: Outcome, c: float, recipe: Recipe, plans: int, stage: int) -> SoFar:
-    some = drawn_so_far(outcome.state, recipe, plans, stage)
-    if some is None:
+    state = outcome.state
+    if (some := drawn_so_far(state, recipe, plans, stage)) is None:
         raise LocalFairError("The run has ended.")
-    groups = find_groups(outcome, candidates_of(outcome.state, some), c)
-    expected = compare_seats(outcome, some, ensemble_votes(outcome.state, some, outcome.election)[0])
-    return SoFar(distinct_complaints(groups), seats.provisional(expected, outcome.election.sides), len(some), plans)
+    name = baseline.name(replace(some, origin=recipe.to_dict()))
+    answer = provisional_answer(state, outcome.plan, some, basis=outcome.election.basis, name=name)
+    return SoFar(answer, distinct_complaints(find_groups(outcome, candidates_of(state, some), c)))
 
 
 @runs.fragment(every=0.5)
@@ -54,7 +65,7 @@ def _redraw_on_news(newest: Callable[[], SoFar | None], shown: SoFar | None) -> 
         st.rerun()
 
 
-def poll(view: Selection) -> SoFar | None:
+def _poll(view: Selection) -> SoFar | None:
     """The newest look at the view's run, if it is being drawn or ranked. The page runs again when there is a newer."""
     try:
         avoid = neutral.tuned_in_link(view.state)
@@ -90,21 +101,3 @@ def poll(view: Selection) -> SoFar | None:
     if not run.finished.is_set():
         _redraw_on_news(newest, shown)
     return shown
-
-
-def banner(so_far: SoFar | None) -> None:
-    if so_far:
-        widgets.banner(provisional.headline(len(so_far.complaints), so_far.seats, so_far.tried, so_far.plans))
-
-
-def complaints(so_far: SoFar | None) -> None:
-    """The list beside the map or, while it is empty, what will come there."""
-    if not (so_far and so_far.complaints):
-        widgets.say("These are the plan's districts. Complaints are outlined as they are found.")
-        widgets.aside(TERMS["group"], TERMS["neutral"])
-        return
-    st.subheader("Complaints so far", anchor=False, help=f"{TERMS['group']} {TERMS['complaint']}")
-    with st.container(height=LIST_HEIGHT if len(so_far.complaints) > 3 else "content", border=False, gap="xsmall"):
-        for number, group in enumerate(so_far.complaints):
-            st.markdown(f"**{words.letter(number)}.** {widgets.plain(words.complaint(group))}")
-    widgets.aside(provisional.MAY_CHANGE)

@@ -10,8 +10,12 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from localfair.audit.answer import Answer
 from localfair.figures import palette
-from localfair.wording.seats import amount
+from localfair.model import BLUE
+from localfair.model.findings import TOWARD_PROPORTIONAL
+from localfair.wording import baseline
+from localfair.wording.seats import amount, party
 
 WIDTH, MARGIN = 420, 12
 TOP, PLOT_HEIGHT, AXIS_HEIGHT = 22, 96, 36
@@ -22,6 +26,12 @@ BAR_WIDTHS = (0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20)
 LETTER_WIDTH = 0.54
 """The width of an average letter, as a share of its font's size."""
 FONT = "Helvetica, Arial, sans-serif"
+ROW_LABELS = {
+    baseline.NEUTRAL: "maps drawn by computer",
+    baseline.COUNTY_AWARE: "maps that try to keep counties whole",
+    baseline.RESTRICTED: "maps drawn within chosen limits",
+    baseline.FROM_A_FILE: "maps from a file",
+}
 
 
 @dataclass(frozen=True)
@@ -32,7 +42,7 @@ class SeatChart:
     districts: int
     own: float
     neutral: Mapping[str, np.ndarray]
-    """A row of bars for each set of plans, by its label. A set that is not drawn yet is empty, and keeps its room."""
+    """A row of bars for each set of plans, by its label."""
     proportional: float | None = None
     """The party's share of the vote in seats, where that is to be marked too."""
 
@@ -58,9 +68,7 @@ class SeatChart:
     def description(self) -> str:
         """The chart in words, for a screen reader."""
         spans = [
-            f"{label}: from {amount(values.min())} to {amount(values.max())}."
-            for label, values in self.neutral.items()
-            if len(values)
+            f"{label}: from {amount(values.min())} to {amount(values.max())}." for label, values in self.neutral.items()
         ]
         return " ".join([f"{self.measure}. This plan: {amount(self.own)}.", *spans])
 
@@ -78,23 +86,12 @@ class SeatChart:
         With `shown`, only that many plans of each set are drawn, on the scale of the whole set, so that a series of
         charts shows them piling up. Without `marked`, the plan itself is left out.
         """
-        heading, credit = textwrap.wrap(title, 52), textwrap.wrap(source, 98)
-        top, height = 19 * len(heading) + 6 * bool(heading), TOP + PLOT_HEIGHT + AXIS_HEIGHT
-        parts = [_text(line, MARGIN, 16 + 19 * n, 14, bold=True) for n, line in enumerate(heading)]
         bars, labels = self._rows(shown)
-        parts.append(f'<g transform="translate(0 {top})">{bars}{self._scale()}{self._marks(marked)}{labels}</g>')
-        parts += [_text(line, MARGIN, top + height + 10 * n, 8) for n, line in enumerate(credit, 1)]
-        bottom = top + height + 10 * len(credit) + 6 * bool(credit)
-        return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom}" role="img" font-family="{FONT}">'
-            f'<title>{escape(self.description())}</title><rect width="100%" height="100%" fill="#fff"/>'
-            f"{''.join(parts)}</svg>"
-        )
+        return standalone_svg(f"{bars}{self._scale()}{self._marks(marked)}{labels}", self.description(), title, source)
 
     def img(self, *, shown: int | None = None, marked: bool = True) -> str:
         """The chart as an HTML image, for a page that gives the title and source itself."""
-        packed = base64.b64encode(self.svg(shown=shown, marked=marked).encode()).decode()
-        return f'<img class="seat-chart" src="data:image/svg+xml;base64,{packed}" alt="{escape(self.description())}">'
+        return html_image(self.svg(shown=shown, marked=marked), "seat-chart", self.description())
 
     def _x(self, seats: float) -> float:
         low, high = self.limits
@@ -113,9 +110,8 @@ class SeatChart:
                     f'height="{tall:.1f}" fill="{palette.SHORE}"/>'
                 )
             bars.append(f'<path d="M{MARGIN} {base:.1f}H{WIDTH - MARGIN}" stroke="{palette.ALL}"/>')
-            middle = self._x(float(np.median(values))) if len(values) else WIDTH / 2
-            start = _beside(self._x(self.own), middle, _width(label, 12))
-            labels.append(_text(label, start, base - height + ROW_LABEL_HEIGHT - 3, 12, halo=True))
+            start = _beside(self._x(self.own), self._x(float(np.median(values))), _width(label, 12))
+            labels.append(svg_text(label, start, base - height + ROW_LABEL_HEIGHT - 3, 12, halo=True))
         return "".join(bars), "".join(labels)
 
     def _scale(self) -> str:
@@ -124,8 +120,8 @@ class SeatChart:
         parts = [f'<path d="M{MARGIN} {base}H{WIDTH - MARGIN}" stroke="{palette.INK}"/>']
         for seats in range(low + -low % step, high + 1, step):
             parts.append(f'<path d="M{self._x(seats):.1f} {base}v4" stroke="{palette.INK}"/>')
-            parts.append(_text(str(seats), self._x(seats), base + 17, 13, anchor="middle", colour=palette.INK))
-        return "".join([*parts, _text(self.measure, WIDTH / 2, base + 32, 12, anchor="middle")])
+            parts.append(svg_text(str(seats), self._x(seats), base + 17, 13, anchor="middle", colour=palette.INK))
+        return "".join([*parts, svg_text(self.measure, WIDTH / 2, base + 32, 12, anchor="middle")])
 
     def _marks(self, marked: bool) -> str:
         """A flag on a pole for the plan, and a dashed line for the share of the vote."""
@@ -145,11 +141,51 @@ class SeatChart:
                 start = max(start, room)
                 left = max(min(at - room / 2, start - room), 0)
             parts.append(f'<path d="M{at:.1f} 19V{base}" stroke="{palette.MUTED}" stroke-dasharray="3 3"/>')
-            parts.append(_text(words, left, 14, 12))
-        parts.append(f'<path d="M{x:.1f} 19V{base}" stroke="{palette.INK}" stroke-width="2.5"/>')
-        parts.append(f'<circle cx="{x:.1f}" cy="{base}" r="4" fill="{palette.INK}"/>')
-        parts.append(f'<rect x="{start:.1f}" width="{width:.1f}" height="20" rx="3" fill="{palette.INK}"/>')
-        return "".join([*parts, _text(label, start + width / 2, 14.5, 13, anchor="middle", colour="#fff", bold=True)])
+            parts.append(svg_text(words, left, 14, 12))
+        return "".join([*parts, flag(label, x, start)])
+
+
+def of_answer(answer: Answer) -> SeatChart:
+    """The chart for the side that the answer's sentences are about, with a row for each kind of neutral plan."""
+    side, rows = answer.subject_side, {}
+    for each in answer.comparisons:
+        blue = np.array(each.neutral)
+        rows[f"{len(blue):,} {ROW_LABELS[each.name]}"] = blue if side == BLUE else answer.districts - blue
+    theirs = answer.seats.of_side(side)
+    proportional = theirs.proportional if answer.finding == TOWARD_PROPORTIONAL else None
+    return SeatChart(party(answer.sides, side), answer.districts, theirs.own, rows, proportional)
+
+
+def flag(label: str, x: float, start: float | None = None) -> str:
+    """The mark of the plan itself: a pole at `x`, and a label that is centred on it unless it has a `start`."""
+    base, width = TOP + PLOT_HEIGHT, _width(label, 13) + 10
+    start = min(max(x - width / 2, 0), WIDTH - width) if start is None else start
+    return (
+        f'<path d="M{x:.1f} 19V{base}" stroke="{palette.INK}" stroke-width="2.5"/>'
+        f'<circle cx="{x:.1f}" cy="{base}" r="4" fill="{palette.INK}"/>'
+        f'<rect x="{start:.1f}" width="{width:.1f}" height="20" rx="3" fill="{palette.INK}"/>'
+        + svg_text(label, start + width / 2, 14.5, 13, anchor="middle", colour="#fff", bold=True)
+    )
+
+
+def standalone_svg(shapes: str, description: str, title: str, source: str) -> str:
+    """An SVG file of a chart's shapes, with any title above them and any source line below."""
+    heading, credit = textwrap.wrap(title, 52), textwrap.wrap(source, 98)
+    top, height = 19 * len(heading) + 6 * bool(heading), TOP + PLOT_HEIGHT + AXIS_HEIGHT
+    parts = [svg_text(line, MARGIN, 16 + 19 * n, 14, bold=True) for n, line in enumerate(heading)]
+    parts.append(f'<g transform="translate(0 {top})">{shapes}</g>')
+    parts += [svg_text(line, MARGIN, top + height + 10 * n, 8) for n, line in enumerate(credit, 1)]
+    bottom = top + height + 10 * len(credit) + 6 * bool(credit)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom}" role="img" font-family="{FONT}">'
+        f'<title>{escape(description)}</title><rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}</svg>'
+    )
+
+
+def html_image(svg: str, style: str, description: str) -> str:
+    """An SVG as an `img` element of the class `style`. Streamlit would drop the SVG itself from a page."""
+    packed = base64.b64encode(svg.encode()).decode()
+    return f'<img class="{style}" src="data:image/svg+xml;base64,{packed}" alt="{escape(description)}">'
 
 
 def _width(words: str, size: float) -> float:
@@ -164,7 +200,7 @@ def _beside(line: float, middle: float, width: float) -> float:
     return min(clear or starts, key=lambda start: abs(start - centred))
 
 
-def _text(
+def svg_text(
     words: str,
     x: float,
     y: float,
