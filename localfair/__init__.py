@@ -30,6 +30,8 @@ _HOMES = {
     "drawing.draw": ("draw_plans",),
     "drawing.repair": ("repair_plan",),
     "figures.documents.report": ("write_report",),
+    "figures.documents.checklist": ("plan_checklist",),
+    "figures.documents.package": ("write_package",),
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 
@@ -42,6 +44,8 @@ if TYPE_CHECKING:
     from localfair.drawing.repair import repair_plan as repair_plan
     from localfair.errors import Cancelled as Cancelled
     from localfair.errors import LocalFairError as LocalFairError
+    from localfair.figures.documents.checklist import plan_checklist as plan_checklist
+    from localfair.figures.documents.package import write_package as write_package
     from localfair.figures.documents.report import write_report as write_report
     from localfair.formats.communities import read_communities as read_communities
     from localfair.formats.ensembles import read_ensemble as read_ensemble

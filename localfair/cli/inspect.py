@@ -1,4 +1,4 @@
-"""`localfair inspect`: how a plan or an ensemble file is read."""
+"""`localfair inspect`: how a plan or an ensemble file is read, and a plan's checklist."""
 
 import os
 import re
@@ -23,6 +23,7 @@ _ONE_OF_THEM = "Each column was read as a plan. To inspect one of them, name it 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_plan(parser)
     options.add_state(parser, required=False)
+    parser.add_argument("--within", metavar="PLAN", help="a second plan, in whose districts this one's should nest")
     parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL or BEN ensemble")
     parser.add_argument("--epsilon", type=float, help="the population tolerance of an ensemble")
 
@@ -44,8 +45,11 @@ def run(arguments: Namespace) -> options.Output:
             reading = plans.inspect_enacted(
                 state, arguments.plan, exact_counts=arguments.exact_counts, progress=progress
             )
-        return _describe_plan(reading)
-    return _inspect_file(state, found or list(decode(arguments.plan)), arguments)
+        return _describe_plan(reading, arguments)
+    data, lines = _inspect_file(state, found or list(decode(arguments.plan)), arguments)
+    if arguments.within and data["kind"] != "plan":
+        raise LocalFairError(f"{arguments.plan} holds several plans, and --within checks one. Give it alone.")
+    return data, lines
 
 
 def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) -> options.Output:
@@ -76,17 +80,25 @@ def _inspect_file(state: "State", found: list["Content"], arguments: Namespace) 
             if len(several := ensemble()) >= _MANY_COLUMNS:
                 return _describe_ensemble(state, several, _ONE_OF_THEM)
     with inputs.progress_bar() as progress:
-        return _describe_plan(
-            reading.with_plan(block_sources.counted(state, reading.plan, arguments.exact_counts, progress))
-        )
+        reading = reading.with_plan(block_sources.counted(state, reading.plan, arguments.exact_counts, progress))
+    return _describe_plan(reading, arguments)
 
 
-def _describe_plan(reading: "Reading") -> options.Output:
-    from localfair.cli.inputs import note_lines
+def _describe_plan(reading: "Reading", arguments: Namespace) -> options.Output:
+    from localfair.cli import inputs
+    from localfair.figures.documents.checklist import plan_checklist, split_table
+    from localfair.wording import checklist as wording
 
     describe = reading.state.describe
     spots = [(kind, text.listing(map(describe, precincts), 3)) for kind, precincts in reading.trouble.items()]
-    return reading.to_dict(), [*_aligned(reading.summary() + spots), *note_lines(reading.notes)]
+    other = Namespace(**vars(arguments) | {"plan": arguments.within, "district_column": None})
+    within = inputs.plan_of(reading.state, other) if arguments.within else None
+    checklist = plan_checklist(reading.state, reading.plan, within=within)
+    splits = [(f"  {place}", people) for place, _, people in split_table(checklist).cells()]
+    lines = [*_aligned(reading.summary() + spots), "", "Checklist", *_aligned(wording.rows(checklist))]
+    lines += ["People in split counties and towns", *_aligned(splits)] if splits else []
+    lines += [wording.NOT_LAW, "", *inputs.note_lines(reading.notes)]
+    return reading.to_dict() | {"checklist": checklist.to_dict()}, lines
 
 
 def _is_series(columns: list[str]) -> bool:

@@ -5,10 +5,11 @@ import gzip
 import io
 import json
 import os
+import tempfile
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import shapely
@@ -20,8 +21,11 @@ from localfair.formats.matching.labels import guard, in_json, written
 from localfair.geography import coverage
 from localfair.geography.projection import LONLAT, project
 from localfair.model import Election, Plan, State
+from localfair.model.pieces import Blocks
+from localfair.progress import Progress, silent
 from localfair.sources import credits
 from localfair.sources.blocks import lettered
+from localfair.sources.blocks.town_files import load_blocks, town_sources
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,10 +49,64 @@ def plan_csv(state: State, plan: Plan) -> bytes:
 def assignment_csv(ids: Sequence[str], plan: Plan) -> bytes:
     """`plan_csv`, from the precincts' ids alone. It is by precinct, too, if blocks would lose an edit."""
     if plan.blocks and not _moves_that_blocks_lose(ids, plan):
-        blocks = plan.blocks
-        endings = [csv_line(["", written(label)]) for label in blocks.labels]
-        lines = (f"{block:015d}{endings[code]}" for block, code in zip(blocks.ids.tolist(), blocks.codes.tolist()))
-        return "".join([csv_line([ID_COLUMN, "District"]), *lines]).encode()
+        return _block_rows(plan.blocks)
+    return precinct_csv(ids, plan)
+
+
+def _block_rows(blocks: Blocks) -> bytes:
+    endings = [csv_line(["", written(label)]) for label in blocks.labels]
+    lines = (f"{block:015d}{endings[code]}" for block, code in zip(blocks.ids.tolist(), blocks.codes.tolist()))
+    return "".join([csv_line([ID_COLUMN, "District"]), *lines]).encode()
+
+
+def block_csv(state: State, plan: Plan, *, fetch: bool = False, progress: Progress = silent) -> bytes:
+    """Any plan by census block: its own blocks if it was read from them, and otherwise those of its precincts.
+
+    Raises LocalFairError, with the reason, where blocks cannot show the plan or the Census Bureau's list of them is not
+    here. With `fetch` that list is downloaded.
+    """
+    if reason := why_not_by_block(state, plan):
+        raise LocalFairError(f"{plan.name} cannot be written by census block, because {reason}. Write it by precinct.")
+    if plan.blocks:
+        return _block_rows(plan.blocks)
+    if (blocks := load_blocks(state, fetch=fetch, progress=progress)) is None:
+        raise LocalFairError(
+            f"The Census Bureau's list of the blocks of {state.name} is not here. Download it, or write by precinct."
+        )
+    return _block_rows(Blocks(blocks.ids, blocks.precincts, blocks.districts(plan), plan.labels))
+
+
+def why_not_by_block(state: State, plan: Plan) -> str:
+    """Why no file of census blocks could show the plan, as it reads after "because". Empty if one could."""
+    plan.require_state(state)
+    if plan.blocks:
+        lost = _moves_that_blocks_lose(state.ids, plan)
+        return f"it is not known which blocks lie in {text.listing(lost, 3)}, which an edit moved" if lost else ""
+    if not town_sources(state):
+        return f"{state.name} has no list of census blocks"
+    if state.area and state.area.people_inside and not state.area.town:
+        return f"the limits of {state.name} cut through precincts, and only a plan by block says where"
+    apart = (plan.assignment != plan.assignment[lettered.hosts(state)]) & (state.population > 0)
+    if parts := [state.ids[precinct] for precinct in np.flatnonzero(apart)]:
+        return (
+            f"it puts {text.listing(parts, 3)} in another district than the rest of the same voting district, and the "
+            "Census Bureau does not say which blocks lie there"
+        )
+    return ""
+
+
+def rounding_caution(plan: Plan) -> str:
+    """What a reader must know of a file that puts every precinct whole in one district. Empty if the plan does too."""
+    if not (split := len(plan.split_precincts)):
+        return ""
+    return (
+        f"The plan splits {text.count(split, 'precinct')}, and the file puts each whole in one district, so it is "
+        "not quite the same plan."
+    )
+
+
+def precinct_csv(ids: Sequence[str], plan: Plan) -> bytes:
+    """The plan by precinct. A split precinct goes whole to the district that holds most of it."""
     labels = [written(label) for label in plan.labels]
     rows = ([guard(precinct), labels[district]] for precinct, district in zip(ids, plan.assignment))
     return "".join(map(csv_line, [[ID_COLUMN, "District"], *rows])).encode()
@@ -103,6 +161,46 @@ def plan_geojson(state: State, plan: Plan) -> bytes:
     return areas_geojson(state, districts)
 
 
+def plan_shapefile(state: State, plan: Plan) -> dict[str, bytes]:
+    """The parts of a shapefile of the districts, by suffix, in longitude and latitude.
+
+    A plan of census blocks has its real lines where they are known. Any other is made of whole precincts, and its
+    `LINES` column says if that makes it approximate.
+    """
+    from pyogrio import raw
+
+    assert state.shapes is not None
+    outlines = plan.outlines if plan.blocks else None
+    kind = "approximate: whole precincts" if outlines is None and len(plan.split_precincts) else "exact"
+    if outlines is None:
+        outlines = np.array([_outline(state, plan.assignment == code) for code in range(plan.districts)], object)
+    columns = {
+        "DISTRICT": np.array([written(label) for label in plan.labels], object),
+        "POPULATION": plan.populations(state),
+        "LINES": np.full(plan.districts, kind, object),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path, shapes = Path(folder, "districts.shp"), shapely.to_wkb(project(outlines, state.shapes.crs, LONLAT))
+        raw.write(
+            path,
+            shapes,
+            list(columns.values()),
+            list(columns),
+            geometry_type="MultiPolygon",
+            crs=LONLAT,
+            encoding="UTF-8",
+        )
+        return {part.suffix: part.read_bytes() for part in sorted(path.parent.iterdir())}
+
+
+def _outline(state: State, precincts: np.ndarray) -> shapely.Geometry | None:
+    """The union of some precincts' full shapes, water included. None if they have no shape."""
+    assert state.shapes is not None
+    shapes = state.shapes.full[precincts]
+    shapes = shapes[~shapely.is_empty(shapes)]
+    return coverage.dissolve(shapes) if len(shapes) else None
+
+
 def areas_geojson(
     state: State, areas: Iterable[tuple[Any, Mapping[str, Any]]], election: Election | None = None
 ) -> bytes:
@@ -112,9 +210,8 @@ def areas_geojson(
     outlines, records = [], []
     for precincts, properties in areas:
         precincts = np.asarray(precincts, np.intp)
-        shapes = state.shapes.full[precincts]
-        absent = shapely.is_empty(shapes)
-        outlines.append(None if absent.all() else coverage.dissolve(shapes[~absent]))
+        absent = shapely.is_empty(state.shapes.full[precincts])
+        outlines.append(_outline(state, precincts))
         listed = {WITHOUT_SHAPE: [state.ids[precinct] for precinct in precincts[absent]]} if absent.any() else {}
         records.append({**properties, **listed})
     lonlat = project(np.array(outlines, object), state.shapes.crs, LONLAT)
@@ -172,7 +269,14 @@ def table_csv(table: "pd.DataFrame") -> bytes:
     ).encode()
 
 
-def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
+def write_plan(
+    state: State,
+    plan: Plan,
+    path: str | os.PathLike[str],
+    *,
+    by: Literal["block", "precinct"] | None = None,
+    progress: Progress = silent,
+) -> None:
     """Write a plan to a file, replacing any that is there.
 
     Args:
@@ -182,13 +286,17 @@ def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
             other gives the CSV that Dave's Redistricting imports: by census block if the plan was read from blocks,
             and otherwise by precinct. An edit that blocks cannot show is written by precinct, with a
             UserWarning. Add `.gz` to compress either.
+        by: For a CSV, "block" or "precinct" whatever the plan was read from. By block, the Census Bureau's list of
+            blocks is downloaded if need be. A file that must keep split precincts whole gives a UserWarning.
+        progress: Called with the share of that download that is done, and a description.
 
     Returns:
         None.
 
     Raises:
         LocalFairError: If the plan is of another state, the name promises a format that is not written
-            (such as `.shp`), GeoJSON is asked of a state without shapes, or the file cannot be written.
+            (such as `.shp`), GeoJSON is asked of a state without shapes, blocks cannot show the plan, or the file
+            cannot be written.
 
     Example:
         >>> import localfair as lf
@@ -200,11 +308,24 @@ def write_plan(state: State, plan: Plan, path: str | os.PathLike[str]) -> None:
     name = Path(path).name.lower()
     ending = Path(name.removesuffix(".gz")).suffix
     if ending in (".shp", ".zip", ".gpkg", ".kml", ".kmz", ".xlsx", ".xls", ".dbf"):
-        raise LocalFairError(f"localfair does not write {ending} files. End the name with .csv or .geojson.")
+        raise LocalFairError(
+            f"localfair does not write a plan alone as a {ending} file. End the name with .csv or .geojson. For a "
+            "shapefile, export the package: `localfair export PLAN --out plan.zip`, or `write_package`."
+        )
+    if by not in (None, "block", "precinct"):
+        raise LocalFairError(f"A plan cannot be written by “{by}”. Choose block or precinct.")
+    plan.require_state(state)
     if ending in (".geojson", ".json"):
-        data = plan_geojson(state, plan)
+        if by == "block":
+            raise LocalFairError("localfair has no shapes of census blocks. To write by block, end the name with .csv.")
+        data, caution = plan_geojson(state, plan), ""
+    elif by == "block":
+        data = block_csv(state, plan, fetch=True, progress=progress)
+        caution = "" if plan.blocks else rounding_caution(plan)
+    elif by == "precinct":
+        data, caution = precinct_csv(state.ids, plan), rounding_caution(plan)
     else:
-        data = plan_csv(state, plan)
-        if caution := csv_caution(state.ids, plan):
-            warnings.warn(caution, stacklevel=2)
+        data, caution = plan_csv(state, plan), csv_caution(state.ids, plan)
+    if caution:
+        warnings.warn(caution, stacklevel=2)
     storage.write_bytes(Path(path), gzip.compress(data, mtime=0) if name.endswith(".gz") else data)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from localfair import text
+from localfair.metrics import requirements
 from localfair.metrics.equality import why_far_from_equal
 from localfair.model import Graph, Outcome, Plan, State
 from localfair.model.pieces import CENSUS
@@ -44,6 +45,24 @@ def exact_populations(state: State, plan: Plan) -> dict[str, np.ndarray]:
     keys = dict.fromkeys(["adjusted", CENSUS, state.population_key])
     counted = plan.pieces.people if plan.pieces else {}
     return {key: plan.populations(state, key) for key in keys if key in counted and key in state.populations}
+
+
+def why_inexact(state: State, plan: Plan) -> str:
+    """Why the plan's district populations are only approximate, as it reads after "because". Empty if they are exact.
+
+    They are exact if the people of every split precinct were counted, and so for any plan that splits none.
+    """
+    if state.area and state.area.is_rounded:
+        return f"the limits of {state.name} were moved to the edges of the precincts that they cut"
+    if state.release and state.population_key == "2010":
+        return "the 2010 population of today's precincts is an estimate"
+    if not (split := len(plan.split_precincts)):
+        return ""
+    if not plan.exact_counts:
+        return f"the real lines cut {text.count(split, 'precinct')}, whose people are counted in one district"
+    if state.population_key not in exact_populations(state, plan):
+        return f"the blocks have no {state.population_key} population, so that of split precincts is shared out"
+    return ""
 
 
 def largest_deviation(people: np.ndarray) -> float:
@@ -93,6 +112,7 @@ def soundness_notes(state: State, plan: Plan) -> list[str]:
     plan.require_state(state)
     off = np.abs(deviations(state, plan))
     notes = _exact_notes(state, plan) if plan.exact_counts else _whole_precinct_notes(state, plan, off)
+    notes += map(warning, requirements.missed(state, plan))
     if reason := why_far_from_equal(state, plan):
         notes.append(warning(reason[0].lower() + reason[1:]))
     elif off.max() > TOO_UNEQUAL:
@@ -174,8 +194,15 @@ def _whole_precinct_notes(state: State, plan: Plan, off: np.ndarray) -> list[str
     if not off.any():
         return []
     counted = f" and the {state.population_key} population" if len(state.populations) > 1 else ""
+    if reason := why_inexact(state, plan):
+        return [
+            f"On whole precincts{counted}, districts are up to {text.percent(off.max())} from equal size (district "
+            f"{plan.labels[off.argmax()]}). This is not the plan's legal deviation, because {reason}."
+        ]
+    people = plan.populations(state)
+    traced = "" if plan.requirements else " If it stands for lines that split precincts, their own counts will differ."
     return [
-        f"On whole precincts{counted}, districts are up to "
-        f"{text.percent(off.max())} from equal size (district {plan.labels[off.argmax()]}). Real lines can "
-        "split precincts, so this is not the plan's legal deviation."
+        f"On whole precincts{counted}, districts have from {people.min():,} to {text.people(people.max())}, up to "
+        f"{text.percent(off.max())} from equal size (district {plan.labels[off.argmax()]}). This is exact for the "
+        f"plan as given.{traced}"
     ]
