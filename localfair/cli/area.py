@@ -6,17 +6,18 @@ from pathlib import Path
 
 from localfair import storage
 from localfair.errors import LocalFairError
-from localfair.geography.areas import county_area, cut_out
+from localfair.geography.areas import cut_out
 from localfair.model import State, native
 from localfair.model.area import PLAN
 from localfair.progress import Progress
+from localfair.sources.blocks.town_areas import named_area
 
 
 def area_of(state: State, arguments: Namespace, progress: Progress) -> State:
-    """Counties by name, or the ground of a file: the one named, or for `plan`, the command's own plan or ensemble."""
+    """A town or counties by name, or the ground of a file: the one named, or for `plan`, the command's own."""
     asked: list[str] = arguments.area
     if PLAN in asked and len(asked) > 1:
-        raise LocalFairError("Give either counties or --area plan, not both.")
+        raise LocalFairError("Give either a place's name or --area plan, not both.")
     if asked == [PLAN]:
         given = [getattr(arguments, name, None) for name in ("plan", "lock_plan", "ensemble")]
         files = [file for each in given for file in (each if isinstance(each, list) else [each]) if _is_file(file)]
@@ -28,7 +29,7 @@ def area_of(state: State, arguments: Namespace, progress: Progress) -> State:
         return _ground_of(state, str(files[0]), arguments, progress)
     if len(asked) == 1 and _is_file(asked[0]):
         return _ground_of(state, asked[0], arguments, progress)
-    return cut_out(state, county_area(state, asked))
+    return cut_out(state, named_area(state, asked, getattr(arguments, "exact_counts", None), progress))
 
 
 def _is_file(name: str | None) -> bool:

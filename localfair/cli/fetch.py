@@ -82,15 +82,15 @@ def _refresh(listing: "Listing", newest: bool, done: set["Source"], notes: list[
 
 
 def _fetch_plans(state: "State", exact_counts: bool, notes: list[str], progress: Progress) -> list[str]:
-    """Get the enacted plans, and what reading a block file takes. Returns the keys of the plans that are ready."""
+    """Get the enacted plans, the towns, and what reading a block file takes. Returns the keys of the ready plans."""
     from localfair.sources import states
-    from localfair.sources.blocks import block_sources
+    from localfair.sources.blocks import town_files
     from localfair.sources.downloading import download
 
     listing, ready = states.listing_of(state), []
-    if listing and not block_sources.uses_block_groups(state):
+    for source in town_files.town_sources(state):
         with _noting(notes):
-            download.fetch(listing.source("blocks"), progress)
+            download.fetch(source, progress)
     for key in states.enacted_plans(state):
         if listing and exact_counts:
             with _noting(notes):
@@ -98,4 +98,8 @@ def _fetch_plans(state: "State", exact_counts: bool, notes: list[str], progress:
         with _noting(notes):
             states.enacted_plan(state, key, progress=progress)
             ready.append(key)
+    if town_files.towns_are_at_hand(state):
+        with _noting(notes):
+            town_files.load_towns(state, fetch=True, progress=progress)
+    town_files.town_centres(state)
     return ready

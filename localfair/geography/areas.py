@@ -152,7 +152,9 @@ def _area_notes(state: State, area: Area, members: np.ndarray, people: int) -> l
     if area.counties:
         return [f"Only {area.name} is audited: {size}."]
     notes: list[str] = [
-        f"Only the ground that the plan covers is audited: {size}. Its name, “{area.name}”, is localfair's guess."
+        f"Only {area.name} is audited, within its limits of the 2020 census: {size}."
+        if area.town
+        else f"Only the ground that the plan covers is audited: {size}. Its name, “{area.name}”, is localfair's guess."
     ]
     if not area.cut:
         return notes
@@ -171,7 +173,8 @@ def _area_notes(state: State, area: Area, members: np.ndarray, people: int) -> l
         )
     if affected <= MANY_CUT * people:
         return [*notes, f"The area's {body}"]
-    remedy = " A block assignment file, with exact counts, does better." if area.is_rounded else ""
+    remedy = " Exact counts do better." if area.town else " A block assignment file, with exact counts, does better."
+    remedy *= area.is_rounded
     return [*notes, warning(f"the area's {body} Treat the findings with caution.{remedy}")]
 
 

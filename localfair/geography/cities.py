@@ -3,21 +3,11 @@
 import heapq
 from math import dist
 
-import numpy as np
-
-from localfair.geography.places import box_centres
+from localfair.geography.places import precinct_centres
 from localfair.model import State
 
 OTHER_COUNTY = 2
 """A precinct in another county counts as this many times as far away, since few cities cross a county line."""
-
-
-def precinct_centres(state: State) -> np.ndarray | None:
-    """The middle of each precinct's bounding box. One that has no shape is put at the middle of the state."""
-    if state.shapes is None:
-        return None
-    centres = np.column_stack(tuple(box_centres(state, np.arange(state.size))))
-    return np.where(np.isnan(centres), np.nanmean(centres, axis=0), centres)
 
 
 def city_precincts(state: State) -> list[list[int]]:

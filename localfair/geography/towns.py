@@ -10,7 +10,7 @@ from scipy import sparse
 
 from localfair.geography.tracing import SLIVER
 from localfair.memo import remembered
-from localfair.model import Ensemble, Plan, State
+from localfair.model import Plan, State
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,14 @@ class PlaceDivision:
 
     name: str
     people: dict[str, int]
-    exact: bool
-    """False if some of the people were estimated, or were counted with a whole precinct that the real lines cut."""
+    counted: bool
+    """False if the block populations are missing, so that people within a precinct are estimates."""
+    rounded: bool
+    """Whether some of it lies in a precinct that the plan's lines cut at an unknown place, and that counts whole."""
+
+    @property
+    def exact(self) -> bool:
+        return self.counted and not self.rounded
 
     @property
     def is_split(self) -> bool:
@@ -126,8 +132,9 @@ class Towns:
         unsure = (listed < 0) & is_unsure[blocks.precincts] & (self.of_block >= 0) & (blocks.people > 0)
         if plan.splits is not None and unsure.any():
             self._follow_limits(plan, districts, unsure)
-        exact = blocks.counted & (np.bincount(self.of_block[unsure], minlength=len(self.names)) == 0)
-        return _divisions(self.names, self._tally(districts, plan.districts, blocks.people), plan, exact)
+        rounded = np.bincount(self.of_block[unsure], minlength=len(self.names)) > 0
+        people = self._tally(districts, plan.districts, blocks.people)
+        return _divisions(self.names, people, plan, blocks.counted, rounded)
 
     def _follow_limits(self, plan: Plan, districts: np.ndarray, unsure: np.ndarray) -> None:
         """Place the `unsure` blocks, which lie in precincts that the plan's lines cut at an unknown place.
@@ -146,15 +153,19 @@ class Towns:
         """The incorporated towns whose residents are in two or more districts, largest first."""
         return [each for each, counts in zip(self.divisions(plan), self.incorporated) if counts and each.is_split]
 
-    def whole_share(self, town: int, ensemble: Ensemble) -> float:
-        """The share of the ensemble's plans that keep a town in one district.
+    def is_counted(self, town: int) -> bool:
+        """Whether the town's population is known: from its blocks, or because it is made of whole precincts."""
+        precincts, people = self.residents(town)
+        return self.blocks.counted or np.allclose(people, self._precinct_people[precincts])
 
-        Those plans cannot follow town limits through a precinct, so the town's slivers of precincts are ignored.
+    def core(self, town: int) -> np.ndarray:
+        """The precincts that a plan on whole precincts must keep together to keep the town whole.
+
+        Such a plan cannot follow town limits through a precinct, so the town's slivers of precincts are left out.
         """
         precincts, people = self.residents(town)
-        firm = (2 * people >= self._precinct_people[precincts]) | (people >= min(SLIVER * people.sum(), people.max()))
-        districts = ensemble.assignments[:, precincts[firm]]
-        return float((districts == districts[:, :1]).all(axis=1).mean())
+        mostly = 2 * people >= self._precinct_people[precincts]
+        return precincts[mostly | (people >= min(SLIVER * people.sum(), people.max()))]
 
 
 def county_divisions(state: State, plan: Plan) -> tuple[PlaceDivision, ...]:
@@ -165,7 +176,7 @@ def county_divisions(state: State, plan: Plan) -> tuple[PlaceDivision, ...]:
     people = plan.share(state.population, state.population_key)
     table = sparse.csr_array((people, (state.county[precincts], districts)), shape=(len(names), plan.districts))
     rounded = np.bincount(state.county[plan.split_precincts], minlength=len(names)) > 0
-    return _divisions(names, table, plan, ~rounded | plan.exact_counts)
+    return _divisions(names, table, plan, True, rounded & (not plan.exact_counts))
 
 
 def split_counties(state: State, plan: Plan) -> list[PlaceDivision]:
@@ -174,13 +185,13 @@ def split_counties(state: State, plan: Plan) -> list[PlaceDivision]:
 
 
 def _divisions(
-    names: Sequence[str], people: sparse.csr_array, plan: Plan, exact: np.ndarray
+    names: Sequence[str], people: sparse.csr_array, plan: Plan, counted: bool, rounded: np.ndarray
 ) -> tuple[PlaceDivision, ...]:
     """A division for each row of `people`, whose columns are the plan's districts."""
     ends, districts, counts = people.indptr.tolist(), people.indices.tolist(), people.data.tolist()
     found = []
-    for name, start, end, is_exact in zip(names, ends, ends[1:], exact.tolist()):
+    for name, start, end, is_rounded in zip(names, ends, ends[1:], rounded.tolist()):
         parts = sorted(zip(counts[start:end], districts[start:end]), key=lambda part: -part[0])
         by_label = {plan.labels[district]: max(round(count), 1) for count, district in parts if count > 0}
-        found.append(PlaceDivision(name, by_label, is_exact))
+        found.append(PlaceDivision(name, by_label, counted, is_rounded))
     return tuple(found)

@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from localfair import storage, text
 from localfair.errors import LocalFairError
+from localfair.memo import remembered
 from localfair.model import Plan, State, native
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, enacted
 from localfair.sources.blocks import block_sources
 from localfair.sources.catalogue import DEMO, Listing
+from localfair.sources.chronology import is_earlier
 from localfair.sources.downloading import download
 from localfair.sources.precincts import releases
 
@@ -30,14 +33,15 @@ def load_state(
         population: What districts are equal in: `2020` (the default), `2010` or `adjusted` (for people in prison).
         release: The release of a US state's data, `v08` or `v06`. By default it is the newest that is already
             here. If none is, the newest is downloaded, or failing that the older one, with a warning in the notes.
-        area: One or more counties, such as `Milwaukee County`, to take as a smaller state. For a city, see `read_area`.
+        area: A town such as `Salt Lake City`, or one or more counties such as `Milwaukee County`, to take as a smaller
+            state. For the ground of a local plan, see `read_area`.
         progress: Called with the share done and a description.
 
     Returns:
         The state. Its `release` says which data it has, and its `elections` what can be audited.
 
     Raises:
-        LocalFairError: If there is no such state, population, release or county, or the data cannot be had or read.
+        LocalFairError: If there is no such state, population, release or area, or the data cannot be had or read.
 
     Example:
         >>> import localfair as lf
@@ -46,10 +50,11 @@ def load_state(
         (1000, ['2024-president', '2020-president', '2016-president'])
     """
     if area:
-        from localfair.geography import areas
+        from localfair.geography.areas import cut_out
+        from localfair.sources.blocks.town_areas import named_area
 
         whole = load_state(name, population=population, release=release, progress=progress)
-        return areas.cut_out(whole, areas.county_area(whole, area))
+        return cut_out(whole, named_area(whole, area, progress=progress))
     if listing := catalogue.find(str(name)):
         return releases.load(listing, release or None, progress).with_population(population)
     if str(name).strip().upper() == DEMO:
@@ -109,6 +114,48 @@ def enacted_plans(state: State) -> dict[str, str]:
 def plan_is_at_hand(state: State, key: str) -> bool:
     listing = listing_of(state)
     return listing is None or download.available(listing.source(key)) or block_sources.is_at_hand(state, key)
+
+
+def earlier_keys(state: State, key: str) -> list[str]:
+    """The keys of the same chamber's earlier enacted plans, latest first."""
+    chamber = key.rpartition("-")[0]
+    earlier = (each for each in enacted_plans(state) if each.startswith(f"{chamber}-") and is_earlier(each, key))
+    return sorted(earlier, reverse=True)
+
+
+def key_of(state: State, plan: Plan) -> str | None:
+    """The key of a plan from the Census Bureau's files, such as `congress-2024`. None for any other plan."""
+    keys = {title: key for key, title in enacted_plans(state).items()}
+    return keys.get(plan.name) if enacted.court_note(plan) else None
+
+
+def plan_at_hand(state: State, keys: Sequence[str], like: Plan) -> Plan | None:
+    """The first of these enacted plans that needs no download and has as many districts as `like`.
+
+    It is counted by census block only if `like` is, or if its shapes are not here.
+    """
+    if (listing := listing_of(state)) is None:
+        return None
+    for key in keys:
+        if listing.seats[listing.plans[key]["chamber"]] != like.districts or like.districts == 1:
+            continue
+        sources = block_sources.sources_for(state, key)
+        ways = {False: download.at_hand(listing.source(key)), True: sources and all(map(download.at_hand, sources))}
+        for exact_counts in (like.exact_counts, not like.exact_counts):
+            if ways[exact_counts]:
+                with suppress(LocalFairError):
+                    return enacted_plan(state, key, exact_counts=exact_counts)
+    return None
+
+
+def predecessor(state: State, plan: Plan) -> Plan | None:
+    """The latest enacted plan before this enacted one that needs no download. None if there is none."""
+    key = key_of(state, plan)
+    if key is None:
+        return None
+    earlier = earlier_keys(state, key)
+    here = [plan_is_at_hand(state, each) for each in earlier]
+    return remembered(plan, "predecessor", (state.identity, *here), lambda: plan_at_hand(state, earlier, plan))
 
 
 def enacted_plan(state: State, key: str, *, exact_counts: bool | None = None, progress: Progress = silent) -> Plan:

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 import localfair as lf
 from localfair.audit.comparing import comparison
+from localfair.audit.comparing.moves import Moves
 from localfair.audit.plan.reversible import reversible_districts
 from localfair.figures.tables.audit_tables import district_table
 from localfair.model import Ensemble, Outcome, Plan
 from localfair.model.pieces import Pieces, Splits
-from localfair.wording.stories import area_story, precinct_story
+from localfair.wording.stories import precinct_facts
 
 # Red wins each pair narrowly. The middle four could be two other districts, and blue would win precincts 1 and 2.
 STATE = grid_state(1, 6, population=[100] * 6, blue=[30, 68, 60, 20, 30, 30], red=[70, 32, 40, 80, 70, 70])
@@ -51,16 +52,17 @@ def test_the_table_the_json_and_the_look_up_use_the_pieces():
     table = district_table(audit)
     assert table["People"].tolist() == [175, 225, 200] and audit.to_dict()["exact_counts"]
     assert np.allclose(table["With a complaint"], [51 / 175, (17 + 60) / 225, 0])
-    assert "75 people in district 1" in precinct_story(audit, 1)[1]
-    assert "in districts 1 and 2" in area_story(audit, "Town", [0, 1])[0]
+    assert "75 people in district 1" in precinct_facts(audit.outcome, 1)[1]
     traced = lf.audit_plan(STATE, replace(PLAN, splits=Splits([1, 1], [0, 1])), OTHERS)
-    assert "some of it in district 2" in precinct_story(traced, 1)[1] and not traced.to_dict()["exact_counts"]
+    assert "some of it in district 2" in precinct_facts(traced.outcome, 1)[1]
+    assert not traced.to_dict()["exact_counts"]
 
 
 def test_only_the_people_of_a_moved_piece_move():
     assert comparison.moved_people(STATE, counted(75), counted(75)) == 0
-    assert comparison.moved_sentences(STATE, counted(75), counted(60))[0].startswith("At least 15 people")
+    moves = Moves.between(STATE, counted(75), counted(60))
+    assert (moves.people, moves.is_floor) == (15, True)
+    assert moves.flows.tolist() == [[160, 15, 0], [0, 225, 0], [0, 0, 200]]
     assert comparison.moved_people(STATE, counted(75), counted(75).reassigned([1], 1)) == 75
-    assert np.flatnonzero(comparison.moved(STATE, PLAN, counted(75))).tolist() == [1]
-    assert "may not really move" in comparison.moved_sentences(STATE, PLAN, counted(75))[1]
+    assert not comparison.moved(STATE, PLAN, counted(75)).any() and Moves.between(STATE, PLAN, counted(75)).rounded
     assert not comparison.moved(STATE, PLAN, Plan("renumbered", 2 - PLAN.assignment, PLAN.labels)).any()

@@ -1,4 +1,7 @@
-"""Fetch the block files in the background while a page shows whole precincts; then update it, and say so."""
+"""Fetch what a page can open without: the block files for exact counts, the towns, and the plan before.
+
+The page shows whole precincts and towns' centres meanwhile, and is updated when the files arrive.
+"""
 
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
@@ -6,7 +9,8 @@ from contextlib import suppress
 import streamlit as st
 
 from localfair import settings
-from localfair.dashboard import runs, unofficial
+from localfair.dashboard import runs
+from localfair.dashboard.jobs import waiting
 from localfair.dashboard.jobs.background import Job, JobQueue
 from localfair.dashboard.saved import library
 from localfair.dashboard.widgets import aside, plain
@@ -14,10 +18,10 @@ from localfair.errors import LocalFairError
 from localfair.model import Plan, State
 from localfair.progress import Progress
 from localfair.sources import states
-from localfair.sources.blocks import block_sources
+from localfair.sources.blocks import block_sources, town_files
 from localfair.sources.downloading import download
 
-downloads = JobQueue(unofficial.is_connected)
+downloads = JobQueue(waiting.is_open)
 """A queue of their own, so that a slow download neither holds up an analysis nor waits for one."""
 
 
@@ -46,6 +50,7 @@ def follow(state: State, plan_keys: Iterable[str | None]) -> None:
         elif key in (own := library.plans(state)) and can_be_counted(state, key, own[key]):
             wanted[None] = None
     watched: dict[Hashable, Job] = st.session_state.setdefault("block-downloads", {})
+    _follow_extras(state, next(iter(wanted), None), watched)
     for enacted_key in wanted:
         job_key = _job_key(state, enacted_key)
         if job_key in watched and watched[job_key].cancelled:
@@ -59,6 +64,35 @@ def follow(state: State, plan_keys: Iterable[str | None]) -> None:
         _show_progress(running[0])
     elif shown:
         _show_outcome(*max(shown.items(), key=lambda pair: pair[1].error is not None))
+
+
+def _follow_extras(state: State, enacted_key: str | None, watched: dict[Hashable, Job]) -> None:
+    """Fetch the towns and the shapes of the plan's predecessor, once a visit. A failure is not shown here."""
+    listing, job_key = states.listing_of(state), ("extras", _job_key(state, enacted_key))
+    if listing is None or settings.offline():
+        return
+    earlier = states.earlier_keys(state, enacted_key)[:1] if enacted_key else []
+    has_several_seats = bool(block_sources.sources_for(state, enacted_key))
+    plans = [enacted_key, *earlier] if enacted_key and earlier and has_several_seats else []
+
+    def fetch(progress: Progress) -> None:
+        for key in plans:  # The plan on screen comes first, so that nothing is fetched ahead of it.
+            with suppress(LocalFairError):
+                states.enacted_plan(state, key, exact_counts=False, progress=progress)
+        town_files.load_towns(state, fetch=True, progress=progress)
+
+    is_complete = town_files.towns_are_at_hand(state) and all(states.plan_is_at_hand(state, key) for key in plans)
+    if not is_complete and (job_key not in watched or watched[job_key].cancelled):
+        with suppress(LocalFairError):  # The queue is full, and a later run will ask again.
+            watched[job_key] = downloads.request(job_key, fetch, waiting.tab_id(), heavy=True, background=True)
+    if job_key in watched and not watched[job_key].finished.is_set():
+        _rerun_when_finished(watched[job_key])
+
+
+@runs.fragment(every=1)
+def _rerun_when_finished(job: Job) -> None:
+    if job.finished.is_set():
+        st.rerun()
 
 
 def _lacks_files(state: State, enacted_key: str | None) -> bool:
@@ -79,7 +113,7 @@ def _start(state: State, enacted_key: str | None) -> Job:
             states.enacted_plan(state, enacted_key, exact_counts=False)
         states.enacted_plan(state, enacted_key, exact_counts=True, progress=progress)
 
-    return downloads.request(_job_key(state, enacted_key), fetch, unofficial.session_id(), heavy=True, background=True)
+    return downloads.request(_job_key(state, enacted_key), fetch, waiting.tab_id(), heavy=True, background=True)
 
 
 @runs.fragment(every=1)
@@ -105,5 +139,6 @@ def _show_outcome(job_key: Hashable, job: Job) -> None:
 
 
 def _forget(job_key: Hashable) -> None:
-    st.session_state["block-downloads"].pop(job_key, None)
+    for key in (job_key, ("extras", job_key)):
+        st.session_state["block-downloads"].pop(key, None)
     downloads.forget_errors()

@@ -97,7 +97,6 @@ def _map(audit: Audit, side: str) -> None:
 def _moves(first: Audit, second: Audit, *, is_dated: bool) -> None:
     state, old, new = first.outcome.state, first.outcome.plan, second.outcome.plan
     st.subheader("Who moved" if is_dated else "Where they differ", anchor=False)
-    widgets.say(*comparison.moved_sentences(state, old, new))
     moved = np.flatnonzero(comparison.moved(state, old, new))
     if is_dated:
         scene = scenes.flag_scene(state, new, {"Moved": moved}, f"Who moved from {old.name} to {new.name}", "Stayed")

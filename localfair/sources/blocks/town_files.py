@@ -16,6 +16,7 @@ import numpy as np
 from localfair import cache, storage
 from localfair.errors import LocalFairError
 from localfair.geography.areas import positions_in_area
+from localfair.geography.places import find_places
 from localfair.geography.towns import BlockList, Towns
 from localfair.memo import remembered
 from localfair.model import State
@@ -60,6 +61,30 @@ def load_towns(state: State, *, fetch: bool = False, progress: Progress = silent
     not. The demo and users' own states always give None.
     """
     return _loaded(state, "towns", town_sources(state), _towns, fetch, progress)
+
+
+def town_centres(state: State) -> dict[str, int]:
+    """The precinct at the centre of each town that GeoNames knows, largest first. It needs no Census file.
+
+    A US state's list goes down to the smallest villages, and is cached because the gazetteer is slow to read.
+    """
+    centres, shapes = {place.name: place.precinct for place in state.places}, state.shapes
+    if shapes is None or not state.release:  # Only a US state is sure to lie where it says.
+        return centres
+    if state.whole is not None:
+        position = positions_in_area(state).tolist()
+        inside = {name: position[precinct] for name, precinct in town_centres(state.whole).items()}
+        return centres | {name: precinct for name, precinct in inside.items() if precinct >= 0}
+
+    def find() -> storage.Arrays:
+        found = find_places(shapes.crs, shapes.full, smallest=500)
+        return {
+            "names": np.array([each.name for each in found], str),
+            "at": np.array([each.precinct for each in found]),
+        }
+
+    arrays = cache.cached_arrays(cache.entry("centres", state.ids, shapes.fingerprint), find)
+    return centres | dict(zip(arrays["names"].tolist(), arrays["at"].tolist()))
 
 
 def _loaded(
