@@ -63,7 +63,7 @@ def _rehearse(feature: str) -> None:
         lf.stress_test(state, plan, _stand_in(state), effort=1, neutral_plans=1)
         lf.stress_test(state, plan, _stand_in(state), method="tree", trees=1, neutral_plans=1)
     elif feature == "drawing":
-        lf.draw_plans(state, ensemble=_stand_in(state), count=1, effort=0.01, grade=False)
+        lf.draw_plans(state, ensemble=_stand_in(state), count=1, effort=0.01, grade=False, max_range=1000)
         _even_out(state, plan)
 
 

@@ -24,6 +24,9 @@ def add_shared(parser: ArgumentParser) -> None:
     parser.add_argument("--graph", metavar="FILE", help="the GerryChain graph of a JSONL ensemble")
     parser.add_argument("--plans", type=int, default=1000, help="fresh neutral plans to grade against (default 1000)")
     parser.add_argument("--epsilon", type=float, help="population tolerance (0.02 for Congress, else 0.05)")
+    parser.add_argument(
+        "--max-range", type=int, metavar="PEOPLE", help="the most by which the largest district may exceed the smallest"
+    )
     parser.add_argument("--effort", type=float, default=1.0, help="scales the moves tried (default 1)")
     parser.add_argument("--seed", type=int, default=1, help="default 1")
     parser.add_argument("--no-grade", action="store_true", help="skip the audit and the stress test of the result")
@@ -33,6 +36,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_shared(parser)
     parser.add_argument("--districts", type=int, metavar="K", help="default: the state's seats in Congress")
     parser.add_argument("--count", type=int, default=3, help="different plans to draw (default 3): FILE, FILE-2…")
+    parser.add_argument(
+        "--blind", action="store_true", help="read no votes: draw for equality, shape, and whole counties and towns"
+    )
     add_criteria(parser)
 
 
@@ -59,7 +65,7 @@ def settings_of(state: "State", arguments: Namespace, plan: "Plan | None" = None
         "ensemble": inputs.ensemble_of(state, arguments) if arguments.ensemble else None,
         "criteria": criteria_of(state, arguments, plan),
         "grade": False,
-        **{name: getattr(arguments, name) for name in ("epsilon", "c", "effort", "seed")},
+        **{name: getattr(arguments, name) for name in ("epsilon", "c", "effort", "seed", "max_range")},
     }
 
 
@@ -78,7 +84,7 @@ def deliver(drawing: "Drawing", files: dict[str, "Plan"], arguments: Namespace) 
 
     for path, plan in files.items():
         write_plan(drawing.task.state, plan, path)
-    if not arguments.no_grade:
+    if not (arguments.no_grade or drawing.task.blind):
         with inputs.progress_bar() as progress:
             drawing = grade_drawing(drawing, plans=arguments.plans, progress=progress)
     data = drawing.to_dict() | {"out": arguments.out, "files": {plan.name: path for path, plan in files.items()}}
@@ -91,7 +97,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.drawing.draw import draw_plans
 
     state = inputs.state_of(arguments)
-    settings = settings_of(state, arguments)
+    settings = settings_of(state, arguments) | {"blind": arguments.blind}
     with inputs.progress_bar() as progress:
         drawing = draw_plans(state, districts=arguments.districts, count=arguments.count, progress=progress, **settings)
     files = {
@@ -99,4 +105,6 @@ def run(arguments: Namespace) -> options.Output:
         for number, proposal in enumerate(drawing.proposals, 1)
     }
     drawing, (data, lines) = deliver(drawing, files, arguments)
+    if arguments.blind:
+        lines.append("No votes are shown here. To check the plan, run `localfair audit` on its file.")
     return data, lines + inputs.note_lines(drawing.notes)

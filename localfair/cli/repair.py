@@ -17,6 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> options.Output:
     from localfair.cli import inputs
     from localfair.drawing.repair import repair_plan
+    from localfair.wording.drawing import range_has_grown
 
     state = inputs.state_of(arguments)
     plan = inputs.plan_of(state, arguments)
@@ -28,6 +29,8 @@ def run(arguments: Namespace) -> options.Output:
         for number, point in enumerate(drawing.tradeoff[1:-1], 1):
             files[draw.beside(arguments.out, f"partial-{number}")] = point.plan
     drawing, (data, lines) = draw.deliver(drawing, files, arguments)
+    if range_has_grown(drawing, drawing.proposals[0]):
+        lines.append(f"To keep the districts as equal as they were, add --max-range {drawing.original_range}.")
     if drawing.graded and len(drawing.tradeoff) > 1:
         lines += ["", f"{'people moved':>20}  {'groups left':>11}  {'strongest':>9}"]
         for point in drawing.tradeoff:

@@ -1,6 +1,7 @@
-"""Draw several different plans whose strongest complaint is as weak as annealing can make it."""
+"""Draw several different plans whose strongest complaint is as weak as annealing can make it, or without votes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,15 +9,16 @@ import numpy as np
 from localfair import text
 from localfair.audit.comparing.comparison import moved
 from localfair.compiled import stream
+from localfair.drawing.blind import BlindDrawer
 from localfair.drawing.result import Drawing, Proposal
 from localfair.drawing.run import DraftPlan, Goal, Run
-from localfair.drawing.schedule import advance, meet_criteria, recombining, refining, train_optimise_and_grade
-from localfair.drawing.task import Elections, Task
+from localfair.drawing.schedule import advance, finish, meet_criteria, recombining, refining, train_optimise_and_grade
+from localfair.drawing.task import TIGHTEST_NEUTRAL, Elections, Task
 from localfair.drawing.training import LOWEST_BAR, Training
-from localfair.errors import LocalFairError
+from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan, State
 from localfair.model.tuning import tuned
-from localfair.progress import Progress, part, silent
+from localfair.progress import Progress, part, parts, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.locks import start_around
 from localfair.stress.search import require_settings
@@ -40,17 +42,17 @@ def _sort_key(training: Training, draft: DraftPlan) -> tuple[float, ...]:
     return *draft.faults, unsafe, -draft.search, strongest
 
 
-def _different(task: Task, drafts: Sequence[DraftPlan], most: int) -> list[DraftPlan]:
-    """In order, the drafts that differ from all those taken before them."""
-    state, taken = task.state, list[tuple[DraftPlan, Plan]]()
+def _different(task: Task, assignments: Sequence[np.ndarray], most: int) -> list[int]:
+    """The positions, in order, of the assignments that differ from all those taken before them."""
+    state, taken = task.state, dict[int, Plan]()
     least = LEAST_DIFFERENCE * state.population[task.criteria.fixed(state.size) < 0].sum()
-    for draft in drafts:
+    for position, assignment in enumerate(assignments):
         if len(taken) == most:
             break
-        plan = Plan.numbered("draft", draft.assignment)
-        if all(state.population[moved(state, plan, other)].sum() >= least for _, other in taken):
-            taken.append((draft, plan))
-    return [draft for draft, _ in taken]
+        plan = Plan.numbered("draft", assignment)
+        if all(state.population[moved(state, plan, other)].sum() >= least for other in taken.values()):
+            taken[position] = plan
+    return list(taken)
 
 
 def _start(training: Training, number: int) -> np.ndarray:
@@ -75,7 +77,7 @@ def _optimise(count: int, training: Training, runs: list[Run], progress: Progres
     advance(training, runs, first_rounds, part(progress, 0, 0.3), "Trying layouts")
     meet_criteria(training, runs, part(progress, 0.3, 0.32))
     latest = sorted((run.drafts[-1] for run in runs), key=lambda draft: _sort_key(training, draft))
-    best = _different(task, latest, finalists)
+    best = [latest[position] for position in _different(task, [draft.assignment for draft in latest], finalists)]
     chosen = [run for run in runs if run.drafts[-1] in best]
     rounds = refining(task.rounds(20), 0.04, 0.007) + refining(2, 0.005, 0.003, search=1 + 6 * min(task.effort, 1))
     advance(training, chosen, rounds, part(progress, 0.32, 1), "Weakening the strongest complaint")
@@ -88,10 +90,16 @@ def _drawing(count: int, training: Training, runs: list[Run]) -> Drawing:
     # Runs can converge on one plan. Earlier drafts then stand in, but not those that are plainly worse.
     best, bar = ranked[0], 100 * task.c
     sound = [d for d in ranked if (any(best.faults) or not any(d.faults)) and (d.neutral <= bar or best.neutral > bar)]
-    drafts = _different(task, sound, count)
+    return _proposed(task, [draft.assignment for draft in sound], count, training.marks, training.ensemble.epsilon)
+
+
+def _proposed(
+    task: Task, assignments: Sequence[np.ndarray], count: int, marks: Sequence[str], neutral_epsilon: float
+) -> Drawing:
+    """An ungraded drawing of the first `count` assignments that differ. `marks` name the ensembles trained on."""
     plans = [
-        tuned(task.plan(f"Drawn plan {number}", draft.assignment), training.marks)
-        for number, draft in enumerate(drafts, 1)
+        tuned(task.plan(f"Drawn plan {number}", assignments[position]), marks)
+        for number, position in enumerate(_different(task, assignments, count), 1)
     ]
     notes = []
     if len(plans) < count:
@@ -100,9 +108,21 @@ def _drawing(count: int, training: Training, runs: list[Run]) -> Drawing:
             f"too alike: plans differ when at least {text.setting(LEAST_DIFFERENCE)} of the unlocked people "
             "change district."
         )
-    return Drawing(
-        task, tuple(Proposal.of(task, plan) for plan in plans), training.ensemble.epsilon, remarks=tuple(notes)
-    )
+    return Drawing(task, tuple(Proposal.of(task, plan) for plan in plans), neutral_epsilon, remarks=tuple(notes))
+
+
+def _draw_blind(task: Task, count: int, grade: bool, progress: Progress) -> Drawing:
+    """Draw without votes. There is nothing to train on, so the plans are tuned to no ensemble."""
+    seconds, drawn = task.rough_seconds(grade), list[np.ndarray]()
+    drawing, finishing = parts(progress, [seconds[1], sum(seconds[2:])])
+    proposed = partial(_proposed, task, drawn, count, (), max(task.balance.epsilon, TIGHTEST_NEUTRAL))
+    try:
+        BlindDrawer(task).draw(max(2 * count, task.rounds(12)), drawn, drawing)
+    except Cancelled:
+        if not drawn:
+            raise
+        return replace(proposed(), stopped=True)
+    return finish(proposed(), grade, finishing)
 
 
 def draw_plans(
@@ -117,7 +137,9 @@ def draw_plans(
     c: float = 0.5,
     effort: float = 1.0,
     seed: int = 1,
-    grade: bool = True,
+    grade: bool | None = None,
+    max_range: int | None = None,
+    blind: bool = False,
     progress: Progress = silent,
 ) -> Drawing:
     """Draw plans whose strongest complaint is as weak as simulated annealing can make it, and grade them.
@@ -133,7 +155,11 @@ def draw_plans(
         c: The share of a group's voters that its unhappy ones must exceed.
         effort: Scales the moves tried.
         seed: The same seed and settings give the same plans, on any number of cores.
-        grade: Whether to audit and stress-test the plans against neutral plans that the optimiser never saw.
+        grade: Whether to audit and stress-test the plans against neutral plans that the optimiser never saw. By
+            default they are, unless `blind`.
+        max_range: The most people by which the largest district may exceed the smallest, such as 1. Whole precincts
+            are traded until it is met, which may split more counties, and the plans are graded after that.
+        blind: Read no votes, and draw for equal populations, compact shapes, and whole counties and towns alone.
         progress: Called with the share done and a few words. If it raises `Cancelled` once there is a plan, the best
             so far come back `stopped` and ungraded.
 
@@ -163,5 +189,10 @@ def draw_plans(
         c=c,
         effort=effort,
         seed=seed,
+        max_range=max_range,
+        blind=blind,
     )
+    grade = not blind if grade is None else grade
+    if blind:
+        return _draw_blind(task, count, grade, progress)
     return train_optimise_and_grade(task, partial(_optimise, count), partial(_drawing, count), grade, progress)

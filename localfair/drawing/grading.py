@@ -7,7 +7,7 @@ import numpy as np
 from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.audit.plan.plan_groups import find_groups
-from localfair.drawing.result import Drawing, TradeoffPoint
+from localfair.drawing.result import Drawing, TradeoffPoint, metrics_of
 from localfair.drawing.task import Task
 from localfair.metrics.table import plan_metrics
 from localfair.model import Ensemble, Outcome
@@ -72,7 +72,13 @@ def grade_drawing(
             )
     usual = {election.key: plan_metrics(state, fresh, election).median().to_dict() for election in task.elections}
     proposals = (
-        replace(proposal, audits=audited, stress=stressed, before=proposal.before if original else usual)
+        replace(
+            proposal,
+            audits=audited,
+            stress=stressed,
+            before=proposal.before if original else usual,
+            after=metrics_of(task, proposal.plan) if task.blind else proposal.after,
+        )
         for proposal, audited, stressed in zip(drawing.proposals, audits, stress)
     )
     return replace(

@@ -6,12 +6,11 @@ lumpy, so this is repeated on what is left, and at the end every move that prove
 """
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from localfair.drawing.edit import Edit
+from localfair.drawing.equalize import cheapest_flow
 from localfair.drawing.flaws import allowed_sizes, rejoined
-from localfair.geography.cities import precinct_centres
+from localfair.geography.places import precinct_centres
 from localfair.model import Balance, State
 from localfair.stress.connectivity import connected_without
 
@@ -117,24 +116,14 @@ class _MutablePlan:
 
 
 def _cheapest_flow(plan: _MutablePlan, borders: list[tuple[int, int]], clearance: float) -> np.ndarray:
-    """The people to send across each border, as a linear programme that moves the fewest in all.
+    """The people to send across each border, so that the fewest move in all.
 
-    A district that is outside its limits must end `clearance` of the way from them to their middle. Missing that
-    costs more than any route, so there is an answer even where a district cannot be reached.
+    A district that is outside its limits must end `clearance` of the way from them to their middle.
     """
-    districts, arcs = len(plan.people), np.arange(len(borders))
-    sources, targets = np.array(borders).T
-    gain = sparse.coo_array(
-        (np.repeat([-1.0, 1.0], len(arcs)), (np.append(sources, targets), np.tile(arcs, 2))), (districts, len(arcs))
-    )
     inset = clearance * (plan.most - plan.fewest) / 2
     is_inside = (plan.fewest <= plan.people) & (plan.people <= plan.most)
-    room, spare = plan.most - inset - plan.people, plan.people - plan.fewest - inset
-    limits = np.append(room, spare)
-    limits = np.where(np.tile(is_inside, 2), np.maximum(limits, 0), limits)
-    rows = sparse.hstack([sparse.vstack([gain, -gain]), -sparse.eye_array(2 * districts)])
-    prices = np.append(np.ones(len(arcs)), np.full(2 * districts, districts))
-    return linprog(prices, A_ub=rows, b_ub=limits, method="highs-ds").x[: len(arcs)]
+    limits = np.array([plan.most - inset - plan.people, plan.people - plan.fewest - inset])
+    return cheapest_flow(np.array(borders), np.ones(len(borders)), *np.where(is_inside, np.maximum(limits, 0), limits))
 
 
 def _balanced(state: State, edit: Edit, balance: Balance) -> Edit:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from localfair import text
+from localfair.drawing.equalize import population_range, range_to_keep
 from localfair.drawing.result import Drawing, Proposal, TradeoffPoint
 from localfair.drawing.run import DraftPlan, Goal, Run
 from localfair.drawing.schedule import Round, advance, meet_criteria, recombining, refining, train_optimise_and_grade
@@ -194,6 +195,7 @@ def repair_plan(
     effort: float = 1.0,
     seed: int = 1,
     grade: bool = True,
+    max_range: int | None = None,
     progress: Progress = silent,
 ) -> Drawing:
     """Remove a plan's deviating groups while moving as few people as simulated annealing can manage, and grade it.
@@ -209,6 +211,8 @@ def repair_plan(
         effort: Scales the moves tried.
         seed: The same seed and settings give the same repair, on any number of cores.
         grade: Whether to audit and stress-test both plans against neutral plans that the optimiser never saw.
+        max_range: The most people by which the largest district may exceed the smallest. Without it or `epsilon`, a
+            plan that was drawn to a range, or is equal almost to the person, keeps that range.
         progress: As for `draw_plans`, with which it can stop early.
 
     Returns:
@@ -237,6 +241,7 @@ def repair_plan(
         c=c,
         effort=effort,
         seed=seed,
+        max_range=range_to_keep(state, plan) if max_range is None and epsilon is None else max_range,
     )
     if task.criteria.locked:
         own = replace(task.criteria, locked_plan=plan) if set(task.criteria.locked) <= set(plan.labels) else None
@@ -244,5 +249,6 @@ def repair_plan(
             raise LocalFairError(
                 f"A repair can lock only districts of the plan that it repairs. Lock those of {plan.name}."
             )
-    plan = _on_whole_precincts(plan)
-    return train_optimise_and_grade(task, partial(_optimise, plan), partial(_drawing, plan), grade, progress)
+    whole = _on_whole_precincts(plan)
+    drawing = train_optimise_and_grade(task, partial(_optimise, whole), partial(_drawing, whole), grade, progress)
+    return replace(drawing, original_range=population_range(state, plan))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from localfair.audit.plan.plan_audit import Audit
+from localfair.drawing.equalize import Equalized, population_range
 from localfair.drawing.task import Task
 from localfair.metrics.soundness import detached
 from localfair.metrics.table import plan_metrics
@@ -19,8 +20,16 @@ Metrics = Mapping[str, Mapping[str, float]]
 """By election, then by the columns of `plan_metrics`."""
 
 
-def _metrics(task: Task, plan: Plan) -> Metrics:
-    return {vote.key: plan_metrics(task.state, plan, vote).to_dict("records")[0] for vote in task.elections}
+VOTE_FREE = "polsby|reock|cut_edges|county|minority|deviation"
+"""Matches the columns of `plan_metrics` that no vote enters."""
+
+
+def metrics_of(task: Task, plan: Plan, with_votes: bool = True) -> Metrics:
+    """The plan's metrics in each of the task's elections."""
+    tables = {vote.key: plan_metrics(task.state, plan, vote) for vote in task.elections}
+    return {
+        key: table.filter(regex="." if with_votes else VOTE_FREE).to_dict("records")[0] for key, table in tables.items()
+    }
 
 
 def _needs_mending(task: Task, plan: Plan) -> bool:
@@ -47,12 +56,16 @@ class Proposal(Immutable):
     after: Metrics
     before: Metrics
     """The repaired plan's metrics; for a drawn plan, the medians of the grading ensemble."""
+    population_range: int = 0
+    """The people in its largest district, less those in its smallest."""
     moved: np.ndarray | None = None
     """For a repair, whether each precinct's district label changes."""
     moved_people: int | None = None
     moved_share: float | None = None
     audits: Mapping[str, Audit] = field(default_factory=dict)
     stress: Mapping[str, StressTest] = field(default_factory=dict)
+    equalized: Equalized | None = None
+    """What it cost to bring the plan within its population range, if that was done."""
 
     def __repr__(self) -> str:
         return f"<Proposal {self.plan.name}>"
@@ -60,16 +73,17 @@ class Proposal(Immutable):
     @classmethod
     def of(cls, task: Task, plan: Plan, original: Plan | None = None) -> "Proposal":
         unmet = tuple(task.criteria.unmet(task.state, plan, task.balance))
+        after, spread = metrics_of(task, plan, with_votes=not task.blind), population_range(task.state, plan)
         if original is None:
-            return cls(plan, unmet, _metrics(task, plan), {})
+            return cls(plan, unmet, after, {}, spread)
         moved = plan.assignment != original.assignment
         people = int(task.state.population[moved].sum())
-        before = _metrics(task, original)
-        return cls(plan, unmet, _metrics(task, plan), before, moved, people, people / task.balance.total)
+        return cls(plan, unmet, after, metrics_of(task, original), spread, moved, people, people / task.balance.total)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("moved_people", "moved_share", "before", "after")
+        keys = ("population_range", "moved_people", "moved_share", "before", "after")
         about = {"name": self.plan.name, "unmet": list(self.unmet), **{key: getattr(self, key) for key in keys}}
+        about["equalized"] = self.equalized and self.equalized.to_dict()
         return about | _grade_dicts(self.audits, self.stress)
 
 
@@ -108,6 +122,8 @@ class Drawing(Result):
     original: Plan | None = None
     tradeoff: tuple[TradeoffPoint, ...] = ()
     """For a repair: the original, some partial repairs and the repair, with the fewest people moved first."""
+    original_range: int | None = None
+    """For a repair: the original's population range, before any of its split precincts were made whole."""
     stopped: bool = False
     remarks: tuple[str, ...] = ()
     ensemble: Ensemble | None = None
@@ -136,16 +152,18 @@ class Drawing(Result):
 
     def to_dict(self) -> dict[str, Any]:
         task, fresh = self.task, self.ensemble
-        original = self.original and {"name": self.original.name} | _grade_dicts(
-            self.original_audits, self.original_stress
-        )
+        original = self.original and {
+            "name": self.original.name,
+            "population_range": self.original_range,
+            **_grade_dicts(self.original_audits, self.original_stress),
+        }
         return {
             "state": task.state.code,
             "elections": [election.key for election in task.elections],
             "districts": task.balance.districts,
             "epsilon": task.balance.epsilon,
             "criteria": task.criteria.to_dict(),
-            **{key: getattr(task, key) for key in ("c", "effort", "seed")},
+            **{key: getattr(task, key) for key in ("c", "effort", "seed", "max_range", "blind")},
             "stopped": self.stopped,
             "grading_ensemble": None if fresh is None else {"plans": len(fresh), **fresh.origin},
             "original": original,

@@ -6,12 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from localfair.drawing.equalize import Equalized, equalize
 from localfair.drawing.grading import grade_drawing
-from localfair.drawing.result import Drawing
+from localfair.drawing.result import Drawing, Proposal, TradeoffPoint
 from localfair.drawing.run import Run
 from localfair.drawing.task import Task
 from localfair.drawing.training import Training
 from localfair.errors import Cancelled
+from localfair.model import Plan
 from localfair.progress import Progress, in_parallel, parts
 
 Round = Callable[[Run], None]
@@ -60,6 +62,55 @@ def meet_criteria(training: Training, runs: Sequence[Run], progress: Progress) -
             run.remeasure()
 
 
+def _equalized(task: Task, plan: Plan, progress: Progress) -> Equalized | None:
+    """The plan brought within the task's range, or within a tolerance that annealing missed. None if it needs neither.
+
+    No district changes winner if that can be helped, since it would bring complaints back. A blind task reads no vote.
+    """
+    max_range, balance = task.max_range, task.balance
+    if max_range is None:
+        people = plan.populations(task.state)[~np.isin(plan.labels, task.criteria.locked)]
+        if balance.lower <= people.min() and people.max() <= balance.upper:
+            return None
+        max_range = max(balance.upper - balance.lower, 0)
+    plan, elections = replace(plan, requirements=task.requirements), () if task.blind else task.elections
+    return equalize(task.state, plan, max_range, elections=elections, seed=task.seed, progress=progress)
+
+
+def finish(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
+    """Even out the drawing's plans as far as its task asks, and only then grade them, since the moves change them.
+
+    If `progress` cancels the work, what is done so far is returned, `stopped` and ungraded.
+    """
+    task, original = drawing.task, drawing.original
+    evening, grading = parts(progress, [max(seconds, 0.01) for seconds in task.rough_seconds(grade)[2:]])
+    partial_repairs = [point.plan for point in drawing.tradeoff[1:-1]]
+    stages = iter(parts(evening, [1] * (len(drawing.proposals) + len(partial_repairs))))
+
+    def evened(proposal: Proposal) -> Proposal:
+        done = _equalized(task, proposal.plan, next(stages))
+        return replace(Proposal.of(task, done.plan, original), equalized=done) if done else proposal
+
+    try:
+        drawing = replace(drawing, proposals=tuple(map(evened, drawing.proposals)))
+        if original and drawing.proposals[0].equalized:
+            whole = TradeoffPoint.of(task, drawing.proposals[0].plan, original)
+            drawing = replace(drawing, tradeoff=(drawing.tradeoff[0], whole)[: 1 + bool(whole.moved_people)])
+            plans = [done.plan if (done := _equalized(task, plan, next(stages))) else plan for plan in partial_repairs]
+            points = sorted((TradeoffPoint.of(task, plan, original) for plan in plans), key=lambda p: p.moved_people)
+            smaller = [point for point in points if point.moved_people < whole.moved_people]
+            drawing = replace(drawing, tradeoff=(drawing.tradeoff[0], *smaller, *drawing.tradeoff[1:]))
+        return grade_drawing(drawing, progress=grading) if grade else drawing
+    except Cancelled:
+        return replace(drawing, stopped=True)
+
+
+def even_out_drawing(drawing: Drawing, max_range: int, progress: Progress) -> Drawing:
+    """A finished drawing, brought within a population range after all. If it was graded, it is graded again."""
+    ungraded = replace(drawing, ensemble=None, original_audits={}, original_stress={})
+    return finish(replace(ungraded, task=replace(drawing.task, max_range=max_range)), drawing.graded, progress)
+
+
 def train_optimise_and_grade(
     task: Task,
     optimise: Callable[[Training, list[Run], Progress], None],
@@ -71,11 +122,11 @@ def train_optimise_and_grade(
 
     If `progress` cancels the work once there is a run, the best so far is returned, `stopped` and ungraded.
     """
-    preparing, optimising, grading = parts(progress, task.rough_seconds(grade))
+    seconds = task.rough_seconds(grade)
+    preparing, optimising, finishing = parts(progress, [*seconds[:2], sum(seconds[2:])])
     training, runs = Training.of(task, preparing), list[Run]()
     try:
         optimise(training, runs, optimising)
-        drawing = best_of(training, runs)
-        return grade_drawing(drawing, progress=grading) if grade else drawing
     except Cancelled:
         return replace(best_of(training, runs), stopped=True)
+    return finish(best_of(training, runs), grade, finishing)

@@ -10,6 +10,7 @@ import numpy as np
 
 from localfair.audit.ensemble.trust import feasibility_notes
 from localfair.audit.groups import threshold
+from localfair.drawing.equalize import require_range
 from localfair.errors import LocalFairError
 from localfair.model import Balance, Election, Ensemble, Plan, Requirements, State
 from localfair.model.tuning import is_among
@@ -31,7 +32,7 @@ USUAL_PRECINCTS = 2700
 """About North Carolina's, on which the amounts of work were set."""
 LEAST_TRAINING_PLANS, USUAL_TRAINING_PLANS, USUAL_TRAINING_CELLS = 160, 3000, 12e6
 """A large state trains on fewer plans, so that plans × precincts stays within the cells."""
-SECONDS = {"training": 12, "optimising": 55, "grading ensemble": 16, "grading an election": 30}
+SECONDS = {"training": 12, "optimising": 55, "evening out": 6, "grading ensemble": 16, "grading an election": 30}
 """Rough times in a usual state."""
 
 
@@ -50,6 +51,8 @@ class Task:
     c: float
     effort: float
     seed: int
+    max_range: int | None = None
+    blind: bool = False
 
     @classmethod
     def of(
@@ -64,9 +67,12 @@ class Task:
         c: float = 0.5,
         effort: float = 1.0,
         seed: int = 1,
+        max_range: int | None = None,
+        blind: bool = False,
     ) -> "Task":
         """Check the arguments of `draw_plans`, and fill in their defaults."""
         threshold(c)
+        require_range(max_range)
         require_settings(seed)
         if seed >= 2**62:
             raise LocalFairError(f"The seed {seed} is too large. Give a whole number of up to 18 digits.")
@@ -91,7 +97,9 @@ class Task:
         for election in map(state.election, asked):
             if by_key.setdefault(election.key, election).fingerprint != election.fingerprint:
                 raise LocalFairError(f"Two different elections are called “{election.key}”. Give each its own key.")
-        return cls(state, tuple(by_key.values()), balance, criteria, ensemble, c, float(effort), int(seed))
+        max_range = None if max_range is None else int(max_range)
+        chosen = tuple(by_key.values())
+        return cls(state, chosen, balance, criteria, ensemble, c, float(effort), int(seed), max_range, bool(blind))
 
     @property
     def workload(self) -> float:
@@ -111,19 +119,22 @@ class Task:
     @property
     def requirements(self) -> Requirements:
         """What the task's plans are asked to meet."""
-        return self.criteria.requirements(self.state, self.balance)
+        return replace(self.criteria.requirements(self.state, self.balance), max_range=self.max_range, blind=self.blind)
 
     def rounds(self, usual: int, least: int = 2) -> int:
         """The number of rounds at this effort."""
         return max(least, math.ceil(usual * self.effort))
 
-    def rough_seconds(self, grade: bool) -> tuple[float, float, float]:
-        """How long it takes to draw the training plans, to optimise and to grade. This only paces the progress bar."""
+    def rough_seconds(self, grade: bool) -> tuple[float, float, float, float]:
+        """How long it takes to train, to optimise, to even out and to grade. This only paces the progress bar."""
         precincts = self.state.size / USUAL_PRECINCTS
         training = SECONDS["training"] * min(precincts, 1.65) * min(self.effort, 2)
         optimising = SECONDS["optimising"] * self.workload * max(self.effort, 0.2)
         grading = SECONDS["grading ensemble"] * precincts + SECONDS["grading an election"] * len(self.elections)
-        return training, optimising, grading if grade else 0
+        evening = SECONDS["evening out"] * (self.max_range is not None)
+        if self.blind:
+            training, optimising = 0, optimising / 5
+        return training, optimising, evening, grading if grade else 0
 
     def training_ensemble(self, progress: Progress) -> Ensemble:
         """Draw the plans to train on. They are closely spaced, since only their districts are needed."""

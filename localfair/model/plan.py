@@ -112,6 +112,7 @@ class Plan(Result):
 
     def __post_init__(self) -> None:
         freeze(self, assignment=np.int32)
+        object.__setattr__(self, "name", text.without_direction_marks(self.name))
         used = np.union1d(self.assignment, self.pieces.districts) if self.pieces else np.unique(self.assignment)
         if not np.array_equal(used, np.arange(len(set(self.labels)))):
             raise LocalFairError(f"In {self.name}, each district needs one label and at least one precinct.")
@@ -256,8 +257,8 @@ class Ensemble(Result):
         if rows.ndim != 2 or not rows.size or rows.min() < 0 or rows.max() >= self.districts:
             raise LocalFairError("An ensemble needs at least one plan, with each precinct in a district.")
         freeze(self, assignments=assignment_type(self.districts))
-        if not self.names:
-            object.__setattr__(self, "names", tuple(f"plan_{row + 1:04d}" for row in range(len(rows))))
+        names = tuple(map(text.without_direction_marks, self.names))
+        object.__setattr__(self, "names", names or tuple(f"plan_{row + 1:04d}" for row in range(len(rows))))
         if len(self.names) != len(rows) or len(self.labels) not in (0, len(rows)):
             raise LocalFairError("An ensemble needs one name for each plan.")
 

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from localfair import text
+from localfair.metrics.requirements import preferences, tolerance
 from localfair.model import Balance, Election, Outcome, Plan, State
 from localfair.model.findings import NONE_FOUND, NOT_COMPARABLE, SCALE
 from localfair.wording import baseline, finding, words
@@ -41,6 +42,29 @@ class Asked(Protocol):
     def balance(self) -> Balance: ...
     @property
     def criteria(self) -> AskedCriteria: ...
+    @property
+    def max_range(self) -> int | None: ...
+    @property
+    def blind(self) -> bool: ...
+
+
+class Evened(Protocol):
+    """A plan that was brought within a population range. `drawing.equalize.Equalized` says what each of these is."""
+
+    @property
+    def range_before(self) -> int: ...
+    @property
+    def range(self) -> int: ...
+    @property
+    def moved(self) -> np.ndarray: ...
+    @property
+    def moved_people(self) -> int: ...
+    @property
+    def split_counties(self) -> tuple[int, int]: ...
+    @property
+    def split_towns(self) -> tuple[int, int] | None: ...
+    @property
+    def looser(self) -> "Evened | None": ...
 
 
 class Proposed(Protocol):
@@ -54,6 +78,10 @@ class Proposed(Protocol):
     def before(self) -> Mapping[str, Mapping[str, float]]: ...
     @property
     def after(self) -> Mapping[str, Mapping[str, float]]: ...
+    @property
+    def population_range(self) -> int: ...
+    @property
+    def equalized(self) -> Evened | None: ...
     @property
     def moved(self) -> np.ndarray | None: ...
     @property
@@ -75,6 +103,8 @@ class Drawn(Protocol):
     def proposals(self) -> Sequence[Proposed]: ...
     @property
     def original(self) -> Plan | None: ...
+    @property
+    def original_range(self) -> int | None: ...
     @property
     def stopped(self) -> bool: ...
     @property
@@ -112,7 +142,8 @@ def _badness(audit: ListedFacts) -> tuple[int, int, float]:
 def what_it_is(drawing: Drawn, proposal: Proposed) -> str:
     task, plan = drawing.task, proposal.plan
     if drawing.original is None:
-        return f"{plan.name} divides {task.state.name} into {plan.districts} districts."
+        how = f" {preferences(plan)}" if task.blind else ""
+        return f"{plan.name} divides {task.state.name} into {plan.districts} districts.{how}"
     if proposal.moved is None or not proposal.moved.any():
         if drawing.stopped:
             return f"{drawing.original.name} is unchanged: it was stopped too soon."
@@ -128,9 +159,48 @@ def criteria(task: Asked, proposal: Proposed) -> str:
     if proposal.unmet:
         return "It is among the nearest plans found. That does not prove that none meets the criteria."
     which = "unlocked districts" if task.criteria.locked else "districts"
-    met = f"Its {which} are connected and within {text.setting(task.balance.epsilon)} of equal size."
+    equal = f" and within {tolerance(task.balance)} of equal size" if task.max_range is None else ""
     phrases = task.criteria.phrases()
-    return f"{met} It was drawn with {text.listing(phrases)}." if phrases else met
+    drawn = f"It was drawn with {text.listing(phrases)}." if phrases else ""
+    return " ".join(filter(None, [f"Its {which} are connected{equal}.", drawn]))
+
+
+def population_range(people: int) -> str:
+    """A plan's population range, for a reader who does not know the term."""
+    if not people:
+        return "Every district has exactly the same population."
+    return f"The largest district has {text.people(people)} more than the smallest."
+
+
+def range_has_grown(drawing: Drawn, proposal: Proposed) -> bool:
+    """Whether a repair that was held to no range has left the districts less equal than they were."""
+    before = drawing.original_range
+    return drawing.task.max_range is None and before is not None and proposal.population_range > before
+
+
+def _range(drawing: Drawn, proposal: Proposed) -> str:
+    said = population_range(proposal.population_range)
+    if drawing.original_range not in (None, proposal.population_range):
+        said += f" Before the repair, the gap was {text.people(drawing.original_range or 0)}."
+    return " ".join([said, cost_of_equality(proposal.equalized)]).strip() if proposal.equalized else said
+
+
+def cost_of_equality(done: Evened) -> str:
+    """The people moved and the places split to reach a population range, and what a looser one would have spared."""
+    if not len(done.moved):
+        return ""
+    sentences = [
+        f"Evening out from a gap of {text.people(done.range_before)} moved {text.people(done.moved_people)} in "
+        f"{text.count(len(done.moved), 'precinct')}."
+    ]
+    for kind, counts in (("counties", done.split_counties), ("towns", done.split_towns)):
+        if counts and any(counts):
+            change = f"stay at {counts[1]}" if counts[0] == counts[1] else f"go from {counts[0]} to {counts[1]}"
+            sentences.append(f"Split {kind} {change}.")
+    if looser := done.looser:
+        extra = text.count(done.split_counties[1] - looser.split_counties[1], "split county", "split counties")
+        sentences.append(f"Stopping at a gap of {text.people(looser.range)} would have spared {extra}.")
+    return " ".join(sentences)
 
 
 def _groups(audit: ListedFacts) -> str:
@@ -226,10 +296,15 @@ def narrow_wins(outcome: Outcome) -> str:
     )
 
 
+def hides_votes(drawing: Drawn) -> bool:
+    """Whether nothing about votes may be said or shown: it was drawn blind, and nobody has asked for its grade."""
+    return drawing.task.blind and not drawing.proposals[0].audits
+
+
 def evidence(drawing: Drawn, proposal: Proposed) -> list[str]:
     """All that follows the headline, apart from the measures of `shape`."""
-    lines = [what_it_is(drawing, proposal), criteria(drawing.task, proposal)]
-    for election in drawing.task.elections:
+    lines = [what_it_is(drawing, proposal), criteria(drawing.task, proposal), _range(drawing, proposal)]
+    for election in () if hides_votes(drawing) else drawing.task.elections:
         if (key := election.key) in proposal.audits:
             lines.append(audited(proposal.audits[key], drawing.original_audits.get(key)))
             lines.append(stress_tested(proposal.stress[key], drawing.original_stress.get(key)))
@@ -262,26 +337,36 @@ def sentences(drawing: Drawn) -> list[str]:
 def mending_note(original: Plan, balance: Balance) -> str:
     return (
         f"On whole precincts, {original.name} has districts that are in pieces or not within "
-        f"{text.setting(balance.epsilon)} of equal size. Mending that counts towards the people moved."
+        f"{tolerance(balance)} of equal size. Mending that counts towards the people moved."
     )
 
 
 def notes(drawing: Drawn) -> list[str]:
     """What qualifies the grade and the optimiser."""
     task, found = drawing.task, []
+    if hides_votes(drawing):
+        return [*task.state.notes, "These plans have not been checked against the law."]
     if drawing.neutral_epsilon != task.balance.epsilon:
         found.append(
-            f"A tolerance of {text.setting(task.balance.epsilon)} is too tight for drawing neutral plans, so their "
+            f"A tolerance of {tolerance(task.balance)} is too tight for drawing neutral plans, so their "
             f"districts, and the groups in the grade, are within {text.setting(drawing.neutral_epsilon)} of equal size."
+        )
+    elif task.max_range is not None and drawing.proposals[0].audits:
+        found.append(
+            "The plans were graded after they were evened out. The districts of the neutral plans, and the groups in "
+            f"the grade, are within {text.setting(drawing.neutral_epsilon)} of equal size."
         )
     if task.criteria and drawing.proposals[0].audits:
         found.append("The neutral plans of the grade are not held to the criteria, and nor are deviating groups.")
+    used = (
+        f"The optimiser used the votes of {text.listing(election.title for election in task.elections)} to "
+        "weaken both sides' complaints alike. It never counts seats, though its plans can change them."
+    )
     return [
         *found,
         *(note for election in task.elections for note in election.notes),
         *task.state.notes,
-        f"The optimiser used the votes of {text.listing(election.title for election in task.elections)} to "
-        "weaken both sides' complaints alike. It never counts seats, though its plans can change them. "
+        f"{'Votes were read only to grade the plans.' if task.blind else used} "
         "The findings may not hold in other elections.",
         "Local fairness is not a legal finding, and these plans have not been checked against the law.",
     ]

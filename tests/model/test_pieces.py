@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from localfair import LocalFairError, plan_metrics, storage
-from localfair.model import Outcome, Plan, plan_parts
+from localfair.model import Outcome, Plan, Requirements, plan_parts
 from localfair.model.pieces import Blocks, Pieces, Splits, apportion
 from localfair.model.source_file import SourceFile
 
@@ -102,6 +102,7 @@ def test_every_field_is_part_of_a_plans_identity_and_is_stored():
         "sources": (SourceFile("a.zip", "0", "2020-01-01"),),
         "tuned_to": ("seed:1",),
         "unfinished": True,
+        "requirements": Requirements(epsilon=0.02, max_range=1, locked=("1",)),
     }
     assert set(changes) == {field.name for field in fields(Plan)}
     plans = [SPLIT, *(replace(SPLIT, **{name: value}) for name, value in changes.items())]
