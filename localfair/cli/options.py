@@ -14,8 +14,8 @@ def add_state(parser: ArgumentParser, required: bool = True) -> None:
     parser.add_argument(
         "--area",
         action="append",
-        help='part of the state: counties, as in "Wake County, Durham County"; `plan` for the ground that PLAN or '
-        "the ensemble covers; or the file of another plan",
+        help='part of the state: counties, as in "Wake County, Durham County"; a town; `plan` for the ground that '
+        "PLAN or the ensemble covers; or the file of another plan",
     )
     add_release(parser)
 

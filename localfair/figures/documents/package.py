@@ -29,7 +29,7 @@ from localfair.wording import editing
 from localfair.wording.subject import Subject
 
 CAUTIONS_FILE = "localfair-cautions.json"
-MAP_ASPECT, MAP_PIXELS, WHOLE_MAP_PIXELS = 4 / 3, 440, 880
+MAP_ASPECT, MAP_PIXELS, WHOLE_MAP_ASPECT, WHOLE_MAP_PIXELS = 4 / 3, 440, 2, 880
 TOWNS_NAMED, COUNTIES_NAMED = 5, 4
 
 
@@ -96,6 +96,7 @@ def package(
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for member, content in files.items():
             archive.writestr(member, content)
+            archive.getinfo(member).external_attr = 0o100644 << 16  # Otherwise only its owner could read it.
     return buffer.getvalue(), cautions
 
 
@@ -142,7 +143,7 @@ def _maps(checklist: Checklist) -> dict[str, Any]:
     state, plan = checklist.state, checklist.plan
     areas, counties = district_areas(state, plan), merged(state, state.county, len(set(state.counties)))
     bounds = Window(*shapely.total_bounds(areas))
-    whole = SvgMap(bounds.grown(0.02 * bounds.span), WHOLE_MAP_PIXELS)
+    whole = SvgMap(bounds.grown(0.02 * bounds.span).shaped(WHOLE_MAP_ASPECT), WHOLE_MAP_PIXELS)
     for district, area in enumerate(areas):
         whole.add([area], palette.DISTRICTS[district % len(palette.DISTRICTS)])
     whole.add(counties, line=palette.SHORE, weight=0.4)
