@@ -34,19 +34,21 @@ def run(arguments: Namespace) -> options.Output:
     with inputs.progress_bar() as progress:
         found = {row.code: row for row in run_survey(survey, listings, arguments.scheduler, progress)}
     rows = [found[listing.code] for listing in listings]
-    lines = [f"{plan_titles()[survey.plan]}, with the votes of {survey.election}", " ".join(wording.summary(rows))]
+    lines = [plan_titles()[survey.plan], *wording.summary(rows), ""]
     for row in survey_tables.worst_first(rows):
-        cells = [row.result.reason]
-        if findings := row.result.ranked:
-            strongest = row.result.complaint and f"Strongest: {row.result.complaint}."
+        result = row.result
+        lines.append(f"{row.code}  {result.answer.text if result.answer else result.reason}")
+        if result.ranked:
+            strongest = result.strongest and f"Strongest: {result.strongest}."
             cells = [
-                *map(str, finding.statements(findings, on_complaints=[strongest])),
+                f"In {survey.election} alone:",
+                *map(str, finding.statements(result.ranked, on_complaints=[strongest])),
                 wording.change(row) and f"Against {survey.versus}: {wording.change(row)}.",
-                *row.result.warnings,
+                *result.warnings,
             ]
-        lines.append(f"{row.code}  {' '.join(filter(None, cells))}")
+            lines.append(f"    {' '.join(filter(None, cells))}")
     credit = credits.across_states(name for row in rows for name in row.suppliers)
-    lines += [wording.BY_RANK_ONLY, finding.BLIND_SPOT, words.NOT_LEGAL, credit]
+    lines += ["", wording.BY_RANK_ONLY, finding.BLIND_SPOT, words.NOT_LEGAL, credit]
     if arguments.out:
         storage.write_bytes(Path(arguments.out), table_csv(survey_tables.flat_table(rows)))
         lines.append(f"Wrote the table to {arguments.out}.")

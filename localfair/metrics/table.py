@@ -56,16 +56,20 @@ def plan_metrics(state: State, plans: Plan | Ensemble, election: Election | str 
     columns["cut_edges"] = tally_cut(rows, districts, edges, np.ones(len(edges))).sum(axis=1).astype(int) // 2
     if state.counties and isinstance(plans, Plan):
         precincts, in_district = plans.parts
-        columns["county_splits"] = _counties_split(state.county[precincts], in_district[None])
+        lived_in = plans.share(state.population, state.population_key) > 0
+        columns["county_splits"] = _counties_split(state.county[precincts[lived_in]], in_district[None, lived_in])
     elif state.counties:
-        columns["county_splits"] = county_splits(state, rows)
+        columns["county_splits"] = _counties_split(state.county[state.population > 0], rows[:, state.population > 0])
     if state.voting_age is not None and state.minority_voting_age is not None:
         columns["majority_minority"] = (2 * totals(state.minority_voting_age) > totals(state.voting_age)).sum(axis=1)
     return pd.DataFrame(columns, index=pd.Index(ensemble.names, name="plan"))
 
 
 def county_splits(state: State, assignments: np.ndarray) -> np.ndarray:
-    """For each plan, how many counties lie in more than one district."""
+    """For each plan, how many counties have precincts in more than one district, as the sampler's cap counts them.
+
+    `plan_metrics` can give fewer, since it leaves out the precincts where nobody lives.
+    """
     return _counties_split(state.county, assignments)
 
 

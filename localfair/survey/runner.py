@@ -2,17 +2,31 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
 
 from localfair import cache, settings, storage
+from localfair.audit.answer import yardstick_is_ready
 from localfair.audit.comparing.comparison import moved_people
-from localfair.audit.plan.plan_audit import Audit, audit_plan
+from localfair.audit.plan.plan_audit import answer_of, audit_plan
+from localfair.audit.summary import (
+    FAILED,
+    IMPOSSIBLE,
+    MISSING_FILE,
+    NO_SUCH_ELECTION,
+    NO_SUCH_PLAN,
+    SINGLE_SEAT,
+    AuditSummary,
+    summarize,
+)
 from localfair.errors import Cancelled, LocalFairError
 from localfair.model import Ensemble, Plan, State
+from localfair.model.evidence import weighted_elections
 from localfair.notes import warnings_among
 from localfair.progress import Progress, part, silent
-from localfair.sampling.runner import generate_ensemble
+from localfair.sampling.recipe import Recipe
+from localfair.sampling.runner import generate_ensemble, is_drawn, run_recipe
 from localfair.sampling.starts import TooTight
 from localfair.sources import credits, states
 from localfair.sources.catalogue import Listing
@@ -20,18 +34,7 @@ from localfair.sources.chronology import is_earlier
 from localfair.sources.downloading import download
 from localfair.sources.downloading.download import DownloadFailed
 from localfair.survey.request import Survey
-from localfair.survey.survey_row import (
-    AUDITED,
-    FAILED,
-    IMPOSSIBLE,
-    MISSING_FILE,
-    NO_SUCH_ELECTION,
-    NO_SUCH_PLAN,
-    SINGLE_SEAT,
-    PlanResult,
-    SurveyRow,
-)
-from localfair.wording import finding
+from localfair.survey.survey_row import SurveyRow
 
 REDRAWN = 0.002
 """Two files of the same lines can differ by a precinct or two. A redraw moves more than this share of the people."""
@@ -49,21 +52,48 @@ def known_row(survey: Survey, listing: Listing) -> SurveyRow | None:
         return _without_audit(listing, NO_SUCH_PLAN, f"{listing.name} has no such chamber.")
     if survey.seats_in(listing) == 1:
         return _without_audit(listing, SINGLE_SEAT, "It has one seat, so there is only one possible plan.")
-    if cached := cache.lookup(_entry(survey, listing), _decode):
+    if cached := cache.lookup(_entry(survey, listing), SurveyRow.decode):
         return cached
     if settings.offline() and (survey.lacks_precincts(listing) or survey.lacks_plan(listing, survey.plan)):
         name = survey.to_download(listing)[0].name
-        reason = f"{name} is not here, and localfair is offline. With a network, run `localfair fetch {listing.code}`."
+        fix = f"With a network, fetch it (`localfair fetch {listing.code}`)."
+        reason = f"{name} is not here, and localfair is offline. {fix}"
         return _without_audit(listing, MISSING_FILE, reason)
     return None
 
 
-def _decode(data: bytes) -> SurveyRow:
-    return SurveyRow.from_header(storage.unpack("result", data, "A survey's row")[0]["row"])
+def _without_audit(listing: Listing, status: str, reason: str, release: str | None = None) -> SurveyRow:
+    return SurveyRow(listing.code, AuditSummary(listing.name, status, reason), release=release)
 
 
-def _without_audit(listing: Listing, status: str, reason: str) -> SurveyRow:
-    return SurveyRow(listing.code, listing.name, PlanResult(status, reason))
+def runs_in_cache() -> frozenset[tuple[str, int]]:
+    """The name and size of each cached run of neutral plans. While it stays the same, so does `already_drawn`."""
+    found = set()
+    for path in (settings.cache_folder() / "ensembles").glob("[!.]*"):
+        with suppress(OSError):
+            found.add((path.name, path.stat().st_size))
+    return frozenset(found)
+
+
+def already_drawn(survey: Survey, listings: Sequence[Listing], progress: Progress = silent) -> Iterator[Listing]:
+    """The states whose neutral plans of both kinds are in the cache, as they are after any audit of their own."""
+
+    def refuse_work(done: float, doing: str) -> None:
+        raise Cancelled  # A state that loads from the cache reports no progress.
+
+    for position, listing in enumerate(listings):
+        progress(position / len(listings), "Looking for finished audits")
+        if survey.lacks_precincts(listing) or survey.lacks_plan(listing, survey.plan):
+            continue
+        if survey.to_download(listing) and not settings.offline():
+            continue
+        with suppress(Cancelled, LocalFairError):
+            state = states.load_state(listing.code, release=survey.release, progress=refuse_work)
+            recipe = Recipe.of(state, districts=survey.seats_in(listing), seed=survey.seed)
+            if is_drawn(state, recipe, survey.plans) and yardstick_is_ready(
+                state, run_recipe(state, recipe, survey.plans)
+            ):
+                yield listing
 
 
 def run_survey(
@@ -97,27 +127,28 @@ def run_survey(
         except Cancelled:
             raise
         except Exception as error:
-            row = SurveyRow(listing.code, listing.name, _trouble(error))
+            row = SurveyRow(listing.code, _trouble(listing, error))
         done += listing.population
         yield row
 
 
 def _remember(survey: Survey, listing: Listing, row: SurveyRow) -> None:
-    storage.write_bytes(_entry(survey, listing), storage.pack("result", {"row": row.to_header()}, {}))
+    storage.write_bytes(_entry(survey, listing), row.encode())
 
 
-def _trouble(error: Exception) -> PlanResult:
+def _trouble(listing: Listing, error: Exception) -> AuditSummary:
     if isinstance(error, LocalFairError):
-        return PlanResult(MISSING_FILE if isinstance(error, DownloadFailed) else FAILED, str(error))
+        return AuditSummary(listing.name, MISSING_FILE if isinstance(error, DownloadFailed) else FAILED, str(error))
     logging.getLogger("localfair").debug("A state of the survey failed", exc_info=error)
-    return PlanResult(FAILED, f"Something went wrong inside localfair ({type(error).__name__}). Audit the state alone.")
+    reason = f"Something went wrong inside localfair ({type(error).__name__}). Audit the state alone."
+    return AuditSummary(listing.name, FAILED, reason)
 
 
 def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progress: Progress) -> SurveyRow:
     state = states.load_state(listing.code, release=survey.release, progress=part(progress, 0, 0.2))
     if survey.election not in state.elections:
         reason = f"Release {state.release} of its data has no election “{survey.election}”."
-        return SurveyRow(listing.code, listing.name, PlanResult(NO_SUCH_ELECTION, reason), release=state.release)
+        return _without_audit(listing, NO_SUCH_ELECTION, reason, state.release)
     plans = [states.enacted_plan(state, survey.plan, progress=part(progress, 0.2, 0.25))]
     results = [_audit(survey, state, plans[0], scheduler, part(progress, 0.25, 0.95))]
     if survey.versus:
@@ -125,16 +156,17 @@ def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progre
             plans.append(states.enacted_plan(state, survey.versus, progress=part(progress, 0.95, 1)))
             results.append(_audit(survey, state, plans[1], scheduler, part(progress, 1, 1)))
         except LocalFairError as error:
-            results.append(_trouble(error))
+            results.append(_trouble(listing, error))
     if not all(plan.exact_counts for plan in plans):  # Pieces on one side alone would count as people moved.
         plans = [plan.on_whole_precincts() for plan in plans]
     same_lines = len(plans) == 2 and moved_people(state, *plans) < REDRAWN * listing.population
     versus, order = results[1] if survey.versus else None, is_earlier(survey.versus, survey.plan)
-    suppliers = credits.suppliers(state, state.elections[survey.election])
-    return SurveyRow(listing.code, listing.name, results[0], versus, bool(same_lines), state.release, order, suppliers)
+    elections = (state.elections[key] for key in (survey.election, *weighted_elections(state)))
+    suppliers = tuple(dict.fromkeys(name for election in elections for name in credits.suppliers(state, election)))
+    return SurveyRow(listing.code, results[0], versus, bool(same_lines), state.release, order, suppliers)
 
 
-def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, progress: Progress) -> PlanResult:
+def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, progress: Progress) -> AuditSummary:
     try:
         ensemble: Ensemble = generate_ensemble(
             state,
@@ -142,19 +174,11 @@ def _audit(survey: Survey, state: State, plan: Plan, scheduler: str | None, prog
             districts=plan.districts,
             seed=survey.seed,
             scheduler=scheduler,
-            progress=part(progress, 0, 0.9),
+            progress=part(progress, 0, 0.55),
         )
     except TooTight as error:
-        return PlanResult(IMPOSSIBLE, str(error))
-    return in_brief(audit_plan(state, plan, ensemble, survey.election, progress=part(progress, 0.9, 1)))
-
-
-def in_brief(audit: Audit) -> PlanResult:
-    return PlanResult(
-        AUDITED,
-        audit.findings.obstacle or "",
-        audit.findings,
-        audit.headline_keys(),
-        finding.complaint_cell(audit.all_complaints),
-        tuple(warnings_among(audit.notes)),
-    )
+        return AuditSummary(state.name, IMPOSSIBLE, str(error))
+    audit = audit_plan(state, plan, ensemble, survey.election, progress=part(progress, 0.55, 0.6))
+    answer = answer_of(audit, scheduler=scheduler, progress=part(progress, 0.6, 1))
+    keys = audit.headline_keys() | {"answer": answer.to_dict()}
+    return summarize(audit, state.name, answer=answer, json_keys=keys, warnings=tuple(warnings_among(audit.notes)))

@@ -1,43 +1,26 @@
-"""A survey of many states, in plain English. States are compared by rank alone."""
+"""A survey of many states, in plain English. Each state is judged against its own neutral plans."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 
 from localfair import text
+from localfair.audit.summary import SINGLE_SEAT, STATUSES, AuditSummary, by_answer
 from localfair.model.election import US_SIDES
-from localfair.model.findings import (
-    LEAST_GAP,
-    NONE_FOUND,
-    SCALE,
-    TILTED,
-    WORSE_THAN_MOST,
-    WORSE_THAN_NEARLY_ALL,
-    Findings,
-)
-from localfair.survey import survey_row
-from localfair.survey.survey_row import PlanResult, SurveyRow
+from localfair.model.findings import LEAST_GAP, NONE_FOUND, TILTED, Findings
+from localfair.survey.survey_row import SurveyRow
 from localfair.wording import finding, seats
 
-STATUSES = {
-    survey_row.SINGLE_SEAT: "One seat",
-    survey_row.NO_SUCH_PLAN: "No such chamber",
-    survey_row.NO_SUCH_ELECTION: "No such election",
-    survey_row.MISSING_FILE: "File missing",
-    survey_row.IMPOSSIBLE: "No neutral plans",
-    survey_row.FAILED: "Failed",
-}
 BY_RANK_ONLY = (
-    "Each plan is ranked among its own state's neutral plans. Compare states by that rank alone, and only where "
-    "their ranges lie apart."
+    "Each plan is judged against its own state's neutral plans, in that state's recent elections. So states can be "
+    "grouped by their answer, but not put in order."
 )
+OTHER_PLAN = {True: "earlier", False: "later", None: "other"}
+"""What the plan that a state is set against is called, by whether it came first."""
+_ALL = 50
 
 
-def label(result: PlanResult) -> str:
+def _status(result: AuditSummary) -> str:
     return finding.label(result.findings) if result.findings else STATUSES[result.status]
-
-
-def seat_label(result: PlanResult) -> str:
-    return seats.label(result.ranked) if result.ranked else ""
 
 
 def _findings(findings: Findings) -> tuple[str, str]:
@@ -52,18 +35,18 @@ def _worsening(row: SurveyRow) -> float:
 
 
 def change(row: SurveyRow) -> str:
-    """What the redraw did, for a table. A change within the two ranges is never called better or worse."""
+    """What the redraw did in the one election. A change within the two ranges is never called better or worse."""
     if row.versus is None:
         return ""
     own, other = row.result.ranked, row.versus.ranked
     if own is None or other is None:
-        return "Same lines" if row.same_lines else "" if other else f"Other plan: {label(row.versus).lower()}"
+        return "Same lines" if row.same_lines else "" if other else f"Other plan: {_status(row.versus).lower()}"
     if row.same_lines and _findings(own) == _findings(other):
         return "Same lines"
     theirs = finding.LABELS[other.finding].lower()
     if other.finding != NONE_FOUND:
         theirs += f", {text.in_hundred(1 - other.rank.share)} as bad"
-    which = {True: "earlier", False: "later", None: "other"}[row.versus_is_earlier]
+    which = OTHER_PLAN[row.versus_is_earlier]
     theirs = f"({which} plan: {theirs}; seats: {seats.name(other.expected)}, {seats.amount(other.expected.own)})"
     if row.same_lines:
         return f"Nearly the same lines, but another finding {theirs}"
@@ -73,56 +56,44 @@ def change(row: SurveyRow) -> str:
 
 
 def summary(rows: Sequence[SurveyRow]) -> list[str]:
-    """The states whose seats stand out, the count of each finding on complaints, chance's part, and the redraws."""
-    ranked = [(row, row.result.ranked) for row in rows if row.result.ranked]
-    if not ranked:
-        return [f"None of the {text.count(len(rows), 'state')} has a finding."]
-    on_seats, on_complaints = _on_seats(ranked), _on_complaints(ranked)
-    is_tilted = any(findings.seat_finding == TILTED for _, findings in ranked)
-    sentences = [*on_seats, *on_complaints] if is_tilted else [*on_complaints, *on_seats]
-    if names := [row.name for row, findings in ranked if findings.one_sided]:
-        sentences.append(f"The test cannot tell in {text.listing(names, 50)}, where one side wins every district.")
-    sentences += _redraws(rows)
-    if len(ranked) < len(rows):
-        sentences.append(f"There is no finding for {text.count(len(rows) - len(ranked), 'other state')}.")
-    return sentences
+    """The states by their answer, the worst first; chance's part; the redraws; and the states without an answer."""
+    answers = {row.name: row.result.answered for row in rows if row.result.answered}
+    if not answers:
+        return [f"None of the {text.count(len(rows), 'state')} has an answer."]
+    sentences = by_answer(answers, _ALL)
+    if any(answer.finding == TILTED for answer in answers.values()):
+        sentences.append("By chance, up to 1 in 10 maps drawn by computer would be called tilted too.")
+    return [*sentences, *_redraws(rows), *_without_answer(rows)]
 
 
-def _on_seats(ranked: Sequence[tuple[SurveyRow, Findings]]) -> list[str]:
-    outliers = defaultdict(list)
-    for row, findings in sorted(ranked, key=lambda pair: pair[1].seat_finding != TILTED):
-        if findings.expected.is_outlier:
-            outliers[seats.name(findings.expected)].append(row.name)
-    if not outliers:
-        return ["Seats are typical of neutral plans wherever there is a finding."]
-    lists = (f"{name}: {text.listing(states, 50)}." for name, states in outliers.items())
-    return [" ".join(["Seats.", *lists, "Up to 1 in 10 plans drawn at random would stand out too."])]
-
-
-def _on_complaints(ranked: Sequence[tuple[SurveyRow, Findings]]) -> list[str]:
-    counts = Counter(findings.finding for _, findings in ranked)
-    order = (*reversed(SCALE), NONE_FOUND)
-    tally = text.listing(f"“{finding.LABELS[kind].lower()}” in {counts[kind]}" for kind in order if counts[kind])
-    sentence = f"Complaints. Of {text.count(len(ranked), 'state')} with a finding, it is {tally}."
-    if counts[WORSE_THAN_MOST] or counts[WORSE_THAN_NEARLY_ALL]:
-        sentence += " Up to 1 in 4 plans drawn at random would be “worse than most” or beyond."
-    return [sentence]
+def _without_answer(rows: Sequence[SurveyRow]) -> list[str]:
+    single = sum(row.result.status == SINGLE_SEAT for row in rows)
+    others = sum(row.result.answered is None for row in rows) - single
+    sentences = [f"{text.count(single, 'state has', 'states have')} one seat, so no plan to audit."] if single else []
+    return sentences + [f"There is no answer for {text.count(others, 'other state')}."] * bool(others)
 
 
 def _redraws(rows: Sequence[SurveyRow]) -> list[str]:
-    """A better rank on complaints is never reported without what the same redraw did to seats."""
-    sentences = []
+    """What each redraw did over all recent elections. Milder complaints are never reported without the seats."""
+    sentences, names = [], defaultdict(list)
     for row in rows:
-        own, other = row.result.ranked, row.versus and row.versus.ranked
-        if not own or not other or row.versus_is_earlier is None:
+        if (own := row.result.answered) is None or row.versus is None:
             continue
-        before, after = (other, own) if row.versus_is_earlier else (own, other)
-        if row.same_lines and _findings(before) != _findings(after):
-            sentences.append(f"{row.name}'s two plans have nearly the same lines, but not the same findings.")
-        elif abs(shift := after.expected.own - before.expected.own) >= LEAST_GAP:
-            gainer = seats.party(US_SIDES, int(shift < 0))
-            sentences.append(f"{row.name}'s redraw gives {gainer} {seats.amount(abs(shift))} more expected seats.")
-    for word, sign in (("worse", 1), ("better", -1)):
-        if names := [row.name for row in rows if sign * _worsening(row) > 0]:
-            sentences.append(f"The redraw ranks clearly {word} in {text.listing(names, 50)}, on complaints.")
-    return sentences
+        if (other := row.versus.answered) is None:
+            cause = _status(row.versus).lower()
+            names[f"The {OTHER_PLAN[row.versus_is_earlier]} plan could not be audited ({cause}) in"].append(row.name)
+        elif row.same_lines and own.lean != other.lean:
+            sentences.append(f"{row.name}'s two plans have nearly the same lines, but not the same answer.")
+        elif row.same_lines:
+            names["The lines are the same in"].append(row.name)
+        elif (shift := row.seat_shift) is not None:
+            effects = [f"gives {seats.party(US_SIDES, int(shift < 0))} {seats.amount(abs(shift))} more expected seats"]
+            if abs(shift) < LEAST_GAP:
+                effects = ["hardly changes the expected seats"]
+            if own.complaints and other.complaints:
+                ranks = (other.complaints.rank, own.complaints.rank)
+                before, after = ranks if row.versus_is_earlier else ranks[::-1]
+                effects += ["has clearly worse complaints"] * (before.high < after.low)
+                effects += ["has clearly milder complaints"] * (after.high < before.low)
+            sentences.append(f"{row.name}'s redraw {', and '.join(effects)}.")
+    return sentences + [f"{lead} {text.listing(states, _ALL)}." for lead, states in names.items()]

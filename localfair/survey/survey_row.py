@@ -1,39 +1,18 @@
 """One state's row in a survey of many. It is small, and holds nothing of the state itself."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
-from localfair.model.findings import Estimate, ExpectedSeats, Findings, Seats, Standing
+import msgspec
 
-AUDITED, SINGLE_SEAT, NO_SUCH_PLAN, NO_SUCH_ELECTION = "audited", "single-seat", "no-such-plan", "no-such-election"
-MISSING_FILE, IMPOSSIBLE, FAILED = "missing-file", "impossible", "failed"
-
-
-@dataclass(frozen=True)
-class PlanResult:
-    """One plan's audit in brief, or the reason that there is none."""
-
-    status: str
-    reason: str = ""
-    findings: Findings | None = None
-    keys: dict[str, Any] = field(default_factory=dict)
-    """The audit's headline keys."""
-    complaint: str = ""
-    """The strongest, in a few words."""
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def ranked(self) -> Findings | None:
-        """The findings, if the plan has a rank."""
-        return None if self.findings is None or self.findings.obstacle else self.findings
+from localfair import storage
+from localfair.audit.summary import AuditSummary
 
 
 @dataclass(frozen=True)
 class SurveyRow:
     code: str
-    name: str
-    result: PlanResult
-    versus: PlanResult | None = None
+    result: AuditSummary
+    versus: AuditSummary | None = None
     """The plan that it is set against, if one was asked for."""
     same_lines: bool = False
     release: str | None = None
@@ -43,46 +22,41 @@ class SurveyRow:
     """Of the votes."""
 
     @property
+    def name(self) -> str:
+        return self.result.name
+
+    @property
     def change(self) -> float | None:
-        """Its rank less that of the plan that it is set against, whichever came first. More is worse."""
+        """Its rank on complaints in the one election, less that of the plan that it is set against. More is worse."""
         if self.versus and self.versus.ranked and self.result.ranked:
             return self.result.ranked.rank.share - self.versus.ranked.rank.share
         return None
 
     @property
     def change_is_clear(self) -> bool:
-        """Whether the two ranks' ranges lie apart."""
+        """Whether the ranges of the two plans' ranks on complaints lie apart."""
         if not (self.versus and self.versus.ranked and self.result.ranked):
             return False
         before, after = self.versus.ranked.rank, self.result.ranked.rank
         return before.high < after.low or after.high < before.low
 
-    def to_header(self) -> dict[str, Any]:
-        return asdict(self)
+    @property
+    def seat_shift(self) -> float | None:
+        """The first side's expected seats over all recent elections: those of the later plan, less the earlier's."""
+        if not (self.versus and self.versus.answered and self.result.answered) or self.versus_is_earlier is None:
+            return None
+        shift = self.result.answered.expected - self.versus.answered.expected
+        return shift if self.versus_is_earlier else -shift
+
+    def encode(self) -> bytes:
+        return storage.pack("result", {"row": msgspec.to_builtins(self, enc_hook=_plain_value)}, {})
 
     @classmethod
-    def from_header(cls, header: dict[str, Any]) -> "SurveyRow":
-        versus = header["versus"] and _result(header["versus"])
-        results = {"result": _result(header["result"]), "versus": versus}
-        fields: dict[str, Any] = header | results | {"suppliers": tuple(header["suppliers"])}
-        return cls(**fields)
+    def decode(cls, data: bytes) -> "SurveyRow":
+        with storage.decoding("A survey's row", "a result"):
+            return msgspec.convert(storage.unpack("result", data, "A survey's row")[0]["row"], cls)
 
 
-def _result(header: dict[str, Any]) -> PlanResult:
-    findings = header["findings"] and _findings(header["findings"])
-    return PlanResult(
-        header["status"], header["reason"], findings, header["keys"], header["complaint"], tuple(header["warnings"])
-    )
-
-
-def _findings(header: dict[str, Any]) -> Findings:
-    expected = header["expected"] | {key: Estimate(*header["expected"][key]) for key in ("lower", "higher")}
-    return Findings(
-        severity_by_side=tuple(header["severity_by_side"]),
-        standing=Standing(**header["standing"]),
-        rank=Estimate(*header["rank"]),
-        share_without_complaint=Estimate(*header["share_without_complaint"]),
-        seats=Seats(header["seats"]["own"], tuple(header["seats"]["neutral"])),
-        expected=ExpectedSeats(**expected | {"usual_range": tuple(expected["usual_range"])}),
-        obstacle=header["obstacle"],
-    )
+def _plain_value(value: object) -> object:
+    """A note as text, or a NumPy number as Python's own."""
+    return str(value) if isinstance(value, str) else value.item()  # type: ignore[attr-defined]

@@ -15,7 +15,7 @@ from localfair.audit.comparing.many_plans import audit_each
 from localfair.figures.charts.chart_data import chart_table
 from localfair.figures.charts.chart_svg import chart_svg
 from localfair.figures.tables import many_plans
-from localfair.formats.many_plans import Unread, plan_in, read_each
+from localfair.formats.many_plans import Unread, commonest_ground, named, plan_in, read_each, read_path
 from localfair.formats.opening.uploads import Upload
 from localfair.model import Plan
 from localfair.model.tuning import marks_of, tuned
@@ -47,9 +47,12 @@ def zipped(members):
     return buffer.getvalue()
 
 
-def names_in(state, **files):
-    found = read_each(state, [Upload(name.replace("_", "."), data) for name, data in files.items()])
+def names_of(found):
     return [f"unread {item.name}" if isinstance(item, Unread) else plan_in(item).name for item in found]
+
+
+def names_in(state, **files):
+    return names_of(read_each(state, [Upload(name.replace("_", "."), data) for name, data in files.items()]))
 
 
 def test_a_zip_gives_each_plan_and_each_fault_a_row(demo, ensemble, cracked):
@@ -62,7 +65,7 @@ def test_a_zip_gives_each_plan_and_each_fault_a_row(demo, ensemble, cracked):
     }
     members |= {"half.csv": other[: len(other) // 2], "README.txt": "These are the proposals of the commission."}
     found = names_in(demo, all_zip=zipped(members), empty_csv=b"")
-    assert found == ["a", "again", "unread half", "b", "unread cut", "unread empty"]
+    assert found == ["a", "again", "b", "unread cut", "unread half", "unread empty"]
 
 
 @pytest.mark.parametrize("path", ["district {}.csv", "{}/precincts.csv"])
@@ -79,7 +82,7 @@ def test_a_wide_table_is_many_plans_and_shapes_beside_their_table_are_one(demo, 
     both = zipped(
         {"map.geojson": (tmp_path / "map.geojson").read_bytes(), "list.csv": as_csv(demo, cracked.assignment)}
     )
-    assert names_in(demo, wide_csv=wide, both_zip=both) == ["wide: north", "wide: south", "list"]
+    assert names_in(demo, wide_csv=wide, both_zip=both) == ["wide: north", "wide: south", "both"]
 
 
 def test_each_column_of_a_wide_table_has_its_own_districts_and_warnings(demo, cracked):
@@ -114,6 +117,79 @@ def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, crack
     assert "No plan could be compared" in cli("compare", folder / "picture.png", *DEMO, refused=True)
 
 
+def pile(demo, cracked):
+    """Proposals as a clerk gets them, by their paths."""
+    plan, scan = as_csv(demo, cracked.assignment), b"%PDF-1.4"
+    return {
+        "README.md": b"These are the proposals.",
+        "alice.zip": zipped({"export/districts.csv": plan, "letter.pdf": scan}),
+        "bob.zip": zipped({"districts.csv": plan}),
+        "carol/plan.csv": plan,
+        "carol/docs/why.pdf": scan,
+        "J. Dean/plan.csv": plan,
+        "eve/plan.csv": b"",
+        "fay/plan.csv": b"",
+        "gus/scan.pdf": scan,
+        "hal.zip": zipped({"scan.pdf": scan}),
+        "ivy/plan.csv": plan,
+        "ivy/other.csv": plan,
+        "ivy/other.pdf": scan,
+        "nested.zip": zipped({"in.zip": zipped({"deep.zip": zipped({"plan.csv": plan})})}),
+    }
+
+
+def test_every_submission_is_named_for_its_zip_or_folder_and_a_folder_reads_as_its_zip(demo, cracked, tmp_path):
+    for path, data in pile(demo, cracked).items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_bytes(data)
+    in_folder = named(read_path(demo, str(tmp_path)))
+    assert names_in(demo, all_zip=zipped(pile(demo, cracked))) == names_of(in_folder)
+    assert names_of(in_folder) == [
+        *("J. Dean", "alice", "bob", "carol", "unread eve", "unread fay", "unread scan", "unread hal"),
+        *("other", "ivy: plan", "unread nested"),
+    ]
+    one_by_one = [each for name in ("carol", "J. Dean") for each in read_path(demo, str(tmp_path / name / "plan.csv"))]
+    assert names_of(named(one_by_one)) == ["carol", "J. Dean"]
+
+
+def test_the_area_is_the_ground_that_most_plans_cover(shared, cli, tmp_path):
+    (readme := tmp_path / "README.txt").write_text("Four proposals for the county board.")
+    proposals = shared / "uploads/small/proposals"
+    found = cli(
+        "compare", readme, proposals / "kent_first_unfinished.zip", "--area", "plan", "--state", "RI", *DEMO[2:]
+    )
+    assert (found["area"]["name"], found["area"]["population"]) == ("Kent County", 170_363)
+    assert [row["status"] == "audited" for row in found["plans"]] == [False, False, True, True, True]
+    assert "may be unfinished" in found["plans"][1]["status"] and not any(row["identical_to"] for row in found["plans"])
+    with zipfile.ZipFile(proposals / "kent_first_unfinished.zip") as archive:
+        pair = [Upload(name, archive.read(name)) for name in ("a_unfinished.csv", "b.csv")]
+    state = lf.load_state("RI")
+    assert commonest_ground(state, read_each(state, pair)).name == "Kent County"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("compare", "plans/a.csv", "--out", "plans/../plans/a.csv"),
+        ("compare", "plans", "--out", "plans/a.csv"),
+        ("compare", "fair", "--current", "plans/a.csv", "--report", "link.csv"),
+        ("audit", "fair", "--communities", "plans/a.csv", "--embed", "plans/a.csv"),
+        ("export", "plans/a.shp", "--out", "plans/a.dbf"),
+        ("generate", "--lock-plan", "plans/a.csv", "--out", "plans/a.csv"),
+        ("draw", "--ensemble", "plans/a-2.csv", "--out", "plans/a.csv"),
+        ("repair", "plans/a-partial-1.csv", "--partial", "--out", "plans/a.csv"),
+    ],
+)
+def test_no_output_overwrites_an_input(cli, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "plans").mkdir()
+    for name in ("a.csv", "a.shp", "a.dbf", "a-2.csv", "a-partial-1.csv"):
+        (tmp_path / "plans" / name).write_text("kept")
+    (tmp_path / "link.csv").symlink_to("plans/a.csv")
+    assert "would overwrite" in cli(*words, "--state", "DEMO", refused=True)
+    assert {path.read_text() for path in (tmp_path / "plans").iterdir()} == {"kept"}
+
+
 def test_a_folder_of_local_plans_gives_the_area(demo, cli, tmp_path):
     county = lf.load_state("DEMO", area=demo.counties[0])
     lf.write_plan(county, lf.generate_ensemble(county, plans=1, districts=3).plan(0), tmp_path / "board.csv")
@@ -123,12 +199,12 @@ def test_a_folder_of_local_plans_gives_the_area(demo, cli, tmp_path):
 
 def test_a_plan_gets_no_finding_from_the_plans_that_it_was_tuned_to(demo, ensemble, cracked):
     [row] = audit_each(demo, [tuned(cracked, marks_of(ensemble))], ensemble, demo.election()).rows
-    assert (row.status, row.findings) == (comparison.TUNED, None)
+    assert (row.reason, row.findings) == (comparison.TUNED, None)
 
 
 def test_the_file_says_when_the_comparison_is_not_the_standard_one(demo, ensemble, cracked):
     table = audit_each(demo, [cracked], replace(ensemble, epsilon=0.1), demo.election())
-    assert "This is not the standard comparison" in many_plans.file_table(table)["Notes"][0]
+    assert "This is not the standard comparison" in many_plans.file_table(table)["notes"][0]
 
 
 def test_the_chart_and_the_words_follow_the_ranges(demo, ensemble, cracked):
@@ -139,7 +215,8 @@ def test_the_chart_and_the_words_follow_the_ranges(demo, ensemble, cracked):
     assert 1 < meeting < 21 and f"for {meeting} of 21 pairs of plans on complaints" in comparison.no_order(ranked)
     chart = many_plans.rank_chart(table)
     points = chart_table(chart).query("Series == 'Plans'")
-    assert points.iloc[:, 1:3].to_numpy().tolist() == [[each.expected.lower.share, each.rank.share] for each in ranked]
+    ranks = np.array([[each.expected.lower.share, each.rank.share] for each in ranked])
+    assert points.iloc[:, 1:3].to_numpy() == pytest.approx(100 * ranks, abs=0.01)
     assert "unfinished" not in set(points["Label"]) and b"<svg" in chart_svg(chart)
 
 

@@ -4,9 +4,11 @@ import csv
 from dataclasses import replace
 
 import pytest
-from findings import expected, ranked
+from findings import expected
+from summaries import summary
 
 import localfair as lf
+from localfair.audit.summary import AuditSummary
 from localfair.figures.maps import tile_map
 from localfair.figures.tables import survey_tables
 from localfair.sampling.starts import TooTight
@@ -15,7 +17,7 @@ from localfair.sources.chronology import is_earlier
 from localfair.survey import runner
 from localfair.survey import sentences as wording
 from localfair.survey.request import Survey, listings_named
-from localfair.survey.survey_row import PlanResult, SurveyRow
+from localfair.survey.survey_row import SurveyRow
 
 SMALL = ("--plans", 40)
 
@@ -82,17 +84,13 @@ def test_bad_requests_are_refused(cli, words, message):
     assert message in cli("survey", *words, refused=True)
 
 
-def result(lower, on_seats=None):
-    return PlanResult("audited", findings=ranked(10 * lower, reach=0.05, on_seats=on_seats))
-
-
-def redraw(name, after, before):
-    return SurveyRow(name[:2].upper(), name, after, before, versus_is_earlier=True)
+def redraw(name, after, before, on_seats=None, earlier=True):
+    return SurveyRow(name[:2].upper(), summary(name, after, on_seats), summary(name, before), versus_is_earlier=earlier)
 
 
 def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
-    worse, unclear = redraw("North Carolina", result(85), result(50)), redraw("Ohio", result(55), result(50))
-    better = redraw("Texas", result(10, expected(3, 5, lower=0)), result(85))
+    worse, unclear = redraw("North Carolina", 85, 50), redraw("Ohio", 55, 50)
+    better = redraw("Texas", 10, 85, expected(3, 5, lower=0))
     assert wording.change(worse) == (
         "Complaints worse after the redraw (earlier plan: typical, about 50 in 100 as bad; seats: Typical, 5.0)"
     )
@@ -100,28 +98,50 @@ def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
     assert wording.change(unclear).startswith("No clear change")
     assert wording.change(replace(unclear, same_lines=True)) == "Same lines"
     assert wording.change(replace(worse, same_lines=True)).startswith("Nearly the same lines, but another finding")
-    rows = [better, unclear, worse, SurveyRow("DE", "Delaware", PlanResult("single-seat"))]
+    lacking = replace(redraw("Iowa", 100, 50), versus=AuditSummary("Iowa", "missing-file"))
+    rows = [unclear, better, worse, lacking, SurveyRow("DE", AuditSummary("Delaware", "single-seat"))]
     assert wording.summary(rows) == [
-        "Seats. Tilted toward Republicans: Texas. Up to 1 in 10 plans drawn at random would stand out too.",
-        "Complaints. Of 3 states with a finding, it is “worse than most” in 1, “typical” in 1 and “better than most” "
-        "in 1. Up to 1 in 4 plans drawn at random would be “worse than most” or beyond.",
-        "Texas's redraw gives Republicans 2.0 more expected seats.",
-        "The redraw ranks clearly worse in North Carolina, on complaints.",
-        "The redraw ranks clearly better in Texas, on complaints.",
-        "There is no finding for 1 other state.",
+        "Tilted toward Republicans: Texas.",
+        "No sign of a tilt: Iowa, Ohio and North Carolina.",
+        "Complaints worse than in nearly all neutral plans: Iowa.",
+        "By chance, up to 1 in 10 maps drawn by computer would be called tilted too.",
+        "Ohio's redraw hardly changes the expected seats.",
+        "Texas's redraw gives Republicans 2.0 more expected seats, and has clearly milder complaints.",
+        "North Carolina's redraw hardly changes the expected seats, and has clearly worse complaints.",
+        "The earlier plan could not be audited (file missing) in Iowa.",
+        "1 state has one seat, so no plan to audit.",
     ]
-    table = survey_tables.survey_table(survey_tables.worst_first(rows))
-    assert list(table["State"]) == ["Texas", "North Carolina", "Ohio", "Delaware"]
-    assert (table[survey_tables.AS_BAD][1], table["Range"][1]) == (15, "10 to 20")
+    assert [row.name for row in survey_tables.worst_first(rows)] == [
+        "Texas",
+        "Iowa",
+        "North Carolina",
+        "Ohio",
+        "Delaware",
+    ]
 
 
 def test_before_and_after_come_from_the_dates_and_not_from_the_order_asked():
     keys = [("congress-2022", "congress-2026"), ("congress-2026", "congress-2024"), ("house-2024", "senate-2024")]
     assert [is_earlier(*pair) for pair in [*keys, ("congress-2024", "draft-2025")]] == [True, False, None, None]
-    backwards = SurveyRow("MO", "Missouri", result(50), result(85), versus_is_earlier=False)
-    assert wording.summary([backwards])[-1] == "The redraw ranks clearly worse in Missouri, on complaints."
+    backwards = redraw("Missouri", 50, 85, expected(4, 5, lower=0.2), earlier=False)
+    assert wording.summary([backwards])[-1] == (
+        "Missouri's redraw gives Democrats 1.0 more expected seats, and has clearly worse complaints."
+    )
     assert wording.change(backwards).startswith("Complaints worse after the redraw (later plan: worse than most")
     assert "redraw" not in " ".join(wording.summary([replace(backwards, versus_is_earlier=None)]))
+
+
+def test_a_state_that_was_audited_elsewhere_is_found_without_drawing_any_other(shared):
+    survey, listings = Survey(plans=20, seed=77), listings_named(["RI", "NH", "ME", "CA"])
+    rhode_island, maine = lf.load_state("RI"), lf.load_state("ME")
+    plans = lf.generate_ensemble(rhode_island, plans=20, seed=77)
+    lf.generate_ensemble(maine, plans=20, seed=77)  # One kind of neutral plans is not yet an answer.
+    answer, before = (
+        lf.audit_plan(rhode_island, lf.enacted_plan(rhode_island, survey.plan), plans).answer,
+        runner.runs_in_cache(),
+    )
+    [row] = runner.run_survey(survey, list(runner.already_drawn(survey, listings)))
+    assert (row.code, row.result.answer) == ("RI", answer) and runner.runs_in_cache() == before
 
 
 def test_the_tile_map_has_each_state_once():

@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from localfair.audit.answer import Yardstick
 from localfair.audit.comparing.comparison import moved_people
 from localfair.audit.ensemble.ranking import Ranking, rank_plans
 from localfair.audit.ensemble.trust import comparison_notes
 from localfair.audit.plan.plan_audit import Audit, audit_plan
+from localfair.audit.summary import NOT_AUDITED, AuditSummary, summarize
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.formats.many_plans import Unread
@@ -21,64 +22,27 @@ from localfair.metrics.soundness import deviations
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.model.communities import Communities
-from localfair.model.demographics import DEMOGRAPHICS
-from localfair.model.findings import Findings
 from localfair.model.tuning import is_among
 from localfair.notes import warnings_among
 from localfair.progress import Progress, part, silent
+from localfair.sources.enacted import court_note
 from localfair.wording import comparison as wording
-from localfair.wording import finding
-
-AUDITED = "audited"
-
-
-@dataclass(frozen=True)
-class PlanRow:
-    """One plan's results. It keeps no groups, so that a thousand rows fit in memory."""
-
-    name: str
-    status: str
-    """`AUDITED`, or why the plan was not, in a sentence or two."""
-    findings: Findings | None = None
-    strongest: str = ""
-    metrics: dict[str, Any] = field(default_factory=dict)
-    """The columns of `plan_metrics`."""
-    deviation: float | None = None
-    """How far its worst district is from equal size."""
-    moved_people: int | None = None
-    identical_to: str | None = None
-    """The first plan in the table with the same districts, however they are numbered."""
-    warnings: tuple[str, ...] = ()
-    """Those about this plan, and not about all alike."""
-    details: dict[str, Any] = field(default_factory=dict)
-    """Whatever the caller asked to keep of the audit."""
-    majorities: dict[str, int] = field(default_factory=dict)
-    """By demographic: the districts in which it is over half of the adults."""
-    is_rounded: bool = False
-    """Whether its real lines may run through precincts that are counted whole."""
-
-    @property
-    def ranked(self) -> Findings | None:
-        """The findings, if the plan has findings."""
-        return self.findings if self.findings and not self.findings.obstacle else None
 
 
 @dataclass(frozen=True, eq=False)
 class PlanTable:
+    """The audits of many plans, and what they were all measured against."""
+
     state: State
     election: Election
     ensemble: Ensemble
     ranking: Ranking
-    rows: tuple[PlanRow, ...]
+    yardstick: Yardstick
+    rows: tuple[AuditSummary, ...]
     current: Plan | None
     """The plan from which people moved."""
     notes: tuple[str, ...]
-    """Those that hold for every row."""
-
-    @cached_property
-    def with_majorities(self) -> list[str]:
-        """The demographics that are over half of a district's adults in some plan."""
-        return [who for who in DEMOGRAPHICS if any(row.majorities.get(who) for row in self.rows)]
+    """The notes that hold for every row."""
 
 
 def usual_districts(plans: Iterable[Plan]) -> int | None:
@@ -96,49 +60,68 @@ def audit_each(
     c: float = 0.5,
     current: Plan | None = None,
     communities: Communities | None = None,
-    details: Callable[[Audit], dict[str, Any]] = lambda _: {},
+    more: Callable[[Audit], dict[str, Any]] = lambda _: {},
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> PlanTable:
-    """A row for each of `plans`, in order. One that cannot be audited against this ensemble says why."""
-    ranking = rank_plans(state, ensemble, election, c=c, scheduler=scheduler, progress=part(progress, 0, 0.2))
+    """A row for each of `plans`, in order. One that cannot be audited against this ensemble says why.
+
+    `more` gives any further fields of a row from its audit, which is not kept.
+    """
+    ranking = rank_plans(state, ensemble, election, c=c, scheduler=scheduler, progress=part(progress, 0, 0.1))
+    yardstick = Yardstick.of(
+        state, ensemble, basis=election.basis, scheduler=scheduler, progress=part(progress, 0.1, 0.5)
+    )
     doubts = comparison_notes(state, ensemble, election, ranking.scores)
     shared = tuple(dict.fromkeys([*doubts, *election.notes, *state.notes, *ranking.notes]))
     shared += communities.notes if communities else ()
+    shared += tuple(dict.fromkeys(filter(None, (court_note(plan) for plan in plans if isinstance(plan, Plan)))))
     first_with: dict[str, str] = {}
 
-    def row(name: str, plan: Plan | Unread) -> PlanRow:
+    def row(name: str, plan: Plan | Unread) -> AuditSummary:
         if isinstance(plan, Unread):
-            return PlanRow(name, str(plan.error))
+            return AuditSummary(name, NOT_AUDITED, plan.reason)
         if plan.districts != ensemble.districts:
-            return PlanRow(name, wording.other_size(plan.districts, ensemble.districts))
+            return AuditSummary(name, NOT_AUDITED, wording.other_size(plan.districts, ensemble.districts))
         if is_among(ensemble, plan.tuned_to):
-            return PlanRow(name, wording.TUNED)
+            return AuditSummary(name, NOT_AUDITED, wording.TUNED)
+        plan = replace(plan)  # What the audit remembers about this copy is freed with it.
         try:
             audit = audit_plan(state, plan, ensemble, election, c=c, communities=communities)
         except LocalFairError as error:
-            return PlanRow(name, str(error))
-        twin, above = first_with.setdefault(_partition(plan), name), districts_above(state, plan)
-        return PlanRow(
+            return AuditSummary(name, NOT_AUDITED, str(error))
+        twin = first_with.setdefault(_partition(plan), name)
+        return summarize(
+            audit,
             name,
-            AUDITED,
-            audit.findings,
-            finding.complaint_cell(audit.all_complaints),
-            plan_metrics(state, plan, election).to_dict("records")[0],
-            float(np.abs(deviations(state, plan)).max()),
-            moved_people(state, current, plan) if current else None,
-            None if twin == name else twin,
-            tuple(note for note in warnings_among(audit.notes) if note not in shared),
-            details(audit),
-            majorities={who: int(counts["majority"]) for (of, who), counts in above.items() if of == "adults"},
+            answer=yardstick.answer(plan),
+            warnings=tuple(note for note in warnings_among(audit.notes) if note not in shared),
+            measures=_measures(audit, current),
+            identical_to=None if twin == name else twin,
             is_rounded=not plan.exact_counts and bool(plan.splits or plan.lines),
+            **more(audit),
         )
 
     rows = []
     for position, (name, plan) in enumerate(zip(unique_names(plan.name for plan in plans), plans)):
-        progress(0.2 + 0.8 * position / len(plans), f"Auditing {name}")
+        progress(0.5 + 0.5 * position / len(plans), f"Auditing {name}")
         rows.append(row(name, plan))
-    return PlanTable(state, election, ensemble, ranking, tuple(rows), current, shared)
+    return PlanTable(state, election, ensemble, ranking, yardstick, tuple(rows), current, shared)
+
+
+def _measures(audit: Audit, current: Plan | None) -> dict[str, Any]:
+    """The plan's metrics and its other figures, by the keys of their columns."""
+    state, plan, counts = audit.outcome.state, audit.outcome.plan, audit.community_counts
+    [measures] = plan_metrics(state, plan, audit.outcome.election).to_dict("records")
+    measures["deviation"] = float(np.abs(deviations(state, plan)).max())
+    if current:
+        measures["moved_people"] = moved_people(state, current, plan)
+    if counts and counts.divisions:
+        measures["split_communities"] = sum(division.is_split for division in counts.divisions)
+    if counts and counts.residents:
+        measures["paired_members"] = counts.residents.paired_members
+    above = districts_above(state, plan).items()
+    return measures | {f"majority_{who}": int(levels["majority"]) for (of, who), levels in above if of == "adults"}
 
 
 def _partition(plan: Plan) -> str:

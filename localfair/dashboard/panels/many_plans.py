@@ -1,25 +1,26 @@
 """The table of many plans: its drop box, its choice of rows, and what ticking rows opens."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from localfair import text
 from localfair.audit.comparing.many_plans import PlanTable, audit_each, usual_districts
 from localfair.audit.plan.plan_audit import Audit
+from localfair.cache import digest
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import results, waiting
 from localfair.dashboard.panels import two_plans, uploads
 from localfair.dashboard.saved import library
-from localfair.dashboard.url import communities, neutral, params
+from localfair.dashboard.url import areas, communities, neutral, params
 from localfair.dashboard.url.view import NEUTRAL_PLAN, Selection, enacted_at_hand, load_plan, plan_options
-from localfair.errors import LocalFairError
-from localfair.figures.tables import community_tables, many_plans
-from localfair.formats.many_plans import Unread, plan_in, read_each
+from localfair.errors import LocalFairError, WrongState, without_flags
+from localfair.figures.tables import many_plans
+from localfair.figures.tables.columns import ANSWER, BLANK, Table
+from localfair.formats.many_plans import Found, Unread, commonest_ground, plan_in, read_each
+from localfair.formats.matching.ground import OtherGround
 from localfair.formats.opening.uploads import Upload
 from localfair.formats.reporting.reading import Reading
 from localfair.model import Plan, State
@@ -30,40 +31,46 @@ MOST_PLANS = 200
 """The most that one drop adds, and that a link lists. `localfair compare` has no such limit."""
 MOST_SAID = 8
 """Statements beyond these are folded away."""
-ROW_HEIGHT, MOST_ROWS_SHOWN = 35, 15
+ROW_HEIGHT, MOST_ROWS_SHOWN = 52, 10
+WRAPPED = {"name": 140, "answer": 176, "versus": 176, "answer_complaints": 176}
+"""Pixels. These cells take two lines if need be, so that a phone has room for a name and its answer."""
 
 
-@dataclass
-class _Dropped:
-    """What this tab's drops gave for one state, and the saved plans that it has opened for the table."""
+@dataclass(frozen=True)
+class _Elsewhere:
+    """The last drop, if some of it is for another state or area. It is read again if the visitor goes there."""
 
-    keys: dict[str, None] = field(default_factory=dict)
-    unread: dict[str, Unread] = field(default_factory=dict)
-    opened: dict[tuple[str, str], Plan] = field(default_factory=dict)
-
-
-def _dropped(state: State) -> _Dropped:
-    name, kept = st.session_state.get("many-plans", (None, None))
-    if name != state.identity:
-        st.session_state["many-plans"] = state.identity, (kept := _Dropped())
-    return kept
+    files: Sequence[Upload]
+    digest: str
+    read_for: str
+    """The identity of the state that it was read for."""
+    error: WrongState | OtherGround
+    rows: list[str]
+    """The keys of the rows that say so."""
 
 
 def show(view: Selection, controls: DeltaGenerator) -> None:
     """`controls` is the row in which to offer the choice of plans."""
     state = view.state
-    about = "Any mix of formats, or a zip of many plans. Each is saved in My plans."
-    _take(state, uploads.dropped("Drop in the proposals", BOX, about))
+    with controls, st.popover("Add proposals", key=f"proposals-{uploads.digest_of(BOX)}", type="primary"):
+        about = "Any mix of formats, or a zip of many plans. Each is saved in My plans."
+        files = uploads.dropped("Drop in the proposals", BOX, about)
+    if files:
+        _take(state, files, uploads.digest_of(BOX))
+        uploads.discard(BOX)
+        st.rerun()
+    _offer_elsewhere(state)
     current = view.plan if view.plan_key else None
     with controls:
-        plans = _chosen_plans(state, current, view.plan_key)
-    unread = [*_dropped(state).unread.values()]
+        plans, unread = _chosen_plans(state, current, view.plan_key)
     districts = current.districts if current else usual_districts(plans.values())
     if districts is None:
-        widgets.lines(f"{each.name} was not audited. {each.error}" for each in unread)
+        widgets.lines(f"{each.name} was not audited. {without_flags(each.error)}" for each in unread)
         return
     marks = [mark for plan in plans.values() for mark in plan.tuned_to]
     if (ensemble := neutral.poll_ensemble(state, districts, marks)) is None:
+        return
+    if results.poll_yardstick(state, ensemble, view.election.basis) is None:
         return
     causes = tuple((each.name, str(each.error)) for each in unread)
     given = communities.chosen(state)
@@ -78,12 +85,11 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
             view.election,
             current=current,
             communities=given,
-            details=lambda audit: {"columns": community_tables.plan_columns(audit.community_counts)},
             progress=progress,
         ),
     )
     ticked = _show_table(table)
-    widgets.lines(table.rows[row].status for row in ticked if not table.rows[row].findings)
+    widgets.lines(without_flags(table.rows[row].reason) for row in ticked if not table.rows[row].findings)
     keys = [[*plans][row] for row in ticked if table.rows[row].findings]
     if len(keys) > 2:
         st.info("Tick one plan for its audit, or two to compare them.")
@@ -93,43 +99,82 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
             _show_ticked(view, audits)
     _explain(table, tuned=bool(marks))
     if any(row.ranked for row in table.rows):
-        st.subheader(f"Among the {baseline.name(ensemble)}", anchor=False, help=words.TERMS["neutral"])
+        st.subheader(
+            widgets.plain(f"Among the {baseline.name(ensemble)}, in {view.election.title}"),
+            anchor=False,
+            help=words.TERMS["neutral"],
+        )
+        widgets.lines(many_plans.about_all_plans(table))
         widgets.aside(comparison.CHART)
-        widgets.chart(many_plans.rank_chart(table), "ranks")
+        widgets.chart(
+            many_plans.rank_chart(table),
+            "ranks",
+            many_plans.subject(table, "ranks on seats and complaints", with_answer=False),
+        )
     widgets.notes(table.notes)
 
 
-def _take(state: State, files: Sequence[Upload]) -> None:
-    """Save the dropped plans, and remember why the other files gave none."""
-    if not files:
-        return
-    key = ("reading many", state.identity, uploads.digest_of(BOX))
-    found = waiting.need("reading-many", key, lambda progress: read_each(state, files, progress=progress))
-    dropped, added = _dropped(state), []
-    for item in found[:MOST_PLANS]:
-        if isinstance(item, Unread):
-            dropped.unread[item.name] = item
-            continue
-        plan = plan_in(item)
-        try:
-            added.append(library.add_plan(state, plan, item if isinstance(item, Reading) else None))
-            dropped.unread.pop(plan.name, None)
-        except LocalFairError as error:
-            dropped.unread[plan.name] = Unread(plan.name, error)
+def _read(state: State, files: Sequence[Upload], drop: str) -> list[Found]:
+    key = ("reading many", state.identity, drop)
+    return waiting.need("reading-many", key, lambda progress: read_each(state, files, progress=progress))
+
+
+def _take(state: State, files: Sequence[Upload], drop: str, only_plans: bool = False) -> None:
+    """Save the plans among the files, whose hash is `drop`. Each of the others is saved as a row that says why."""
+    found, added, misplaced = _read(state, files, drop), [], []
     if left_out := found[MOST_PLANS:]:
-        cause = LocalFairError(f"One drop adds up to {MOST_PLANS} plans. For more, use `localfair compare`.")
-        dropped.unread["The rest"] = Unread(f"The rest ({text.count(len(left_out), 'plan')})", cause)
-    dropped.keys |= dict.fromkeys(added)
+        cause = LocalFairError(f"One drop adds up to {MOST_PLANS} plans. Drop the rest separately.")
+        found = [*found[:MOST_PLANS], Unread(f"The rest ({text.count(len(left_out), 'plan')})", cause)]
+    for position, item in enumerate(found):
+        if not isinstance(item, Unread):
+            try:
+                added.append(library.add_plan(state, plan_in(item), item if isinstance(item, Reading) else None))
+                continue
+            except LocalFairError as error:
+                item = Unread(plan_in(item).name, error)
+        is_misplaced = isinstance(item.error, WrongState | OtherGround)
+        if not (only_plans and isinstance(item.error, WrongState)):
+            key = library.add_unread(state, item.name, item.reason, digest(drop, position))
+            misplaced += [key] * is_misplaced
     if listed := st.query_params.get("rows"):
         rows = list(dict.fromkeys([*listed.split("|"), *added]))
         params.put(rows="|".join(rows) if len(rows) <= MOST_PLANS else "")
-    uploads.discard(BOX)
-    st.rerun()
+    refused = [item for item in found if isinstance(item, Unread)]
+    states = (item.error for item in refused if isinstance(item.error, WrongState))
+    ground = commonest_ground(state, [item for item in refused if getattr(item.error, "looks_like", "")])
+    error = None if only_plans else next(states, ground)
+    st.session_state["many-elsewhere"] = error and _Elsewhere(files, drop, state.identity, error, misplaced)
 
 
-def _chosen_plans(state: State, current: Plan | None, current_key: str | None) -> dict[str, Plan]:
-    """By key. Unless the reader picks some, they are the chosen plan, all of its size, and all that were dropped."""
-    options, dropped, own = plan_options(state, "plan"), _dropped(state), library.plans(state)
+def _offer_elsewhere(state: State) -> None:
+    """Offer the state or area that the last drop was for, as Upload does. Once there, read the drop again."""
+    if (last := st.session_state.get("many-elsewhere")) is None:
+        return
+    if last.read_for != state.identity:
+        if any(not isinstance(item, Unread) for item in _read(state, last.files, last.digest)):
+            for key in last.rows:
+                library.delete(key)
+            _take(state, last.files, last.digest, only_plans=True)
+        st.session_state["many-elsewhere"] = None
+        st.rerun()
+    if isinstance(last.error, WrongState):
+        uploads.offer_switch(last.error)
+    else:
+        areas.offer_ground(last.error, last.digest)
+
+
+def _clear_unread(state: State) -> None:
+    for key in library.unread(state):
+        library.delete(key)
+    st.session_state["many-elsewhere"] = None
+
+
+def _chosen_plans(state: State, current: Plan | None, current_key: str | None) -> tuple[dict[str, Plan], list[Unread]]:
+    """The plans by key, and the files that gave none.
+
+    Unless the reader picks some, the plans are the chosen one, all of its size, and all that were uploaded.
+    """
+    options, own = plan_options(state, "plan"), library.plans(state)
     entries = own.entries()
     picked = params.several("rows", options, MOST_PLANS)
     st.multiselect(
@@ -140,74 +185,101 @@ def _chosen_plans(state: State, current: Plan | None, current_key: str | None) -
         placeholder="All enacted, saved and drawn plans for this chamber",
         **params.bound("rows", picked, lambda keys: "|".join(keys) or None),
     )
-    if dropped.unread:
-        st.button("Clear the unread files", on_click=dropped.unread.clear, type="tertiary")
+    refused = sorted(library.unread(state).values(), key=lambda entry: text.natural(entry.name))
+    unread = [Unread(entry.name, LocalFairError(entry.caution)) for entry in refused]
+    if unread:
+        st.button("Clear the unread files", on_click=_clear_unread, args=(state,), type="tertiary")
 
     districts = current.districts if current else None
     enacted = enacted_at_hand(state, districts)
-    saved = [key for key, entry in entries.items() if key in dropped.keys or districts in (None, entry.districts)]
+    saved = [
+        key
+        for key, entry in entries.items()
+        if entry.origin in ("upload", "picked") or districts in (None, entry.districts)
+    ]
     saved.sort(key=lambda key: text.natural(entries[key].name))
-    plans, opened = {}, {}
+    plans, opened, known = {}, {}, st.session_state.get("many-opened", {})
     for key in picked or dict.fromkeys([*filter(None, [current_key]), *enacted, *saved]):
         if key not in entries:
             plans[key] = load_plan(state, key)
             continue
-        name = key, entries[key].revision
+        name = state.identity, key, entries[key].revision
         try:
-            opened[name] = plan = dropped.opened.get(name) or own[key]
+            opened[name] = plan = known.get(name) or own[key]
         except LocalFairError as error:
-            dropped.unread[entries[key].name] = Unread(entries[key].name, error)
+            unread.append(Unread(entries[key].name, error))
             continue
         plans[key] = load_plan(state, key) if plan.blocks and not plan.exact_counts else plan
-    dropped.opened = opened
-    return plans
+    st.session_state["many-opened"] = opened  # Saved work keeps only a few plans open, and a table has many.
+    return plans, unread
 
 
 def _show_table(table: PlanTable) -> list[int]:
-    """Returns the positions of the ticked rows."""
+    """Draw the plans' answers in words and in a table. Returns the positions of the ticked rows."""
+    widgets.lines(many_plans.overview(table))
     widgets.warnings(table.notes)
-    widgets.aside("Tick a plan for its audit, or two to compare them. Click a heading to sort, and scroll sideways.")
-    shown = many_plans.plan_table(table)
-    if many_plans.DEVIATION in shown:
-        shown[many_plans.DEVIATION] *= 100
+    sets = {
+        "The answer": [*ANSWER, "moved_people", "notes"],
+        f"{table.election.title} alone": many_plans.ONE_ELECTION,
+        "Other measures": many_plans.measure_keys(table),
+    }
+    hint = "Tick a plan for its audit, or two to compare them."
+    return show_rows(many_plans.plan_table(table), sets, hint, "multi-row")
+
+
+def show_rows(table: Table, sets: Mapping[str, Sequence[str]], hint: str, ticks: str) -> list[int]:
+    """Draw a table of summaries, one of the named `sets` of its columns at a time, so that none is far off screen.
+
+    `ticks` is the selection mode. Returns the positions of the ticked rows.
+    """
+    titles = list(sets)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        chosen = st.segmented_control(
+            "Columns",
+            range(len(titles)),
+            default=0,
+            required=True,
+            format_func=lambda position: widgets.plain(titles[position]),
+            label_visibility="collapsed",
+            key=f"columns-{ticks}",
+        )
+        widgets.aside(hint)
+    shown = table.select("name", *sets[titles[chosen or 0]]).without_empty()
+    config = widgets.column_config(shown)
+    for key, most in WRAPPED.items():
+        if key in config:
+            config[key]["width"] = min(config[key]["width"], most)
     event = st.dataframe(
-        shown,
+        shown.shown(),
         hide_index=True,
-        column_config=_columns(table, shown),
-        placeholder="–",
-        height=ROW_HEIGHT * (1 + min(len(table.rows), MOST_ROWS_SHOWN)) + 3,
-        key=f"plans-{hash(tuple(row.name for row in table.rows))}",
+        column_config=config,
+        placeholder=BLANK,
+        row_height=ROW_HEIGHT,
+        height="content" if len(table.rows) <= MOST_ROWS_SHOWN else ROW_HEIGHT * (1 + MOST_ROWS_SHOWN),
+        key=f"rows-{digest(table['name'])}",
         on_select="rerun",
-        selection_mode="multi-row",
+        selection_mode=ticks,
     )
     return event.selection.rows
 
 
 def _explain(table: PlanTable, tuned: bool) -> None:
-    said = many_plans.about_all_plans(table)
+    said = [*filter(None, [baseline.caution(table.state, table.ensemble)])]
     if tuned and (seed := table.ensemble.origin.get("seed")) is not None:
         said.append(comparison.tuned_plans_avoided(seed))
     if warned := [row.name for row in table.rows if row.warnings]:
-        said.append(f"See the warnings in the last column, on {text.listing(warned)}.")
-    single = many_plans.about_single_plans(table)
+        said.append(f"See the warnings under Notes, on {text.listing(warned)}.")
+    single = [*map(without_flags, many_plans.about_single_plans(table))]
     widgets.lines([*said, *single[:MOST_SAID]])
     if single[MOST_SAID:]:
         with st.expander(f"{len(single) - MOST_SAID} more about single plans"):
             widgets.lines(single[MOST_SAID:])
     widgets.aside(*many_plans.small_print(table))
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.download_table(many_plans.file_table(table), f"{table.state.name} plans", "Download the table (CSV)")
-        if any(row.ranked and finding.more_plans_may_help(row.ranked) for row in table.rows):
+        subject = many_plans.subject(table, "answers, findings and measures")
+        widgets.download_table(many_plans.file_table(table), subject, "Download the table (CSV)")
+        if any(row.answer and row.answer.is_close_call for row in table.rows):
             results.offer_more_plans(table.ensemble, type="tertiary", key="more-for-table")
-
-
-def _columns(table: PlanTable, shown: pd.DataFrame) -> dict[str, Any]:
-    numbers = {
-        heading: st.column_config.NumberColumn(format=form, help=widgets.COLUMN_HELP.get(heading))
-        for heading, form in many_plans.formats(table).items()
-    }
-    names = st.column_config.Column(pinned=True, width=widgets.text_width(shown["Plan"]))
-    return {"Plan": names, **widgets.finding_columns(shown), **numbers}
 
 
 def _show_ticked(view: Selection, audits: dict[str, Audit]) -> None:
@@ -215,11 +287,12 @@ def _show_ticked(view: Selection, audits: dict[str, Audit]) -> None:
         two_plans.show(audits)
         return
     [(key, audit)] = audits.items()
-    widgets.finding(audit, subject=True)
+    widgets.banner(results.poll_answer_of(audit).banner, f"{view.state.name} · {audit.outcome.plan.name}")
     widgets.warnings(finding.notes_beside(audit))
     widgets.lines(f"{words.letter(number)}. {line}" for number, line in enumerate(words.complaints(audit)))
     is_drawn = audit.ensemble is not neutral.uploaded(view.state)
-    same_plans = {"seed": audit.ensemble.origin.get("seed"), "ensemble": None} if is_drawn else {}
+    seed = audit.ensemble.origin.get("seed")
+    same_plans = {"seed": None if seed == 1 else seed, "ensemble": None} if is_drawn else {}
     if NEUTRAL_PLAN.fullmatch(key):  # Under another seed, its key would name another plan.
         same_plans = {}
-    frame.link("Check a plan", "Open its full audit, with the map", plan=key, **same_plans)
+    frame.link("check", "Open its full audit, with the map", plan=key, **same_plans)

@@ -1,16 +1,18 @@
-"""The 50 states as equal tiles, coloured by the worse finding: as links for a page, and as SVG for a download."""
+"""The 50 states as equal tiles, coloured by their answer: as links for a page, and as SVG for a download."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from html import escape
 from typing import NamedTuple
 
+from localfair.audit.summary import STATUSES
 from localfair.figures import palette
-from localfair.model import BLUE
+from localfair.model.evidence import MIXED
 from localfair.model.findings import TILTED
 from localfair.sources import catalogue
-from localfair.survey import sentences as wording
 from localfair.survey.survey_row import SurveyRow
 from localfair.wording import finding
+from localfair.wording.subject import Subject
 
 GRID = """
 AK .. .. .. .. .. .. .. .. .. ME
@@ -24,15 +26,15 @@ HI .. .. TX .. .. .. .. FL .. ..
 """
 _DARKEST = "#7f2704"
 FILLS = {
-    "Seats tilted, or complaints worse than nearly all": _DARKEST,
-    "Complaints worse than most": "#f0922b",
-    "Neither": "#d5d9de",
-    "No finding, or one-sided": "#ffffff",
+    "Tilted": _DARKEST,
+    "Some tilt, or complaints worse than nearly all": "#f0922b",
+    "No sign of a tilt": "#d5d9de",
+    "No answer, or cannot tell": "#ffffff",
 }
-"""By the worse of the two findings. Darker is worse, so that the order survives greyscale. None is a party's colour."""
+"""Darker is worse, so that the order survives greyscale. None is a party's colour."""
 _BY_TONE = dict(zip(("worst", "bad", "plain", None), FILLS.values()))
 CLOSE_CALL = "~"
-MARKS = f"+D, +R: seats tilted toward that party    {CLOSE_CALL} close call"
+MARKS = f"+D, +R: tilted toward that party · {CLOSE_CALL} close call"
 SIZE, GAP = 56, 4
 
 
@@ -51,16 +53,15 @@ def _tiles(rows: Mapping[str, SurveyRow]) -> Iterator[Tile]:
         for across, code in enumerate(line.split()):
             if listing := catalogue.listings().get(code):
                 result = rows[code].result if code in rows else None
-                findings = result.ranked if result else None
-                fill, marks = _BY_TONE[finding.tone(findings) if findings and not findings.one_sided else None], ""
-                description = f"{listing.name}: {wording.label(result).lower() if result else 'not audited yet'}"
-                if findings:
-                    both = (f"{kind}: {label}." for kind, label in finding.labels(findings).items())
-                    description = " ".join([f"{listing.name}.", *both])
-                    if findings.seat_finding == TILTED:
-                        marks += "+D" if findings.expected.favours == BLUE else "+R"
-                    if finding.more_plans_may_help(findings):
-                        marks += CLOSE_CALL
+                answer, tone, marks = result.answered if result else None, None, ""
+                description = f"{listing.name}: {STATUSES[result.status].lower() if result else 'not audited yet'}"
+                if result and result.answer:
+                    description = f"{listing.name}: {result.answer.label}."
+                if answer and answer.complaints and not answer.label.startswith(finding.CANNOT_TELL):
+                    description += f" Complaints: {finding.label(answer.complaints)}."
+                    tone, is_tilted = answer.tone, answer.finding in (TILTED, MIXED)
+                    marks = f"+{answer.favours}" * is_tilted + CLOSE_CALL * answer.is_close_call
+                fill = _BY_TONE[tone]
                 ink = "#ffffff" if fill == _DARKEST else palette.INK
                 yield Tile(code, down, across, fill, ink, marks, description)
 
@@ -77,7 +78,8 @@ def tiles_html(rows: Mapping[str, SurveyRow], link: Callable[[str], str]) -> str
     return f'<div class="tiles">{tiles}</div><div class="tile-key">{keys}<span>{MARKS}</span></div>'
 
 
-def tiles_svg(rows: Mapping[str, SurveyRow], title: str, source: str) -> str:
+def tiles_svg(rows: Mapping[str, SurveyRow], subject: Subject) -> str:
+    title, source = subject.title, textwrap.fill(subject.source, 105)
     step, top = SIZE + GAP, 40
     width, bottom = 11 * step + 2 * GAP, top + 8 * step + 20
     shapes = [f'<text x="{GAP}" y="24" font-size="16" font-weight="700">{escape(title)}</text>']

@@ -8,10 +8,13 @@ from typing import Any
 import pandas as pd
 
 from localfair import text
-from localfair.audit.summary import AuditSummary
+from localfair.audit.answer import Answer
+from localfair.audit.summary import STATUSES, AuditSummary
+from localfair.errors import without_flags
 from localfair.model.demographics import DEMOGRAPHICS
 from localfair.model.election import Side
-from localfair.model.findings import Estimate, Findings
+from localfair.model.evidence import MIXED
+from localfair.model.findings import TILTED, Estimate, Findings, Lean
 from localfair.wording import finding, seats
 from localfair.wording.words import TERMS
 
@@ -160,6 +163,18 @@ def _if_ranked(read: Callable[[Findings], Any]) -> Callable[[AuditSummary], Any]
     return lambda row: read(row.ranked) if row.ranked else None
 
 
+def _if_answered(read: Callable[[Answer], Any]) -> Callable[[AuditSummary], Any]:
+    """A cell that is blank unless the plan has an answer."""
+    return lambda row: read(row.answered) if row.answered else None
+
+
+def _tilted_elections(answer: Answer) -> str | None:
+    if (lean := answer.lean) is None or lean.finding not in (TILTED, MIXED):
+        return None
+    counts = sorted({each.elections_with(Lean(TILTED, lean.favours)) for each in answer.comparisons})
+    return f"{' or '.join(map(str, counts))} of {len(answer.elections)}"
+
+
 def _range(estimate: Estimate) -> str:
     return text.hundredths_range(estimate.low, estimate.high)
 
@@ -167,16 +182,16 @@ def _range(estimate: Estimate) -> str:
 def _notes(row: AuditSummary) -> str:
     twin = row.identical_to and f"Identical to {row.identical_to}, as counted here."
     is_said = any(row.reason.casefold() in warning.casefold() for warning in row.warnings)
-    return " ".join(filter(None, ["" if is_said else row.reason, twin, *row.warnings]))
+    return without_flags(" ".join(filter(None, ["" if is_said else row.reason, twin, *row.warnings])))
 
 
 METRICS = keyed(
     _measure("seats", "{blue} seats", COUNT, "Districts in which the {blue} side has more votes in this election."),
     _measure("expected_seats", "Expected {blue} seats", SEATS, seats.METHOD),
     _measure("competitive", "Competitive districts", COUNT, "Districts won with at most 53.5% of the two-party vote."),
-    _measure("min_polsby_popper", "Least compact district", SCORE, TERMS["compactness"]),
+    _measure("min_polsby_popper", "Lowest Polsby-Popper", SCORE, TERMS["compactness"]),
     _measure(
-        "mean_polsby_popper", "Average compactness", SCORE, f"{TERMS['compactness']} This is the districts' mean."
+        "mean_polsby_popper", "Average Polsby-Popper", SCORE, f"{TERMS['compactness']} This is the districts' mean."
     ),
     _measure(
         "mean_reock",
@@ -214,15 +229,47 @@ _RANGE = "The range, in 100, that another random set of neutral plans could give
 
 SUMMARY = METRICS | keyed(
     Column(
+        "answer",
+        "Answer",
+        lambda row: row.answer.label if row.answer else STATUSES[row.status],
+        help="Whether the plan is tilted, from all recent elections and both kinds of neutral plan at once.",
+    ),
+    Column(
+        "answer_complaints",
+        "Complaints, all elections",
+        _if_answered(lambda answer: answer.complaints and finding.label(answer.complaints)),
+        help="How its complaints compare with those of the neutral plans, on the average of the recent elections.",
+    ),
+    Column(
+        "answer_elections",
+        "Elections with the tilt",
+        _if_answered(_tilted_elections),
+        help="The recent elections that each show this tilt. Two numbers are for two kinds of neutral plan.",
+    ),
+    Column(
+        "answer_expected",
+        "Average {blue} seats",
+        _if_answered(lambda answer: answer.expected),
+        SEATS,
+        f"Expected seats, averaged over the recent elections. {seats.METHOD}",
+    ),
+    Column(
+        "answer_neutral",
+        "Neutral average",
+        _if_answered(lambda answer: answer.seats.neutral_mean),
+        SEATS,
+        "The expected {blue} seats, averaged over the recent elections and over the neutral plans.",
+    ),
+    Column(
         "seat_finding",
         finding.SEATS,
-        lambda row: seats.label(row.findings, row.sides) if row.findings else "Not audited",
+        lambda row: seats.label(row.findings, row.sides) if row.findings else STATUSES[row.status],
         help="Whether a side can expect unusually many seats in this one election, against the neutral plans.",
     ),
     Column(
         "complaint_finding",
         finding.COMPLAINTS,
-        lambda row: finding.label(row.findings) if row.findings else "Not audited",
+        lambda row: finding.label(row.findings) if row.findings else STATUSES[row.status],
         help="How the plan's complaints in this one election compare with those of the neutral plans.",
     ),
     Column("wins", "{blue} wins", lambda row: row.findings and row.findings.seats.own, COUNT, METRICS["seats"].help),
@@ -302,6 +349,8 @@ SUMMARY = METRICS | keyed(
     Column("notes", "Notes", _notes),
 )
 """Every column that a table of `AuditSummary` rows can have."""
+ANSWER = ("answer", "answer_complaints", "answer_elections", "answer_expected", "answer_neutral")
+"""The keys of the columns that give the answer, which head a table of plans or of states."""
 
 
 def summary_table(rows: Sequence[AuditSummary], first: str, keys: Iterable[str]) -> Table:

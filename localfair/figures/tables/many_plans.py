@@ -1,6 +1,6 @@
 """Many plans as a table for people, as records for programs, and as a chart of their two ranks."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,138 +8,147 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from localfair import text
-from localfair.audit.comparing.many_plans import AUDITED, PlanRow, PlanTable
+from localfair.audit.comparing.many_plans import PlanTable
+from localfair.audit.summary import AUDITED, AuditSummary, by_answer
 from localfair.figures import palette
 from localfair.figures.charts import plots
-from localfair.figures.tables.audit_tables import AS_BAD
+from localfair.figures.tables.columns import ANSWER, METRICS, Table, summary_table
 from localfair.metrics.seats import expected_seats
 from localfair.model.demographics import DEMOGRAPHICS
+from localfair.model.evidence import weighted_elections
 from localfair.notes import warnings_among
 from localfair.wording import baseline, comparison, finding, seats, words
+from localfair.wording.answer import LIMITS
+from localfair.wording.subject import Subject
 
-DEVIATION = "Off equal size"
-_METRICS = {
-    "Competitive districts": "competitive",
-    "Average compactness": "mean_polsby_popper",
-    "Split counties": "county_splits",
-}
+ONE_ELECTION = (
+    *("seat_finding", "complaint_finding", "wins", "expected", "give_fewer", "seats_range"),
+    *("as_bad", "complaints_range", "strongest"),
+)
+"""The keys of the columns that give the two findings of the chosen election."""
+_FIRST_MEASURES = (
+    *("competitive", "mean_polsby_popper", "county_splits", "deviation", "moved_people"),
+    *("split_communities", "paired_members"),
+)
+_RELEASED_HEADINGS = {"mean_polsby_popper": "Average compactness"}
+"""Where the command line's CSV file keeps a heading that screens no longer use."""
+MOST_NAMED = 8
 MOST_LABELS, LABEL_LENGTH = 25, 32
 LABEL_REACH = (0.16, 0.05)
 """Points nearer than this, across and up, share a label."""
 MOST_NEUTRAL_POINTS = 1000
 
 
-def plan_table(table: PlanTable) -> pd.DataFrame:
-    """A row for each plan. Each figure has a column of its own, so that it sorts as a number."""
-    rows = [{"Plan": row.name, **_cells(table, row)} for row in table.rows]
-    headings = [*max(rows, key=len), "Notes"]
-    for cells, row in zip(rows, table.rows):
-        cells["Notes"] = _notes(row)
-    return pd.DataFrame({heading: pd.array([cells.get(heading) for cells in rows]) for heading in headings})
+def _majorities(table: PlanTable) -> list[str]:
+    """The keys of the counts of majority districts, for each demographic that has one in some plan."""
+    keys = (f"majority_{who}" for who in DEMOGRAPHICS)
+    return [key for key in keys if any(row.measures.get(key) for row in table.rows)]
 
 
-def formats(table: PlanTable) -> dict[str, str]:
-    """By heading, how a screen prints the numbers of `plan_table`, once its deviations are in percent."""
-    digits = max((text.percent_digits(row.deviation) for row in table.rows if row.deviation), default=1)
-    ranks = {_expected_heading(table): "%.1f", _seat_rank_heading(table): "%g", AS_BAD: "%g"}
-    return ranks | {"Average compactness": "%.3f", DEVIATION: f"%.{digits}f%%", "People moved": "localized"}
+def measure_keys(table: PlanTable) -> list[str]:
+    """The keys of the measures that some plan has, the most used first. Seats are left to the findings."""
+    keys = dict.fromkeys([*_FIRST_MEASURES, *_majorities(table), *METRICS])
+    found = {key for row in table.rows for key in row.measures} - {"seats", "expected_seats"}
+    return [key for key in keys if key in found]
 
 
-def _expected_heading(table: PlanTable) -> str:
-    return f"Expected {table.election.sides[0].name} seats"
+def plan_table(table: PlanTable) -> Table:
+    """A row for each plan: the answer, the findings of the one election, the measures, and the notes."""
+    return summary_table(table.rows, "Plan", [*ANSWER, *ONE_ELECTION, *measure_keys(table), "notes"])
 
 
-def _seat_rank_heading(table: PlanTable) -> str:
-    return f"Give {seats.party(table.election.sides, 0)} fewer, in 100"
+def file_table(table: PlanTable) -> Table:
+    """`plan_table` for a file, in which every row's notes must also carry the warnings that hold for all."""
+    caution = baseline.caution(table.state, table.ensemble)
+    shared = tuple(filter(None, [caution, *warnings_among(table.notes)]))
+    return plan_table(replace(table, rows=tuple(replace(row, warnings=row.warnings + shared) for row in table.rows)))
 
 
-def _cells(table: PlanTable, row: PlanRow) -> dict[str, Any]:
-    if row.findings is None:
-        return dict.fromkeys((finding.SEATS, finding.COMPLAINTS), "Not audited")
-    sides, findings, is_ranked = table.election.sides, row.findings, row.ranked is not None
-    as_bad, fewer = findings.rank.complement(), findings.expected.lower
-    return {
-        finding.SEATS: seats.label(findings, sides),
-        finding.COMPLAINTS: finding.label(findings),
-        f"{sides[0].name} wins": findings.seats.own,
-        _expected_heading(table): round(findings.expected.own, 1),
-        _seat_rank_heading(table): float(text.hundredths(fewer.share)) if is_ranked else None,
-        "Range on seats": text.hundredths_range(fewer.low, fewer.high) if is_ranked else None,
-        AS_BAD: float(text.hundredths(as_bad.share)) if is_ranked else None,
-        "Range on complaints": text.hundredths_range(as_bad.low, as_bad.high) if is_ranked and as_bad.low < 1 else None,
-        "Strongest complaint": row.strongest if is_ranked else None,
-        **_measures(table, row),
-    }
+def released_frame(table: PlanTable) -> pd.DataFrame:
+    """`file_table` as `compare --out` writes it, for programs that read its columns by name or by position.
+
+    The columns of the first release keep their headings, order and unrounded measures. The rest follow them.
+    """
+    whole = file_table(table)
+    first = whole.select("name", *ONE_ELECTION, *_FIRST_MEASURES, *_majorities(table), "notes")
+    frame = first.shown().astype({"give_fewer": "Float64", "as_bad": "Float64"})
+    for key in {"mean_polsby_popper", "deviation"} & set(frame):
+        frame[key] = pd.array(first[key])
+    frame.columns = [_RELEASED_HEADINGS.get(column.key, column.heading) for column in first.columns]
+    later = whole.select(*(column.key for column in whole.columns if column not in first.columns))
+    return pd.concat([frame, later.for_people()], axis=1)
 
 
-def _measures(table: PlanTable, row: PlanRow) -> dict[str, Any]:
-    cells = {heading: row.metrics.get(key) for heading, key in _METRICS.items()}
-    cells |= {DEVIATION: row.deviation, "People moved": row.moved_people, **row.details.get("columns", {})}
-    cells |= {f"{DEMOGRAPHICS[who]}-majority districts": row.majorities[who] for who in table.with_majorities}
-    return {heading: value for heading, value in cells.items() if value is not None}
+def subject(table: PlanTable, what: str, *, with_answer: bool = True) -> Subject:
+    """What a download of these plans is of. One that holds the answer rests on more elections and neutral plans."""
+    names = [row.name for row in table.rows]
+    if not with_answer:
+        return Subject(what, table.state, names, table.election, table.ensemble)
+    keys = dict.fromkeys([table.election.key, *weighted_elections(table.state)])
+    elections = [table.state.election(key, basis=table.election.basis) for key in keys]
+    one = f"Figures of one election are for {table.election.title}." if len(elections) > 1 else ""
+    return Subject(what, table.state, names, elections, table.yardstick.ensembles, credit=one)
 
 
-def measures_in_words(table: PlanTable, row: PlanRow) -> str:
-    """The columns that follow the findings, for a terminal."""
-    forms: dict[str, Callable[[float], str]] = {DEVIATION: text.percent, "Average compactness": text.score}
-    parts = (
-        f"{heading}: {forms.get(heading, '{:,}'.format)(value)}" for heading, value in _measures(table, row).items()
-    )
-    return f"{'. '.join(parts)}."
+def measures_in_words(table: PlanTable) -> list[str]:
+    """For each row, its main measures as one line for a terminal."""
+    shown = plan_table(table).select(*_FIRST_MEASURES, "mean_reock", *_majorities(table))
+    return [" ".join(f"{heading}: {cell}." for heading, cell in zip(shown.headings, row)) for row in shown.cells()]
 
 
-def _notes(row: PlanRow) -> str:
-    twin = [f"Identical to {row.identical_to}, as counted here."] if row.identical_to else []
-    return " ".join([*twin, *row.warnings]) if row.status == AUDITED else row.status
+def overview(table: PlanTable) -> list[str]:
+    """The plans by their answer, the worst first, and then what the answers rest on."""
+    answers = {row.name: row.answered for row in table.rows if row.answered}
+    if not answers:
+        return []
+    first = next(iter(answers.values()))
+    kinds = text.listing(baseline.counted(len(each), baseline.name(each)) for each in table.yardstick.ensembles)
+    return [
+        *by_answer(answers, most=MOST_NAMED),
+        f"Each answer rests on {text.count(len(first.elections), 'election')}, and on {kinds}. {LIMITS}",
+    ]
 
 
 def about_single_plans(table: PlanTable) -> list[str]:
     """The plans that the table repeats or could not audit."""
     twins = {row.name: row.identical_to for row in table.rows if row.identical_to}
     lines = comparison.identical(twins, {row.name for row in table.rows if row.is_rounded})
-    return lines + [f"{row.name} was not audited. {row.status}" for row in table.rows if row.status != AUDITED]
+    return lines + [f"{row.name} was not audited. {row.reason}" for row in table.rows if row.status != AUDITED]
 
 
 def about_all_plans(table: PlanTable) -> list[str]:
-    """What the neutral plans give, and how far the rows can be put in order."""
+    """What the neutral plans give in the one election, and how far the rows can be put in order."""
     lines = []
     if all_findings := [row.ranked for row in table.rows if row.ranked and not row.identical_to]:
         expected, who = all_findings[0].expected, seats.party(table.election.sides, 0)
         lines.append(
-            f"{who} have {text.percent(expected.vote_share)} of the two-party vote. In the {len(table.ensemble):,} "
-            f"{baseline.name(table.ensemble)} they can expect {seats.amount(expected.neutral_mean)} of "
-            f"{expected.districts} seats on average, and usually win {seats.usual_wins(all_findings[0].seats)}."
+            f"In {table.election.title}, {who} have {text.percent(expected.vote_share)} of the two-party vote. In the "
+            f"{len(table.ensemble):,} {baseline.name(table.ensemble)} they can expect "
+            f"{seats.amount(expected.neutral_mean)} of {expected.districts} seats on average, and usually win "
+            f"{seats.usual_wins(all_findings[0].seats)}."
         )
         lines.append(comparison.no_order(all_findings))
-    lines.append(baseline.caution(table.state, table.ensemble) or "")
     return [*filter(None, lines)]
 
 
 def small_print(table: PlanTable) -> list[str]:
     moved = [f"People moved are those in another district than in {table.current.name}."] if table.current else []
-    majorities = [comparison.MAJORITIES] if table.with_majorities else []
-    return [words.RAGGED, *moved, comparison.DEVIATION, *majorities, finding.BLIND_SPOT, words.NOT_LEGAL]
+    majorities = [comparison.MAJORITIES] if _majorities(table) else []
+    return [*moved, comparison.DEVIATION, *majorities, finding.BLIND_SPOT, words.NOT_LEGAL]
 
 
-def record(row: PlanRow) -> dict[str, Any]:
-    """A plan's JSON object, but for the audit's own keys."""
+def record(row: AuditSummary) -> dict[str, Any]:
+    """A plan's JSON object: its name and status, the audit's own keys, and its measures."""
+    metrics = {key: value for key, value in row.measures.items() if key in METRICS or key == "seat_share"}
     return {
         "name": row.name,
-        "status": row.status,
+        "status": AUDITED if row.status == AUDITED else row.reason,
+        **row.json_keys,
         "identical_to": row.identical_to,
-        "population_deviation": row.deviation,
-        "moved_people": row.moved_people,
-        "metrics": row.metrics or None,
+        "population_deviation": row.measures.get("deviation"),
+        "moved_people": row.measures.get("moved_people"),
+        "metrics": metrics or None,
     }
-
-
-def file_table(table: PlanTable) -> pd.DataFrame:
-    """`plan_table` for a file, which must carry the warnings that hold for every row."""
-    frame = plan_table(table)
-    caution = baseline.caution(table.state, table.ensemble)
-    if shared := " ".join(filter(None, [caution, *warnings_among(table.notes)])):
-        frame["Notes"] = [f"{own} {shared}".strip() for own in frame["Notes"]]
-    return frame
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

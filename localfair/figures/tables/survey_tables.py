@@ -1,66 +1,63 @@
 """A survey as a table for people, and as records for programs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from localfair import text
-from localfair.figures.tables.audit_tables import AS_BAD
+from localfair.audit import summary
+from localfair.audit.summary import IMPOSSIBLE, AuditSummary
+from localfair.figures.tables.columns import ANSWER, SEATS, SUMMARY, Column, Table, summary_table
 from localfair.model.findings import NOT_COMPARABLE
 from localfair.survey import sentences as wording
-from localfair.survey.survey_row import IMPOSSIBLE, PlanResult, SurveyRow
-from localfair.wording import finding, seats
+from localfair.survey.survey_row import SurveyRow
 
+ONE_ELECTION = (
+    *("seat_finding", "complaint_finding", "expected", "neutral_mean", "wins", "usual_wins", "vote_share"),
+    *("as_bad", "complaints_range", "strongest"),
+)
+"""The keys of the columns for the chosen election. Raw severity is left out: states cannot be compared by it."""
 HEADLINE_KEYS = (
+    "answer",
     *("finding", "headline", "severity", "severity_by_party", "severity_rank", "severity_rank_range", "seats"),
     *("verdict", "unfairness", "strength", "group_count", "exact_counts", "one_sided"),
 )
+ANSWER_KEYS = ("finding", "favours", "close_call", "expected", "proportional", "complaints", "text")
 SEAT_KEYS = ("finding", "favours", "expected", "neutral_mean", "proportional", "rank")
 
 
 def worst_first(rows: Sequence[SurveyRow]) -> list[SurveyRow]:
-    """By the worse of the two findings, and then by the rank on complaints."""
-
-    def order(row: SurveyRow) -> tuple[int, float, bool, str]:
-        if (findings := row.result.ranked) is None:
-            return 1, 0, True, row.name
-        return -finding.TONES.index(finding.tone(findings)), -findings.rank.share, not findings.severity, row.name
-
-    return sorted(rows, key=order)
+    """By the answer, and then by name. States without one come last."""
+    answers = {row.code: summary.worst_first(row.result.answer) for row in rows if row.result.answer}
+    return sorted(rows, key=lambda row: (row.code not in answers, answers.get(row.code, ()), row.name))
 
 
-def survey_table(rows: Sequence[SurveyRow]) -> pd.DataFrame:
-    """Without raw severity, which cannot be compared between states."""
-    table = []
-    for row in rows:
-        result, findings = row.result, row.result.ranked
-        as_bad = findings.rank.complement() if findings else None
-        cells = {
-            "State": row.name,
-            finding.SEATS: wording.seat_label(result),
-            "Expected Democratic seats": seats.expected_cell(findings.expected) if findings else "",
-            finding.COMPLAINTS: wording.label(result),
-            AS_BAD: text.hundredths(as_bad.share) if as_bad else None,
-            "Range": text.hundredths_range(as_bad.low, as_bad.high)
-            if as_bad and findings and findings.severity
-            else "",
-            "Strongest complaint": result.complaint if findings else "",
-            "Democratic wins": seats.wins_cell(findings.seats) if findings else "",
-            "Democratic vote": text.percent(findings.expected.vote_share) if findings else "",
-        }
-        if any(each.versus for each in rows):
-            cells["Change"] = wording.change(row)
-        table.append(cells | {"Notes": " ".join(dict.fromkeys(filter(None, [result.reason, *result.warnings])))})
-    return pd.DataFrame(table).astype({AS_BAD: "Float64"})
+def survey_table(rows: Sequence[SurveyRow]) -> Table:
+    """A row for each state: the answer, beside that of any other plan; the one election's findings; and the notes."""
+    own = summary_table([row.result for row in rows], "State", [*ANSWER, *ONE_ELECTION, "notes"]).columns
+    name, answer, *rest = (_reading(column, lambda row: row.result) for column in own)
+    if not (orders := {row.versus_is_earlier for row in rows if row.versus}):
+        return Table.of([name, answer, *rest], rows)
+    heading = f"{wording.OTHER_PLAN[orders.pop()].capitalize()} plan"
+    other = replace(_reading(SUMMARY["answer"], lambda row: row.versus), key="versus", heading=heading)
+    about_shift = "The later plan's expected Democratic seats less the earlier's, averaged over the recent elections."
+    shift = Column("seat_shift", "Democratic gain", lambda row: row.seat_shift, SEATS, about_shift)
+    change = Column("change", "Change in this election", wording.change)
+    return Table.of([name, answer, other, rest[0], shift, *rest[1:-1], change, rest[-1]], rows)
 
 
-def _keys(result: PlanResult) -> dict[str, Any]:
-    keys = dict.fromkeys(HEADLINE_KEYS) | result.keys
+def _reading(column: Column, pick: Callable[[SurveyRow], AuditSummary | None]) -> Column:
+    """A column of summaries as one of states, which reads the summary that `pick` takes from each."""
+    return replace(column, value=lambda row: column.value(result) if (result := pick(row)) else None)
+
+
+def _keys(result: AuditSummary) -> dict[str, Any]:
+    keys = dict.fromkeys(HEADLINE_KEYS) | result.json_keys
     if result.status == IMPOSSIBLE:
         keys["finding"] = NOT_COMPARABLE
     notes = list(dict.fromkeys(filter(None, [result.reason, *result.warnings])))
-    return {"status": result.status, **keys, "strongest_complaint": result.complaint or None, "notes": notes}
+    return {"status": result.status, **keys, "strongest_complaint": result.strongest or None, "notes": notes}
 
 
 def record(row: SurveyRow) -> dict[str, Any]:
@@ -73,7 +70,7 @@ def record(row: SurveyRow) -> dict[str, Any]:
 
 
 def flat_table(rows: Sequence[SurveyRow]) -> pd.DataFrame:
-    """The same for a CSV file, with one value in each cell."""
+    """The records as `survey --out` writes them, with one value in each cell. New columns go at the end."""
     table = []
     for row in rows:
         data = record(row)
@@ -93,7 +90,10 @@ def flat_table(rows: Sequence[SurveyRow]) -> pd.DataFrame:
             cells |= {"rank_change": row.change, "change": wording.change(row)}
         cells |= {"headline": data["headline"], "notes": " ".join(data["notes"]), "one_sided": data["one_sided"]}
         cells |= {f"seats_{key}": on_seats.get(key) for key in SEAT_KEYS}
-        table.append(
-            cells | dict(zip(("seats_rank_low", "seats_rank_high"), on_seats.get("rank_range") or (None, None)))
-        )
+        cells |= dict(zip(("seats_rank_low", "seats_rank_high"), on_seats.get("rank_range") or (None, None)))
+        cells |= {f"answer_{key}": (data["answer"] or {}).get(key) for key in ANSWER_KEYS}
+        if any(each.versus for each in rows):
+            other = data.get("versus", {}).get("answer") or {}
+            cells |= {f"versus_answer_{key}": other.get(key) for key in ("finding", "favours", "expected")}
+        table.append(cells)
     return pd.DataFrame(table, dtype=object)

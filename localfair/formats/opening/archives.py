@@ -4,10 +4,11 @@ import gzip
 import io
 import zipfile
 from collections.abc import Iterable, Iterator
-from pathlib import PurePosixPath
+from dataclasses import dataclass, field
+from pathlib import PurePath, PurePosixPath
 
 from localfair import storage
-from localfair.errors import DamagedFile, LocalFairError
+from localfair.errors import LocalFairError
 from localfair.formats.opening import uploads
 from localfair.formats.opening.uploads import Upload
 
@@ -31,20 +32,40 @@ def is_workbook(data: bytes) -> bool:
         return not names.isdisjoint(("xl/workbook.xml", "xl/workbook.bin"))
 
 
-def unpack(files: Iterable[Upload], damaged: dict[str, DamagedFile] | None = None) -> list[Upload]:
+def is_hidden(path: PurePath) -> bool:
+    """Whether a file in an archive or folder is the operating system's, and not the user's."""
+    return "__MACOSX" in path.parts or path.name.startswith((".", "~$")) or path.name in ("Thumbs.db", "desktop.ini")
+
+
+def may_hold_data(path: PurePath) -> bool:
+    """Whether a file in an archive or folder is worth opening, by its ending."""
+    return path.suffix.lower() in _WANTED
+
+
+@dataclass
+class LeftOut:
+    """The members of an archive that `unpack` did not return, by their paths."""
+
+    refused: dict[str, LocalFairError] = field(default_factory=dict)
+    """Inner archives that could not be opened."""
+    skipped: list[str] = field(default_factory=list)
+    """Files of a kind that holds no data, such as pictures."""
+
+
+def unpack(files: Iterable[Upload], left_out: LeftOut | None = None) -> list[Upload]:
     """Every file that could hold data. A member is named by its path: `outer.zip/folder/plan.csv`.
 
-    Given `damaged`, an inner archive that cannot be opened is recorded there by name, and does not stop the rest.
+    Given `left_out`, an inner archive that cannot be opened is recorded there, and does not stop the rest.
     """
-    unpacker = _Unpacker(damaged)
+    unpacker = _Unpacker(left_out)
     return [member for file in files for member in unpacker.open(file, 0)]
 
 
 class _Unpacker:
     """Counts bytes and members over all levels, so that many small bombs are one large one."""
 
-    def __init__(self, damaged: dict[str, DamagedFile] | None) -> None:
-        self.room, self.members, self.damaged = uploads.MAX_UNPACKED, 0, damaged
+    def __init__(self, left_out: LeftOut | None) -> None:
+        self.room, self.members, self.left_out = uploads.MAX_UNPACKED, 0, left_out
 
     def open(self, file: Upload, depth: int) -> Iterator[Upload]:
         if not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
@@ -61,7 +82,7 @@ class _Unpacker:
                     "Unpack it, and give the file itself."
                 )
             members = self._unzip(file) if file.data[:2] == b"PK" else [self._gunzip(file)]
-        if not members and depth == 0:
+        if not members and (depth == 0 or self.left_out):
             raise LocalFairError(
                 f"{file.name} holds no table, shapefile, GeoJSON, GeoPackage, KML or JSON file. "
                 "Look for a download called a block assignment file or a shapefile."
@@ -69,10 +90,10 @@ class _Unpacker:
         for member in members:
             try:
                 yield from self.open(member, depth + 1)
-            except DamagedFile as error:
-                if self.damaged is None:
+            except LocalFairError as error:
+                if self.left_out is None or self.room < 0 or self.members > uploads.MAX_MEMBERS:
                     raise
-                self.damaged[member.name] = error
+                self.left_out.refused[member.name] = error
 
     def _spend(self, name: str, size: int) -> None:
         self.room -= size
@@ -103,10 +124,13 @@ class _Unpacker:
         archive, members = self._listing(file), []
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
             path = PurePosixPath(entry.filename.replace("\\", "/"))
-            hidden = "__MACOSX" in path.parts or path.name.startswith((".", "~$"))
-            if not hidden and not entry.is_dir() and path.suffix.lower() in _WANTED:
+            if is_hidden(path) or entry.is_dir():
+                continue
+            if may_hold_data(path):
                 with archive.open(entry) as member:
                     members.append(Upload(f"{file.name}/{path}", member.read(entry.file_size + 1)))
+            elif self.left_out:
+                self.left_out.skipped.append(f"{file.name}/{path}")
         return members
 
     def _gunzip(self, file: Upload) -> Upload:
