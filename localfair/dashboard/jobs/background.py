@@ -1,5 +1,7 @@
 """Background jobs, shared by all visitors: identical requests are one job, and heavy ones take turns."""
 
+import ctypes
+import gc
 import logging
 import os
 import sys
@@ -10,7 +12,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import psutil
@@ -20,10 +22,13 @@ from localfair.errors import Cancelled, LocalFairError
 from localfair.progress import WAITING_FOR_LOCK, Clock, Progress
 
 LIGHT_JOBS, LIGHT_QUEUE = 4, 100
-KEPT_RESULTS = 300
+KEPT_RESULTS = 40
+"""The idle results that each lane keeps. A light one takes a few megabytes, and about a second to make again."""
 IN_USE_SECONDS = 60
 """A result asked for this recently is never dropped, and a waiting job outlives its visitors this long."""
 ERROR_SECONDS = 10
+RELEASE_SECONDS = 30
+"""Freed memory is given back to the system at most this often, since that stops every page for a moment."""
 LONGEST_PAUSE_SECONDS = 3.0
 """A background job that gives way still takes a step this often, in case it holds what another job needs."""
 
@@ -176,8 +181,10 @@ class JobQueue:
             job.work, job.so_far, job.used = None, None, time.monotonic()
             self._active.remove(job)
             job.finished.set()
-            self._trim()
+            has_dropped = self._trim()
             self._start_next()
+        if has_dropped:
+            _release_memory(int(time.monotonic() // RELEASE_SECONDS))
 
     def _give_way(self, job: Job, done: float, doing: str) -> None:
         """The progress callback of a background job. It pauses while a job of another lane can use the CPU."""
@@ -192,13 +199,29 @@ class JobQueue:
                 job.lane is not Lane.BACKGROUND and job.doing != WAITING_FOR_LOCK for job in self._active if job.running
             )
 
-    def _trim(self) -> None:
-        """Drop idle results, oldest first: all of them when memory is short. The disk cache still has them."""
-        short = psutil.Process().memory_info().rss > settings.limit("MEMORY_MB") * 1_000_000
-        idle = [k for k, j in self._jobs.items() if j.finished.is_set() and time.monotonic() - j.used > IN_USE_SECONDS]
-        idle.sort(key=lambda key: self._jobs[key].used)
-        for key in idle if short else idle[: max(0, len(self._jobs) - KEPT_RESULTS)]:
-            del self._jobs[key]
+    def _trim(self) -> bool:
+        """Drop each lane's oldest idle results, or all of them when memory is short. Returns whether any went."""
+        is_short = psutil.Process().memory_info().rss > settings.limit("MEMORY_MB") * 1_000_000
+        jobs, before = self._jobs, len(self._jobs)
+        idle = [k for k, job in jobs.items() if job.finished.is_set() and time.monotonic() - job.used > IN_USE_SECONDS]
+        idle.sort(key=lambda key: jobs[key].used, reverse=True)
+        for lane in Lane:
+            idle_here = [key for key in idle if key in jobs and jobs[key].lane is lane]
+            for key in idle_here[0 if is_short else KEPT_RESULTS :]:
+                del jobs[key]
+        return len(jobs) < before
+
+
+@lru_cache(maxsize=1)
+def _release_memory(period: int) -> None:
+    """Once in each `period`, collect cycles and hand free pages back.
+
+    Python seldom looks at old objects, however large their arrays. And glibc keeps what each thread has freed, while
+    every job and every run of a page has a thread of its own.
+    """
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def unexpected(error: Exception) -> LocalFairError:

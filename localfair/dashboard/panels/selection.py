@@ -37,13 +37,6 @@ def _loaded(code: str) -> State:
     return load_state(code)
 
 
-def choose_state() -> State:
-    """For a page on which nothing else would matter."""
-    with st.container(width=320):
-        code = _pick_state()
-    return _loaded(code)
-
-
 def threshold_slider(c: float) -> None:
     """Kept until the home page has moved."""
 
