@@ -13,11 +13,10 @@ from localfair import limits, storage, text
 from localfair.errors import LocalFairError
 from localfair.formats.export import ID_COLUMN, csv_line
 from localfair.formats.matching import by_node, long_table
-from localfair.formats.matching.district_column import EXACT, Choice, choose, name_rank
+from localfair.formats.matching.district_column import EXACT, Choice, choose, name_rank, plan_columns
 from localfair.formats.matching.district_files import joined_plans
 from localfair.formats.matching.labels import guard, written
 from localfair.formats.matching.matches import SHAPES, NotAPlan
-from localfair.formats.matching.plan_columns import plan_columns
 from localfair.formats.matching.sheets import match_sheet
 from localfair.formats.opening.uploads import Upload, title_of
 from localfair.formats.readers.dispatch import Content, Readable, decode

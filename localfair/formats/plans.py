@@ -27,7 +27,7 @@ from localfair.formats.reporting.several_files import SeveralPlans, agreement, m
 from localfair.formats.reporting.splits import split_precincts
 from localfair.formats.reporting.verify import verify
 from localfair.geography.areas import cut_out
-from localfair.model import Plan, State
+from localfair.model import Plan, State, plan_parts
 from localfair.progress import Progress, silent
 from localfair.sources import catalogue, states
 from localfair.sources.blocks import block_sources, block_tables, lettered
@@ -191,9 +191,18 @@ def _attempt(state: State, content: Content, column: str | None) -> Reading | Lo
 
 
 def _read_sheet(state: State, sheet: Sheet, column: str | None) -> Reading:
-    row_matches = match_sheet(state, sheet)
     try:
-        return verify(choose(row_matches, column), title_of(sheet.file))
+        row_matches = match_sheet(state, sheet)
+    except LocalFairError as error:
+        if sheet.stand_in is None or not isinstance(error.__cause__, LocalFairError):
+            raise
+        note = "The list of each block's precinct could not be had, so the package's shapes were read instead."
+        return _read_sheet(state, replace(sheet.stand_in, notes=[note]), column)
+    try:
+        if not sheet.cautions:
+            return verify(choose(row_matches, column), title_of(sheet.file))
+        reading = verify(choose(row_matches, column), title_of(sheet.file.rpartition("/")[0] or sheet.file))
+        return reading.with_plan(plan_parts.with_cautions(state, reading.plan, sheet.cautions))
     except LocalFairError:
         if key := plan_key(row_matches):
             raise SeveralPlans(

@@ -67,11 +67,11 @@ def test_counts_may_be_text_fractions_or_blank():
 @pytest.mark.parametrize(
     ("columns", "choices", "message"),
     [
-        ({"POP": ["1.200", "950"] * 8}, {}, "could be a fraction or a number in the thousands"),
+        ({"POP": ["1.200", "950"] * 8}, {}, "could be a fraction, or 1,200"),
         ({"POP": ["12", "many"] * 8}, {}, "“many” in row 2"),
         ({"POP": -1}, {}, "cannot be a count"),
         ({"YES": 0.4}, {}, "holds shares"),
-        ({}, {"id_column": "SEAT"}, "repeats or blanks"),
+        ({}, {"id_column": "SEAT"}, "it has repeats"),
         ({}, {"population": "PEOPLE"}, "no column “PEOPLE”"),
         ({}, {"votes": [("NO", "no")]}, "Both sides"),
         ({}, {"sides": ("Yes", "yes")}, "two different names"),

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from localfair import text
 from localfair.errors import LocalFairError
@@ -14,6 +15,7 @@ from localfair.formats.opening import uploads
 from localfair.formats.readers.sheet import Sheet, has_area
 from localfair.geography import coverage, overlay
 from localfair.model import State
+from localfair.model.shapes import Shapes
 
 _LEAST_INSIDE = 0.05
 WITHOUT_SHAPE = "precincts_without_shape"
@@ -44,7 +46,7 @@ def match_by_shape(state: State, sheet: Sheet, shapes: np.ndarray) -> RowMatches
     if broken := int((~shapely.is_valid(shapes[rows])).sum()):
         notes.append(f"Repaired: {text.count(broken, 'shape')} with invalid rings.")
     planar = coverage.repair(planar)
-    shares = overlay.area_shares(state.shapes.full, planar).tocoo()
+    shares = _shares_by_land(state.shapes, planar).tocoo()
     # A neighbouring state's districts cross the border in slivers.
     inside = np.bincount(shares.col, shares.data * shapely.area(state.shapes.full)[shares.row], len(planar))
     ours = inside > _LEAST_INSIDE * shapely.area(planar)
@@ -75,6 +77,21 @@ def match_by_shape(state: State, sheet: Sheet, shapes: np.ndarray) -> RowMatches
         planar=dict(zip(rows.tolist(), planar)),
         notes=notes,
     )
+
+
+def _shares_by_land(precincts: Shapes, shapes: np.ndarray) -> sparse.csr_array:
+    """The share of each precinct in each shape. Shapes divide one that is mostly water as they divide its land."""
+    shares = overlay.area_shares(precincts.full, shapes)
+    land = shapely.area(precincts.display)
+    wet = np.flatnonzero((land > 0) & (2 * land < shapely.area(precincts.full)) & (np.diff(shares.indptr) > 1))
+    if not len(wet):
+        return shares
+    ashore = overlay.area_shares(precincts.display[wet], shapes)
+    covered, divided = shares.sum(axis=1), shares.tolil()
+    for row, precinct in enumerate(wet):
+        if total := ashore[[row]].sum():
+            divided[[precinct]] = ashore[[row]] * (covered[precinct] / total)
+    return divided.tocsr()
 
 
 def _require_few_districts(sheet: Sheet, rows: np.ndarray) -> None:

@@ -26,6 +26,8 @@ _MOST_MISSED = 0.003
 """A plan is of whole counties even if its tracing misses this share of their people."""
 _LEAST_COVERED = 0.95
 """The share of those counties' land or blocks, weighted by people, that it must cover."""
+_MOST_SHORT = 0.15
+"""A district with this much fewer people than usual, going by area, is taken to be missing some."""
 
 
 class OtherGround(LocalFairError):
@@ -91,13 +93,13 @@ def area_covered(choice: Choice, exact_counts: bool | None, progress: Progress =
 
 
 def share_inside(choice: Choice) -> np.ndarray:
-    """The share of each precinct that has a district: of its land for shapes, and of its blocks for blocks."""
+    """The share of each precinct that has a district: by land for shapes (see `_by_people`), or else by blocks."""
     row_matches, covered = choice.row_matches, choice.tally.covered.astype(float)
     state = row_matches.state
     if row_matches.unit == SHAPES and state.shapes:
         # Local shapes often stop at the shore, where precincts run on into the water.
         land = shapely.area(state.shapes.display) / np.maximum(shapely.area(state.shapes.full), 1e-12)
-        covered /= np.where((land > 0) & (land < 1 - SLIVER), land, 1)
+        covered = _by_people(choice, np.minimum(covered / np.where((land > 0) & (land < 1 - SLIVER), land, 1), 1))
     elif row_matches.unit == BLOCKS and row_matches.keys is not None:
         expected = row_matches.expected
         if expected is None:  # The blocks of a block group are numbered from 0, so it has at least this many.
@@ -109,6 +111,28 @@ def share_inside(choice: Choice) -> np.ndarray:
         on_edge = state.graph.mask(ends[(covered[ends] == 0).any(axis=1)].ravel())
         covered[(covered > 0.5) & ~on_edge] = 1
     return np.minimum(covered, 1)
+
+
+def _by_people(choice: Choice, covered: np.ndarray) -> np.ndarray:
+    """The covered share of each precinct's area, raised where its district must hold more of its people than that.
+
+    The shoreline leaves out inland lakes, so a ward that stops at one seems to cover only part of a precinct. But
+    districts are about equal. One that seems far too small takes the people it lacks from its partly covered precincts.
+    """
+    row_matches, people, codes = choice.row_matches, choice.state.population, choice.codes
+    partly = (covered > SLIVER) & (covered < 1 - SLIVER) & (people > 0)
+    if not partly.any() or row_matches.weights is None:
+        return covered
+    size, owner = len(choice.column.labels), choice.tally.assignment[partly]
+    in_entry = (people * covered / np.maximum(choice.tally.covered, 1e-12))[row_matches.precincts] * row_matches.weights
+    held = np.bincount(codes[codes >= 0], in_entry[codes >= 0], size)
+    beyond = np.bincount(owner, (people * (1 - covered))[partly], size)
+    is_sure = (held > 0) & (beyond < _MOST_SHORT * held)
+    usual = np.median(held[is_sure if is_sure.any() else held > 0])
+    lacking = np.where(held < (1 - _MOST_SHORT) * usual, usual - held, 0)
+    raised = covered.copy()
+    raised[partly] += (1 - covered[partly]) * np.minimum(lacking / np.maximum(beyond, 1), 1)[owner]
+    return raised
 
 
 def _whole_counties(choice: Choice, inside: np.ndarray, share: np.ndarray, counted: bool) -> list[str]:

@@ -22,6 +22,9 @@ MAX_TOPOJSON_POINTS = 10_000_000
 SHAPEFILE_PARTS = (".shp", ".dbf", ".prj", ".cpg", ".shx")
 SHAPEFILE_EXTRAS = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".xml")
 PLAN_LISTS = (".jsonl", ".ndjson", ".ben", ".xben", ".bendl")
+CAUTIONS_FILE = "localfair-cautions.json"
+"""It marks its folder as a package: one plan, which localfair exported as a table and as shapes."""
+_PACKAGED = ("blocks.csv", "precincts.csv", "report.html", CAUTIONS_FILE, *(f"districts{s}" for s in SHAPEFILE_PARTS))
 _PACKING = (".gz", ".zip")
 
 
@@ -74,17 +77,30 @@ def _told_apart(uploads: list[Upload]) -> list[Upload]:
 
 
 def split_uploads(uploads: Sequence[Upload]) -> list[list[Upload]]:
-    """One list for each plan or ensemble: a shapefile's parts stay together, and a list of plans with its graph."""
+    """One list for each plan or ensemble: the parts of a shapefile or a package, or a list of plans and its graph."""
+    packaged = {file: folder for folder, files in packages_in(uploads).items() for file in files}
     shapefiles = {upload.family for upload in uploads if upload.suffix == ".shp"}
     lists = [upload for upload in uploads if upload.name.lower().removesuffix(".gz").endswith(PLAN_LISTS)]
     graphs = [upload for upload in uploads if lists and upload not in lists and _is_graph(upload)]
     groups: dict[object, list[Upload]] = {}
     for position, upload in enumerate(uploads):
-        if upload.family in shapefiles and upload.suffix in SHAPEFILE_PARTS + SHAPEFILE_EXTRAS:
+        if upload in packaged:
+            groups.setdefault((packaged[upload],), []).append(upload)
+        elif upload.family in shapefiles and upload.suffix in SHAPEFILE_PARTS + SHAPEFILE_EXTRAS:
             groups.setdefault(upload.family, []).append(upload)
         elif upload not in graphs:
             groups[position] = [upload, *(graphs if upload in lists else ())]
     return list(groups.values())
+
+
+def packages_in(uploads: Sequence[Upload]) -> dict[str, list[Upload]]:
+    """The files of each package that localfair exported, by its folder or zip."""
+    places = [upload.name.rpartition("/") for upload in uploads]
+    packages: dict[str, list[Upload]] = {folder: [] for folder, _, name in places if name == CAUTIONS_FILE}
+    for upload, (folder, _, name) in zip(uploads, places):
+        if folder in packages and name in _PACKAGED:
+            packages[folder].append(upload)
+    return packages
 
 
 def _is_graph(upload: Upload) -> bool:

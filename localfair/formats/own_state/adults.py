@@ -38,7 +38,12 @@ def likely_columns(numeric: Sequence[str], stem: str, demographics: Mapping[str,
 
 
 def state_fields(
-    columns: Columns, voting_age: str | None, adults: Mapping[str, str], citizens: Mapping[str, str], notes: list[str]
+    columns: Columns,
+    people: np.ndarray,
+    voting_age: str | None,
+    adults: Mapping[str, str],
+    citizens: Mapping[str, str],
+    notes: list[str],
 ) -> dict[str, Any]:
     """The State's `voting_age`, `minority_voting_age` and `demographics`, from the chosen columns."""
     for chosen, known in ((adults, ADULT_COLUMNS), (citizens, CITIZEN_COLUMNS)):
@@ -52,14 +57,21 @@ def state_fields(
         "adults": _read(columns, {"total": voting_age, **adults}, UNIVERSES["adults"], notes) if voting_age else {},
         "citizens": _read(columns, citizens, UNIVERSES["citizens"], notes) if citizens else {},
     }
+    for universe, chosen in (("adults", {"total": voting_age, **adults}), ("citizens", citizens)):
+        for key in found[universe]:
+            everyone = np.nan_to_num(counts.numbers_in(columns[str(chosen["total"])]))
+            among = (people, "people") if key == "total" else (everyone, UNIVERSES[universe])
+            counts.refuse_percentages([columns[str(chosen[key])]], *among, notes)
+    if voting_age and found["adults"]["total"].sum() > (1 + _MOST_EXCESS) * people.sum():
+        notes.append(warning(f"“{voting_age}” counts more adults than there are people. Check the columns."))
     total, white, minority = (found["adults"].get(key) for key in ("total", "white", "minority"))
     if minority is None and white is not None and total is not None:
         minority = np.maximum(total - white, 0)
     demographics = {
-        f"{universe}.{key}": people[key]
-        for universe, people in found.items()
+        f"{universe}.{key}": counted[key]
+        for universe, counted in found.items()
         for key in CITIZEN_COLUMNS
-        if key in people and people.keys() & DEMOGRAPHICS
+        if key in counted and counted.keys() & DEMOGRAPHICS
     }
     return {"voting_age": total, "minority_voting_age": minority, "demographics": demographics}
 

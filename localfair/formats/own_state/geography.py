@@ -166,7 +166,7 @@ def _graph_measures(sheet: Sheet, graph: Graph, notes: list[str]) -> Measures | 
     assert sheet.edges is not None and sheet.shared is not None
     columns, size = sheet.named, graph.size
     area, outer = (
-        counts.numbers_in(counts.Column(name, columns[name]))
+        counts.numbers_in(counts.CountColumn(name, columns[name]))
         if name in columns and counts.is_numeric(columns[name])
         else None
         for name in ("area", "boundary_perim")

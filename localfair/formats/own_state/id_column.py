@@ -63,11 +63,21 @@ def likely_id(layer: Sheet, counted: Collection[str | None] = ()) -> str | None:
     guesses = (
         first_named((*_CENSUS_NAMES, *_KEY_NAMES), codes),
         first_named(_PRECINCT_NAMES, possible),
+        None if codes else _with_gaps(layer, counted),
         first_named(_KEY_NAMES, shuffled),
         shuffled[0] if len(shuffled) == 1 else None,
         first_named((*_KEY_NAMES, *_VAGUE_NAMES), codes if shuffled else possible),
     )
-    return next(filter(None, guesses), None)
+    return next(filter(None, guesses), None) or _with_gaps(layer, counted)
+
+
+def _with_gaps(layer: Sheet, counted: Collection[str | None]) -> str | None:
+    """A column that is named for precincts and would identify them, but for a few blanks."""
+    given = {name: cells.filter(ids.filled(cells)) for name, cells in layer.named.items() if name not in counted}
+    nearly = [
+        name for name, cells in given.items() if 0.8 * layer.size <= len(cells.unique()) == len(cells) < layer.size
+    ]
+    return first_named(_PRECINCT_NAMES, nearly)
 
 
 def _is_serial(cells: pa.Array) -> bool:
@@ -111,10 +121,24 @@ def precinct_ids(layer: Sheet, name: str | None, notes: list[str]) -> tuple[str,
         )
         return tuple(f"row-{row + 1}" for row in range(layer.size))
     found = tuple(cell.strip() for cell in layer.named[name].to_pylist())
-    if bad := [f"“{cell}”" if cell else "a blank" for cell, n in Counter(found).items() if n > 1 or not cell]:
+    if blank := [row for row, cell in enumerate(found) if not cell]:
         raise LocalFairError(
-            f"The column “{name}” does not give each precinct an id of its own: it has repeats or blanks "
+            f"In {layer.where}, the column “{name}” is blank for {text.count(len(blank), 'precinct')}: "
+            f"{text.listing((_described(layer, found, row) for row in blank[:20]), 3)}. Give each an id, or remove it."
+        )
+    if bad := [f"“{cell}”" for cell, n in Counter(found).items() if n > 1]:
+        raise LocalFairError(
+            f"The column “{name}” does not give each precinct an id of its own: it has repeats "
             f"({text.listing(bad, 3)}). Choose another column, or merge the rows of each precinct."
         )
     notes.append(f"Precincts are known by the column “{name}”.")
     return found
+
+
+def _described(layer: Sheet, found: Sequence[str], row: int) -> str:
+    """A row that has no id, by its number, the id before it, and the middle of its shape."""
+    hints = [f"after “{found[row - 1]}”"] if row and found[row - 1] else []
+    if layer.shapes is not None:
+        middle = shapely.centroid(layer.shapes[row])
+        hints.append(f"near {middle.x:.4f}, {middle.y:.4f}")
+    return f"{'row' if layer.shapes is None else 'shape'} {row + 1:,}" + f" ({', '.join(hints)})" * bool(hints)

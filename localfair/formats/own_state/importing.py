@@ -26,6 +26,7 @@ from localfair.notes import warning
 from localfair.progress import Progress, silent
 
 US_NAMES = (US_SIDES[0].name, US_SIDES[1].name)
+_LEAST_TURNOUT = 0.02
 
 
 def import_state(
@@ -99,7 +100,7 @@ def import_state(
         )
     notes += columns.account(counted, labelled)
     people = counts.counts_in(columns[population], notes)
-    of_adults = state_fields(columns, voting_age, adults, citizens, notes)
+    of_adults = state_fields(columns, people, voting_age, adults, citizens, notes)
     elections = [_election(columns[blue], columns[red], _sides(sides), people) for blue, red in votes]
     counties = tuple(_county(cell.strip()) for cell in columns[county].cells.to_pylist()) if county else ()
     with storage.decoding(sheet.where, "precincts"):
@@ -172,6 +173,7 @@ def _election(
         raise LocalFairError(f"Both sides have the column “{blue.name}”. Choose a column for each.")
     notes: list[str] = []
     votes = [counts.counts_in(side, notes) for side in (blue, red)]
+    counts.refuse_percentages([blue, red], people, "people", notes)
     if (voters := sum(side.sum() for side in votes)) > 1.01 * people.sum() > 0:
         notes.append(
             warning(
@@ -179,5 +181,8 @@ def _election(
                 f"{people.sum():,}. Check the columns."
             )
         )
+    elif voters < _LEAST_TURNOUT * people.sum():
+        found = f"“{blue.name}” and “{red.name}” add up to only {voters:,}, among {text.people(people.sum())}."
+        notes.append(warning(f"{found} Check that they hold all the votes."))
     key, title = f"{blue.name}-{red.name}", f"{blue.name} and {red.name}"
     return Election(key, title, votes[0], votes[1], sides, notes=tuple(notes))

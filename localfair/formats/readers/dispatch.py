@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from io import IOBase
 from typing import Any, TypeAlias
 
@@ -58,6 +59,27 @@ def _items(source: Readable) -> list[Any]:
 
 
 def _read_files(files: list[Upload]) -> Iterator[Content]:
+    packages = uploads.packages_in(files)
+    for members in packages.values():
+        yield from _read_package(members)
+    packaged = {file.name for members in packages.values() for file in members}
+    yield from _read_each([file for file in files if file.name not in packaged])
+
+
+def _read_package(files: list[Upload]) -> list[Content]:
+    """The table of a plan that localfair exported, with its cautions and shapes. Or else whatever is left of it."""
+    cautions = next(file for file in files if file.name.endswith(uploads.CAUTIONS_FILE))
+    found = list(_read_each([file for file in files if file is not cautions and file.suffix != ".html"]))
+    sheets = [replace(each, cautions=cautions.data) for each in found if isinstance(each, Sheet)]
+    sheets.sort(key=lambda sheet: sheet.shapes is not None)
+    if not found:
+        return [LocalFairError(f"{cautions.name} is only one part of an exported plan. Give the whole zip.")]
+    if not sheets or len(sheets) < len(found):
+        return [*sheets, *(each for each in found if not isinstance(each, Sheet))]
+    return [replace(sheets[0], stand_in=sheets[-1] if sheets[-1].shapes is not None and len(sheets) > 1 else None)]
+
+
+def _read_each(files: list[Upload]) -> Iterator[Content]:
     families: dict[str, dict[str, Upload]] = {}
     for file in files:
         families.setdefault(file.family, {})[file.suffix] = file

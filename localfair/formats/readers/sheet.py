@@ -24,6 +24,7 @@ class Sheet:
     file does not say. `edges` pairs row numbers, and `shared` is each pair's length of border.
     `stated_place` and `stated_units` are what a Districtr file says it is of, such as Wisconsin and wards.
     `community_names` has its name for each label, if it is a map of communities.
+    The table of a package has the record of the plan's `cautions`, and the same plan as shapes for a `stand_in`.
     """
 
     file: str
@@ -38,6 +39,8 @@ class Sheet:
     stated_place: str = ""
     stated_units: str = ""
     community_names: dict[str, str] = field(default_factory=dict)
+    cautions: bytes = b""
+    stand_in: "Sheet | None" = None
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -16,10 +16,9 @@ from localfair.formats.reporting.districts import (
     unpeopled_notes,
     without_rest_of_state,
 )
-from localfair.formats.reporting.finer_lines import with_blocks, with_shapes
 from localfair.formats.reporting.gaps import judge_blocks, judge_overlaps, judge_shapes, left_out, most_populous
 from localfair.formats.reporting.reading import FILLED, OVERLAPPED, PARTLY_LISTED, UNCOVERED, Reading
-from localfair.formats.reporting.splits import split_notes, split_precincts
+from localfair.formats.reporting.splits import split_notes, split_precincts, with_blocks, with_parts, with_shapes
 from localfair.metrics.soundness import fill_from_neighbours
 from localfair.model import Plan
 from localfair.notes import warnings_among
@@ -73,6 +72,8 @@ def verify(choice: Choice, name: str) -> Reading:
         plan = with_blocks(choice, plan, used, provisional)
     elif row_matches.unit == SHAPES:
         plan = with_shapes(choice, plan, used)
+    elif not row_matches.is_whole_precincts:
+        plan = with_parts(choice, plan, used)
     return Reading(
         state=state,
         plan=plan,
