@@ -76,7 +76,9 @@ class State(Result):
             "elections": MappingProxyType(dict(self.elections)),
             "demographics": MappingProxyType({key: counts(values, key) for key, values in self.demographics.items()}),
             "population_key": self.population_key or next(iter(populations)),
-            "names": self.names or self.ids,
+            "name": text.without_direction_marks(self.name),
+            "names": tuple(map(text.without_direction_marks, self.names or self.ids)),
+            "counties": tuple(map(text.without_direction_marks, self.counties)),
         }
         for name, dtype in (
             ("voting_age", np.int64),
