@@ -1,8 +1,8 @@
 """Read communities, or members' homes, from whatever a user has."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -83,17 +83,17 @@ def read_communities(
     if kind not in (None, AREAS, HOMES):
         raise LocalFairError(f"A file holds “{AREAS}” or “{HOMES}”, and not “{kind}”.")
     names, locations = ([each] if isinstance(each, str) else each for each in (name_column, location_column))
-    return read_with_answers(state, source, lambda _: Answers(kind, names, locations))
+    return read_with_answers(state, source, defaultdict(lambda: Answers(kind, names, locations)))
 
 
-def read_with_answers(state: State, source: Readable, answers_for: Callable[[str], Answers]) -> Communities:
+def read_with_answers(state: State, source: Readable, answers: Mapping[str, Answers]) -> Communities:
     """Read communities and homes, given the answers for each file by its `Unclear.where`. Raises `Unclear` for more."""
     contents, read, failures = list(decode(source)), list[Communities](), list[LocalFairError]()
     tables = [each for each in contents if isinstance(each, Sheet) and not _is_about_the_file(each)]
     skipped = [each for each in contents if tables and isinstance(each, Sheet) and each not in tables]
     for content in (each for each in contents if each not in skipped):
         try:
-            read.append(_read(state.whole or state, content, answers_for, is_alone=len(tables) == 1))
+            read.append(_read(state.whole or state, content, answers, is_alone=len(tables) == 1))
         except Unclear:
             raise
         except LocalFairError as error:
@@ -116,7 +116,7 @@ def _is_about_the_file(sheet: Sheet) -> bool:
     return bool(folder and sheet.shapes is None and _ABOUT_THE_FILE.search(name))
 
 
-def _read(state: State, content: Content, answers_for: Callable[[str], Answers], is_alone: bool) -> Communities:
+def _read(state: State, content: Content, answers: Mapping[str, Answers], is_alone: bool) -> Communities:
     if isinstance(content, LocalFairError):
         raise content
     if isinstance(content, Upload):
@@ -129,7 +129,7 @@ def _read(state: State, content: Content, answers_for: Callable[[str], Answers],
         title = sheet.part.removeprefix("layer ") if sheet.part.startswith("layer ") else title_of(sheet.file)
         title = title_of(sheet.file.partition("/")[0]) if is_alone and "/" in sheet.file else title
         sheet = ids.joined(ids.joined(sheet), ids.AREA_PARTS)
-        layout = layout_of(state, sheet, answers_for(sheet.where))
+        layout = layout_of(state, sheet, answers[sheet.where])
         if layout.kind == HOMES:
             location = next(iter(layout.ids.values())) if layout.lonlat is None else layout.lonlat
             found, notes = homes.homes_in(state, sheet, layout.names, location)

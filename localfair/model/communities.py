@@ -75,6 +75,9 @@ class Communities(Result):
     homes: tuple[Home, ...] = ()
     notes: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", text.without_direction_marks(self.name))
+
     def __repr__(self) -> str:
         return f"<Communities {self.name}: {self.contents}>"
 

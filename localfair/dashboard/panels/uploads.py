@@ -21,6 +21,7 @@ from localfair.formats.opening.uploads import Upload, split_uploads
 from localfair.formats.plans import inspect_plan
 from localfair.formats.reporting.reading import Reading
 from localfair.model import State
+from localfair.notes import warnings_among
 from localfair.sources import catalogue
 
 PLAN_BOX = "plan-upload"
@@ -47,13 +48,18 @@ def _drop(box: str) -> _Drop:
     return st.session_state.setdefault(f"{box}-drop", _Drop())
 
 
+def _as_named(name: str) -> str:
+    """A file's own name. Browsers send its quotation marks and line breaks escaped, and nothing else."""
+    return name.replace("%22", '"').replace("%0D", " ").replace("%0A", " ")
+
+
 def dropped(label: str, box: str, about: str) -> list[Upload]:
     """Draw the upload box named `box`. Returns its files until they are discarded or the visitor leaves the page."""
     drop = _drop(box)
     key = f"{box}-{drop.times_emptied}"
 
     def keep() -> None:
-        drop.files = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
+        drop.files = [Upload(_as_named(file.name), file.getvalue()) for file in st.session_state[key]]
         drop.digest = digest(*(part for file in drop.files for part in (file.name, file.data)))
         drop.page = st.context.url
 
@@ -154,13 +160,14 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Reading | None:
 
 
 def show_reading(state: State, plan_key: str | None) -> None:
-    """How one of the visitor's uploads was read: open just after the upload, and folded on later visits."""
+    """How one of the visitor's uploads was read. It is folded, unless a fresh upload has a warning."""
     reading = library.reading_of(state, plan_key or "")
     if reading is None:
         return
     reading = reading.with_plan(load_stored_plan(state, plan_key or ""))
-    fresh, key = came_from_here(PLAN_BOX), f"reading-{plan_key}-{digest_of(PLAN_BOX)}"
-    with (box := st.expander("How your file was read", expanded=fresh, key=key, on_change="rerun")):
+    is_open = came_from_here(PLAN_BOX) and bool(warnings_among(reading.plan.notes))
+    key = f"reading-{plan_key}-{digest_of(PLAN_BOX)}"
+    with (box := st.expander("How your file was read", expanded=is_open, key=key, on_change="rerun")):
         trouble = {kind: precincts for kind, precincts in reading.trouble.items() if len(precincts)}
         left, right = st.columns(2) if trouble and state.shapes else (st.container(), None)
         with left:
@@ -169,5 +176,5 @@ def show_reading(state: State, plan_key: str | None) -> None:
                 widgets.aside(f"{kind}: {text.listing(map(state.describe, precincts), 4)}.")
         if right and box.open:
             with right:
-                scene = flag_scene(state, reading.plan, trouble, "Trouble spots", "Read without trouble")
+                scene = flag_scene(state, reading.plan, trouble, "trouble spots", "Read without trouble")
                 maps.show(scene, "trouble", height=260)

@@ -1,17 +1,21 @@
 """The communities and homes that the reader has chosen. The URL holds only keys, which open nothing for anyone else."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
 import streamlit as st
 
+from localfair import text
 from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import params
+from localfair.errors import LocalFairError
 from localfair.metrics.communities import Division
 from localfair.model import State
 from localfair.model.communities import Communities
+from localfair.notes import warning
 
 MOST_FILES = 6
 
@@ -22,17 +26,24 @@ def keys_in_link() -> list[str]:
 
 
 def chosen(state: State) -> Communities | None:
-    """All the chosen files as one. Those that are another visitor's, or another state's, are passed over."""
+    """All the chosen files as one. Any that is damaged, deleted or another visitor's is passed over, with a warning."""
     if not (keys := keys_in_link()):
         return None
-    own = library.communities(state)
-    files = tuple(own[key] for key in keys if key in own)
-    return _joined(files) if files else None
+    own, files = library.communities(state), []
+    for key in keys:
+        with suppress(KeyError, LocalFairError):
+            files.append(own[key])
+    return _joined(tuple(files), len(keys) - len(files)) if files else None
 
 
 @lru_cache(4)
-def _joined(files: tuple[Communities, ...]) -> Communities:
-    return Communities.joined(files)
+def _joined(files: tuple[Communities, ...], missing: int) -> Communities:
+    joined = Communities.joined(files)
+    note = (
+        f"{text.count(missing, 'chosen file')} of communities or homes could not be opened, being damaged or deleted. "
+        f"These counts are only of {joined.name}. Upload the rest again."
+    )
+    return replace(joined, notes=(*joined.notes, warning(note))) if missing else joined
 
 
 def added_to(audit: Audit) -> Audit:

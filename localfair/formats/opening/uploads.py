@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
+from localfair import text
 from localfair.errors import LocalFairError
 
 MAX_UPLOAD = 200_000_000
@@ -32,6 +33,9 @@ _PACKING = (".gz", ".zip")
 class Upload:
     name: str
     data: bytes = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", text.without_direction_marks(self.name))
 
     @property
     def suffix(self) -> str:

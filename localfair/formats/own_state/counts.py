@@ -109,7 +109,8 @@ def refuse_percentages(columns: Sequence[CountColumn], totals: np.ndarray, whom:
     """Refuse columns that together seem to be percentages of `totals`, and warn of those that only may be.
 
     Percentages never pass 100, however large the precinct. They are known by that and one more sign: a heading that
-    says so, a sum of 100 in most rows, or fractions in most where the totals have none. Small whole numbers may be either.
+    says so, a sum of 100 in most rows, or fractions in most where the totals have none.
+    Small whole numbers may be either.
     """
     values = np.nan_to_num([numbers_in(column) for column in columns])
     sums = values.sum(axis=0)
