@@ -8,6 +8,7 @@ from pathlib import Path
 
 from localfair import cache, settings, storage
 from localfair.audit.answer import yardstick_is_ready
+from localfair.audit.comparing.changes import SAME_LINES
 from localfair.audit.comparing.comparison import moved_people
 from localfair.audit.plan.plan_audit import answer_of, audit_plan
 from localfair.audit.summary import (
@@ -35,9 +36,6 @@ from localfair.sources.downloading import download
 from localfair.sources.downloading.download import DownloadFailed
 from localfair.survey.request import Survey
 from localfair.survey.survey_row import SurveyRow
-
-REDRAWN = 0.002
-"""Two files of the same lines can differ by a precinct or two. A redraw moves more than this share of the people."""
 
 
 def _entry(survey: Survey, listing: Listing) -> Path:
@@ -157,9 +155,7 @@ def _audit_state(survey: Survey, listing: Listing, scheduler: str | None, progre
             results.append(_audit(survey, state, plans[1], scheduler, part(progress, 1, 1)))
         except LocalFairError as error:
             results.append(_trouble(listing, error))
-    if not all(plan.exact_counts for plan in plans):  # Pieces on one side alone would count as people moved.
-        plans = [plan.on_whole_precincts() for plan in plans]
-    same_lines = len(plans) == 2 and moved_people(state, *plans) < REDRAWN * listing.population
+    same_lines = len(plans) == 2 and moved_people(state, *plans) < SAME_LINES * listing.population
     versus, order = results[1] if survey.versus else None, is_earlier(survey.versus, survey.plan)
     elections = (state.elections[key] for key in (survey.election, *weighted_elections(state)))
     suppliers = tuple(dict.fromkeys(name for election in elections for name in credits.suppliers(state, election)))

@@ -17,7 +17,7 @@ from localfair.figures.charts.histograms import METRICS
 from localfair.figures.tables import columns
 from localfair.figures.tables.columns import COUNT, SCORE, SHARE, SUMMARY, Column, Table, summary_table
 from localfair.metrics import soundness
-from localfair.metrics.compactness import district_scores
+from localfair.metrics.compactness import district_scores, reock_scores
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election
 from localfair.wording import finding, seats, words
@@ -30,7 +30,7 @@ AS_BAD = "Do as badly, in 100"
 
 _AGGRIEVED = "The share of the district's voters who lost and are in a deviating group of their party."
 _COMPACTNESS = Column(
-    "compactness", "Compactness", lambda group: group.polsby_popper, SCORE, words.TERMS["compactness"]
+    "polsby_popper", "Polsby-Popper", lambda group: group.polsby_popper, SCORE, words.TERMS["compactness"]
 )
 _GROUP_COUNT = Column("groups", "Deviating groups", lambda row: row.measures["groups"], COUNT, words.TERMS["group"])
 _STRENGTH = Column(
@@ -58,10 +58,13 @@ def districts(audit: Audit) -> Table:
         Column("people", "People", plan.populations(state).item, COUNT),
         replace(SUMMARY["deviation"], value=soundness.deviations(state, plan).item),
     ]
+    if_shaped = np.where(np.isin(np.arange(plan.districts), plan.assignment), 1, np.nan)  # Pieces alone have no shape.
     if state.measures:
         scores = district_scores(state.measures, plan.assignment[None], plan.districts)[0]
-        has_precincts = np.isin(np.arange(plan.districts), plan.assignment)
-        shown.append(replace(_COMPACTNESS, value=np.where(has_precincts, scores, np.nan).item))
+        shown.append(replace(_COMPACTNESS, value=(if_shaped * scores).item))
+    if state.shapes:
+        scores = reock_scores(state.shapes, plan.assignment[None], plan.districts)[0]
+        shown.append(replace(SUMMARY["mean_reock"], key="reock", heading="Reock", value=(if_shaped * scores).item))
     return Table.of(shown, range(plan.districts))
 
 
