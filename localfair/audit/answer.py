@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from localfair import cache, storage
+from localfair.audit.comparing.changes import redraw_summary
 from localfair.audit.ensemble import resampling
 from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.ensemble.ensemble_scores import Question, pool_of, severities_of
@@ -234,9 +235,11 @@ class Yardstick:
         return [self.ensemble] if self._neutral.second is None else [self.ensemble, self._neutral.second]
 
     def answer(self, plan: Plan) -> Answer:
+        """The plan's answer. What a redraw changed is asked anew each time, as the earlier plan may have arrived."""
         self.ensemble.balance(self.state, plan)
         key = (self.state.identity, self.ensemble.identity, self.basis)
-        return remembered(plan, "answer", key, lambda: self._measure(plan))
+        measured = remembered(plan, "answer", key, lambda: self._measure(plan))
+        return replace(measured, redraw=redraw_summary(self.state, plan))
 
     def _measure(self, plan: Plan) -> Answer:
         state, ensemble, elections = self.state, self.ensemble, _Elections.of(self.state, self.basis)
@@ -290,7 +293,7 @@ def provisional_answer(state: State, plan: Plan, some: Ensemble, *, basis: str =
     elections = _Elections.of(state, basis)
     outcomes = [Outcome(state, plan, election) for election in elections.each]
     name = name or (baseline.name(some) if some.origin else baseline.NEUTRAL)
-    return _answer(outcomes, elections, {name: some})
+    return _answer(outcomes, elections, {name: some}, redraw=redraw_summary(state, plan))
 
 
 def _answer(outcomes: list[Outcome], elections: _Elections, ensembles: dict[str, Ensemble], **more: Any) -> Answer:

@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> options.Output:
     from localfair.audit.groups import threshold
-    from localfair.audit.plan.plan_audit import audit_plan
+    from localfair.audit.plan.plan_audit import answer_of, audit_plan
     from localfair.cli import inputs
     from localfair.metrics.comparable import blaming_the_plan
     from localfair.metrics.table import plan_metrics
@@ -56,14 +56,15 @@ def run(arguments: Namespace) -> options.Output:
             scheduler=arguments.scheduler,
             progress=progress,
         )
-        stress = None
+        answer, stress = answer_of(audit, scheduler=arguments.scheduler, progress=progress), None
         if arguments.stress:
             from localfair.stress.runner import stress_test
 
             stress = stress_test(state, plan, ensemble, election, c=arguments.c, seed=arguments.seed, progress=progress)
     data = audit.to_dict() | {"metrics": plan_metrics(state, plan, election).to_dict("records")[0]}
-    lines = [finding.subject(audit.outcome), *finding.headline(audit).lines, *audit.sentences()[1:]]
-    if finding.more_plans_may_help(audit.findings) and not arguments.ensemble:
+    lines = [*answer.words.lines, "", f"In one election: {finding.subject(audit.outcome)}"]
+    lines += [*finding.headline(audit).without(answer.words.lines).lines, *audit.sentences()[1:]]
+    if (answer.is_close_call or finding.more_plans_may_help(audit.findings)) and not arguments.ensemble:
         lines.append(f"For more plans, add --plans {2 * len(ensemble)}.")
     if counts := audit.community_counts:
         lines += [

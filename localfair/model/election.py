@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from localfair import text
 from localfair.cache import digest
 from localfair.errors import LocalFairError
 from localfair.model.arrays import counts, frozen
@@ -19,6 +20,9 @@ BASES = {"votes": "voters", "voting-age": "adults", "population": "residents"}
 class Side:
     code: str
     name: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", text.without_direction_marks(self.name))
 
 
 US_SIDES = (Side("D", "Democratic"), Side("R", "Republican"))
@@ -39,6 +43,7 @@ class Election(Result):
     """Why the race misleads as a contest of two sides, in a few words for a list; empty if it does not."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "title", text.without_direction_marks(self.title))
         for side in ("blue", "red"):
             object.__setattr__(self, side, counts(getattr(self, side), f"The vote in {self.title}"))
         if len(self.blue) != len(self.red):

@@ -134,6 +134,11 @@ class ExpectedSeats:
         return self.lean.favours
 
     @property
+    def is_too_rough(self) -> bool:
+        """Whether there are so few neutral plans that the rank tells nothing."""
+        return self.lower.is_too_wide or self.higher.is_too_wide
+
+    @property
     def is_outlier(self) -> bool:
         return self.favours is not None
 

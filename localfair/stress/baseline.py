@@ -90,7 +90,7 @@ class StressBaseline:
 
     @property
     def _doing(self) -> str:
-        return f"Running the same test on {wording.plans(len(self.rows), comparison.name(self.ensemble))}"
+        return f"Running the same test on {comparison.counted(len(self.rows), comparison.name(self.ensemble))}"
 
     def _each_strength(self, progress: Progress) -> Generator[float, None, None]:
         candidates, rows = candidates_of(self.state, self.ensemble), self.rows

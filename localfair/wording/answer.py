@@ -94,7 +94,7 @@ def subject_side(answer: Evidence) -> int:
 
 def _cannot_tell(answer: Evidence) -> bool:
     """Whether there are so few neutral plans that the rank on seats says nothing."""
-    return any(each.seats.lower.is_too_wide or each.seats.higher.is_too_wide for each in answer.comparisons)
+    return any(each.seats.is_too_rough for each in answer.comparisons)
 
 
 def _has_grave_complaints(answer: Evidence) -> bool:
@@ -226,7 +226,7 @@ def _complaints(answer: Evidence) -> str:
         return ""
     if complaints.finding == NONE_FOUND:
         return f"No complaint was found{' in any of these elections' if len(answer.elections) > 1 else ''}."
-    if complaints.is_too_rough or complaints.standing.plans == 1:
+    if complaints.is_too_rough:
         return "We cannot tell whether its complaints are unusual: the result swings with the maps that are drawn."
     verdict = {
         BETTER_THAN_MOST: "milder than in most",

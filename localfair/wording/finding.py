@@ -1,7 +1,7 @@
 """The two findings that head every front, on complaints and on seats, and whatever qualifies them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from localfair import text
@@ -88,54 +88,81 @@ class Headline:
     def __str__(self) -> str:
         return " ".join(self.lines)
 
+    def without(self, said: Sequence[str]) -> "Headline":
+        """The headline without the cautions that are among the sentences already `said`."""
+        return replace(self, cautions=tuple(caution for caution in self.cautions if caution not in said))
+
+
+class Finding(NamedTuple):
+    """One of an election's findings, in every form that a front shows."""
+
+    kind: str
+    """`COMPLAINTS` or `SEATS`."""
+    label: str
+    """A few words for a table."""
+    lead: str
+    details: tuple[str, ...]
+    tone: str
+    close_call: str | None
+
 
 def complaint_tone(findings: ComplaintRank) -> str:
     """The colour of the finding on complaints, as one of `TONES`."""
     return "plain" if findings.is_too_rough else _COMPLAINT_TONES.get(findings.finding, "plain")
 
 
-def _tones(findings: Findings) -> dict[str, str]:
-    """Each finding's tone, the worse first. Complaints lead in a tie. A tilt is as rare as "worse than nearly all"."""
-    tones = {
-        COMPLAINTS: complaint_tone(findings),
-        SEATS: "worst" if findings.seat_finding == TILTED else "plain",
-    }
-    return dict(sorted(tones.items(), key=lambda pair: -TONES.index(pair[1])))
+def listed(findings: Findings, sides: seats.Sides = US_SIDES, plans: str = baseline.NEUTRAL) -> list[Finding]:
+    """An election's findings, the worst first, and complaints first in a tie. None if the plan cannot be compared.
+
+    A new kind of finding is added here, and reaches every headline, label and colour.
+    """
+    if findings.obstacle:
+        return []
+    on_complaints = Finding(
+        COMPLAINTS, label(findings), lead(findings, plans), (), complaint_tone(findings), close_call(findings)
+    )
+    on_seats = Finding(
+        SEATS,
+        seats.label(findings, sides),
+        seats.lead(findings.expected, sides, plans),
+        (seats.vote_and_wins(findings, sides),),
+        "worst" if findings.seat_finding == TILTED and not findings.expected.is_too_rough else "plain",
+        seats.close_call(findings.expected),
+    )
+    return sorted([on_complaints, on_seats], key=lambda each: -TONES.index(each.tone))
 
 
 def in_order(findings: Findings) -> list[str]:
-    """The labels of the two findings, the worse first."""
-    return list(_tones(findings))
+    """The kinds of finding, the worst first, whether or not the plan can be compared."""
+    return [each.kind for each in listed(findings)] or [COMPLAINTS, SEATS]
 
 
 def leading(findings: Findings) -> str:
-    """The label of the finding that comes first."""
+    """The kind of the finding that comes first."""
     return in_order(findings)[0]
 
 
 def tone(findings: Findings) -> str:
-    """The banner's colour, taken from the worse of the two findings. It is never good, as seats never are."""
-    return "plain" if findings.one_sided else _tones(findings)[leading(findings)]
+    """The banner's colour, taken from the worst of the findings. It is never good, as seats never are."""
+    return next((each.tone for each in listed(findings) if not findings.one_sided), "plain")
 
 
 def statements(
     findings: Findings,
     sides: seats.Sides = US_SIDES,
     plans: str = baseline.NEUTRAL,
-    on_complaints: Sequence[str | None] = (),
-    on_seats: Sequence[str | None] = (),
+    more: Mapping[str, Sequence[str | None]] | None = None,
 ) -> list[Statement]:
-    """The two findings, the worse first, each with some further sentences. A one-sided contest is said before both."""
+    """The findings, the worst first, each with any `more` sentences of its kind. A one-sided contest is said first."""
     if findings.obstacle:
         return [Statement(lead(findings, plans), (findings.obstacle,))]
-    found = {
-        COMPLAINTS: (lead(findings, plans), on_complaints),
-        SEATS: (seats.lead(findings.expected, sides, plans), [seats.vote_and_wins(findings, sides), *on_seats]),
-    }
-    both = [Statement(found[name][0], tuple(filter(None, found[name][1])), name) for name in in_order(findings)]
+    found = [
+        Statement(each.lead, (*each.details, *filter(None, (more or {}).get(each.kind, ()))), each.kind)
+        for each in listed(findings, sides, plans)
+    ]
     if findings.one_sided:
-        return [Statement(seats.one_sided(findings, sides, plans), (seats.STILL_TO_CHECK,)), *both]
-    return both
+        return [Statement(seats.one_sided(findings, sides, plans), (seats.STILL_TO_CHECK,)), *found]
+    return found
 
 
 def headline(audit: AuditFacts, brief: bool = False) -> Headline:
@@ -149,10 +176,12 @@ def headline(audit: AuditFacts, brief: bool = False) -> Headline:
             on_seats.append(seats.where(state, findings.expected, audit.seat_gaps))
             on_complaints += remarks_among(tuning_notes(audit.outcome.plan, audit.ensemble))
         if audit.c > 0.5 and audit.all_complaints:
-            listed = f"only those above {text.setting(audit.c)} are listed"
-            on_complaints.append(f"This counts every group above 50%; {listed}.")
+            shown = f"only those above {text.setting(audit.c)} are listed"
+            on_complaints.append(f"This counts every complaint above 50%; {shown}.")
         cautions = [*filter(None, [baseline.caution(state, audit.ensemble)]), *audit.doubts]
-    first, *others = statements(findings, audit.outcome.election.sides, plans, on_complaints, on_seats)
+    first, *others = statements(
+        findings, audit.outcome.election.sides, plans, {COMPLAINTS: on_complaints, SEATS: on_seats}
+    )
     return Headline(first.lead, first.details, tuple(cautions), tone(findings), first.label, tuple(others))
 
 
@@ -165,12 +194,12 @@ def small_print(audit: AuditFacts) -> list[str]:
         whose = "Only one complaint was found."
     elif len({complaint.side for complaint in complaints}) == 1:
         whose = f"{'Both' if len(complaints) == 2 else f'All {len(complaints)}'} complaints are on one side."
-    return [*filter(None, [whose, RANGES, close_call(findings), seats.close_call(findings.expected)])]
+    return [*filter(None, [whose, RANGES, *(each.close_call for each in listed(findings))])]
 
 
 def more_plans_may_help(findings: Findings) -> bool:
-    """Whether either finding is a close call."""
-    return not findings.obstacle and bool(close_call(findings) or findings.expected.is_close_call)
+    """Whether any finding is a close call, or too rough to tell."""
+    return findings.is_too_rough or any(each.close_call for each in listed(findings))
 
 
 def notes_beside(audit: AuditFacts) -> list[str]:
@@ -190,9 +219,9 @@ def lead(findings: ComplaintRank, plans: str = baseline.NEUTRAL) -> str:
                 f"No complaint found, as in {baseline.how_many(standing.tied / standing.plans, standing.plans, plans)}."
             )
         return f"No complaint found, as in {text.in_hundred_with_range(*findings.share_without_complaint)} {plans}."
-    if standing.plans == 1:
-        return f"{CANNOT_TELL}: there is only {baseline.counted(1, plans)} to compare with."
     if findings.is_too_rough:
+        if standing.plans == 1:
+            return f"{CANNOT_TELL}: there is only {baseline.counted(1, plans)} to compare with."
         spread = text.hundredths_range(1 - findings.rank.high, 1 - findings.rank.low)
         return f"{CANNOT_TELL}: anywhere from {spread} in 100 {plans} may do as badly."
     if not standing.fairer:
@@ -211,7 +240,7 @@ def spread_of(share: Estimate) -> str:
 
 def close_call(findings: ComplaintRank) -> str | None:
     best, *others = findings.findings_in_range
-    if not others:
+    if not others or findings.is_too_rough:
         return None
     return f"Complaints are a close call: the range spans “{LABELS[best].lower()}” to “{LABELS[others[-1]].lower()}”."
 
@@ -243,9 +272,9 @@ def label(findings: ComplaintRank) -> str:
 
 
 def labels(findings: Findings, sides: seats.Sides = US_SIDES) -> dict[str, str]:
-    """Both findings in a few words, the worse first."""
-    found = {COMPLAINTS: label(findings), SEATS: seats.label(findings, sides)}
-    return {kind: found[kind] for kind in in_order(findings)}
+    """Each finding in a few words, by its kind, the worst first."""
+    found = {each.kind: each.label for each in listed(findings, sides)}
+    return found or dict.fromkeys(in_order(findings), LABELS[NOT_COMPARABLE])
 
 
 def _strongest(audit: AuditFacts) -> str:

@@ -68,6 +68,8 @@ def label(findings: Findings, sides: Sides = US_SIDES) -> str:
     """The seat finding as a table cell, marked if it is close or one-sided."""
     if findings.obstacle:
         return "No finding"
+    if findings.expected.is_too_rough:
+        return "Cannot tell"
     aside = " (one-sided)" if findings.one_sided else " (close call)" if findings.expected.is_close_call else ""
     return name(findings.expected, sides) + aside
 
@@ -76,6 +78,9 @@ def lead(seats: ExpectedSeats, sides: Sides = US_SIDES, plans: str = baseline.NE
     """The comparison, in one sentence."""
     side = subject_side(seats)
     theirs, who = seats.of_side(side), party(sides, side)
+    if seats.is_too_rough:
+        figures = f"{who} can expect {amount(theirs.own)} seats, against {amount(theirs.neutral_mean)}"
+        return f"Cannot tell from {baseline.counted(seats.plans, plans)}: {figures}."
     if seats.favours is None:
         figures = f"{who} can expect {amount(theirs.own)} seats, against an average of {amount(theirs.neutral_mean)}"
         if abs(seats.gap) < LEAST_GAP:
@@ -95,8 +100,6 @@ def lead(seats: ExpectedSeats, sides: Sides = US_SIDES, plans: str = baseline.NE
 
 def _how_many(seats: ExpectedSeats, gains: bool) -> str:
     beaten = seats.lower if gains else seats.higher
-    if seats.plans == 1:
-        return "the only one tried"
     return f"any of the {seats.plans:,}" if beaten.share == 1 else text.in_hundred_with_range(*beaten)
 
 
@@ -158,7 +161,7 @@ def in_full(findings: Findings, sides: Sides = US_SIDES, plans: str = baseline.N
 
 
 def close_call(seats: ExpectedSeats) -> str | None:
-    if not seats.is_close_call:
+    if seats.is_too_rough or not seats.is_close_call:
         return None
     others = {lean.finding for lean in seats.leans_in_range} - {seats.finding}
     calls = {TYPICAL: "typical", TILTED: "tilted", TOWARD_PROPORTIONAL: "closer to the vote"}
@@ -187,7 +190,7 @@ def district_vote(own: float, low: float, high: float, sides: Sides, plans: str,
         sides, own, low, high = (sides[RED], sides[BLUE]), 1 - own, 1 - high, 1 - low
     here = "Its district votes" if districts == 1 else "On average, its residents' districts vote"
     return (
-        f"{here} {text.percent(own)} {sides[0].name}; in {plans} that is usually "
+        f"{here} {text.percent(own)} {side_name(sides, 0)}; in {plans} that is usually "
         f"{text.percent(low)} to {text.percent(high)}."
     )
 

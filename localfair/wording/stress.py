@@ -8,6 +8,7 @@ from localfair import text
 from localfair.model import Balance, Outcome, State
 from localfair.model.findings import MOST, Standing
 from localfair.notes import Note, warning
+from localfair.wording import baseline, seats
 from localfair.wording.facts import Complaint
 from localfair.wording.finding import Headline
 
@@ -82,7 +83,7 @@ def sentences(test: Tested) -> list[str]:
 
 
 def headline(test: Tested) -> Headline:
-    """For a box. Nearly every plan has some complaint, so its colour follows the comparison and not the verdict."""
+    """The result for a coloured box. Nearly every plan has a complaint, so the colour follows the comparison."""
     standing, tone = test.standing, "plain"
     if _is_proved(test) and not test.cautions:
         tone = "good"
@@ -93,7 +94,7 @@ def headline(test: Tested) -> Headline:
 
 
 def headline_alone(test: Tested) -> Headline:
-    """For the same box, while the other plans take their turn."""
+    """The box's words for the plan's own result, while the other plans take their turn."""
     usual = "Most plans have some complaint, so do not quote this alone. " if test.groups else ""
     awaited = f"{usual}The comparison with {test.compared_with} and the downloads come once those are all tested."
     return Headline(lead(test), (awaited,), (), "plain")
@@ -121,11 +122,6 @@ def _span(test: Tested, strengths: Sequence[float]) -> str:
     return low if low == high else f"{low.removesuffix('%')}–{high}"
 
 
-def plans(number: int, name: str) -> str:
-    """Such as "1 neutral plan", from the name "neutral plans"."""
-    return text.count(number, name.removesuffix("s"))
-
-
 def lead(test: Tested) -> str:
     """The plan's own result, which needs no other plan."""
     bar = text.setting(test.c)
@@ -149,7 +145,7 @@ def others_range(test: Tested) -> str:
     if not strengths:
         return ""
     faced = [strength for strength in strengths if strength > test.c]
-    tested, spared = plans(len(strengths), test.compared_with), len(strengths) - len(faced)
+    tested, spared = baseline.counted(len(strengths), test.compared_with), len(strengths) - len(faced)
     if not faced:
         return f"The {_tool(test)} found none in the {tested} tested."
     if not spared:
@@ -163,7 +159,7 @@ def comparison(test: Tested) -> str:
     standing = test.standing
     if not standing.plans or not test.drawn:
         return ""
-    tested = plans(standing.plans, test.compared_with)
+    tested = baseline.counted(standing.plans, test.compared_with)
     if standing.plans in (standing.fairer, standing.less_fair):
         every = "the" if standing.plans == 1 else "each of the"
         rank = f"{'stronger' if standing.fairer else 'weaker'} than the best found in {every} {tested}"
@@ -179,8 +175,8 @@ def comparison(test: Tested) -> str:
 
 
 def so_far(test: Tested, done: int, wanted: int) -> str:
-    """For a chart that is still filling in."""
-    return f"Provisional: {done:,} of {plans(wanted, test.compared_with)} tested so far."
+    """The caption of a chart that is still filling in."""
+    return f"Provisional: {done:,} of {baseline.counted(wanted, test.compared_with)} tested so far."
 
 
 def complaint(test: Tested) -> str:
@@ -189,8 +185,8 @@ def complaint(test: Tested) -> str:
     group, election = test.groups[0], test.outcome.election
     return (
         f"A district could be drawn around {group.place} in which {_share(test, group.strength)} of the two-party "
-        f"{election.noun} are on the {election.sides[group.side].name} side and live, under this plan, in districts "
-        f"that their side loses ({election.title})."
+        f"{election.noun} are on the {seats.side_name(election.sides, group.side)} side and live, under this plan, "
+        f"in districts that their side loses ({election.title})."
     )
 
 
@@ -214,8 +210,8 @@ def audit_group(test: Tested) -> str:
         # The search takes in every audit group that keeps its rules, and the only other rule is on holes.
         why = "It has a hole" if test.method.is_search else "The trees missed it"
     return (
-        f"The audit's strongest group, around {group.place}, is {_share(test, group.strength)}. {why}, "
-        f"so it is left out of the comparison with {test.compared_with}, but it is still a deviating group."
+        f"The audit's strongest complaint, around {group.place}, is {_share(test, group.strength)}. {why}, "
+        f"so it is left out of the comparison with {test.compared_with}, but it is still real."
     )
 
 
@@ -248,11 +244,13 @@ def what_was_tried(test: Tested) -> str:
 
 
 def no_shapes(state: State) -> Note:
-    return Note(f"{state.name} has no shapes, so there is no compactness floor: a group may have any shape.")
+    return Note(f"{state.name} has no shapes, so there is no compactness floor: a complaint may have any shape.")
 
 
 def no_border(state: State) -> Note:
-    return Note(f"The data does not say which precincts lie on the border of {state.name}, so a group may have holes.")
+    return Note(
+        f"The data does not say which precincts lie on the border of {state.name}, so a complaint may have holes."
+    )
 
 
 def too_few(tested: int, wanted: int) -> Note:

@@ -6,7 +6,7 @@ from typing import Protocol
 from localfair import text
 from localfair.notes import Note, warning
 
-STILL_REAL = "Any group that is found is still real."
+STILL_REAL = "Any complaint that is found is still real."
 
 
 class Checked(Protocol):
@@ -44,7 +44,7 @@ def doubt(checks: Checked) -> str | None:
         problem = f"The {checks.plans:,} plans repeat: only {checks.distinct_plans:,} differ, so ranks are rough."
     elif checks.too_few:
         few = "One plan is" if checks.plans == 1 else f"{checks.plans:,} plans are"
-        problem = f"{few} too few to rank a plan reliably, and will miss many deviating groups."
+        problem = f"{few} too few to rank a plan reliably, and will miss many complaints."
     elif checks.unmixed:
         problem = "The plans compared with are not well mixed: they repeat themselves or drift, so ranks are rough."
     elif checks.too_small:
@@ -77,7 +77,7 @@ def sentences(checks: Checked) -> list[str]:
     if len(checks.fair_share_by_size) > 1:
         (few, early), *_, (many, late) = checks.fair_share_by_size.items()
         lines.append(
-            f"No group is found in {text.percent(early)} of the first {few:,} plans when only their districts "
+            f"No complaint is found in {text.percent(early)} of the first {few:,} plans when only their districts "
             f"are tried, and in {text.percent(late)} of all {many:,}."
         )
     return lines
@@ -90,6 +90,6 @@ def tolerance(epsilon: float, population: str) -> str:
 def left_out(districts: int, of: int, within: str, plans: list[str], is_warning: bool) -> Note:
     return Note(
         f"{districts:,} of the ensemble's {of:,} districts are in pieces or not within {within}, and never count as "
-        f"deviating groups (in {text.listing(plans, 3)}).",
+        f"complaints (in {text.listing(plans, 3)}).",
         is_warning,
     )

@@ -14,19 +14,17 @@ RAGGED = (
     "is no praise."
 )
 TERMS = {
-    "group": "A deviating group is a connected area with the population of one district, in which voters of one "
-    "party who lost in their current districts would be the majority.",
+    "group": "The research paper calls each area that would carry a complaint a deviating group. Many overlap.",
     "complaint": "A complaint is a connected area with the people of one district, where voters who lose in their "
     "present districts would be the majority. Where several overlap, the strongest is shown.",
-    "strength": "Strength is the share of a group's two-party voters who are of its party and lost in their districts.",
-    "unfairness": "Unfairness is the share of all two-party voters who lost in their districts and are in "
-    "at least one deviating group of their party.",
+    "strength": "Strength is the share of a complaint's two-party voters who are of its side, and lost.",
+    "unfairness": "Unfairness is the share of all two-party voters who lost in their districts and have a complaint.",
     "severity": "Severity adds up every losing voter's strongest complaint, counting only its strength beyond a bare "
     "majority. It grows with the number of voters who have a complaint, and with how lopsided their complaints are.",
     "neutral": "Neutral plans are drawn at random by a computer that sees population and geography, but no votes.",
     "county-aware": "Standard neutral plans ignore county lines, and split many counties. County-aware ones prefer to "
     "keep counties whole, as most real plans do. Neither kind sees any votes.",
-    "c": "A group counts only if its losing voters are more than this share of its voters. 50% is a bare majority; "
+    "c": "A complaint counts only if its losing voters are more than this share of its voters. 50% is a bare majority; "
     "raise it to keep only the stronger complaints. The research paper calls it c.",
     "tolerance": "How far a district's population may be from exactly equal.",
     "compactness": "The Polsby-Popper score compares a shape with a circle: 1 is a circle, and near 0 is a sprawl.",
@@ -99,22 +97,22 @@ def effort(audit: ListedFacts, found: bool = True) -> str:
     tried = f"We tried {text.count(audit.tried, 'possible district')}, taken from {plans}"
     if not (found and audit.groups):
         return f"{tried}."
-    verb = "is a deviating group" if len(audit.groups) == 1 else "are deviating groups"
     above = f" above {text.setting(audit.c)}" if audit.c > 0.5 else ""
-    return f"{tried}, and {len(audit.groups):,} of them {verb}{above}."
+    overlap = "; those that overlap count as one" if len(audit.groups) > len(audit.complaints) else ""
+    return f"{tried}, and {len(audit.groups):,} of them would carry a complaint{above}{overlap}."
 
 
 def paper_verdict(audit: ListedFacts, also_unfair: float) -> str:
     """The paper's verdict and unfairness, never without `also_unfair`, the share of the other plans with a group."""
     others = _share_of(also_unfair, audit.ensemble)
-    above = f" at over {text.setting(audit.c)}" if audit.c > 0.5 else ""
+    above = f" above {text.setting(audit.c)}" if audit.c > 0.5 else ""
     if audit.findings.obstacle:
         return "The research paper's test assumes equal, finished districts, so it gives no verdict here."
     if not audit.groups:
-        return f"No deviating group was found{above}. The research paper would call {others} locally unfair."
+        return f"No complaint was found{above}. The research paper would call {others} locally unfair."
     return (
-        f"The research paper calls any plan with a deviating group{above} locally unfair: this one, and {others}. "
-        f"Its unfairness, the share of {audit.outcome.election.noun} with a complaint, is "
+        f"The research paper calls any plan with a complaint{above} locally unfair: this one, and {others}. "
+        f"Its unfairness, the share of {audit.outcome.election.noun} with a complaint{above}, is "
         f"{text.percent(audit.unfairness)}."
     )
 

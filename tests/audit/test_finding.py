@@ -88,7 +88,7 @@ def test_a_hand_worked_audit():
     assert audit.severity_by_party == {"D": pytest.approx(12 * 0.1 / 40), "R": 0}
     assert (audit.severity_rank, audit.finding, audit.avoidable) == (0.75, "worse-than-most", (0.75,))
     assert audit.to_dict()["seats"].items() >= {"plan": 0, "neutral_range": [0, 1], "unusual": False}.items()
-    assert words.complaints(audit)[0].endswith("Most of them win in about 75 in 100 comparison plans.")
+    assert words.complaints(audit)[0].endswith("Most of these voters win in about 75 in 100 comparison plans.")
     assert "this one, and about 25 in 100 comparison plans. Its unfairness" in audit.paper_verdict()
     assert audit.paper_verdict().endswith("is 30.0%.")
     assert words.effort(audit).startswith("We tried 4 possible districts, taken from 4 comparison plans, and 1 of")
@@ -177,7 +177,7 @@ def test_ranking_checks_its_ensemble(demo, audit):
         lf.rank_plans(demo, Ensemble([np.arange(demo.size) % 8], 8, 0.02))
     older = replace(demo, populations={"2010": demo.population + np.arange(demo.size) // 10}, population_key="2010")
     notes = " ".join(warnings_among(lf.rank_plans(older, audit.ensemble).notes))
-    assert "drawn on the 2020 population" in notes and "never count as deviating groups" in notes
+    assert "drawn on the 2020 population" in notes and "never count as complaints" in notes
 
 
 def test_a_plan_far_from_equal_or_unfinished_gets_no_finding(demo, cracked, audit):

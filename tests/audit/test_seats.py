@@ -13,7 +13,7 @@ from localfair.figures.charts import chart_data, plots, rank_strip
 from localfair.figures.maps import scenes
 from localfair.model import Ensemble
 from localfair.model.pieces import Pieces
-from localfair.wording import finding, stories
+from localfair.wording import finding
 
 
 @pytest.fixture(scope="module")
@@ -131,11 +131,3 @@ def test_the_map_shades_losses_in_the_gainers_colour(audit):
     scene = scenes.seats_scene(audit)
     assert "A Republican member is" in scene.captions[scene.zones[audit.gaps_per_resident.argmin()]]
     assert scene.captions[scene.zones[np.abs(audit.gaps_per_resident).argmin()]] == "About as in neutral plans"
-
-
-def test_a_search_gives_the_districts_vote_and_does_not_hide_weaker_groups(audit):
-    precinct = int(audit.complaints[0].members[0])
-    votes = audit.outcome.district_votes[:, audit.outcome.plan.assignment[precinct]]
-    *_, vote, groups = stories.precinct_story(audit.at(0.99), precinct)
-    assert vote.startswith(f"Its district votes {votes.max() / votes.sum():.1%} ") and "neutral plans that is" in vote
-    assert groups.endswith("but in none stronger than 99%.") and "none of the" not in groups

@@ -8,6 +8,7 @@ from html import escape
 import numpy as np
 
 from localfair import text
+from localfair.audit.answer import Answer
 from localfair.audit.ensemble.ranking import Ranking
 from localfair.audit.ensemble.trust import Diagnostics
 from localfair.audit.groups import Group
@@ -17,6 +18,7 @@ from localfair.model import Election, Ensemble, Plan, State
 from localfair.notes import remarks_among, warnings_among
 from localfair.stress.result import StressTest
 from localfair.wording import baseline, finding, words
+from localfair.wording.subject import Subject
 
 _TONES = {"good": "#007a5e", "plain": "#57606a", "bad": "#e69f00", "worst": "#b33c00"}
 """Only the card's edge is coloured, so that it suits light and dark notebooks alike."""
@@ -67,7 +69,7 @@ def _state(state: State) -> Summary:
         ("Seats", ", ".join(f"{chamber} {seats}" for chamber, seats in state.seats.items())),
         ("Plans", ", ".join(state.plans)),
     ]
-    return Summary(state.name, facts=facts, notes=state.notes, footer=words.source_line(state, None))
+    return Summary(state.name, facts=facts, notes=state.notes, footer=Subject("", state).source)
 
 
 @summary.register
@@ -101,18 +103,24 @@ def _ensemble(ensemble: Ensemble) -> Summary:
 
 
 @summary.register
+def _answer(answer: Answer) -> Summary:
+    return Summary(answer.words.headline, answer.words.lines[1:], tone=answer.tone)
+
+
+@summary.register
 def _audit(audit: Audit) -> Summary:
-    headline, outcome = finding.headline(audit), audit.outcome
+    answer, outcome = audit.answer, audit.outcome
+    subject, alone = Subject.of(audit, ""), finding.headline(audit, brief=True).without(answer.words.lines)
     complaints = [(words.letter(number), sentence) for number, sentence in enumerate(words.complaints(audit))]
     if (more := len(complaints) - _MOST_COMPLAINTS) > 0:
         complaints[_MOST_COMPLAINTS:] = [("More", f"complaints_frame() lists {text.count(more, 'other')}.")]
     return Summary(
-        str(headline.statements[0]._replace(details=())),
-        [" ".join(headline.details), *headline.lines[1:]],
-        complaints,
-        [*finding.notes_beside(audit), finding.BLIND_SPOT],
-        f"{outcome.state.name}, {outcome.plan.name}. {words.NOT_LEGAL} {words.source_of(audit)}",
-        headline.tone,
+        answer.words.headline,
+        answer.words.lines[1:],
+        [(f"{outcome.election.title} alone", str(alone)), *complaints],
+        [*finding.notes_beside(audit), finding.BLIND_SPOT, words.NOT_LEGAL],
+        f"{subject.title}. {subject.source}",
+        answer.tone,
     )
 
 
@@ -120,7 +128,7 @@ def _audit(audit: Audit) -> Summary:
 def _group(group: Group) -> Summary:
     facts = [("Plan", group.outcome.plan.name), ("People", f"{group.population:,}")]
     facts.append(("Precincts", f"{len(group.members):,}"))
-    return Summary(f"Deviating group around {group.place}", [words.complaint(group)], facts)
+    return Summary(f"Complaint around {group.place}", [words.complaint(group)], facts)
 
 
 @summary.register
@@ -131,8 +139,8 @@ def _ranking(ranking: Ranking) -> Summary:
         return text.listing((ranking.names[plan] for plan in np.flatnonzero(severity == value)), 3)
 
     facts = [
-        ("Districts tried as groups", f"{ranking.candidates:,}"),
-        (f"Plans with no group found above {text.setting(ranking.c)}", f"{(ranking.group_counts() == 0).sum():,}"),
+        ("Districts tried", f"{ranking.candidates:,}"),
+        (f"Plans with no complaint found above {text.setting(ranking.c)}", f"{(ranking.group_counts() == 0).sum():,}"),
     ]
     if severity.min() < severity.max():
         facts += [("Least severe", those_at(severity.min())), ("Most severe", those_at(severity.max()))]
