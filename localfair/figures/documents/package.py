@@ -20,6 +20,7 @@ from localfair.figures.documents.checklist import checklist_html, plan_checklist
 from localfair.figures.maps.svg_map import SvgMap, data_uri, district_areas, merged
 from localfair.figures.maps.windows import Window, with_margin
 from localfair.formats import export
+from localfair.formats.opening.uploads import CAUTIONS_FILE
 from localfair.metrics.checklist import Checklist
 from localfair.model import Plan, State
 from localfair.model.plan_parts import cautions_json
@@ -28,7 +29,6 @@ from localfair.sources.enacted import court_note
 from localfair.wording import editing
 from localfair.wording.subject import Subject
 
-CAUTIONS_FILE = "localfair-cautions.json"
 MAP_ASPECT, MAP_PIXELS, WHOLE_MAP_ASPECT, WHOLE_MAP_PIXELS = 4 / 3, 440, 2, 880
 TOWNS_NAMED, COUNTIES_NAMED = 5, 4
 

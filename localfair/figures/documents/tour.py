@@ -24,7 +24,7 @@ GROUP = ("......", ".####.", ".####.", "..#...", "......", "......")
 CELL = 40
 
 STEPS = ("The idea", "The vote", "Who loses", "Neutral maps", "The complaint", "The answer")
-MAP_PIXELS, TALLEST_MAP, CLOSE_UP_ASPECT = 720, 1.45, 1.45
+MAP_PIXELS, TALLEST_MAP, CLOSE_UP_ASPECT = 720, 1.7, 2
 """A map is at least `TALLEST_MAP` times as wide as it is high, so that its labels are one size in every state."""
 FLIPS, TOWNS_NAMED = 14, 6
 
@@ -177,8 +177,9 @@ def neutral_maps(audit: Audit, answer: Answer) -> Slide:
             pictures.insert(0, Picture(data_uri(drawing.svg()), f"Map {count:,} of {len(ensemble):,}"))
         frames.append(pictures)
     frames.append([*_plan_map(audit, outlined=False), Picture(data_uri(chart.svg()))])
-    count = baseline.counted(len(ensemble), name)
-    title = f"A computer drew {count}, without party data" if ensemble.origin else f"It is compared with {count}"
+    title = f"A computer drew {text.count(len(ensemble), 'map')}, without party data"
+    if not ensemble.origin:
+        title = f"It is compared with {baseline.counted(len(ensemble), name)}"
     averaged = f", averaged over {len(answer.elections)} elections" if len(answer.elections) > 1 else ""
     lines = [
         f"Each adds to the chart the seats that {chart.party} could expect under it{averaged}.",
@@ -237,5 +238,5 @@ def the_answer(audit: Audit, answer: Answer) -> Slide:
     key += [("", "Complaint")] if pictures and audit.complaints else []
     if answer.finding is not None:
         pictures.append(Picture(data_uri(seat_chart.of_answer(answer).svg())))
-    lines = [said.how_sure, said.complaints, said.redraw, *said.cautions, said.limits]
+    lines = [said.how_sure, f"{said.seats} {said.complaints}".strip(), said.redraw, *said.cautions, said.limits]
     return Slide(said.headline, list(filter(None, lines)), [pictures], key)
