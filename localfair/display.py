@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-EMBED_PIXELS = 1060
-"""The height of a frame that shows the embedded map with its credit and cautions."""
+EMBED_PIXELS = 860
+"""The height of the frame for a page to embed. The page keeps its credit in view at any height."""
 
 
 @dataclass(frozen=True)

@@ -36,13 +36,19 @@ def canvas(width: float, height: float) -> Iterator[Figure]:
         yield Figure(figsize=(width, height))
 
 
-def saved(figure: Figure, kind: str, subject: Subject | None = None) -> bytes:
-    """The figure as a `png` or `svg` file, the same on every run. Its metadata repeats the subject, for archives."""
+def saved(figure: Figure, kind: str, subject: Subject | None = None, sharpness: float = 1) -> bytes:
+    """The figure as a `png` or `svg` file, the same on every run. Its metadata repeats the subject, for archives.
+
+    `sharpness` multiplies the dots per inch, for an image that a page will enlarge.
+    """
     metadata: dict[str, Any] = {"Title": subject.title, "Description": subject.source} if subject else {}
     buffer = io.BytesIO()
     with drawing():
         figure.savefig(
-            buffer, format=kind, dpi=DOTS_PER_INCH, metadata=metadata | ({"Date": None} if kind == "svg" else {})
+            buffer,
+            format=kind,
+            dpi=sharpness * DOTS_PER_INCH,
+            metadata=metadata | ({"Date": None} if kind == "svg" else {}),
         )
     return buffer.getvalue()
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
@@ -10,8 +11,7 @@ from localfair.audit.groups import Group
 from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.jobs import results
 from localfair.dashboard.url import communities
-from localfair.dashboard.widgets import download, download_table, file_name, plain
-from localfair.figures.charts import rank_strip
+from localfair.dashboard.widgets import download, file_name, plain
 from localfair.figures.documents.spreadsheet import credited_csv
 from localfair.figures.tables import audit_tables
 from localfair.formats import export
@@ -20,34 +20,24 @@ from localfair.model import Ensemble, Plan, State, native
 from localfair.stress.result import StressTest
 from localfair.wording.subject import Subject
 
-REPORT_HELP = "One HTML file that prints well. The first takes longer, while a second set of neutral plans is drawn."
+if TYPE_CHECKING:
+    from localfair.figures.maps.before_after import BeforeAfter
 
 
-def report(audit: Audit, stress: StressTest | None = None) -> None:
-    second = results.second_audit_for_download(audit)
-    audit = communities.added_to(audit)
+def report(
+    audit: Audit, stress: StressTest | None = None, *, graphic: "BeforeAfter | None" = None, title: str = ""
+) -> None:
+    """The button for an audit's report, with a stress test in it or a before-and-after graphic at its head."""
+    answer, audit = results.answer_for_download(audit), communities.added_to(audit)
 
     def html() -> str:
         from localfair.figures.documents.report import report_html  # Matplotlib is slow to import.
 
-        return report_html(audit, stress=stress, second=second)
+        return report_html(audit, answer(), stress=stress, graphic=graphic, title=title)
 
-    name = Subject.of(audit, "report with stress test" if stress else "report").file_name(".html")
-    download("Download the report", html, name, type="primary", help=REPORT_HELP)
-
-
-def rank_chart(audit: Audit) -> None:
-    if audit.findings.obstacle:
-        return
-    with st.popover("Rank chart"):
-        _strip(rank_strip.severity_strip(audit), "Complaints", Subject.of(audit, "rank on complaints", c=0.5))
-        _strip(rank_strip.seats_strip(audit), "Seats", Subject.of(audit, "rank on seats", c=0.5))
-
-
-def _strip(strip: rank_strip.Strip, label: str, subject: Subject) -> None:
-    credited = strip._replace(source=f"{subject.title}. {subject.source}")
-    download(f"{label} chart (SVG)", lambda: rank_strip.strip_svg(credited), subject.file_name(".svg"))
-    download_table(rank_strip.strip_data(strip), subject, f"{label} chart (CSV)")
+    subject = Subject.of(audit, "report with stress test" if stress else "report")
+    name = (graphic.subject.showing("report") if graphic else subject).file_name(".html")
+    download("Download the report", html, name, type="primary", help="One HTML file that prints well.")
 
 
 def plan(state: State, chosen: Plan) -> None:

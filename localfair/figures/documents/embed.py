@@ -3,26 +3,29 @@
 import base64
 import gzip
 import re
-from collections import defaultdict
+from html import escape
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import js_lib_leaflet
 from markupsafe import Markup
 
 from localfair import storage
+from localfair.audit.answer import Answer
 from localfair.audit.plan.plan_audit import Audit
+from localfair.audit.plan.search import searchable
+from localfair.display import EMBED_PIXELS
 from localfair.errors import LocalFairError
-from localfair.figures.charts import rank_strip
+from localfair.figures.charts import seat_chart
+from localfair.figures.documents.templates import answer_subject, render
 from localfair.figures.maps import live_map, scenes
 from localfair.figures.maps.legend import legend_html
 from localfair.figures.maps.scenes import Scene
-from localfair.geography.places import precincts_around
+from localfair.geography.places import search_key
 from localfair.model import State
 from localfair.notes import remarks_among, warnings_among
-from localfair.wording import baseline, finding, seats, stories, words
+from localfair.wording import finding, seats, words
 
 
 def require_shapes(state: State) -> None:
@@ -45,23 +48,18 @@ def _inlined(*paths: Path) -> Markup:
     return Markup(re.sub(r"//# sourceMappingURL=\S*", "", code))
 
 
-def _searchable(audit: Audit) -> list[dict[str, Any]]:
-    """Each town and county, with its precincts and what the audit says of it."""
-    state, counties = audit.outcome.state, defaultdict(list)
-    for precinct, county in enumerate(state.counties):
-        counties[county].append(precinct)
-    areas = [
-        (town.name, stories.as_town(town.name), precincts_around(state, index))
-        for index, town in enumerate(state.places)
-    ]
-    areas += [(county, stories.as_county(state, county), precincts) for county, precincts in sorted(counties.items())]
-    return [
-        {"name": name, "precincts": precincts, "story": " ".join(stories.area_story(audit, subject, precincts))}
-        for name, subject, precincts in areas
-    ]
+def frame_code(address: str, title: str) -> str:
+    """The HTML that shows a page to embed in a story."""
+    style = f"width: 100%; height: {EMBED_PIXELS}px; border: 0"
+    return f'<iframe src="{escape(address)}" title="{escape(title)}" style="{style}"></iframe>'
 
 
-def _map_data(whole: Scene, close_ups: list[Scene], places: list[dict[str, Any]]) -> str:
+def whole_map(audit: Audit, shown: str) -> Scene:
+    """The map of "seats", if the plan can be compared, and otherwise that of its districts and complaints."""
+    return scenes.seats_scene(audit) if shown == "seats" and not audit.findings.obstacle else scenes.audit_scene(audit)
+
+
+def _map_data(whole: Scene, close_ups: list[Scene], places: list[dict[str, Any]], chosen: int | None) -> str:
     """What embed.js reads, as gzipped JSON in base64. Each close-up holds only what differs from the first."""
     state, values = whole.state, [live_map.scene_values(scene) for scene in close_ups]
     data = {
@@ -71,43 +69,48 @@ def _map_data(whole: Scene, close_ups: list[Scene], places: list[dict[str, Any]]
         "closeUp": values[0] if values else None,
         "changes": [{key: value for key, value in each.items() if value != values[0][key]} for each in values],
         "places": places,
+        "chosen": chosen,
     }
     return base64.b64encode(gzip.compress(live_map.compact_json(data).encode(), 6, mtime=0)).decode()
 
 
-def embed_html(audit: Audit) -> str:
-    """The finding, the interactive map, its complaints, a search for towns, and the credits.
+def embed_html(audit: Audit, answer: Answer | None = None, shown: str = "complaints", chosen: int | None = None) -> str:
+    """The answer, the interactive map, its complaints, a search for towns, and the credits.
 
-    The template escapes all text, and the page's policy forbids any request.
+    The map is the `whole_map` that is `shown`, or at first the close-up of the complaint at position `chosen`. The
+    template escapes all text, and the page's policy forbids any request.
     """
     outcome, library = audit.outcome, live_map.LEAFLET
     require_shapes(outcome.state)
-    whole = scenes.audit_scene(audit)
-    close_ups = [scenes.audit_scene(audit, chosen) for chosen in range(len(audit.complaints))]
-    notes, places = finding.notes_beside(audit), _searchable(audit)
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
-    return environment.get_template("embed.html").render(
-        subject=finding.subject(outcome),
-        headline=finding.headline(audit),
-        rank_strip=Markup(rank_strip.strip_img(audit)),
-        seats=None
-        if audit.findings.obstacle
-        else seats.in_full(audit.findings, outcome.election.sides, baseline.name(audit.ensemble)),
-        limits=[*finding.small_print(audit), finding.BLIND_SPOT, words.NOT_LEGAL],
+    answer, whole = answer or audit.answer, whole_map(audit, shown)
+    close_ups = [scenes.audit_scene(audit, position) for position in range(len(audit.complaints))]
+    places = [
+        {"name": name, "key": search_key(name), "precincts": list(map(int, precincts)), "story": reply}
+        for name, precincts, reply in searchable(audit)
+    ]
+    subject, sides = answer_subject(audit, answer, ""), outcome.election.sides
+    return render(
+        "embed.html",
+        subject=subject,
+        election=outcome.election.title,
+        answer=answer,
+        seat_chart=Markup(seat_chart.of_answer(answer).img()) if answer.finding else "",
+        gaps=None if whole.fills_districts else seats.largest_gaps(audit.seat_gaps, sides),
+        limits=[finding.BLIND_SPOT, *([] if whole.fills_districts else [seats.GAPS_EXPLAIN])],
         terms=words.TERMS,
         drawn=bool(audit.ensemble.origin),
-        warnings=warnings_among(notes),
-        remarks=remarks_among(notes),
+        warnings=[note for note in warnings_among(audit.notes) if note.body not in answer.words.cautions],
+        remarks=remarks_among(audit.notes),
         complaints=[
             (words.letter(n), sentence, scenes.districts_sentence(group))
             for n, (group, sentence) in enumerate(zip(audit.complaints, words.complaints(audit)))
         ],
+        has_weaker=len(audit.all_complaints) > len(audit.complaints),
         legends=[Markup(legend_html(scene)) for scene in (whole, *close_ups[:1])],
-        districts=whole.captions,
-        source=whole.subject.source,
+        districts=scenes.district_captions(outcome),
         credits=outcome.state.credits,
         places=places,
-        data=_map_data(whole, close_ups, places),
+        data=_map_data(whole, close_ups, places, chosen),
         leaflet_version=js_lib_leaflet.__version__.rpartition(".")[0],
         leaflet_licence=_leaflet_licence(),
         styles=_inlined(library / "leaflet.css", live_map.ASSETS / "map.css", live_map.ASSETS / "embed.css"),

@@ -61,7 +61,7 @@ def settings(audit: Audit) -> dict[str, str]:
         "Votes": f"{election.title}, counting {election.noun} of the two sides",
         "People counted": "Exactly, by census block" if audit.outcome.plan.exact_counts else "By whole precinct",
         "Threshold c": text.setting(audit.c),
-        "Population tolerance": text.setting(ensemble.epsilon),
+        f"Population tolerance of the {baseline.name(ensemble)}": text.setting(ensemble.epsilon),
         baseline.name(ensemble).capitalize(): f"{len(ensemble):,} ({drawn or 'read from a file'})",
         "Data fingerprints": f"state {state.fingerprint[:12]}, votes {election.fingerprint[:12]}, "
         f"plan {audit.outcome.plan.fingerprint[:12]}, ensemble {ensemble.fingerprint[:12]}",

@@ -63,7 +63,8 @@ def _legend_keys(scene: Scene) -> Iterator[_Key]:
             x += width
 
 
-def _write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
+def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
+    """Text at a place on the figure, in inches from its bottom left corner."""
     style = {"size": LEGEND_SIZE, "va": "center_baseline", "color": palette.INK} | style
     figure.text(x, y, text, transform=figure.dpi_scale_trans, **style)
 
@@ -79,7 +80,7 @@ def _swatch(figure: Figure, colour: Any, x: float, y: float, width: float, edge:
 def _draw_key(figure: Figure, key: _Key, top: float) -> None:
     x, y, inches = MARGIN + key.x, top - (key.row + 0.5) * LEGEND_LINE, figure.dpi_scale_trans
     if key.kind in ("", "text"):
-        return _write(figure, x, y, key.label, weight="normal" if key.kind else "bold")
+        return write(figure, x, y, key.label, weight="normal" if key.kind else "bold")
     if key.kind == "outline":
         figure.add_artist(Rectangle((x, y - KEY / 2), KEY, KEY, fill=False, linewidth=1.5, transform=inches))
     elif key.kind == "line":
@@ -90,7 +91,7 @@ def _draw_key(figure: Figure, key: _Key, top: float) -> None:
         figure.add_artist(Line2D([x + KEY / 2], [y], transform=inches, **SPLIT_MARK))
     else:
         _swatch(figure, key.kind, x, y, KEY, palette.ALL)
-    _write(figure, x + 1.4 * KEY, y, key.label)
+    write(figure, x + 1.4 * KEY, y, key.label)
 
 
 def _ramp_is_long(ramp: Ramp) -> bool:
@@ -100,13 +101,13 @@ def _ramp_is_long(ramp: Ramp) -> bool:
 
 def _draw_ramp(figure: Figure, ramp: Ramp, top: float) -> None:
     x, y = MARGIN, top - LEGEND_LINE / 2
-    _write(figure, x, y, ramp.heading, weight="bold")
+    write(figure, x, y, ramp.heading, weight="bold")
     x, y = (x + GAP, y - LEGEND_LINE) if _ramp_is_long(ramp) else (x + _inches(ramp.heading, "bold") + 1.5 * GAP, y)
     colours: Sequence[Any] = ramp.colours
     if ramp.ends:
-        _write(figure, x, y, ramp.ends[0])
+        write(figure, x, y, ramp.ends[0])
         x, step = x + _inches(ramp.ends[0]) + GAP / 2, RAMP_STEP
-        _write(figure, x + step * len(colours) + GAP / 2, y, ramp.ends[1])
+        write(figure, x + step * len(colours) + GAP / 2, y, ramp.ends[1])
         ticks = x + step * np.arange(1, len(colours))
     else:
         shades = LinearSegmentedColormap.from_list("", list(colours))(np.linspace(0, 1, RAMP_SHADES))
@@ -115,7 +116,7 @@ def _draw_ramp(figure: Figure, ramp: Ramp, top: float) -> None:
     for index, colour in enumerate(colours):
         _swatch(figure, colour, x + index * step, y, step)
     for at, tick in zip(ticks, ramp.ticks):
-        _write(figure, at, y - KEY, tick, size=SOURCE_SIZE, ha="center")
+        write(figure, at, y - KEY, tick, size=SOURCE_SIZE, ha="center")
 
 
 class Page:
@@ -137,13 +138,13 @@ class Page:
         self.tops = dict(zip(heights, self.height - MARGIN - np.cumsum([0, *heights.values()])))
 
     def draw(self, figure: Figure) -> None:
-        _write(figure, MARGIN, self.tops["title"], "\n".join(self.title), size=TITLE_SIZE, weight="bold", va="top")
+        write(figure, MARGIN, self.tops["title"], "\n".join(self.title), size=TITLE_SIZE, weight="bold", va="top")
         if self.ramp:
             _draw_ramp(figure, self.ramp, self.tops["ramp"])
         for key in self.keys:
             _draw_key(figure, key, self.tops["keys"])
         source = "\n".join(self.source)
-        _write(figure, MARGIN, self.tops["source"], source, size=SOURCE_SIZE, color=palette.MUTED, va="top")
+        write(figure, MARGIN, self.tops["source"], source, size=SOURCE_SIZE, color=palette.MUTED, va="top")
 
 
 def add_axes(figure: Figure, left: float, top: float, width: float, height: float) -> Axes:

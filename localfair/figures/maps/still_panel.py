@@ -66,7 +66,9 @@ class Panel:
         axes.spines[:].set_color(palette.MUTED)
         self.labels = Labels(axes, window)
 
-    def draw(self, outlines: Sequence[Outline], insets: Sequence[Inset] = (), story: Sequence[Any] = ()) -> None:
+    def draw(
+        self, outlines: Sequence[Outline], insets: Sequence[Inset] = (), story: Sequence[Any] | None = None
+    ) -> None:
         """Draw the map with these outlines. Those of the `insets` are lettered there, and only framed here.
 
         Two panels of one window that are given the same `story`, from `Panel.story`, name their towns alike.
@@ -79,8 +81,8 @@ class Panel:
         for inset in insets:
             box = inset.window
             self.axes.add_artist(Rectangle(box[:2], box.width, box.height, fill=False, linewidth=0.6, zorder=4))
-        self.labels.keep_off(story or self.story(outlines))
-        self._label(outlines, insets, towns_first=bool(story))
+        self.labels.keep_off(self.story(outlines) if story is None else story)
+        self._label(outlines, insets, towns_first=story is not None)
 
     def story(self, outlines: Sequence[Outline]) -> list[Any]:
         """What labels keep off: small outlines and districts whole, large outlines' edges, and a close-up's lines."""

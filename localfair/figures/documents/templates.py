@@ -1,0 +1,44 @@
+"""What the HTML documents share: their templates, inline images, and the subject of a page that gives the answer."""
+
+import base64
+from functools import cache
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from localfair.audit.answer import Answer
+from localfair.audit.plan.plan_audit import Audit
+from localfair.errors import without_flags
+from localfair.sources import credits
+from localfair.wording import baseline
+from localfair.wording.subject import Subject
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    def for_readers(value: Any) -> Any:
+        return without_flags(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+    loader = jinja2.PackageLoader("localfair.figures", "assets")
+    return jinja2.Environment(loader=loader, autoescape=True, finalize=for_readers)
+
+
+def render(template: str, **values: Any) -> Markup:
+    """Fill a template from `figures/assets`. All text is escaped, and loses any advice for the command line."""
+    return Markup(_environment().get_template(template).render(**values))
+
+
+def data_uri(image: bytes, kind: str) -> str:
+    """A `png` or `svg` file as an address that holds it."""
+    return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{base64.b64encode(image).decode()}"
+
+
+def answer_subject(audit: Audit, answer: Answer, what: str) -> Subject:
+    """The subject of a page with both the answer and an audit's map. It credits the votes and plans of both."""
+    state, shown = audit.outcome.state, audit.outcome.election
+    elections = [state.election(contest.key, basis=shown.basis) for contest in answer.elections]
+    more = [f"Also {baseline.counted(each.seats.plans, each.name)}." for each in answer.comparisons[1:]]
+    if shown.key not in (election.key for election in elections):
+        more.append(credits.votes_credit(state, shown))
+    return Subject.of(audit, what, election=elections, credit=" ".join(more))
