@@ -32,8 +32,9 @@ def show(before: Audit, after: Audit, dated: bool = True) -> None:
         typed = st.text_area("Title of the graphic", usual, max_chars=LONGEST_TITLE, key=f"graphic-title-{hash(key)}")
         title = " ".join(typed.split()) or usual
     with left:
-        st.html(f'<p class="graphic-title" style="font-size:1.35em;font-weight:700">{escape(title)}</p>')
-        st.html(waiting.need("before-after", key, lambda _: documents.figure_html(graphic, "")))
+        st.html(f'<p style="font-size:1.35em;font-weight:700;line-height:1.2">{escape(title)}</p>')
+        if figure := waiting.poll("before-after", key, lambda _: documents.figure_html(graphic, "")):
+            st.html(figure)
     with right, st.container(horizontal=True):
         for kind in ("png", "svg"):
             name = graphic.subject.file_name(f".{kind}")

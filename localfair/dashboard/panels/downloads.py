@@ -1,23 +1,27 @@
 """Download buttons for results."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from localfair.audit.answer import Answer
 from localfair.audit.groups import Group
 from localfair.audit.plan.plan_audit import Audit
 from localfair.dashboard.jobs import results
 from localfair.dashboard.url import communities
 from localfair.dashboard.widgets import download, file_name, plain
+from localfair.errors import LocalFairError
 from localfair.figures.documents.spreadsheet import credited_csv
 from localfair.figures.tables import audit_tables
 from localfair.formats import export
 from localfair.formats.ensembles import ensemble_bytes
 from localfair.model import Ensemble, Plan, State, native
+from localfair.sources.blocks.town_files import load_blocks
 from localfair.stress.result import StressTest
+from localfair.wording import baseline, editing
 from localfair.wording.subject import Subject
 
 if TYPE_CHECKING:
@@ -40,9 +44,31 @@ def report(
     download("Download the report", html, name, type="primary", help="One HTML file that prints well.")
 
 
-def plan(state: State, chosen: Plan) -> None:
+def plan(state: State, chosen: Plan, answer: Callable[[], Answer] | None = None) -> None:
+    """The Export menu. The package comes first, and its report gives the `answer` if there is a way to get one.
+
+    The other files are for programs to import, so they hold nothing but the plan.
+    """
+
+    def unanswered() -> Answer:
+        raise LocalFairError("Check it in localfair, and export it from there, to add the answer.")
+
+    def zipped() -> bytes:
+        from localfair.figures.documents.package import package
+
+        return package(state, chosen, answer or unanswered)[0]
+
+    name = Subject("", state, chosen).file_name("")
     with st.popover("Export the plan"):
-        name = file_name(state.name, chosen.name, suffix="")
+        about = "The plan's table, a shapefile, and a short report for commissioners."
+        download("Package to file (ZIP)", zipped, f"{name}-package.zip", type="primary", help=about)
+        if lost := editing.lost_in_a_bare_file(chosen):
+            st.caption(plain(lost))
+        if not chosen.blocks and not export.why_not_by_block(state, chosen) and load_blocks(state):
+            by_block, rounding = partial(export.block_csv, state, chosen), export.rounding_caution(chosen)
+            download("Plan by census block (CSV)", by_block, f"{name}-blocks.csv")
+            if rounding:
+                st.caption(plain(rounding))
         if caution := export.csv_caution(state.ids, chosen):
             st.warning(plain(caution))
         download("Plan (CSV for Dave's Redistricting)", lambda: export.plan_csv(state, chosen), f"{name}.csv")
@@ -54,7 +80,7 @@ def plan(state: State, chosen: Plan) -> None:
 def ensemble(state: State, plans: Ensemble) -> None:
     with st.container(horizontal=True):
         for label, suffix in (("CSV, gzipped", ".csv.gz"), ("localfair's format", native.ENSEMBLE_SUFFIX)):
-            name = file_name(state.name, len(plans), "plans", suffix=suffix)
+            name = Subject(baseline.described(state, plans), state).file_name(suffix)
             download(f"All plans ({label})", partial(ensemble_bytes, state, plans, suffix), name)
 
 
