@@ -60,8 +60,12 @@ def text_width(text: str, size: float, weight: str = "normal") -> float:
 
 
 def wrapped(text: str, width: float, size: float, weight: str = "normal") -> list[str]:
-    """The text in lines that are each at most `width` points wide at this font size."""
+    """The text in lines of similar length, each at most `width` points wide at this font size."""
     letters = max(int(len(text) * width / max(text_width(text, size, weight), 1)), 1)
     while letters > 1 and any(text_width(line, size, weight) > width for line in textwrap.wrap(text, letters)):
         letters -= 2
-    return textwrap.wrap(text, max(letters, 1))
+    lines = textwrap.wrap(text, max(letters, 1))
+    if len(lines) == 2:  # A word alone on the second line looks lost.
+        even = textwrap.wrap(text, min(max(letters, 1), 2 * len(text) // 3))
+        return even if len(even) == 2 else lines
+    return lines

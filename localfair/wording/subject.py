@@ -82,16 +82,26 @@ class Subject:
             parts += [credits.credit(state), *self._votes(state)]
             if described := [baseline.described(state, ensemble) for ensemble in _each(self.neutral)]:
                 parts.append(f"{'; '.join(described)}.")
-        parts += dict.fromkeys(court_note(plan) for plan in _each(self.plan) if isinstance(plan, Plan))
+        parts += [self.credit, self._court_note]
         if self.above:
             parts.append(f"Only complaints{self.above} are shown.")
-        return " ".join(filter(None, [*parts, self.credit, "Made with localfair."]))
+        return " ".join(filter(None, [*parts, "Made with localfair."]))
 
     def file_name(self, suffix: str) -> str:
         """Such as "ohio-congress-2022-2020-president-districts.png". It differs wherever the title or election does."""
         election = self.elections[0].key if len(self.elections) == 1 else ""
         threshold = "" if self.above in self.what else self.above
         return file_name(self.place, self.plan_names, election, self.what, threshold, suffix=suffix)
+
+    @property
+    def _court_note(self) -> str:
+        """That a court may have set aside the plans that came from the Census Bureau, which it names among others."""
+        plans = _each(self.plan)
+        noted = [plan for plan in plans if isinstance(plan, Plan) and court_note(plan)]
+        if len(plans) == 1 or not noted:
+            return court_note(noted[0]) if noted else ""
+        names = "both plans" if len(noted) == len(plans) == 2 else text.listing(plan.name for plan in noted)
+        return f"The lines of {names} are the Census Bureau's, and a court may since have set them aside."
 
     def _votes(self, state: State) -> list[str]:
         """A credit for each of a few elections, or one for many, with all their suppliers."""

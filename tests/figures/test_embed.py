@@ -9,8 +9,8 @@ from browser import COUNT_PIXELS, Visitor
 from playwright.sync_api import expect
 
 from localfair import LocalFairError, audit_plan, enacted_plan, generate_ensemble, load_state
+from localfair.display import EMBED_PIXELS
 from localfair.figures.documents.embed import embed_html
-from localfair.wording.finding import headline
 
 ATTACK = "</script><img src=x onerror=undefined_name>{{7*7}}<!--"
 
@@ -30,7 +30,7 @@ def embedded(chromium, tmp_path):
 
     def embedded(html, width):
         (tmp_path / "map.html").write_text(html, "utf-8")
-        frame = f'<iframe src="map.html" title="Map" sandbox="allow-scripts" width="{width}" height="900"></iframe>'
+        frame = f'<iframe src="map.html" title="Map" sandbox="allow-scripts" width="{width}" height="{EMBED_PIXELS}"></iframe>'
         (tmp_path / "story.html").write_text(f'<html lang="en"><title>A story</title>{frame}')
         frame = visitor.open("story.html").page.frames[1]
         frame.locator("[data-paints]").wait_for()
@@ -48,15 +48,16 @@ def zoom(frame):
 def test_it_works_by_keyboard_in_a_narrow_frame(audit, embedded):
     frame = embedded(embed_html(audit), 320)
     text, box, keys = frame.locator("main").inner_text(), frame.locator("#map_div"), frame.page.keyboard
-    assert all(sentence in text for sentence in headline(audit).sentences) and "Made with localfair" in text
+    assert text.split("\n\n")[1].startswith(audit.answer.words.headline[:-1]) and audit.answer.words.reason in text
+    expect(frame.get_by_text("Made with localfair")).to_be_in_viewport(ratio=1)
     assert frame.evaluate("() => document.documentElement.scrollWidth") <= 320
     frame.wait_for_function(f"() => ({COUNT_PIXELS})().red > 1000")
     whole = zoom(frame)
 
     frame.get_by_label("Find your town").focus()
-    keys.type("port emb")
+    keys.type("City of PORT-emb")
     keys.press("Enter")
-    expect(frame.get_by_role("status")).to_contain_text("including complaint A (around Port Ember)")
+    expect(frame.get_by_role("status")).to_contain_text("complaint A")
     frame.get_by_label("Find your town").fill("Nowhere")
     keys.press("Enter")
     expect(frame.get_by_role("status")).to_contain_text("“Nowhere” was not found")
@@ -92,7 +93,7 @@ def test_users_text_stays_text(audit, embedded):
     frame = embedded(embed_html(audit_plan(state, plan, audit.ensemble)), 900)
     frame.locator("#complaints button").click()
     frame.locator("#map_div").hover()
-    assert ATTACK in frame.locator(".tip").inner_text() and ATTACK in frame.locator(".finding").inner_text()
+    assert ATTACK in frame.locator(".tip").inner_text() and ATTACK in frame.locator(".answer").inner_text()
     assert frame.locator("img[onerror]").count() == 0
 
 
@@ -136,9 +137,12 @@ def test_real_lines_are_drawn_and_split_precincts_are_marked(shared, embedded):
     assert frame.evaluate(marks) == len(plan.split_precincts) > 0
 
 
-def test_a_plan_with_no_complaint_still_has_its_map_and_search(demo, audit, embedded):
-    frame = embedded(embed_html(audit_plan(demo, enacted_plan(demo, "fair"), audit.ensemble)), 500)
-    frame.get_by_label("Find your town").fill("Port Ember")
+def test_the_seat_map_and_a_threshold_that_hides_every_complaint_are_named(audit, embedded):
+    state = audit.outcome.state
+    state = replace(state, places=(replace(state.places[0], name="St. Émile's"), *state.places[1:]))
+    frame = embedded(embed_html(audit_plan(state, audit.outcome.plan, audit.ensemble, c=0.9), shown="seats"), 500)
+    expect(frame.get_by_role("heading", name="Where seats are gained and lost")).to_be_visible()
+    expect(frame.get_by_role("heading", name="No complaint above 90% found")).to_be_visible()
+    frame.get_by_label("Find your town").fill("saint emiles")
     frame.get_by_role("button", name="Find").click()
-    expect(frame.get_by_role("status")).to_contain_text("none of the")
-    expect(frame.locator(".finding")).to_contain_text("No complaint found")
+    expect(frame.get_by_role("status")).to_contain_text("St. Émile's")

@@ -73,7 +73,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
       const still = { dragging: false, scrollWheelZoom: false, doubleClickZoom: false, touchZoom: false, boxZoom: false, keyboard: false };
       const small = L.map(frame, { ...map.options, ...still, zoomControl: false, minZoom: -2, maxZoom: 20 });
       small.fitBounds(bounds, { paddingTopLeft: [0, INSET_NAME] });
-      const name = Object.assign(L.DomUtil.create("b"), { textContent: town ? `${town} area` : "Close up" });
+      const name = Object.assign(L.DomUtil.create("b"), { textContent: town || "Close up" });
       Object.assign(L.control({ position: "topleft" }), { onAdd: () => name }).addTo(small);
       const { drawGround, drawScaled } = localfairPainter(small, shapes, data.cities, onBadge);
       drawGround(scene, traced);

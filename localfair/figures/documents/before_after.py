@@ -23,7 +23,6 @@ def figure_html(graphic: BeforeAfter, title: str, credited: bool = True) -> Mark
         title=title,
         halves=[(*heading, data_uri(image, "png")) for heading, image in zip(graphic.headings, graphic.halves)],
         legend=Markup(legend_html(graphic.scenes[1])),
-        election=graphic.changes.after.election.title,
         source=graphic.subject.source if credited else "",
     )
 

@@ -18,13 +18,13 @@ from localfair.audit.plan.search import searchable
 from localfair.display import EMBED_PIXELS
 from localfair.errors import LocalFairError
 from localfair.figures.charts import seat_chart
-from localfair.figures.documents.templates import answer_subject, render
+from localfair.figures.documents.templates import answer_subject, render, warnings_beside
 from localfair.figures.maps import live_map, scenes
 from localfair.figures.maps.legend import legend_html
 from localfair.figures.maps.scenes import Scene
 from localfair.geography.places import search_key
 from localfair.model import State
-from localfair.notes import remarks_among, warnings_among
+from localfair.notes import remarks_among
 from localfair.wording import finding, seats, words
 
 
@@ -99,7 +99,7 @@ def embed_html(audit: Audit, answer: Answer | None = None, shown: str = "complai
         limits=[finding.BLIND_SPOT, *([] if whole.fills_districts else [seats.GAPS_EXPLAIN])],
         terms=words.TERMS,
         drawn=bool(audit.ensemble.origin),
-        warnings=[note for note in warnings_among(audit.notes) if note.body not in answer.words.cautions],
+        warnings=warnings_beside(answer, audit.notes),
         remarks=remarks_among(audit.notes),
         complaints=[
             (words.letter(n), sentence, scenes.districts_sentence(group))

@@ -1,7 +1,6 @@
 """A self-contained HTML report that prints well. It holds no script, and the template escapes all text."""
 
 import os
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +17,12 @@ from localfair.figures.charts.histograms import Histogram
 from localfair.figures.charts.rank_strip import ComplaintStrip
 from localfair.figures.documents import before_after, repeating
 from localfair.figures.documents.checklist import checklist_html, plan_checklist
-from localfair.figures.documents.templates import answer_subject, data_uri, render
+from localfair.figures.documents.templates import answer_subject, data_uri, render, warnings_beside
 from localfair.figures.maps import scenes
 from localfair.figures.maps.before_after import BeforeAfter
 from localfair.figures.maps.legend import legend_html
 from localfair.figures.maps.still_map import close_up_image, map_image
 from localfair.figures.tables import audit_tables, change_tables, community_tables, demographic_tables
-from localfair.figures.tables.columns import COUNT, SHARE, TEXT, Column, Table
 from localfair.metrics.table import plan_metrics
 from localfair.notes import remarks_among, warnings_among
 from localfair.progress import Progress, silent
@@ -74,24 +72,13 @@ def _demographics(audit: Audit) -> dict[str, Any] | None:
     }
 
 
-def _community_table(counts: Any) -> Table:
-    made: Any = community_tables.community_table(counts)
-    if isinstance(made, Table):
-        return made
-    frame, shares = made
-    forms = {name: SHARE if name in shares else COUNT if frame[name].dtype.kind in "if" else TEXT for name in frame}
-    return Table.of(
-        (Column(name, name, itemgetter(name), form) for name, form in forms.items()), frame.to_dict("records")
-    )
-
-
 def _communities(audit: Audit) -> dict[str, Any] | None:
     """Of a home, only the member's name and district."""
     if not (counts := audit.community_counts):
         return None
     return {
         "summary": counts.summary(),
-        "table": _community_table(counts),
+        "table": community_tables.communities(counts),
         "homes": [*community_words.homes(counts.residents), community_words.PRIVATE] if counts.residents else [],
         "warnings": warnings_among(counts.notes),
         "remarks": remarks_among(counts.notes),
@@ -187,7 +174,7 @@ def report_html(
         checklist=checklist_html(plan_checklist(state, plan)),
         communities=_communities(audit),
         demographics=_demographics(audit),
-        warnings=[note for note in warnings_among(notes) if note.body not in answer.words.cautions],
+        warnings=warnings_beside(answer, notes),
         remarks=remarks_among(notes),
         settings=repeating.settings(audit),
         commands=repeating.commands(audit, stress),

@@ -1,6 +1,8 @@
 """What the HTML documents share: their templates, inline images, and the subject of a page that gives the answer."""
 
 import base64
+import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -10,6 +12,7 @@ from markupsafe import Markup
 from localfair.audit.answer import Answer
 from localfair.audit.plan.plan_audit import Audit
 from localfair.errors import without_flags
+from localfair.notes import Note, warnings_among
 from localfair.sources import credits
 from localfair.wording import baseline
 from localfair.wording.subject import Subject
@@ -32,6 +35,16 @@ def render(template: str, **values: Any) -> Markup:
 def data_uri(image: bytes, kind: str) -> str:
     """A `png` or `svg` file as an address that holds it."""
     return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{base64.b64encode(image).decode()}"
+
+
+def warnings_beside(answer: Answer, notes: Iterable[str]) -> list[Note]:
+    """The warnings among the notes that the answer does not give already, with these figures or those of its own."""
+
+    def gist(sentence: str) -> str:
+        return re.sub(r"[\d,.]+", "", sentence)
+
+    said = set(map(gist, answer.words.cautions))
+    return [note for note in warnings_among(notes) if gist(note.body) not in said]
 
 
 def answer_subject(audit: Audit, answer: Answer, what: str) -> Subject:

@@ -1,0 +1,60 @@
+"""The before-and-after graphic, on a grid where a blue town is cut in two."""
+
+import numpy as np
+import pytest
+from defusedxml import ElementTree
+from grids import grid_state
+
+from localfair import audit_plan, enacted_plan, generate_ensemble
+from localfair.audit.comparing.changes import Changes
+from localfair.figures.documents.before_after import embed_html
+from localfair.figures.documents.report import write_change_report
+from localfair.figures.maps.before_after import BeforeAfter
+from localfair.model import Outcome, Place, Plan
+
+SIDE = 20
+TITLE = "<b>$My$ title & yours"
+
+
+@pytest.fixture(scope="module")
+def graphic():
+    """The north votes 6 to 4 for blue, and the south 8 to 2 for red. Halves become east and west, each 60% red."""
+    row, column = np.divmod(np.arange(SIDE**2), SIDE)
+    north = row < SIDE // 2
+    spots = {"Northton": (5, 4), "Southby": (15, 15), "Midway": (9, 11)}
+    towns = tuple(Place(name, 900, r * SIDE + c, 1000 * c + 500, -1000 * r - 500) for name, (r, c) in spots.items())
+    state = grid_state(SIDE, SIDE, blue=np.where(north, 6, 2), red=np.where(north, 4, 8), places=towns)
+    sides = {"Old": north, "New": column + (row == 0) - (row == SIDE - 1) < SIDE // 2}
+    plans = [Plan.from_labels(name, np.where(first, "1", "2").tolist()) for name, first in sides.items()]
+    return BeforeAfter(Changes(*(Outcome(state, plan, state.election()) for plan in plans)))
+
+
+def test_both_maps_name_the_same_towns_in_the_same_places_and_give_the_seat_that_changes_hands(graphic):
+    figure = graphic.figure(TITLE)
+
+    def labels(axes, kind):
+        return {text.get_text(): text.get_position() for text in axes.texts if text.get_gid() == kind}
+
+    before, after, *insets = figure.axes
+    assert labels(before, "town") == labels(after, "town") != {}
+    assert list(labels(before, "badge")) == ["1: 60% D"]
+    assert [label[3:] for label in labels(after, "badge")] == ["60% R"]
+    assert insets[0].get_xlim() == insets[1].get_xlim() and np.ptp(insets[0].get_xlim()) < np.ptp(before.get_xlim()) / 3
+
+
+def test_the_file_and_the_page_have_the_readers_title_as_text_and_a_title_for_each_map(graphic):
+    svg = ElementTree.fromstring(graphic.image(TITLE, "svg"))
+    texts = {element.text for element in svg.iter("{http://www.w3.org/2000/svg}text")}
+    assert {TITLE, "Before: Old", "After: New", "Democrats 1, Republicans 1", "Democrats 0, Republicans 2"} <= texts
+    page = embed_html(graphic, TITLE)
+    assert "<h1>&lt;b&gt;$My$ title &amp; yours</h1>" in page and page.count("<img") == 2 and "<script" not in page
+    assert [heading for heading, _ in BeforeAfter(graphic.changes, dated=False).headings] == ["Old", "New"]
+
+
+def test_it_heads_a_report_and_the_answer_follows(demo, tmp_path):
+    neutral = generate_ensemble(demo, plans=60)
+    before, after = (audit_plan(demo, enacted_plan(demo, key), neutral) for key in ("fair", "cracked"))
+    write_change_report(before, after, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    parts = ['class="before-after"', "<h2>What changed", after.answer.words.headline[:-1], "<h2>Checklist"]
+    assert sorted(parts, key=page.index) == parts
