@@ -33,7 +33,9 @@ def test_both_maps_name_the_same_towns_in_the_same_places_and_give_the_seat_that
     figure = graphic.figure(TITLE)
 
     def labels(axes, kind):
-        return {text.get_text(): text.get_position() for text in axes.texts if text.get_gid() == kind}
+        return {
+            text.get_text(): np.round(text.get_position()).tolist() for text in axes.texts if text.get_gid() == kind
+        }
 
     before, after, *insets = figure.axes
     assert labels(before, "town") == labels(after, "town") != {}

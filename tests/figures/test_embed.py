@@ -9,8 +9,8 @@ from browser import COUNT_PIXELS, Visitor
 from playwright.sync_api import expect
 
 from localfair import LocalFairError, audit_plan, enacted_plan, generate_ensemble, load_state
-from localfair.display import EMBED_PIXELS
-from localfair.figures.documents.embed import embed_html
+from localfair.audit.answer import provisional_answer
+from localfair.figures.documents.embed import embed_html, frame_code
 
 ATTACK = "</script><img src=x onerror=undefined_name>{{7*7}}<!--"
 
@@ -30,7 +30,8 @@ def embedded(chromium, tmp_path):
 
     def embedded(html, width):
         (tmp_path / "map.html").write_text(html, "utf-8")
-        frame = f'<iframe src="map.html" title="Map" sandbox="allow-scripts" width="{width}" height="{EMBED_PIXELS}"></iframe>'
+        code = frame_code("map.html", "Map").replace("<iframe", '<iframe sandbox="allow-scripts"')
+        frame = f'<div style="width:{width}px">{code}</div>'
         (tmp_path / "story.html").write_text(f'<html lang="en"><title>A story</title>{frame}')
         frame = visitor.open("story.html").page.frames[1]
         frame.locator("[data-paints]").wait_for()
@@ -57,7 +58,7 @@ def test_it_works_by_keyboard_in_a_narrow_frame(audit, embedded):
     frame.get_by_label("Find your town").focus()
     keys.type("City of PORT-emb")
     keys.press("Enter")
-    expect(frame.get_by_role("status")).to_contain_text("complaint A")
+    expect(frame.get_by_role("status")).to_contain_text("Democratic voters there have a complaint")
     frame.get_by_label("Find your town").fill("Nowhere")
     keys.press("Enter")
     expect(frame.get_by_role("status")).to_contain_text("“Nowhere” was not found")
@@ -110,8 +111,10 @@ def test_badges_never_overlap_at_any_zoom(audit, embedded):
 
 
 def test_north_carolinas_page_is_small_and_has_its_credits(nc, nc_ensemble):
-    html = embed_html(audit_plan(nc, enacted_plan(nc, "congress-2024"), nc_ensemble))
+    plan = enacted_plan(nc, "congress-2024")
+    html = embed_html(audit_plan(nc, plan, nc_ensemble), provisional_answer(nc, plan, nc_ensemble))
     assert len(html.encode()) < 1_500_000
+    assert "a court may since have set aside" in html
     assert all(credit in html for credit in ("CC BY-SA 4.0", "Voting and Election Science Team", "Vladimir Agafonkin"))
 
 
