@@ -6,13 +6,12 @@ import streamlit as st
 
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
-from localfair.dashboard.panels import demographics, downloads, embed, home, lookup, maps, provisional, selection
+from localfair.dashboard.panels import checklist, demographics, downloads, embed, home, lookup, maps, provisional, selection
 from localfair.dashboard.saved import library
 from localfair.figures.maps import scenes
 from localfair.figures.tables import audit_tables
 from localfair.model import Outcome
 from localfair.notes import warnings_among
-from localfair.sources.enacted import court_note
 from localfair.wording import words
 from localfair.wording.subject import Subject
 
@@ -49,7 +48,8 @@ with list_box:
     if audit and shown == "seats":
         home.list_gaps(audit)
     else:
-        chosen = home.list_complaints(view, complaints, audit, answer)
+        chosen = home.list_complaints(view, complaints, audit)
+        home.compare_complaints(answer)
 if audit is None:
     with map_box:
         maps.show(scenes.plan_scene(outcome).with_groups(complaints), clickable=True)
@@ -68,12 +68,13 @@ with status:
 
 said = {note.body for note in home.plan_warnings(outcome)} | set(answer.words.cautions if answer else ())
 widgets.warnings(note for note in warnings_among(audit.notes) if note.body not in said)
-widgets.aside(words.effort(audit, found=False), court_note(plan))
+widgets.aside(words.effort(audit, found=False))
 with st.container(horizontal=True, vertical_alignment="center"):
-    frame.link("robustness", "See each election, and what the plan's defenders can say")
+    frame.link("robustness", "Test it harder, election by election")
     if audit.doubts or (answer and answer.is_close_call):
         results.offer_more_plans(audit.ensemble, type="tertiary")
 home.show_detail(audit)
+checklist.show(state, plan)
 
 st.subheader("Take it away", anchor=False)
 with st.container(horizontal=True):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from localfair import text
+from localfair.wording import baseline
 
 Writer = Callable[[float], str]
 
@@ -26,7 +27,9 @@ def middle(series: Mapping[str, np.ndarray], write: Writer) -> str:
     return " ".join(sentences)
 
 
-def position(name: str, value: float, among: np.ndarray, write: Writer, flattering: str = "") -> str:
+def position(
+    name: str, value: float, among: np.ndarray, write: Writer, flattering: str = "", plans: str = "plans"
+) -> str:
     """Where one plan falls: by the one comparison that holds for most of the others.
 
     `flattering` is "higher than" or "lower than" for a measure of shape, on which real plans beat random ones so easily
@@ -39,10 +42,9 @@ def position(name: str, value: float, among: np.ndarray, write: Writer, flatteri
     }
     relation = max(shares, key=shares.__getitem__)
     if shares[relation] < 0.6:
-        return f"{name}: {write(value)}, near the middle."
-    how_many = f"all {len(among):,}" if shares[relation] == 1 else text.in_hundred(shares[relation])
-    but = ", which is no praise: random districts are ragged" if relation == flattering else ""
-    return f"{name}: {write(value)}, {relation} {how_many} plans{but}."
+        return f"{name}: {write(value)}, near the middle{'' if plans == 'plans' else ' of the ' + plans}."
+    but = ", though these plans have ragged edges and are easy to beat" if relation == flattering else ""
+    return f"{name}: {write(value)}, {relation} {baseline.how_many(shares[relation], len(among), plans)}{but}."
 
 
 def fairest_rule(chosen: int, wanted: int, plans: int, c: float, *, clear: bool) -> str:

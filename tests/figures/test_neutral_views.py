@@ -4,10 +4,12 @@ from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import localfair as lf
 from localfair.figures.charts import histograms
+from localfair.figures.charts.rank_strip import ComplaintStrip
 from localfair.figures.charts.seat_chart import SeatChart
 from localfair.figures.maps import hot_spots
 from localfair.wording.subject import Subject
@@ -63,3 +65,19 @@ def test_the_heat_map_never_rounds_onto_none_or_all_and_has_a_colour_for_each_pe
 def test_every_plan_that_ties_for_fairest_is_charted(severity, count, rule):
     found = histograms.fairest(SimpleNamespace(severity=lambda: np.array(severity)), 0.5)
     assert np.flatnonzero(found.chosen).tolist() == list(range(count)) and found.rule.endswith(rule)
+
+
+def test_shapes_are_judged_by_county_aware_plans_and_seats_by_the_neutral_ones(demo):
+    metrics = pd.DataFrame({"seats": [3, 4, 4], "county_splits": [30, 31, 32]})
+    own = pd.DataFrame({"seats": [1], "county_splits": [12]}, ["Ours"])
+    ranking = SimpleNamespace(severity=lambda: np.array([0, 1, 2]))
+    aware = pd.DataFrame({"seats": [0, 0], "county_splits": [8, 9]})
+    found = histograms.trade_offs(metrics, ranking, 0.5, own, demo.election(), 8, county_aware=aware)
+    assert found["county_splits"].sentences()[1] == "Ours: 12, higher than all 2 county-aware plans."
+    assert list(found["county_splits"].series) == ["All plans", "Fairest 1", "County-aware plans"]
+    assert found["seats"].sentences()[1] == "Ours: 1 (12%), lower than all 3 plans."
+
+
+def test_the_complaint_strip_keeps_milder_plans_out_of_the_bars_that_are_as_bad():
+    table = ComplaintStrip(0.002, np.array([0, 0.00199, 0.002, 0.035]), 2, "4 plans", "").table()
+    assert table.values.tolist() == [[0, 1, 1, False], [1, 2, 1, False], [2, 3, 1, True], [35, 36, 1, True]]

@@ -19,6 +19,7 @@ from localfair.figures.charts import plots, seat_chart
 from localfair.figures.charts.rank_strip import ComplaintStrip
 from localfair.metrics.soundness import soundness_notes
 from localfair.model import Outcome
+from localfair.model.findings import NONE_FOUND
 from localfair.notes import Note, warnings_among
 from localfair.wording import baseline, finding, seats, words
 from localfair.wording.answer import AnswerWords, map_name
@@ -79,13 +80,13 @@ def map_title(view: Selection, shown: str, chosen: int | None) -> None:
     if shown == "seats":
         widgets.say(f"Seats gained and lost on {vote}. These are not results.", style="map-title")
     elif chosen is None:
-        widgets.say(f"Districts by their winner on {vote}", style="map-title")
+        widgets.say(f"Who wins each district, on {vote}", style="map-title")
     else:
         widgets.say(f"Complaint {words.letter(chosen)} close up: precincts by {vote}", style="map-title")
 
 
-def _heading(title: str, *sentences: str) -> None:
-    st.html(f'<div class="beside"><h2>{escape(title)}</h2><p>{escape(" ".join(filter(None, sentences)))}</p></div>')
+def _heading(title: str, scope: str) -> None:
+    st.html(f'<h2 class="beside">{escape(title)} <small>{escape(scope)}</small></h2>')
 
 
 def _in_brief(number: int, group: Group) -> str:
@@ -100,23 +101,21 @@ def _in_brief(number: int, group: Group) -> str:
     return f"**{words.letter(number)}** {widgets.plain(sentence)}{holds}"
 
 
-def list_complaints(
-    view: Selection, complaints: Sequence[Group], audit: Audit | None, answer: Answer | None
-) -> int | None:
+def list_complaints(view: Selection, complaints: Sequence[Group], audit: Audit | None) -> int | None:
     """The complaints, as buttons for their close-ups. Returns the position of the one that is chosen.
 
     Without an `audit` they are those found so far. Their letters may yet change, so none can be chosen.
     """
     above = Subject("", view.state, c=view.c).above
-    compared = answer.words.complaints if answer else ""
+    vote = f"on the {view.election.title} vote"
     if audit and not complaints:
         weaker = len(audit.all_complaints)
         hidden = f"{text.count(weaker, 'weaker one')} {'is' if weaker == 1 else 'are'} not shown." if weaker else ""
-        _heading(f"No complaint{above} found on the {view.election.title} vote", hidden, compared)
-        widgets.aside(TERMS["complaint"])
-        frame.link("stress", "That proves nothing yet: the stress test looks harder")
+        _heading(f"No complaint{above} found", vote)
+        widgets.say(hidden or TERMS["complaint"])
+        frame.link("stress", "The stress test looks harder")
         return None
-    _heading(f"Who has a complaint{above}{'' if audit else ', so far'}", compared)
+    _heading(f"Who has a complaint{above}", vote if audit else f"{vote}, so far")
     letters = [words.letter(number) for number in range(len(complaints))]
     chosen = params.choice("group", letters, None) if audit else None
     with st.container(gap=None, key="complaints"):
@@ -138,11 +137,21 @@ def list_complaints(
     return letters.index(chosen) if chosen else None
 
 
+def compare_complaints(answer: Answer | None) -> None:
+    """The answer's sentence on complaints. It follows a list that is for one election, and so says that it is not."""
+    if not (answer and answer.complaints and (sentence := answer.words.complaints)):
+        return
+    if len(answer.elections) > 1 and answer.complaints.finding != NONE_FOUND:
+        sentence = f"Over all {len(answer.elections)} elections, {sentence[0].lower()}{sentence[1:]}"
+    widgets.aside(sentence)
+
+
 def list_gaps(audit: Audit) -> None:
-    largest = seats.largest_gaps(audit.seat_gaps, audit.outcome.election.sides)
-    _heading("Where seats shift", seats.GAPS_EXPLAIN if largest else "No place that we can name gains or loses much.")
-    if largest:
+    election = audit.outcome.election
+    _heading("Where seats shift", f"on the {election.title} vote")
+    if largest := seats.largest_gaps(audit.seat_gaps, election.sides, most=5):
         widgets.facts(largest)
+    widgets.aside(seats.GAPS_EXPLAIN if largest else "No place that we can name gains or loses much.")
 
 
 def seat_chart_downloads(audit: Audit, answer: Answer) -> None:

@@ -39,12 +39,17 @@ METRICS = {key: Metric(**vars(column)) for key, column in columns.METRICS.items(
 
 @dataclass(frozen=True)
 class Histogram:
-    """`series` are sets of plans by name, the widest first. `out_of` adds a scale of shares to a count."""
+    """`series` are sets of plans by name, the widest first. `out_of` adds a scale of shares to a count.
+
+    The `markers` are ranked among `peers` if there are any, and otherwise among the first series.
+    """
 
     metric: Column
     series: Mapping[str, np.ndarray]
     markers: Mapping[str, float] = field(default_factory=dict)
     out_of: int | None = None
+    peers: np.ndarray | None = None
+    """For a metric of shape, the values of county-aware plans, which are the fair comparison for a real plan."""
 
     def bars(self) -> tuple[np.ndarray, float, dict[str, np.ndarray]]:
         """The bars' centres and width, and each series' share of its plans in each."""
@@ -64,10 +69,11 @@ class Histogram:
         return self.metric.format.write(value) + share
 
     def sentences(self) -> list[str]:
-        everything = next(iter(self.series.values()))
+        among, plans, tidier = next(iter(self.series.values())), "plans", TIDIER.get(self.metric.key, "")
+        if self.peers is not None:
+            among, plans, tidier = self.peers, "county-aware plans", ""
         marked = [
-            spread.position(name, value, everything, self.write, TIDIER.get(self.metric.key, ""))
-            for name, value in self.markers.items()
+            spread.position(name, value, among, self.write, tidier, plans) for name, value in self.markers.items()
         ]
         return [spread.middle(self.series, self.metric.format.write), *marked]
 
@@ -100,23 +106,26 @@ def trade_offs(
     election: Election,
     districts: int,
     seed: int = 1,
+    *,
+    county_aware: pd.DataFrame | None = None,
 ) -> dict[str, Histogram]:
-    """For each metric: all plans, the fairest of them unless all tie, and the plans in `marked`."""
-    best = fairest(ranking, c)
+    """For each metric: all plans, the fairest of them unless all tie, and the plans in `marked`.
 
-    def series(values: np.ndarray) -> dict[str, np.ndarray]:
-        return {"All plans": values} | ({} if best.chosen.all() else {best.label: values[best.chosen]})
-
-    return {
-        key: Histogram(
-            metric.of(election.sides),
-            series(metrics[key].to_numpy()),
-            dict(zip(marked.index, marked[key])),
-            districts if key in ("seats", "competitive") else None,
+    `county_aware` has the metrics of such plans, and may be `metrics` itself. Shapes and splits are judged by them.
+    """
+    best, found = fairest(ranking, c), {}
+    for key in (key for key in columns.METRICS if key in metrics):
+        series = {"All plans": metrics[key].to_numpy()}
+        if not best.chosen.all():
+            series[best.label] = series["All plans"][best.chosen]
+        peers = county_aware[key].to_numpy() if county_aware is not None and key in TIDIER else None
+        if peers is not None and county_aware is not metrics:
+            series["County-aware plans"] = peers
+        out_of = districts if key in ("seats", "competitive") else None
+        found[key] = Histogram(
+            METRICS[key].of(election.sides), series, dict(zip(marked.index, marked[key])), out_of, peers
         )
-        for key, metric in METRICS.items()
-        if key in metrics
-    }
+    return found
 
 
 def measures_table(metrics: pd.DataFrame, election: Election) -> Table:

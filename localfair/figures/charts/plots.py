@@ -60,8 +60,9 @@ def histogram_chart(histogram: Histogram) -> go.Figure:
     metric = histogram.metric
     formats = {COUNT: ",d", SEATS: ".1~f", SHARE: ".1~%"}
     figure = empty_chart(metric.heading, "Share of plans", formats.get(metric.format, ".3~f"))
+    shades = [palette.ACCENT if each is histogram.peers else palette.PICKED for each in histogram.series.values()][1:]
     centres, width, shares = histogram.bars()
-    for (name, share), colour in zip(shares.items(), (palette.ALL, palette.PICKED)):
+    for (name, share), colour in zip(shares.items(), (palette.ALL, *shades)):
         figure.add_bar(x=centres, y=share, name=safe(name), marker_color=colour, hovertemplate="%{y:.1%} at %{x}")
     for index, (name, value) in enumerate(histogram.markers.items()):
         _rule(figure, name, value, index)
