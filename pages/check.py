@@ -6,7 +6,17 @@ import streamlit as st
 
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results
-from localfair.dashboard.panels import checklist, demographics, downloads, embed, home, lookup, maps, provisional, selection
+from localfair.dashboard.panels import (
+    checklist,
+    demographics,
+    downloads,
+    embed,
+    home,
+    lookup,
+    maps,
+    provisional,
+    selection,
+)
 from localfair.dashboard.saved import library
 from localfair.figures.maps import scenes
 from localfair.figures.tables import audit_tables
