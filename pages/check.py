@@ -18,10 +18,10 @@ from localfair.dashboard.panels import (
     selection,
 )
 from localfair.dashboard.saved import library
+from localfair.figures.documents.templates import warnings_beside
 from localfair.figures.maps import scenes
 from localfair.figures.tables import audit_tables
 from localfair.model import Outcome
-from localfair.notes import warnings_among
 from localfair.wording import words
 from localfair.wording.subject import Subject
 
@@ -61,6 +61,7 @@ with list_box:
         chosen = home.list_complaints(view, complaints, audit)
         home.compare_complaints(answer)
 if audit is None:
+    find_box.text_input("Find your town", placeholder="Find your town", label_visibility="collapsed", disabled=True)
     with map_box:
         maps.show(scenes.plan_scene(outcome).with_groups(complaints), clickable=True)
     runs.end_page()
@@ -76,8 +77,8 @@ if answer and answer.provisional:
 with status:
     home.map_title(view, shown, chosen)
 
-said = {note.body for note in home.plan_warnings(outcome)} | set(answer.words.cautions if answer else ())
-widgets.warnings(note for note in warnings_among(audit.notes) if note.body not in said)
+said = home.plan_warnings(outcome)
+widgets.warnings(note for note in (warnings_beside(answer, audit.notes) if answer else audit.notes) if note not in said)
 widgets.aside(words.effort(audit, found=False))
 with st.container(horizontal=True, vertical_alignment="center"):
     frame.link("robustness", "Test it harder, election by election")
@@ -93,10 +94,10 @@ with st.container(horizontal=True):
     if close_up:
         maps.downloads(close_up, "Close-up")
     if answer:
-        embed.button(audit, answer, shown)
+        embed.button(audit, answer, shown, chosen)
         home.seat_chart_downloads(audit, answer)
     downloads.groups({"Complaints": audit.complaints, "Overlapping complaints": audit.groups}, Subject.of(audit, ""))
-    downloads.plan(state, plan)
+    downloads.plan(state, plan, results.answer_for_download(audit))
 # A city is known only through the plan that covers it, and a link to a neutral plan does not carry that.
 is_own_city = st.query_params.get("area", "").startswith("plan-") and not library.is_personal(view.plan_key or "")
 if is_own_city or any(value.startswith(library.OWN) for value in st.query_params.values()):

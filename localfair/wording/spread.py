@@ -43,7 +43,7 @@ def position(
     relation = max(shares, key=shares.__getitem__)
     if shares[relation] < 0.6:
         return f"{name}: {write(value)}, near the middle{'' if plans == 'plans' else ' of the ' + plans}."
-    but = ", though these plans have ragged edges and are easy to beat" if relation == flattering else ""
+    but = ", though county-aware plans are the fairer test of that" if relation == flattering else ""
     return f"{name}: {write(value)}, {relation} {baseline.how_many(shares[relation], len(among), plans)}{but}."
 
 

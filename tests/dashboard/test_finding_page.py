@@ -37,7 +37,7 @@ def test_the_answer_fits_a_laptop_outlasts_the_election_menu_and_has_its_detail_
     page.get_by_role("radio", name="Seats").click()
     visitor.see("Where seats shift").see("of a seat to Republicans").map(ready='[data-outlines="0"]')
     assert (visitor.param("map"), visitor.param("group")) == ("seats", None)
-    visitor.choose("Election", "2016 president").see("lost on the 2016 president vote").settle()
+    visitor.choose("Election", "2016 president").see("lost on the 2016 president").settle()
     assert page.locator(".answer").inner_text() == answer
     page.get_by_text("vote alone").click()
     visitor.see("The paper's verdict.").see("Districts in order of their vote")
@@ -72,7 +72,7 @@ def test_a_provisional_answer_stands_where_the_whole_one_will(visit):
 
 def shown(page, **parameters):
     """The text of a page, once its jobs have ended."""
-    test = app_test(page, state="DEMO", plan="cracked", plans="250", **parameters)
+    test = app_test(page, state="DEMO", plan="cracked", election="2020-president", plans="250", **parameters)
     while test.run().get("progress"):
         pass
     return text_of(test)

@@ -105,7 +105,6 @@ def trade_offs(
     marked: pd.DataFrame,
     election: Election,
     districts: int,
-    seed: int = 1,
     *,
     county_aware: pd.DataFrame | None = None,
 ) -> dict[str, Histogram]:
@@ -123,7 +122,7 @@ def trade_offs(
             series["County-aware plans"] = peers
         out_of = districts if key in ("seats", "competitive") else None
         found[key] = Histogram(
-            METRICS[key].of(election.sides), series, dict(zip(marked.index, marked[key])), out_of, peers
+            columns.METRICS[key].of(election.sides), series, dict(zip(marked.index, marked[key])), out_of, peers
         )
     return found
 
@@ -136,10 +135,6 @@ def measures_table(metrics: pd.DataFrame, election: Election) -> Table:
         if key in metrics
     ]
     return Table.of([Column("name", "Plan", metrics.index.__getitem__), *shown], range(len(metrics)))
-
-
-def tie_rule(ranking: Ranking, c: float, seed: int = 1) -> str:
-    return fairest(ranking, c).rule
 
 
 def cross_election(chosen_by: Ranking, scored_by: Ranking, c: float, chooser: str) -> Histogram:
