@@ -5,9 +5,8 @@ the rest stay connected and can pass people among themselves. The tree, and a mi
 people cross each border, both prefer borders that run through counties which are already split.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 from numbers import Integral
 
 import numpy as np
@@ -266,8 +265,8 @@ class _Equalizer:
             towns and (len(towns.split_by(before)), len(towns.split_by(plan))),
         )
 
-    def sort_key(self, found: Equalized) -> tuple[int, ...]:
-        """Orders results by the unlocked districts' range, other criteria missed, winners changed, splits and moves."""
+    def sort_key(self, found: Equalized, complaint: float) -> tuple[float, ...]:
+        """Orders results by the range and criteria missed, the complaint, winners changed, splits and people moved."""
         people = found.plan.populations(self.state)[self.is_free[: self.plan.districts]]
         beyond = max(int(np.ptp(people)) - max(found.max_range, int(people.sum() % len(people) > 0)), 0)
         lower, upper = self._limits(people, self.balance.total)  # The tolerance, as far as these people can meet it.
@@ -275,7 +274,8 @@ class _Equalizer:
         leads = [found.plan.totals(lead) > 0 for lead in self.table.values[:, EXTRA:].T.astype(np.int64)]
         changed = sum(int((won != (was[: len(won)] > 0)).sum()) for won, was in zip(leads, self.winners.T))
         towns = found.split_towns[1] if found.split_towns else 0
-        return beyond, len(missed(self.state, found.plan)), changed, found.split_counties[1], towns, found.moved_people
+        misses, counties = len(missed(self.state, found.plan)), found.split_counties[1]
+        return beyond, misses, complaint, changed, counties, towns, found.moved_people
 
 
 def equalize(
@@ -285,6 +285,7 @@ def equalize(
     *,
     pinned: np.ndarray | None = None,
     elections: Sequence[Election] = (),
+    complaint: Callable[[Plan], float] = lambda plan: 0,
     seed: int = 1,
     progress: Progress = silent,
 ) -> Equalized:
@@ -292,21 +293,25 @@ def equalize(
 
     Only whole precincts move, and no district is cut in two. Precincts that are `pinned` or split stay, and so do the
     districts that the plan's requirements lock. Its other requirements, and each district's winner in `elections`,
-    are kept where a way is found. With no elections, no vote is read.
+    are kept where a way is found. With no elections, no vote is read. `complaint` gives how far a plan's strongest
+    complaint is above what the caller accepts, or 0: attempts that bring one back come after those that do not.
     """
     require_range(max_range)
     job = _Equalizer(state, plan, np.zeros(state.size, bool) if pinned is None else pinned, elections)
-    found = [job.result(job.home, max_range)]
-    for attempt in count():
-        best = min(found, key=job.sort_key)
-        is_short, is_free = job.sort_key(best)[0] > 0, best.split_counties[1] <= best.split_counties[0]
-        if (not is_short and is_free and attempt >= ATTEMPTS * (best is not found[0])) or attempt == MOST_ATTEMPTS:
+    best = start = job.result(job.home, max_range)
+    best_key, least_complaint = job.sort_key(start, complaint(plan)), complaint(plan)
+    for attempt in range(MOST_ATTEMPTS if best_key[0] else 0):
+        stage = part(progress, 1 - 0.7**attempt, 1 - 0.7 ** (attempt + 1))
+        found = job.result(job.attempt(max_range, (seed, attempt, EQUALIZING_STREAM), stage), max_range)
+        if (key := job.sort_key(found, complaint(found.plan))) < best_key:
+            best, best_key = found, key
+        is_harmless = best.split_counties[1] <= start.split_counties[1] and best_key[2] <= least_complaint
+        if not best_key[0] and is_harmless and attempt + 1 >= ATTEMPTS:
             break
-        if job.steps * (attempt + 1) > STEP_BUDGET * max(attempt, 1) * (1 + is_short):
+        if job.steps * (attempt + 2) / (attempt + 1) > STEP_BUDGET * (2 if best_key[0] else 1):
             break
-        stage = part(progress, 1 - 0.5**attempt, 1 - 0.5 ** (attempt + 1))
-        found.append(job.result(job.attempt(max_range, (seed, attempt, EQUALIZING_STREAM), stage), max_range))
-    for looser in (each for each in LOOSER_RANGES if max_range < each < found[0].range):
+    is_short, is_free = best_key[0] > 0, best.split_counties[1] <= start.split_counties[1]
+    for looser in (each for each in LOOSER_RANGES if max_range < each < start.range):
         if (is_short and looser >= best.range) or (not is_short and is_free):
             break
         other = job.result(job.attempt(looser, (seed, looser, EQUALIZING_STREAM), part(progress, 1, 1)), looser)

@@ -7,7 +7,7 @@ the districts, and nothing is gained until it does, so some runs also pay for ea
 The annealer sees whole precincts, so each draft is counted again, with the plan's pieces, before it is offered.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,11 +17,14 @@ from localfair.compiled import stream
 from localfair.drawing.anneal import MOST_PENALTIES, Objective, Weights, recombine, refine
 from localfair.drawing.complaint_pool import ComplaintPool, Family, watch
 from localfair.drawing.edit import UNTOUCHED, Edit, transfers
+from localfair.drawing.equalize import population_range, range_to_keep
 from localfair.drawing.flaws import flaws_of, rejoined
+from localfair.drawing.rebalance import even_out_to_range
 from localfair.drawing.repair import FREE_POINTS
 from localfair.drawing.training import CUT_EDGE_PRICE, MARGIN, SHAPE_PRICE
+from localfair.metrics.requirements import locked_districts
 from localfair.metrics.soundness import detached, fill_from_neighbours
-from localfair.model import BLUE, Ensemble, Outcome
+from localfair.model import BLUE, Ensemble, Outcome, Plan
 from localfair.progress import Progress, in_parallel, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.ledger import CUT_EDGES, EXTRA, PEOPLE, Ledger, compactness, ledger_of, precinct_table, rules_of
@@ -76,7 +79,7 @@ class _Problem:
         strays = detached(state, plan.on_whole_precincts())
         home[strays] = UNTOUCHED
         self.home = fill_from_neighbours(state, home).astype(np.uint16)
-        free = np.isin(np.arange(plan.districts), self.home[complaint.members])
+        free = np.isin(np.arange(plan.districts), self.home[complaint.members]) & ~locked_districts(state, plan)
         self.rules = rules_of(state, self.balance, Criteria())._replace(free=free)
         self.work = int(free[self.home].sum())
         self.is_fixed = edit.pinned | state.graph.mask(strays)
@@ -128,8 +131,13 @@ class _Problem:
     def evaluate(self, assignment: np.ndarray) -> Fix:
         """The fix that turns the edited plan into this assignment, with split precincts counted piece by piece."""
         moving = np.flatnonzero(assignment != self.home)
-        edit = rejoined(self.state, self.edit.moving(moving, assignment[moving]), only_pieces=True)
-        unhappy = np.array(Outcome(self.state, edit.plan, self.election).unhappy)
+        return self._measured(rejoined(self.state, self.edit.moving(moving, assignment[moving]), only_pieces=True))
+
+    def _unhappy(self, plan: Plan) -> np.ndarray:
+        return np.array(Outcome(self.state, plan, self.election).unhappy)
+
+    def _measured(self, edit: Edit) -> Fix:
+        unhappy = self._unhappy(edit.plan)
         others = self.others.strengths(unhappy)
         return Fix(
             edit,
@@ -138,6 +146,15 @@ class _Problem:
             strength=float(self.targets.strengths(unhappy).max(initial=0)),
             new_strength=float(others[others > np.maximum(self.others_before, self.threshold)].max(initial=0)),
         )
+
+    def within_range(self, fix: Fix, max_range: int) -> Fix | None:
+        """The fix with the districts evened out again. None if that misses the range or brings the complaint back."""
+
+        def is_back(plan: Plan) -> bool:
+            return bool(self.targets.strengths(self._unhappy(plan)).max(initial=0) > self.threshold)
+
+        edit, done = even_out_to_range(self.state, fix.edit, self.balance, max_range, [self.election], is_back)
+        return self._measured(edit) if done.range <= max_range and not is_back(edit.plan) else None
 
     def price(self, fix: Fix) -> int:
         """The people moved, times RISK_FACTOR for having no margin, and again for bringing a new complaint."""
@@ -237,7 +254,8 @@ def fix_complaint(
     The complaint is removed when no district of the ensemble that holds a third of its unhappy voters is a deviating
     group of their side. A change is preferred if it does so with the repair's margin, which makes it likelier to hold
     in other ensembles, and if it brings no new complaint (see RISK_FACTOR). One that makes another group as strong as
-    the complaint was comes last. No pinned precinct moves, and the plan stays finished.
+    the complaint was comes last. No pinned precinct moves, and the plan stays finished. A plan that is
+    within its `range_to_keep` is evened out again, if that can be done without bringing the complaint back.
 
     Returns None if no such change was found, which does not prove that there is none.
     """
@@ -253,4 +271,15 @@ def fix_complaint(
         progress(done / (RUNS + FINALISTS), doing)
     fixes = [fix for run in runs for fix in run.fixes if fix.strength <= problem.threshold]
     fixes.sort(key=lambda fix: (fix.new_strength >= 100 * complaint.strength, problem.price(fix)))
-    return next(filter(problem.is_sound, fixes), None)
+    best = next(filter(problem.is_sound, fixes), None)
+    kept = range_to_keep(problem.state, edit.plan)
+    if best and kept is not None and population_range(problem.state, edit.plan) <= kept:
+        progress(1, "Evening out the populations again")
+        # Evening out may take back some of the fix's own moves, which is tidier than making up for them elsewhere.
+        loose = Edit(edit.start, best.edit.moved_to, edit.pinned)
+        if (even := problem.within_range(replace(best, edit=loose), kept)) and problem.is_sound(even):
+            is_pinned = edit.pinned | (
+                problem.state.graph.mask(best.precincts) & (even.edit.moved_to == loose.moved_to)
+            )
+            return replace(even, edit=Edit(edit.start, even.edit.moved_to, is_pinned))
+    return best

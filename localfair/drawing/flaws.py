@@ -11,9 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from localfair.drawing.edit import UNTOUCHED, Edit
+from localfair.drawing.equalize import population_range, range_to_keep
 from localfair.metrics.soundness import detached_parts, fill_from_neighbours
 from localfair.model import Balance, Plan, State
 from localfair.model.plan_parts import cautions_json, with_cautions
+from localfair.notes import warnings_among
+from localfair.wording import editing
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +63,18 @@ def flaws_of(state: State, edit: Edit, balance: Balance) -> Flaws:
         in_pieces=np.unique(districts),
         cut_off=np.unique(precincts),
     )
+
+
+def edit_warnings(state: State, edit: Edit) -> list[str]:
+    """The warnings that an edit carries: its start's, and one if it has lost a range that its start was equal to.
+
+    A range that the start was drawn to is among its requirements, which give their own warning.
+    """
+    start, found = edit.start, list[str](warnings_among(edit.start.notes))
+    kept, is_required = range_to_keep(state, start), start.requirements and start.requirements.max_range is not None
+    if kept is not None and not is_required and (now := population_range(state, edit.plan)) > kept:
+        found.append(editing.range_lost(population_range(state, start), now))
+    return found
 
 
 def rejoined(state: State, edit: Edit, only_pieces: bool = False) -> Edit:

@@ -3,15 +3,23 @@
 A minimum-cost flow on the graph of districts says how many people should cross each border. Precincts on that border
 are then transferred one at a time, the tidiest first, so long as the giving district stays connected. Precincts are
 lumpy, so this is repeated on what is left, and at the end every move that proves needless is taken back.
+
+That meets a tolerance of a few percent. A range of a few people then takes `equalize.py`.
 """
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from localfair.drawing.edit import Edit
-from localfair.drawing.equalize import cheapest_flow
+from localfair.drawing.edit import UNTOUCHED, Edit, transfers
+from localfair.drawing.equalize import Equalized, cheapest_flow, equalize, population_range
 from localfair.drawing.flaws import allowed_sizes, rejoined
 from localfair.geography.places import precinct_centres
-from localfair.model import Balance, State
+from localfair.geography.towns import split_counties
+from localfair.metrics.requirements import locked_districts
+from localfair.model import Balance, Election, Plan, State
+from localfair.sources.blocks.town_files import load_towns
 from localfair.stress.connectivity import connected_without
 
 ROUNDS = 40
@@ -33,6 +41,7 @@ class _MutablePlan:
         self.people = edit.plan.populations(state)
         # Split precincts stay too, so that they keep their pieces, unless a border has nothing else to give.
         self.split = state.graph.mask(edit.plan.split_precincts)
+        self.is_locked = locked_districts(state, edit.plan)
         self.movable = ~edit.pinned & ~self.split
         self.centres = precinct_centres(state)
         self.moves: list[int] = []
@@ -65,7 +74,8 @@ class _MutablePlan:
         """The pairs of districts in which the first has a movable precinct beside the second."""
         links = np.vstack([self.state.graph.edges, self.state.graph.edges[:, ::-1]])
         pairs = self.assignment[links[self.movable[links[:, 0]]]]
-        return sorted(set(map(tuple, pairs[pairs[:, 0] != pairs[:, 1]].tolist())) - closed)
+        pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & ~self.is_locked[pairs].any(axis=1)]
+        return sorted(set(map(tuple, pairs.tolist())) - closed)
 
     def _distances(self, district: int) -> np.ndarray:
         """Each precinct's distance from the middle of a district, in units of its radius; 0 without shapes."""
@@ -164,3 +174,34 @@ def even_out(state: State, edit: Edit, balance: Balance) -> Edit:
         if edit is balanced:
             break
     return edit
+
+
+def even_out_to_range(
+    state: State,
+    edit: Edit,
+    balance: Balance,
+    max_range: int,
+    elections: Sequence[Election] = (),
+    complaint: Callable[[Plan], float] = lambda plan: 0,
+) -> tuple[Edit, Equalized]:
+    """The edit after `even_out` and then `equalize`, and the cost of the two together.
+
+    Split precincts whose people were never counted first become whole, since otherwise no population would be exact.
+    """
+    before, unknown = edit, np.empty(0, int) if edit.plan.exact_counts else edit.plan.split_precincts
+    edit = even_out(state, edit.moving(unknown, edit.plan.assignment[unknown], pinned=False), balance)
+    plan = edit.plan
+    if plan.requirements and not locked_districts(state, plan).any():
+        plan = replace(plan, requirements=replace(plan.requirements, locked=()))
+    done = equalize(state, plan, max_range, pinned=edit.pinned, elections=elections, complaint=complaint)
+    districts, start, towns = done.plan.assignment[done.moved], edit.start, load_towns(state)
+    is_back = (districts == start.assignment[done.moved]) & ~np.isin(done.moved, start.split_precincts)
+    edit = edit.moving(done.moved, np.where(is_back, UNTOUCHED, districts), pinned=False)
+    return edit, replace(
+        done,
+        range_before=population_range(state, before.plan),
+        moved=np.flatnonzero(edit.plan.assignment != before.plan.assignment),
+        moved_people=int(transfers(state, before, edit).sum()),
+        split_counties=(len(split_counties(state, before.plan)), done.split_counties[1]),
+        split_towns=towns and (len(towns.split_by(before.plan)), len(towns.split_by(done.plan))),
+    )

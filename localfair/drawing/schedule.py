@@ -1,5 +1,6 @@
 """The steps that drawing and repairing share. Runs take their rounds in step, on all cores."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -62,7 +63,7 @@ def meet_criteria(training: Training, runs: Sequence[Run], progress: Progress) -
             run.remeasure()
 
 
-def _equalized(task: Task, plan: Plan, progress: Progress) -> Equalized | None:
+def _equalized(task: Task, plan: Plan, training: Training | None, progress: Progress) -> Equalized | None:
     """The plan brought within the task's range, or within a tolerance that annealing missed. None if it needs neither.
 
     No district changes winner if that can be helped, since it would bring complaints back. A blind task reads no vote.
@@ -74,10 +75,18 @@ def _equalized(task: Task, plan: Plan, progress: Progress) -> Equalized | None:
             return None
         max_range = max(balance.upper - balance.lower, 0)
     plan, elections = replace(plan, requirements=task.requirements), () if task.blind else task.elections
-    return equalize(task.state, plan, max_range, elections=elections, seed=task.seed, progress=progress)
+
+    def complaint(found: Plan) -> float:
+        """In half points, so that a trifling difference does not outweigh a split county."""
+        excess = training.neutral_strength(found.assignment) - training.safe_strength if training else 0
+        return math.floor(2 * max(excess, 0))
+
+    return equalize(
+        task.state, plan, max_range, elections=elections, complaint=complaint, seed=task.seed, progress=progress
+    )
 
 
-def finish(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
+def finish(drawing: Drawing, grade: bool, progress: Progress, training: Training | None = None) -> Drawing:
     """Even out the drawing's plans as far as its task asks, and only then grade them, since the moves change them.
 
     If `progress` cancels the work, what is done so far is returned, `stopped` and ungraded.
@@ -88,7 +97,7 @@ def finish(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
     stages = iter(parts(evening, [1] * (len(drawing.proposals) + len(partial_repairs))))
 
     def evened(proposal: Proposal) -> Proposal:
-        done = _equalized(task, proposal.plan, next(stages))
+        done = _equalized(task, proposal.plan, training, next(stages))
         return replace(Proposal.of(task, done.plan, original), equalized=done) if done else proposal
 
     try:
@@ -96,7 +105,10 @@ def finish(drawing: Drawing, grade: bool, progress: Progress) -> Drawing:
         if original and drawing.proposals[0].equalized:
             whole = TradeoffPoint.of(task, drawing.proposals[0].plan, original)
             drawing = replace(drawing, tradeoff=(drawing.tradeoff[0], whole)[: 1 + bool(whole.moved_people)])
-            plans = [done.plan if (done := _equalized(task, plan, next(stages))) else plan for plan in partial_repairs]
+            plans = [
+                done.plan if (done := _equalized(task, plan, training, next(stages))) else plan
+                for plan in partial_repairs
+            ]
             points = sorted((TradeoffPoint.of(task, plan, original) for plan in plans), key=lambda p: p.moved_people)
             smaller = [point for point in points if point.moved_people < whole.moved_people]
             drawing = replace(drawing, tradeoff=(drawing.tradeoff[0], *smaller, *drawing.tradeoff[1:]))
@@ -129,4 +141,4 @@ def train_optimise_and_grade(
         optimise(training, runs, optimising)
     except Cancelled:
         return replace(best_of(training, runs), stopped=True)
-    return finish(best_of(training, runs), grade, finishing)
+    return finish(best_of(training, runs), grade, finishing, training)

@@ -49,6 +49,13 @@ def hash_districts(state: State, plan: Plan, labels: tuple[str, ...]) -> str:
     return digest(sorted(sorted(state.ids[precinct] for precinct in each) for each in members))
 
 
+def locked_districts(state: State, plan: Plan) -> np.ndarray:
+    """By district: whether the plan's requirements lock it. None is locked once an edit has broken the lock."""
+    asked = plan.requirements
+    is_kept = asked and asked.locked and hash_districts(state, plan, asked.locked) == asked.locked_precincts
+    return np.isin(plan.labels, asked.locked if asked and is_kept else ())
+
+
 def _size_checks(state: State, plan: Plan, asked: Requirements, free: np.ndarray) -> list[Check]:
     people = plan.populations(state, asked.population if asked.population in state.populations else None)
     found = []

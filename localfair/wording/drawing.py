@@ -18,6 +18,7 @@ from localfair.wording.stress import Tested
 NARROW = 0.01
 """A district won by less than this share of its two-party vote is pointed out."""
 NOT_GRADED = "It has not been graded, so nothing is known yet about how fair it is."
+BLIND = "Drawn without votes, so nothing is known yet about how fair it is."
 STOPPED = "The work was stopped early, and this is the best so far."
 _BEST_FIRST = (NONE_FOUND, *SCALE, NOT_COMPARABLE)
 
@@ -121,7 +122,8 @@ def headline(proposal: Proposed) -> Headline:
     A clear audit is never quoted alone: what the stress test drew, and any criterion missed, go with it as cautions.
     """
     if not proposal.audits:
-        return Headline(NOT_GRADED, (), tuple(proposal.unmet), "plain")
+        is_blind = proposal.plan.requirements and proposal.plan.requirements.blind
+        return Headline(BLIND if is_blind else NOT_GRADED, (), tuple(proposal.unmet), "plain")
     worst = max(proposal.audits.values(), key=_badness)
     found, cautions = finding.headline(worst), list(proposal.unmet)
     details = found.details
@@ -178,11 +180,12 @@ def range_has_grown(drawing: Drawn, proposal: Proposed) -> bool:
     return drawing.task.max_range is None and before is not None and proposal.population_range > before
 
 
-def _range(drawing: Drawn, proposal: Proposed) -> str:
+def gap(drawing: Drawn, proposal: Proposed) -> str:
+    """The plan's population range, beside the original's if it is a repair."""
     said = population_range(proposal.population_range)
     if drawing.original_range not in (None, proposal.population_range):
         said += f" Before the repair, the gap was {text.people(drawing.original_range or 0)}."
-    return " ".join([said, cost_of_equality(proposal.equalized)]).strip() if proposal.equalized else said
+    return said
 
 
 def cost_of_equality(done: Evened) -> str:
@@ -303,7 +306,10 @@ def hides_votes(drawing: Drawn) -> bool:
 
 def evidence(drawing: Drawn, proposal: Proposed) -> list[str]:
     """All that follows the headline, apart from the measures of `shape`."""
-    lines = [what_it_is(drawing, proposal), criteria(drawing.task, proposal), _range(drawing, proposal)]
+    lines = [what_it_is(drawing, proposal), criteria(drawing.task, proposal)]
+    lines.append(
+        f"{gap(drawing, proposal)} {cost_of_equality(proposal.equalized) if proposal.equalized else ''}".strip()
+    )
     for election in () if hides_votes(drawing) else drawing.task.elections:
         if (key := election.key) in proposal.audits:
             lines.append(audited(proposal.audits[key], drawing.original_audits.get(key)))

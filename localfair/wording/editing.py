@@ -8,9 +8,10 @@ import numpy as np
 
 from localfair import text
 from localfair.metrics import requirements
-from localfair.model import Plan, State
-from localfair.notes import warnings_among
+from localfair.model import Election, Plan, State
+from localfair.notes import warning, warnings_among
 from localfair.wording import finding, seats, words
+from localfair.wording.drawing import Evened, cost_of_equality, population_range
 from localfair.wording.facts import Complaint, ListedFacts
 from localfair.wording.finding import Headline
 
@@ -93,12 +94,38 @@ def unfinished(labels: Sequence[str], found: Flawed) -> Headline:
     return Headline("Unfinished, so there is no finding yet.", tuple(flaws(labels, found)), (), "plain")
 
 
-def live_finding(audit: ListedFacts, is_edited: bool) -> Headline:
-    """The two findings, in brief: the complaints are listed beside them. An edit's are provisional."""
+def live_finding(audit: ListedFacts, is_edited: bool, warnings: Sequence[str] = ()) -> Headline:
+    """The two findings, in brief, with every warning of the audit's and these. An edit's findings are provisional."""
     found = finding.headline(audit, brief=True)
-    if audit.findings.obstacle or not is_edited:
-        return found
-    return replace(found, cautions=(*found.cautions, PROVISIONAL))
+    bodies = (note.body for note in warnings_among([*warnings, *finding.notes_beside(audit)]))
+    said = [*found.cautions, *(body[0].upper() + body[1:] for body in bodies)]
+    if is_edited and not audit.findings.obstacle:
+        said.append(PROVISIONAL)
+    return replace(found, cautions=tuple(dict.fromkeys(said)))
+
+
+def one_election(election: Election) -> str:
+    """Heads the live findings."""
+    return f"Live findings, for one election only: {election.title}. “Check a plan” takes all recent ones."
+
+
+def _as_equal_as(gap: int) -> str:
+    return f"within {text.people(gap)} of each other" if gap else "exactly equal"
+
+
+def range_lost(before: int, now: int) -> str:
+    """A warning for an edit of a plan that was equal almost to the person."""
+    was = _as_equal_as(before)
+    return warning(f"the districts were {was}, and the largest now has {text.people(now)} more than the smallest.")
+
+
+def range_row(state: State, start: Plan, now: Plan) -> tuple[str, str, str]:
+    """A row for `figures`: the people in the largest district, less those in the smallest."""
+    before, after = (
+        f"{'about ' * (len(plan.split_precincts) > 0 and not plan.exact_counts)}{np.ptp(plan.populations(state)):,}"
+        for plan in (start, now)
+    )
+    return "Population gap", before, after
 
 
 def figures(start: ListedFacts, now: ListedFacts, people_moved: int) -> list[tuple[str, str, str]]:
@@ -127,8 +154,17 @@ def since_start(now: Complaint, earlier: Complaint | None, c: float) -> str:
     return "(same)" if earlier.strength == now.strength else f"(was {text.strength(earlier.strength, c)})"
 
 
-def gone(complaints: Sequence[Complaint]) -> str:
-    return f"No longer found: {text.listing(group.place for group in complaints)}."
+def _whose(group: Complaint) -> str:
+    return f"{words.supporters(group.outcome.election, group.side)} around {group.place}"
+
+
+def new_and_gone(new: Sequence[Complaint], gone: Sequence[Complaint]) -> list[tuple[str, str]]:
+    """A label and a sentence for the complaints that an edit has brought, and for those that it has removed.
+
+    Each names its side, since one side's complaint can give way to the other's in the same place.
+    """
+    kinds = (("New", new), ("No longer found", gone))
+    return [(f"{label}:", f"{text.listing(map(_whose, groups))}.") for label, groups in kinds if groups]
 
 
 def evened_out(people: int, precincts: int, labels: Sequence[str], left: Flawed) -> str:
@@ -140,11 +176,28 @@ def evened_out(people: int, precincts: int, labels: Sequence[str], left: Flawed)
     return " ".join([done, *remaining, "Your own moves are left alone, so undo or add to them."])
 
 
+def evened_to_range(done: Evened, max_range: int, made_whole: int) -> str:
+    """What "Even out" did to reach a range. `made_whole` counts the split precincts that it first made whole."""
+    missed = f"A gap of {text.people(max_range)} was not reached. " * (done.range > max_range)
+    whole = f" First, {text.count(made_whole, 'split precinct')} became whole." * (made_whole > 0)
+    return f"{missed}{population_range(done.range)}{whole} {cost_of_equality(done)}".strip()
+
+
+def fix_range(before: int, after: int) -> str:
+    """What a fix does to the gap between the largest district and the smallest."""
+    if after <= max(before, 1):
+        return f"The districts stay {_as_equal_as(after)}."
+    return (
+        f"The gap between the largest district and the smallest grows from {before:,} to {text.people(after)}. "
+        "After accepting, “Even out” can close it."
+    )
+
+
 def fix_moves(target: Complaint, people: np.ndarray, precincts: int) -> str:
     """`people` are those who move, by the district left and the one joined."""
     return (
-        f"Moving {text.people(people.sum())} in {text.count(precincts, 'precinct')} removes the complaint around "
-        f"{target.place}. A smaller change may exist."
+        f"Moving {text.people(people.sum())} in {text.count(precincts, 'precinct')} removes the complaint of "
+        f"{_whose(target)}. A smaller change may exist."
     )
 
 
@@ -173,7 +226,7 @@ def no_fix(target: Complaint, has_own_moves: bool) -> str:
     sparing = " that leaves your own moves alone" if has_own_moves else ""
     return (
         f"No fix{sparing} was found among the districts around {target.place}. One may still exist: "
-        "“Draw a fair plan” can repair the whole plan."
+        "the Draw page can repair the whole plan."
     )
 
 

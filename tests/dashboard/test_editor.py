@@ -13,8 +13,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from localfair import audit_plan, enacted_plan, generate_ensemble
 from localfair.dashboard.saved.folder import Folder
-from localfair.dashboard.saved.visitor import COOKIE
 from localfair.dashboard.saved.work import Work
+from localfair.dashboard.web import COOKIE
 from localfair.model import Plan
 
 EDIT = "edit?state=DEMO&plans=250&election=2020-president&plan=cracked"

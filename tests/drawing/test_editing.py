@@ -17,7 +17,6 @@ from localfair.drawing.edit import UNTOUCHED, Edit, people_moved, transfers
 from localfair.drawing.fix import fix_complaint
 from localfair.drawing.flaws import flaws_of
 from localfair.drawing.rebalance import even_out
-from localfair.geography.cities import city_precincts
 from localfair.model import Balance, Ensemble, Plan
 from localfair.model.pieces import CENSUS, Pieces
 from localfair.model.tuning import fresh_seed, marks_of, seed_mark, tuned, tuning_notes
@@ -131,12 +130,6 @@ def test_any_border_county_that_fits_in_a_district_can_be_moved_and_evened_out(d
             assert np.array_equal(even, edit.plan.assignment)
         else:
             assert is_feasible(demo, even) and (even[county] == cracked.assignment[beside]).all()
-
-
-def test_a_city_is_connected_and_has_about_its_population(demo):
-    for place, members in zip(demo.places, city_precincts(demo), strict=True):
-        assert place.precinct in members and nx.is_connected(network(demo).subgraph(members))
-        assert abs(demo.population[members].sum() - place.population) <= demo.population.max()
 
 
 @pytest.mark.slow

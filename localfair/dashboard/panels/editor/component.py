@@ -11,17 +11,21 @@ from streamlit.components.v2 import component
 
 from localfair import cache
 from localfair.dashboard.panels import maps
-from localfair.dashboard.unofficial import from_the_page, serve_folder
+from localfair.dashboard.url import communities
+from localfair.dashboard.web import static_url
+from localfair.drawing.equalize import range_to_keep
 from localfair.drawing.flaws import allowed_sizes
 from localfair.figures import palette
-from localfair.figures.maps import live_map
 from localfair.figures.maps.scenes import MARGIN_STEPS
-from localfair.geography.cities import city_precincts
+from localfair.geography.towns import Towns
+from localfair.metrics.communities import grid_of
+from localfair.metrics.requirements import tolerance
 from localfair.model import Balance, Election, Plan, State
+from localfair.model.communities import Communities
+from localfair.sources.blocks.town_files import load_towns
 
 ASSETS = Path(__file__).parent / "assets"
 KEY = "editor"
-_VERSION = cache.digest(*(path.read_bytes() for path in [*sorted(ASSETS.iterdir()), live_map.ASSETS / "shapes.js"]))
 _MOUNT = (ASSETS / "mount.js").read_text("utf-8")
 
 
@@ -44,13 +48,27 @@ def district_colours(state: State, plan: Plan) -> list[str]:
     return [palette.DISTRICTS[colour] for colour in chosen]
 
 
-def _areas(state: State) -> dict[str, list[tuple[str, list[int]]]]:
-    """The names and precincts of what can be taken whole. Cities come largest first."""
-    names = sorted(set(state.counties))
-    return {
-        "counties": [(name, np.flatnonzero(state.county == county).tolist()) for county, name in enumerate(names)],
-        "cities": [(f"{place.name} (approximate)", city) for place, city in zip(state.places, city_precincts(state))],
-    }
+def _areas(state: State, towns: Towns | None, chosen: Communities | None) -> dict[str, list[dict[str, Any]]]:
+    """What can be taken whole, by kind. A town or community is the whole precincts that stand for it.
+
+    Towns come largest first, each with its own residents if they were counted.
+    """
+    counties = enumerate(sorted(set(state.counties)))
+    areas: dict[str, list[dict[str, Any]]] = {"towns": [], "communities": []}
+    areas["counties"] = [
+        {"name": name, "precincts": np.flatnonzero(state.county == n).tolist()} for n, name in counties
+    ]
+    if towns:
+        residents = np.rint(towns.people.sum(axis=1)).astype(int) * towns.blocks.counted
+        areas["towns"] = [
+            {"name": name, "precincts": towns.precincts(town), "residents": int(residents[town])}
+            for town, name in enumerate(towns.names)
+            if len(towns.residents(town)[0])
+        ]
+    if chosen:
+        grid = grid_of(state, chosen)
+        areas["communities"] = [{"name": name, "precincts": grid.outline(name).tolist()} for name in grid.names]
+    return areas
 
 
 def _shades(election: Election) -> list[int]:
@@ -78,32 +96,35 @@ def _base(state: State, start: Plan, election: Election, balance: Balance) -> di
         "ideal": balance.ideal,
         "fewest": fewest.tolist(),
         "most": most.tolist(),
-        "areas": _areas(state),
+        "tolerance": tolerance(balance),
+        "keptRange": range_to_keep(state, start),
         "names": [] if state.shapes else state.names,  # Otherwise they come with the shapes.
         "lean": _shades(election),
         "leanColours": [*blues, *reds, palette.EMPTY],
         "leanKey": [*blues[::-1], *reds],
-        "striped": palette.STRIPED,
+        "dotted": palette.DOTTED,
         "sides": [side.name for side in election.sides],
     }
 
 
 def show(state: State, start: Plan, election: Election, balance: Balance, news: Mapping[str, Any]) -> None:
     """Mount the editor with `news`, which changes with each stroke. The rest is sent only if the browser lacks it."""
-    # Browsers keep served files, and modules import each other by plain names, so the folder carries the version.
-    ours = from_the_page(serve_folder(f"editor-{_VERSION}", ASSETS))
-    library = from_the_page(serve_folder("leaflet", live_map.LEAFLET))
-    shapes_script = f"{from_the_page(serve_folder('assets', live_map.ASSETS))}/shapes.js?{_VERSION}"
-    base_id = cache.digest(state.identity, start.identity, election.fingerprint, balance.epsilon)
+    ours, library = static_url("editor"), static_url("leaflet")
+    towns, chosen = load_towns(state), communities.chosen(state)
+    named = towns is not None, chosen and chosen.fingerprint
+    base_id = cache.digest(state.identity, start.identity, election.fingerprint, balance.epsilon, *named)
+    base = None
+    if message().get("base") != base_id:
+        base = {"id": base_id, "areas": _areas(state, towns, chosen), **_base(state, start, election, balance)}
     data = {
         "files": {
             "folder": ours,
             "styles": [f"{library}/leaflet.css", f"{ours}/editor.css"],
-            "scripts": [f"{library}/leaflet.js", shapes_script],
+            "scripts": [f"{library}/leaflet.js", f"{static_url('maps')}/shapes.js"],
         },
-        "shapes": from_the_page(maps.shapes_url(state)) if state.shapes else None,
+        "shapes": maps.shapes_url(state, in_frame=False) if state.shapes else None,
         "baseId": base_id,
-        "base": None if message().get("base") == base_id else {"id": base_id, **_base(state, start, election, balance)},
+        "base": base,
         **news,
     }
     editor = component("localfair_editor", js=_MOUNT, isolate_styles=False)

@@ -1,31 +1,42 @@
-"""One run of the editor: save the strokes that have come, audit the result, and answer the browser."""
+"""One run of the editor: save the strokes that have come, and answer the browser.
 
+The first stroke on a plan that is not the visitor's own edit starts an edited copy of it.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from localfair.audit.comparing.comparison import complaint_changes
-from localfair.audit.plan.plan_audit import Audit, audit_plan
+from localfair.audit.answer import Answer, Yardstick
+from localfair.cache import digest
 from localfair.dashboard import frame, runs, widgets
 from localfair.dashboard.jobs import results, waiting
-from localfair.dashboard.panels import downloads
-from localfair.dashboard.panels.editor import communities, component, fixing, results_column, saving
-from localfair.dashboard.panels.editor.saving import Setting
-from localfair.dashboard.panels.editor.strokes import Record, codes_of, stroke_between, strokes_in
+from localfair.dashboard.panels import checklist, downloads
+from localfair.dashboard.panels.editor import component, results_column
+from localfair.dashboard.panels.editor.strokes import Record, Stroke, codes_of, stroke_between, strokes_in
 from localfair.dashboard.saved import library, visitor
 from localfair.dashboard.url import neutral, params
 from localfair.dashboard.url.view import Selection
 from localfair.drawing.edit import Edit, people_moved, transfers
-from localfair.drawing.flaws import Flaws, flaws_of
-from localfair.drawing.rebalance import even_out
-from localfair.model import Balance, Plan
-from localfair.model.tuning import is_among, marks_of, seed_mark
-from localfair.wording import editing, words
+from localfair.drawing.flaws import Flaws, edit_warnings, flaws_of
+from localfair.drawing.rebalance import even_out, even_out_to_range
+from localfair.model import Balance, Plan, State
+from localfair.model.tuning import is_among, marks_of, seed_mark, tuned
+from localfair.progress import Progress
+from localfair.sampling.runner import run_recipe
+from localfair.wording import editing
 
-KEPT_AUDITS = 3
+
+@dataclass(frozen=True)
+class Setting:
+    """What an edit is made against: the tolerance, and the marks of the neutral plans on screen."""
+
+    state: State
+    balance: Balance
+    marks: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +68,44 @@ def _setting(view: Selection, start: Plan) -> Setting:
     return Setting(state, Balance.of(state, districts, recipe.epsilon), marks)
 
 
+def plan_to_save(setting: Setting, edit: Edit, name: str, tuned_to: Sequence[str] = ()) -> Plan:
+    """The edit as every other page sees it: named, marked if unfinished, and known to be tuned."""
+    state, start = setting.state, edit.start
+    notes = (*edit_warnings(state, edit), editing.origin(start.name, people_moved(state, edit)))
+    plan = replace(edit.plan, name=name, notes=notes, unfinished=bool(flaws_of(state, edit, setting.balance)))
+    return tuned(plan, [*tuned_to, *setting.marks])
+
+
+def _start_edit(setting: Setting, plan: Plan, strokes: Sequence[Stroke]) -> str:
+    """Save a new edit of the plan. Returns its key."""
+    record, _ = Record(Edit.of(plan)).after(strokes)
+    edited = plan_to_save(setting, record.edit, f"{plan.name}, edited")
+    return library.start_edit(setting.state, plan, edited, record.to_json(setting.state))
+
+
+def _save_strokes(setting: Setting, key: str, strokes: Sequence[Stroke]) -> str | None:
+    """Add strokes to the newest copy of a saved edit.
+
+    If one overrides what another tab did meanwhile, that tab's version is kept as a plan of its own, whose name is
+    returned.
+    """
+    state, overridden = setting.state, list[tuple[Plan, Plan, Record]]()
+
+    def change(first: Plan, plan: Plan, saved: dict[str, Any]) -> tuple[Plan, dict[str, Any]]:
+        before = Record.from_json(state, first, saved)
+        record, overrode = before.after(strokes)
+        if overrode:
+            overridden.append((first, replace(plan, name=f"{plan.name}, other tab's version"), Record(before.edit)))
+        return plan_to_save(setting, record.edit, plan.name, plan.tuned_to), record.to_json(state)
+
+    library.update_edit(state, key, change)
+    if not overridden:
+        return None
+    first, plan, record = overridden[-1]
+    copy = library.start_edit(state, first, plan, record.to_json(state))
+    return library.plans(state).titles()[copy]
+
+
 def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
     """Save the strokes for this plan that the last message holds. Those for another plan wait in the browser."""
     message, copies = component.message(), st.session_state.setdefault("edited-copies", {})
@@ -69,65 +118,39 @@ def _take_strokes(view: Selection, setting: Setting, shown: _Shown) -> None:
         st.query_params["plan"] = key
     strokes = shown.record.unapplied(strokes_in(message.get("streams"), shown.record.edit.start))
     if strokes and shown.is_edit:
-        if kept := saving.carry_on(setting, key, strokes):
+        if kept := _save_strokes(setting, key, strokes):
             st.session_state["overridden"] = {key: kept}
     elif strokes:
         if author not in copies:
-            copies[author] = saving.start(setting, shown.plan, strokes)
+            copies[author] = _start_edit(setting, shown.plan, strokes)
         params.put(plan=copies[author])
         st.rerun()
 
 
-def _audit(start: Audit, edit: Edit, flaws: Flaws) -> Audit:
-    """The edit's audit on the same neutral plans as the start's. It is quick, so it needs no job."""
-    if not len(edit.touched):
-        return start
-    outcome, kept = start.outcome, st.session_state.setdefault("edit-audits", {})
-    plan = replace(edit.plan, unfinished=bool(flaws), tuned_to=())  # This page has its own words for being tuned.
-    key = results.key_of("edit", start, plan)
-    if key not in kept:
-        kept[key] = audit_plan(outcome.state, plan, start.ensemble, outcome.election)
-        for old in list(kept)[:-KEPT_AUDITS]:
-            del kept[old]
-    return kept[key]
+def _evened(view: Selection, balance: Balance, edit: Edit, max_range: int | None) -> dict[str, Any]:
+    """The stroke that evens the edit out, to the tolerance or to a range, and the words that go with it."""
+    state, plan = view.state, edit.plan
+    if max_range is None:
+        even = even_out(state, edit, balance)
+    else:
+        is_blind = plan.requirements and plan.requirements.blind
+        even, done = even_out_to_range(state, edit, balance, max_range, [] if is_blind else [view.election])
+    stroke, left = stroke_between(edit, even), flaws_of(state, even, balance)
+    if max_range is None or left:
+        said = editing.evened_out(int(transfers(state, edit, even).sum()), len(stroke["precincts"]), plan.labels, left)
+    else:
+        said = editing.evened_to_range(done, max_range, len(plan.split_precincts) - len(even.plan.split_precincts))
+    return {"isFix": False, "stroke": stroke, "words": said}
 
 
-def _evened(setting: Setting, edit: Edit, request: object) -> dict[str, Any]:
-    state, balance = setting.state, setting.balance
-    even = even_out(state, edit, balance)
-    stroke = stroke_between(edit, even)
-    people, left = int(transfers(state, edit, even).sum()), flaws_of(state, even, balance)
-    said = editing.evened_out(people, len(stroke["precincts"]), edit.start.labels, left)
-    return {"id": request, "isFix": False, "stroke": stroke, "words": said}
-
-
-def _results(view: Selection, setting: Setting, shown: _Shown, flaws: Flaws) -> dict[str, Any]:
-    """Fill the column beside the map. Returns what the map needs from the audit."""
-    state, edit = view.state, shown.record.edit
-    start = results.poll_audit(view, edit.start, "start-audit", avoid=edit.start.tuned_to)
-    if start is None:
-        results_column.banner(shown.plan, flaws, None, shown.is_edit)
-        widgets.aside("You can edit already. The complaints follow once the neutral plans are ready.")
-        if rows := communities.figures(state, edit.start, edit.plan):
-            results_column.table(("At the start", "Now"), rows)
-        return communities.outline(state, edit.plan, setting.balance)
-    audit, news = _audit(start, edit, flaws), {}
-    on_fix = None if flaws else partial(fixing.request, edit, audit)
-    with st.container(key="proposal", gap="xsmall"):
-        if offer := fixing.poll(edit, audit):
-            stroke, edit, before = stroke_between(edit, offer.fix.edit), offer.fix.edit, audit
-            audit, on_fix = _audit(start, edit, flaws), None
-            fixing.describe(offer, complaint_changes(before, audit), audit.c)
-            news["offer"] = {"id": offer.id, "isFix": True, "stroke": stroke, "words": editing.FIX_ON_MAP}
-    is_changed = len(edit.touched) > 0
-    results_column.banner(shown.plan, flaws, audit, is_changed)
-    rows = editing.figures(start, audit, people_moved(state, edit)) + communities.figures(state, edit.start, edit.plan)
-    results_column.table(("At the start", "With the fix" if offer else "Now"), rows)
-    news |= communities.outline(state, edit.plan, setting.balance)
-    why_no_fix = "Accept or undo the proposed fix first." if offer else "Finish the plan first."
-    results_column.complaints(audit, start if is_changed else None, on_fix, why_no_fix)
-    outlines = [{"label": words.letter(n), "members": g.members.tolist()} for n, g in enumerate(audit.complaints)]
-    return news | {"complaints": outlines}
+def _answer_even_out(view: Selection, balance: Balance, edit: Edit) -> dict[str, Any]:
+    """The browser asks again until it is answered, and the work can take seconds, so the last answer is kept."""
+    message = component.message()
+    max_range = message.get("range") if type(message.get("range")) is int and message["range"] >= 0 else None
+    asked = message["evenOut"], digest(edit.start.identity, edit.moved_to, edit.pinned)
+    if st.session_state.get("evened", (None,))[0] != asked:
+        st.session_state["evened"] = asked, _evened(view, balance, edit, max_range)
+    return {"id": asked[0], **st.session_state["evened"][1]}
 
 
 def _news(view: Selection, shown: _Shown, flaws: Flaws) -> dict[str, Any]:
@@ -144,6 +167,23 @@ def _news(view: Selection, shown: _Shown, flaws: Flaws) -> dict[str, Any]:
         "complaints": [],
         "zoom": st.session_state.pop("zoom", None),
     }
+
+
+def export_menu(view: Selection, plan: Plan, with_answer: bool = True) -> None:
+    """The Export menu of an edited or drawn plan. Its package has the answer that “Check a plan” would give.
+
+    That answer is from neutral plans which the plan was not tuned to, so they are drawn only if it is asked for.
+    """
+    state, basis, own = view.state, view.election.basis, neutral.uploaded(view.state)
+    own = None if own is None or is_among(own, plan.tuned_to) else own
+    recipe, count = neutral.recipe_in_link(state, plan.districts, plan.tuned_to), neutral.plans_in_link()
+
+    def answer(progress: Progress) -> Answer:
+        fresh = own or run_recipe(state, recipe, count, progress=progress)
+        return Yardstick.of(state, fresh, basis=basis, progress=progress).answer(plan)
+
+    key = results.key_of("fresh answer", state, plan, own, recipe, count, basis)
+    downloads.plan(state, plan, waiting.for_download(key, answer, heavy=True) if with_answer else None)
 
 
 @runs.fragment()
@@ -165,13 +205,14 @@ def show(view: Selection) -> None:
             if kept := st.session_state.get("overridden", {}).get(view.plan_key):
                 st.warning(widgets.plain(editing.overrode_other_tab(kept)))
             with frame.explained():
-                news |= _results(view, setting, shown, flaws)
+                news |= results_column.show(view, edit, setting.balance, flaws)
             if shown.is_edit:
                 with st.container(horizontal=True, key="next"):
                     if not flaws and st.button("Check it afresh", type="primary", help=editing.WHY_CHECK):
-                        frame.go("Check a plan")
-                    downloads.plan(view.state, shown.plan)
-        if request := component.message().get("evenOut"):
-            news["offer"] = _evened(setting, edit, request)
+                        frame.go("check")
+                    export_menu(view, shown.plan)
+        if component.message().get("evenOut"):
+            news["offer"] = _answer_even_out(view, setting.balance, edit)
         with left:
             component.show(view.state, edit.start, view.election, setting.balance, news)
+            checklist.show(view.state, shown.plan)

@@ -116,12 +116,12 @@ export class Canvas {
   }
 
   #colourByVote(isOn) {
-    const { lean, leanColours, striped } = this.base;
+    const { lean, leanColours, dotted } = this.base;
     if (isOn === Boolean(this.votes)) return;
     this.votes?.forEach((layer) => this.layers.removeLayer(layer));
     this.votes = !isOn ? null : leanColours.map((colour, shade) => this.#line(
       "votes",
-      { fill: true, stroke: false, fillColor: window.localfairFill(colour, striped[colour]), fillOpacity: 1 },
+      { fill: true, stroke: false, fillColor: window.localfairFill(colour, dotted[colour]), fillOpacity: 1 },
       this.shapes.borders((v) => lean[v] === shade),
     ));
     for (const { fill, border } of this.districts) {

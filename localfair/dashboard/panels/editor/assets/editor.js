@@ -9,6 +9,7 @@ import { Tools } from "./tools.js";
 import { count, element, people } from "./words.js";
 
 const RESEND_MS = 4000;
+const RANGES = [1, 10, 100, 1000]; // The gaps, in people, that "Even out" offers.
 const CHOOSE_FIRST = "Choose a district first: in the list, or by clicking it on the map.";
 
 // Each precinct's area, from areas that may overlap. The first that holds a precinct gets it.
@@ -25,6 +26,7 @@ export class Editor {
     Object.assign(this, { chosen: null, handled: new Set(), tabs: new BroadcastChannel("localfair-edits") });
     for (const name of ["undo", "redo", "reset", "evenOut", "accept", "decline"]) parts[name].onclick = () => this[name]();
     parts.showAll.onclick = () => this.canvas?.showAll();
+    parts.range.onchange = () => (this.pickedRange = parts.range.value);
     parts.byVote.onchange = () => this.render();
     root.querySelector(".lf-tools").onchange = ({ target }) => this.tools?.use(target.value);
     this.search = new Search(parts.search, parts.options, {
@@ -44,7 +46,7 @@ export class Editor {
     this.sentAt = performance.now();
     this.post({
       state, plan, author: id, streams: structuredClone(Object.fromEntries(streams)), sentAt: this.sentAt,
-      base: this.base?.id, evenOut: this.evenOutId, answered: this.answered,
+      base: this.base?.id, evenOut: this.evenOutId, range: this.range, answered: this.answered,
     });
   }
 
@@ -83,20 +85,24 @@ export class Editor {
   #open({ state, plan }) {
     this.tools?.cancel();
     Object.assign(this, { draft: new Draft(state, plan), chosen: null, evenOutId: null });
-    this.say("Choose a district, then add precincts, a county or a city to it.");
+    this.say("Choose a district, then add precincts, a county or a town to it.");
   }
 
   #setBase(base) {
     const { unit, districts, voteKey } = this.parts;
     this.base = base;
     this.list = new DistrictList(districts, base, (district) => this.choose(district));
-    const named = (kind) => base.areas[kind].map(([name, precincts]) => ({ name, precincts, isWhole: true }));
-    this.areas = { counties: named("counties"), cities: named("cities") };
-    this.areaAt = { counties: areaByPrecinct(this.areas.counties), cities: areaByPrecinct(this.areas.cities) };
+    const ofKind = ([kind, areas]) => [kind, areas.map((area) => ({ ...area, kind, isWhole: true }))];
+    this.areas = Object.fromEntries(Object.entries(base.areas).map(ofKind));
+    this.areaAt = { counties: areaByPrecinct(this.areas.counties), towns: areaByPrecinct(this.areas.towns) };
+    const gaps = [...new Set([...RANGES, base.keptRange ?? 1])].sort((a, b) => a - b);
+    const options = gaps.map((gap) => new Option(`to a gap of ${people(gap)}`, gap));
+    this.parts.range.replaceChildren(...options, new Option(`to within ${base.tolerance}`, ""));
+    this.pickedRange = null;
     for (const option of unit.options) option.hidden = option.disabled = this.areas[option.value]?.length === 0;
     if (unit.selectedOptions[0].disabled) unit.value = "precincts";
     const swatches = base.leanKey.map((colour) => Object.assign(element("i", ""), {
-      style: `background: repeating-linear-gradient(135deg, ${base.striped[colour] ?? colour} 0 1px, ${colour} 1px 5px)`,
+      style: `background: radial-gradient(${base.dotted[colour] ?? colour} 0.8px, transparent 1.1px) 0 0/4px 4px, ${colour}`,
     }));
     voteKey.replaceChildren(base.sides[0], ...swatches, base.sides[1]);
     this.#offerNames(base.names);
@@ -104,7 +110,7 @@ export class Editor {
 
   #offerNames(names) {
     const precincts = names.map((name, v) => ({ name, precincts: [v] }));
-    this.search.offer([...this.areas.cities, ...this.areas.counties, ...precincts]);
+    this.search.offer([...this.areas.communities, ...this.areas.towns, ...this.areas.counties, ...precincts]);
   }
 
   async #loadMap(url) {
@@ -171,12 +177,25 @@ export class Editor {
     enable(parts.redo, !isPreview && draft.history.redo.length > 0);
     enable(parts.reset, !isPreview && draft.codes.some((code) => code !== UNTOUCHED));
     enable(parts.evenOut, !this.evenOutId);
-    parts.evenOut.hidden = isPreview || !(data.canRejoin || base.labels.some((_, d) => draft.imbalance(d)));
+    this.#offerEvenOut(isPreview);
     parts.accept.hidden = parts.decline.hidden = !isPreview;
     parts.voteKey.hidden = !parts.byVote.checked;
     parts.saved.textContent = isPreview ? "" : data.refused ? "Not saved" : isStale ? "Saving…" : data.savedAs;
     this.root.classList.toggle("lf-stale", isStale && !data.refused);
     Object.assign(this.root.dataset, { unsaved: draft.outbox.strokes.length, ready: Boolean(canvas || !data.shapes) });
+  }
+
+  // Until the user picks, it offers the range that the plan should keep, or else the next step: the tolerance, then 1.
+  #offerEvenOut(isPreview) {
+    const { draft, data, base, parts: { even, evenOut, range } } = this;
+    const gap = Math.max(...draft.people) - Math.min(...draft.people);
+    const isFlawed = data.canRejoin || base.labels.some((_, district) => draft.imbalance(district));
+    const useful = [...range.options].filter(({ value }) => (value === "" ? isFlawed : isFlawed || gap > Number(value)));
+    for (const option of range.options) option.hidden = option.disabled = !useful.includes(option);
+    const wanted = [this.pickedRange, String(base.keptRange), "", "1"];
+    range.value = wanted.find((value) => useful.some((option) => option.value === value));
+    even.hidden = isPreview || !useful.length;
+    evenOut.classList.toggle("lf-primary", isFlawed || gap > (base.keptRange ?? Infinity));
   }
 
   #changed(words) {
@@ -216,11 +235,12 @@ export class Editor {
     if (this.draft.inHand.size > held) this.render();
   }
 
-  #end(name) {
+  #end(area) {
+    const name = area && (this.#isRough(area) ? `the ${count(area.precincts.length, "precinct")} of ${area.name}` : area.name);
     const moved = this.draft.finish(), { labels } = this.base, district = `district ${labels[this.chosen]}`;
     const spared = this.spared === null ? "" : ` District ${labels[this.spared]} keeps its last precinct, so that no seat is lost.`;
     if (!moved.precincts) {
-      this.say(spared || (name ? `${name} is already in ${district}.` : `Nothing there to add to ${district}.`));
+      this.say(spared || (area ? `${area.name} is already in ${district}.` : `Nothing there to add to ${district}.`));
       return this.render();
     }
     this.#changed(`Moved ${name ?? count(moved.precincts, "precinct")} (${people(moved.people)}) to ${district}.${spared}`);
@@ -229,16 +249,23 @@ export class Editor {
   #take(area) {
     if (!this.#begin(-1)) return false;
     this.spared = this.draft.paint(area.precincts, this.chosen, area.isWhole);
-    this.#end(area.name);
+    this.#end(area);
     this.canvas?.reveal(area.precincts);
     return true;
   }
 
-  #describe({ precincts }) {
+  // The limits of a town or community can cut through precincts, which move only whole.
+  #isRough({ kind }) { return kind === "towns" || kind === "communities"; }
+
+  #describe(area) {
+    const { precincts, residents } = area;
     const parts = precincts.flatMap((v) => this.draft.partsOf(v)), { labels } = this.base;
     const districts = [...new Set(parts.map((part) => part[1]))].sort((a, b) => a - b).map((d) => labels[d]);
     const where = districts.length > 4 ? count(districts.length, "district") : `district ${districts.join(", ")}`;
-    return `${people(parts.reduce((sum, part) => sum + part[2], 0))}, in ${where}`;
+    const held = people(parts.reduce((sum, part) => sum + part[2], 0));
+    if (!this.#isRough(area)) return `${held}, in ${where}`;
+    const own = residents ? `${people(residents)}. ` : area.kind === "communities" ? "Your community. " : "";
+    return `${own}Moves as ${count(precincts.length, "whole precinct")} with ${held}, in ${where}`;
   }
 
   #hover(v) {
@@ -261,7 +288,9 @@ export class Editor {
   }
 
   evenOut() {
-    this.evenOutId ??= randomId();
+    if (this.evenOutId) return;
+    this.evenOutId = randomId();
+    this.range = this.parts.range.value === "" ? null : Number(this.parts.range.value);
     this.#changed("Evening out the populations…");
   }
 

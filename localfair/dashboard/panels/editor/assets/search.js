@@ -1,8 +1,14 @@
-// Take a county, a city or a precinct by name: a combobox, after the WAI-ARIA pattern, that needs only the keyboard.
+// Take a county, town, community or precinct by name: a combobox, after the WAI-ARIA pattern, that needs only the keyboard.
 import { element } from "./words.js";
 
 const MOST_SHOWN = 7;
-const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+const SHORT_FORMS = new Map([["saint", "st"], ["sainte", "st"], ["ste", "st"], ["mount", "mt"], ["fort", "ft"]]);
+
+// The words of a name, by the rule of `search_key` in geography/places.py.
+function wordsOf(name) {
+  const letters = name.normalize("NFKD").toLowerCase().replace(/[\u0300-\u036f'\u2019\u02bb]/g, "");
+  return (letters.match(/[\p{L}\p{N}]+/gu) ?? []).map((word) => SHORT_FORMS.get(word) ?? word);
+}
 
 export class Search {
   // An area is { name, precincts }. `describe` gives the line under its name, and `onTake` receives the one picked.
@@ -16,12 +22,16 @@ export class Search {
   }
 
   // Areas that match equally well are offered in this order.
-  offer(areas) { this.areas = areas.map((area) => ({ area, key: folded(area.name) })); }
+  offer(areas) { this.areas = areas.map((area) => ({ area, words: wordsOf(area.name) })); }
 
   #find() {
-    const typed = folded(this.input.value);
-    const matches = typed ? this.areas.filter(({ key }) => key.includes(typed)) : [];
-    const fit = ({ key }) => Number(!key.startsWith(typed)) + Number(!`${key} `.startsWith(`${typed} `));
+    const typed = wordsOf(this.input.value).join("");
+    const matches = typed ? this.areas.filter(({ words }) => words.join("").includes(typed)) : [];
+    // The whole name comes first, then its first words, then its first letters.
+    const fit = ({ words }) => {
+      const taken = words.findIndex((_, last) => words.slice(0, last + 1).join("") === typed) + 1;
+      return taken === words.length ? 0 : taken ? 1 : words.join("").startsWith(typed) ? 2 : 3;
+    };
     this.active = 0;
     this.#show(matches.sort((a, b) => fit(a) - fit(b)).slice(0, MOST_SHOWN).map(({ area }) => area), typed !== "");
   }
@@ -36,7 +46,7 @@ export class Search {
       option.setAttribute("aria-selected", index === this.active);
       return option;
     });
-    const nothing = element("li", "", "No county, city or precinct has that name.");
+    const nothing = element("li", "", "No county, town, community or precinct has that name.");
     nothing.setAttribute("role", "option");
     nothing.setAttribute("aria-disabled", true);
     this.list.replaceChildren(...(options.length ? options : [nothing]));
