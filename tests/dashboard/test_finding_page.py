@@ -35,9 +35,9 @@ def test_the_answer_fits_a_laptop_outlasts_the_election_menu_and_has_its_detail_
 
     visitor.press("Around Port Ember").see("Complaint A close up").map(ready='[data-chosen="A"]')
     page.get_by_role("radio", name="Seats").click()
-    visitor.see("Where seats shift").see("of a seat to Republicans").map(ready='[data-outlines="0"]')
+    visitor.see("of a seat to Republicans").map(ready='[data-outlines="0"]')
     assert (visitor.param("map"), visitor.param("group")) == ("seats", None)
-    visitor.choose("Election", "2016 president").see("lost on the 2016 president").settle()
+    visitor.choose("Election", "2016 president").see("shift, on the 2016 president").settle()
     assert page.locator(".answer").inner_text() == answer
     page.get_by_text("vote alone").click()
     visitor.see("The paper's verdict.").see("Districts in order of their vote")

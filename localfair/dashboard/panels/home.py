@@ -10,7 +10,7 @@ from localfair import text
 from localfair.audit.answer import Answer, elections_held
 from localfair.audit.groups import Group
 from localfair.audit.plan.plan_audit import Audit
-from localfair.dashboard import frame, widgets
+from localfair.dashboard import widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.url import params
 from localfair.dashboard.url.view import Selection
@@ -28,8 +28,10 @@ from localfair.wording.words import TERMS
 
 STYLE = Path(__file__).with_name("home.css")
 MAPS = {"complaints": "Complaints", "seats": "Seats"}
-LONG_HEADLINE = 84
-"""A headline with more letters is set smaller, so that two lines of it take the room of one."""
+NO_COMPLAINT = (
+    "In none of the districts that we tried would voters who now lose be the majority. "
+    "That is no proof of fairness: the stress test looks harder."
+)
 FEWEST_FOR_HEADLINE = 100
 """A provisional answer from fewer neutral plans changes too often to be put into words."""
 
@@ -50,10 +52,10 @@ def show_answer(answer: Answer | None, outcome: Outcome) -> None:
         said, tone = AnswerWords(f"Is {name} tilted?", reason=method), "plain"
     confidence = f'<b class="confidence">{escape(said.confidence)}</b> ' if said.confidence else ""
     parts = [
-        f'<h1 class="{"long" * (len(said.headline) > LONG_HEADLINE)}">{escape(said.headline.removesuffix("."))}</h1>',
+        f'<h1 style="--letters: {len(said.headline)}">{escape(said.headline.removesuffix("."))}</h1>',
         f'<p>{confidence}{escape(without_flags(said.reason))} <span class="limits">{escape(said.limits)}</span></p>',
     ]
-    notes = [f"<p><b>What changed.</b> {escape(said.redraw)}</p>"] if said.redraw else []
+    notes = [f'<p class="changed"><b>What changed.</b> {escape(said.redraw)}</p>'] if said.redraw else []
     cautions = dict.fromkeys([*said.cautions, *(note.body for note in plan_warnings(outcome))])
     notes += [f'<p class="caution">{escape(without_flags(caution))}</p>' for caution in cautions]
     st.html(f'<div class="answer {tone}" role="status"><div>{"".join(parts)}</div>{"".join(notes)}</div>')
@@ -78,7 +80,7 @@ def pick_map(audit: Audit | None) -> str:
 def map_title(view: Selection, shown: str, chosen: int | None) -> None:
     vote = f"the {view.election.title} vote"
     if shown == "seats":
-        widgets.say(f"Seats gained and lost on {vote}. These are not results.", style="map-title")
+        widgets.say(f"Not who wins, but where seats shift, on {vote}", style="map-title")
     elif chosen is None:
         widgets.say(f"Who wins each district, on {vote}", style="map-title")
     else:
@@ -112,8 +114,7 @@ def list_complaints(view: Selection, complaints: Sequence[Group], audit: Audit |
         weaker = len(audit.all_complaints)
         hidden = f"{text.count(weaker, 'weaker one')} {'is' if weaker == 1 else 'are'} not shown." if weaker else ""
         _heading(f"No complaint{above} found", vote)
-        widgets.say(hidden or TERMS["complaint"])
-        frame.link("stress", "The stress test looks harder")
+        widgets.say(hidden or NO_COMPLAINT)
         return None
     _heading(f"Who has a complaint{above}", vote if audit else f"{vote}, so far")
     letters = [words.letter(number) for number in range(len(complaints))]

@@ -23,14 +23,14 @@ TOP, PLOT_HEIGHT, AXIS_HEIGHT = 22, 96, 36
 ROW_LABEL_HEIGHT = 17
 MOST_BARS, MOST_TICKS, LEAST_SPAN = 56, 12, 2
 BAR_WIDTHS = (0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20)
-LETTER_WIDTH = 0.54
+LETTER_WIDTH, BOLD_LETTER_WIDTH = 0.46, 0.54
 """The width of an average letter, as a share of its font's size."""
 FONT = "Helvetica, Arial, sans-serif"
 ROW_LABELS = {
-    baseline.NEUTRAL: "maps drawn by computer",
-    baseline.COUNTY_AWARE: "maps that try to keep counties whole",
-    baseline.RESTRICTED: "maps drawn within chosen limits",
-    baseline.FROM_A_FILE: "maps from a file",
+    baseline.NEUTRAL: "drawn by computer",
+    baseline.COUNTY_AWARE: "that try to keep counties whole",
+    baseline.RESTRICTED: "drawn within chosen limits",
+    baseline.FROM_A_FILE: "from a file",
 }
 
 
@@ -128,12 +128,12 @@ class SeatChart:
         if not marked:
             return ""
         x, base, label = self._x(self.own), TOP + PLOT_HEIGHT, f"This plan: {amount(self.own)}"
-        width = _width(label, 13) + 10
+        width = _width(label, 13, BOLD_LETTER_WIDTH) + 10
         start, parts = min(max(x - width / 2, 0), WIDTH - width), []
         if self.proportional is not None:
             at, words = self._x(self.proportional), f"In line with the vote: {amount(self.proportional)}"
             # The two labels point away from each other, and move along together if one would leave the chart.
-            room = _width(words, 12) + 6
+            room = _width(words, 12) + 10
             if at >= x:
                 start = min(start, WIDTH - width - room)
                 left = min(max(at - room / 2, start + width), WIDTH - room) + 6
@@ -150,7 +150,8 @@ def of_answer(answer: Answer) -> SeatChart:
     side, rows = answer.subject_side, {}
     for each in answer.comparisons:
         blue = np.array(each.neutral)
-        rows[f"{len(blue):,} {ROW_LABELS[each.name]}"] = blue if side == BLUE else answer.districts - blue
+        maps = "" if rows else " map" if len(blue) == 1 else " maps"
+        rows[f"{len(blue):,}{maps} {ROW_LABELS[each.name]}"] = blue if side == BLUE else answer.districts - blue
     theirs = answer.seats.of_side(side)
     proportional = theirs.proportional if answer.finding == TOWARD_PROPORTIONAL else None
     return SeatChart(party(answer.sides, side), answer.districts, theirs.own, rows, proportional)
@@ -158,7 +159,7 @@ def of_answer(answer: Answer) -> SeatChart:
 
 def flag(label: str, x: float, start: float | None = None) -> str:
     """The mark of the plan itself: a pole at `x`, and a label that is centred on it unless it has a `start`."""
-    base, width = TOP + PLOT_HEIGHT, _width(label, 13) + 10
+    base, width = TOP + PLOT_HEIGHT, _width(label, 13, BOLD_LETTER_WIDTH) + 10
     start = min(max(x - width / 2, 0), WIDTH - width) if start is None else start
     return (
         f'<path d="M{x:.1f} 19V{base}" stroke="{palette.INK}" stroke-width="2.5"/>'
@@ -188,8 +189,8 @@ def html_image(svg: str, style: str, description: str) -> str:
     return f'<img class="{style}" src="data:image/svg+xml;base64,{packed}" alt="{escape(description)}">'
 
 
-def _width(words: str, size: float) -> float:
-    return LETTER_WIDTH * size * len(words)
+def _width(words: str, size: float, letter: float = LETTER_WIDTH) -> float:
+    return letter * size * len(words)
 
 
 def _beside(line: float, middle: float, width: float) -> float:
