@@ -63,9 +63,9 @@ def main() -> None:
             wait_for_server(address, make)
             reached("The server answers")
             page.goto(f"{address}/?state=DEMO")
-            page.get_by_role("heading", name="Check a plan").wait_for()
+            page.get_by_role("link", name="Check a plan").wait_for()
             reached("A page", PAGE_TARGET)
-            page.locator("img.rank-strip").first.wait_for()
+            page.get_by_text("We tried").first.wait_for()
             reached("Demoland's finding", FINDING_TARGET)
         finally:
             started = [*make.children(recursive=True), make]

@@ -10,25 +10,15 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from streamlit import runtime
-from streamlit.components.v1 import declare_component
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-
-
-def session_id() -> str:
-    """Names the browser tab whose page is running. It is empty outside a page."""
-    context = get_script_run_ctx()
-    return context.session_id if context else ""
-
-
-def is_connected(session: str) -> bool:
-    """Whether the tab with this `session_id` is still open."""
-    return runtime.exists() and runtime.get_instance().is_active_session(session)
-
 
 def is_back_or_forward() -> bool:
     """Whether the browser's Back or Forward button set off this run of the page. False if Streamlit does not say."""
-    return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
+    with suppress(ImportError, AttributeError):
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        context = get_script_run_ctx()
+        return bool(context and context.is_history_navigation)
+    return False
 
 
 @cache
@@ -77,19 +67,6 @@ def _ignore_requests_of_left_pages() -> None:
         return request_rerun(session, *arguments, **keywords)
 
     AppSession.request_rerun = unless_left  # type: ignore[method-assign,assignment]
-
-
-def serve_folder(name: str, folder: Path | str) -> str:
-    """Serve a folder as a component's files, which works from a wheel and under any URL prefix.
-
-    Returns its address relative to a component's frame. Call it during each run of a page that needs the files.
-    """
-    return f"../{declare_component(name, path=folder).name}"
-
-
-def from_the_page(served: str) -> str:
-    """An address from `serve_folder`, for a script that runs in the page itself and not in a frame."""
-    return served[6:] if served.startswith("../../") else f"component/{served.removeprefix('../')}"
 
 
 def run_server(script: Path, options: list[str]) -> None:

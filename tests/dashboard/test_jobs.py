@@ -65,6 +65,17 @@ def test_a_queued_job_whose_visitors_have_gone_is_dropped(gate, monkeypatch):
     assert second.finished.wait(30) and (first.result, second.result) == ("done", None)
 
 
+def test_each_lane_keeps_only_its_latest_idle_results(monkeypatch):
+    monkeypatch.setattr(background, "KEPT_RESULTS", 2)
+    job_queue, keys = JobQueue(), ["heavy", "first", "second", "third"]
+    for key in keys:
+        assert job_queue.request(key, lambda _: 1, "ann", heavy=key == "heavy").finished.wait(30)
+    assert all(map(job_queue.find, keys))
+    monkeypatch.setattr(background, "IN_USE_SECONDS", -1)
+    assert job_queue.request("last", lambda _: 1, "ann", heavy=False).finished.wait(30)
+    assert [key for key in keys if job_queue.find(key)] == ["heavy", "third"]
+
+
 def test_a_crash_becomes_words_and_is_tried_again_later(monkeypatch):
     job_queue = JobQueue()
     job = job_queue.request("key", lambda _: 1 / 0, "ann", heavy=False)

@@ -14,8 +14,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from planfiles import delimited
 
 from localfair import LocalFairError, audit_plan, read_plan
-from localfair.dashboard.panels.editor.saving import Setting, plan_to_save
 from localfair.dashboard.panels.editor.strokes import Record
+from localfair.dashboard.panels.editor.workspace import Setting, plan_to_save
 from localfair.dashboard.saved import contents, sharing, shelves
 from localfair.dashboard.saved.folder import Folder, find_share
 from localfair.dashboard.saved.item import PLAN

@@ -108,4 +108,6 @@ def _forget(key: str) -> None:
     visitor.work().delete(key)
     if st.query_params.get("state") == key:
         params.keep_only()
+    others = [each for each in st.query_params.get("communities", "").split("|") if each != key]
+    params.put(communities="|".join(others) or None)
     params.put(**{name: None for name, value in st.query_params.items() if value.partition("|")[0] == key})

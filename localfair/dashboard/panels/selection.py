@@ -37,10 +37,6 @@ def _loaded(code: str) -> State:
     return load_state(code)
 
 
-def threshold_slider(c: float) -> None:
-    """Kept until the home page has moved."""
-
-
 def _pick_election(state: State) -> str:
     if asked := st.query_params.get("election"):
         params.put(election=state.election_key(asked))
@@ -89,13 +85,12 @@ def _pick_neutral_plans(state: State, plan_key: str | None) -> None:
             st.checkbox("Use county-aware neutral plans", help=TERMS["county-aware"], **box)
 
 
-def choose(*, home: bool = False, threshold: bool = True, reading: bool = False) -> Selection:
+def choose(*, home: bool = False) -> Selection:
     """Draw the row, and return what is chosen in it. The page ends here while the state loads.
 
     The `home` page also offers the walk-through, and always says how an uploaded plan was read. Other pages say so
     only for a file that was dropped on them.
     """
-    home = home or reading
     row = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="pickers")
     state_box, area_box, districts_box, plan_box, election_box = (row.container(width="content") for _ in range(5))
     buttons = row.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content", key="buttons")
@@ -125,12 +120,13 @@ def choose(*, home: bool = False, threshold: bool = True, reading: bool = False)
     with more:
         _pick_neutral_plans(state, plan_key)
         updates.offer(state)
-    if home:
-        with buttons:
+    with buttons:
+        if home:
             frame.link("how_it_works")
+    with row:
+        neutral.offer_reset()
     with below:
         exact_counts.follow(state, [plan_key, st.query_params.get("other")])
-        neutral.offer_reset()
         if home or uploads.came_from_here("plan-upload"):
             uploads.show_reading(state, plan_key)
         if state.area and (plan_key is None or NEUTRAL_PLAN.fullmatch(plan_key)):

@@ -211,7 +211,7 @@ def forget_saved_results() -> None:
     st.session_state.pop("saved-results", None)
 
 
-def save_result(state: State, job_key: Hashable, result: Ensemble | Drawing | None, *old: Any) -> None:
+def save_result(state: State, job_key: Hashable, result: Ensemble | Drawing | None) -> None:
     """Save the ensemble or the drawn plans that `waiting.poll` gave. If it gave None, save them when the job ends,
     even if the visitor has left by then.
 
@@ -219,7 +219,6 @@ def save_result(state: State, job_key: Hashable, result: Ensemble | Drawing | No
     """
     saved: WeakSet[Any] = st.session_state.setdefault("saved-results", WeakSet())
     work, link_name = visitor.work(), _link_name()
-    result = old[0] if old else result
 
     def save_once(found: Ensemble | Drawing | None) -> None:
         if found is not None and found not in saved:

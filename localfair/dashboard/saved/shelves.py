@@ -223,7 +223,3 @@ def _start(work: Work, key: str, item: Item) -> StoredPlan:
 def _decode_edit(work: Work, key: str, item: Item, state: State) -> StoredEdit:
     edit = _start(work, key, item).edit(state, item.changes)
     return edit._replace(plan=_as_listed(edit.plan, item.entry))
-
-
-class Shelf:
-    add_generated = add_drawn = None
