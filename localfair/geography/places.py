@@ -59,9 +59,16 @@ def world_cities(smallest: Literal[500, 5000, 15000]) -> list[WorldCity]:
     return list(msgspec.json.decode(_table_bytes(f"cities{smallest}"), type=dict[str, WorldCity]).values())
 
 
-def find_places(crs: str, coverage: np.ndarray, smallest: Literal[500, 5000] = 5000) -> tuple[Place, ...]:
-    """The towns of `smallest` people or more that lie in the coverage, largest first."""
+def find_places(
+    crs: str, coverage: np.ndarray, smallest: Literal[500, 5000] = 5000, us_state: str = ""
+) -> tuple[Place, ...]:
+    """The towns of `smallest` people or more that lie in the coverage, largest first.
+
+    Given a state's postal code, only that state's towns are tried, which is quicker.
+    """
     cities = world_cities(smallest)
+    if us_state:
+        cities = [city for city in cities if city.admin1code == us_state and city.countrycode == "US"]
     spots = project_xy(np.array([(city.longitude, city.latitude) for city in cities]), LONLAT, crs)
     left, bottom, right, top = shapely.total_bounds(coverage)
     near = np.flatnonzero(((spots >= (left, bottom)) & (spots <= (right, top))).all(axis=1))
@@ -113,7 +120,7 @@ def _strongest_pull(state: State) -> np.ndarray:
     return nearest
 
 
-def precincts_around(state: State, place: int) -> list[int]:
+def _precincts_around(state: State, place: int) -> list[int]:
     """The precincts in and around one of the state's places. They are not its legal limits."""
     return sorted({state.places[place].precinct, *np.flatnonzero(surroundings(state) == place).tolist()})
 
@@ -150,7 +157,7 @@ def _names(state: State, precincts: np.ndarray, weights: np.ndarray) -> list[str
     towns = [state.places[index] for index in np.argsort(-by_town, kind="stable")[:2] if by_town[index] > 0]
     if towns and by_town.max() >= TOWN_SHARE * weights.sum():
         town = towns.pop(0)
-        name, whole = _town_name(state, town), np.array(precincts_around(state, int(by_town.argmax())))
+        name, whole = _town_name(state, town), np.array(_precincts_around(state, int(by_town.argmax())))
         is_part = town.population > PART_OF_CITY * state.population[precincts].sum()
         middle = np.array([town.x, town.y])
     elif state.counties:

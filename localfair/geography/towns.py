@@ -40,6 +40,23 @@ class PlaceDivision:
         return {"name": self.name, "districts": self.people, "exact": self.exact}
 
 
+@dataclass(frozen=True)
+class SplitChanges:
+    """How many places one plan and then another splits, and the names of those that differ, largest first."""
+
+    before: int
+    after: int
+    newly_split: list[str]
+    made_whole: list[str]
+
+    @classmethod
+    def between(cls, before: Sequence[PlaceDivision], after: Sequence[PlaceDivision]) -> "SplitChanges":
+        """From the places that each plan splits."""
+        old, new = ([one.name for one in sorted(split, key=lambda one: -one.population)] for split in (before, after))
+        newly_split, made_whole = [name for name in new if name not in old], [name for name in old if name not in new]
+        return cls(len(old), len(new), newly_split, made_whole)
+
+
 @dataclass(frozen=True, eq=False)
 class BlockList:
     """A state's census blocks: block `ids[i]` lies in precinct `precincts[i]` and has `people[i]`. Ids are sorted.

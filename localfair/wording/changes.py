@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any, Protocol
 
 from localfair import text
+from localfair.geography.towns import SplitChanges
 from localfair.metrics.demographics import Key
 from localfair.model import BLUE, RED, Election, Outcome, Plan, State
 from localfair.model.demographics import DEMOGRAPHICS, UNIVERSES
@@ -162,27 +164,35 @@ def moved(state: State, people: int, is_floor: bool, renumbered: bool) -> str:
 def largest_shifts(gaps: Mapping[str, float], sides: Sides, preposition: str) -> str:
     """The places whose residents' districts move furthest. `gaps` are blue's gain in expected seats, by place."""
     largest = sorted((name for name in gaps if abs(gaps[name]) >= LEAST_NAMED_GAP), key=lambda name: -abs(gaps[name]))
-    parts = [
-        f"{name} ({abs(gaps[name]):.2f} {'of a seat' if abs(gaps[name]) < 0.995 else 'seats'} to "
-        f"{party(sides, int(gaps[name] < 0))})"
-        for name in largest[:NAMED_PLACES]
-    ]
+    parts, last_side = [], None
+    for name in largest[:NAMED_PLACES]:
+        size, side = abs(gaps[name]), int(gaps[name] < 0)
+        unit = f" {'of a seat' if size < 0.995 else 'seats'} to {party(sides, side)}"
+        parts.append(f"{name} ({size:.2f}{unit * (side != last_side)})")
+        last_side = side
     return f"The chances of winning shift most {preposition} {text.listing(parts)}." if parts else ""
 
 
-def splits(counties: Mapping[str, Sequence[str]] | None, towns: Mapping[str, Sequence[str]] | None) -> str:
-    """The places `newly_split` and `made_whole`. A kind of place is None if its splits were not counted."""
-    counted = {kind: names for kind, names in (("county", counties), ("town", towns)) if names is not None}
-    lines = []
-    for key, lead in (("newly_split", "Newly split"), ("made_whole", "Made whole")):
-        if lists := [_places(kind, names[key]) for kind, names in counted.items() if names[key]]:
+def splits(counties: SplitChanges | None, towns: SplitChanges | None) -> str:
+    """The numbers of split places, and those newly split or made whole. A kind that was not counted is None."""
+    counted = {plural: each for plural, each in (("counties", counties), ("towns", towns)) if each}
+    if not any(each.newly_split or each.made_whole for each in counted.values()):
+        return f"No {' or '.join(counted)} are newly split or made whole." if counted else ""
+    totals = [
+        f"split {plural} "
+        + (f"stay at {each.after}" if each.before == each.after else f"go from {each.before} to {each.after}")
+        for plural, each in counted.items()
+    ]
+    lines = [f"{', and '.join(totals).capitalize()}."]
+    for lead, names_of in (("Newly split", attrgetter("newly_split")), ("Made whole", attrgetter("made_whole"))):
+        if lists := [_places(plural, names_of(each)) for plural, each in counted.items() if names_of(each)]:
             lines.append(f"{lead}: {'; '.join(lists)}.")
-    return " ".join(lines) or (f"No {' or '.join(counted)} is newly split or made whole." if counted else "")
+    return " ".join(lines)
 
 
-def _places(kind: str, names: Sequence[str], most: int = 6) -> str:
+def _places(plural: str, names: Sequence[str], most: int = 6) -> str:
     """Such as "Clay and Jackson counties", or "9 towns, the largest being Provo, Orem and Lehi"."""
-    plural, is_said = {"county": "counties", "town": "towns"}[kind], False
+    is_said = False
     for ending, word in ((" County", "counties"), (" Parish", "parishes")):
         if len(names) > 1 and all(name.endswith(ending) for name in names):
             names, plural, is_said = [name.removesuffix(ending) for name in names], word, True
@@ -221,7 +231,9 @@ def race(before: RaceCounts, after: RaceCounts) -> list[str]:
             f"{'up' if new > old else 'down'} from {old}."
             for (level, old, new), people in universes.items()
         ]
-    return lines or ["The counts of districts by race do not change."] * bool(after)
+    if not lines:
+        return ["The counts of districts by race do not change."] * bool(after)
+    return [*lines, "These counts are not a Voting Rights Act analysis."]
 
 
 def redraw(before: Outcome, after: Outcome, moved_share: float) -> str:

@@ -17,10 +17,10 @@ _WITH_MATCH = {LATER: "Remains", EARLIER: "Not new", UNDATED: "In both"}
 def complaint_beside(complaint: Complaint, position: int, match: int | None, other: str) -> str:
     """One of a plan's complaints, under its own letter. `match` is the position of the other plan's that covers it."""
     who = f"{words.supporters(complaint.outcome.election, complaint.side)} around {complaint.place}"
-    said = f"{who}, at strength {text.percent(complaint.strength)}."
+    said = f"{who}, who would be {text.percent(complaint.strength)} of a district of their own."
     if match is None:
         return f"{words.letter(position)}. {_WITHOUT_MATCH[other]}: {said}"
-    there = f"The {other} plan has a group there too, under its complaint {words.letter(match)}."
+    there = f"In the {other} plan, they are part of complaint {words.letter(match)}."
     return f"{words.letter(position)}. {_WITH_MATCH[other]}: {said} {there}"
 
 

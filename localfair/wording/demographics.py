@@ -46,17 +46,6 @@ def _none_over_40(counts: Counts) -> str:
     return f"In no district are {names.replace(' and ', ' or ')} people over 40% of {UNIVERSES[universe]}."
 
 
-def differences(first: Counts, second: Counts, names: tuple[str, str]) -> list[str]:
-    """One sentence for each count that two plans do not share."""
-    return [
-        f"{_subject(key, level)} in {text.count(count.own, 'district')} under {names[0]}, and in "
-        f"{second[key][level].own} under {names[1]}."
-        for key, by_level in first.items()
-        for level, count in by_level.items()
-        if count.own != second[key][level].own
-    ] or ["Both plans have the same counts."]
-
-
 def close_to_half(state: State, plan: Plan) -> list[str]:
     """The districts whose count could turn on the people in split precincts."""
     near = [

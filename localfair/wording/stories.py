@@ -85,7 +85,8 @@ def usually_whole(share: float, too_large: bool, ensemble: Ensemble) -> str:
     if too_large:
         return "It has too many people for one district, so every plan must split it."
     plans = baseline.name(ensemble)
-    plans += ", drawn by computer without party data," * (plans in (baseline.NEUTRAL, baseline.COUNTY_AWARE))
+    if ignored := {baseline.NEUTRAL: "party or local limits", baseline.COUNTY_AWARE: "party"}.get(plans):
+        plans += f", which a computer draws with no regard to {ignored},"
     if share in (0, 1):
         return f"{plans.capitalize()} {'always keep it whole' if share else 'always split it'}."
     if share <= 1 - USUALLY:
@@ -139,11 +140,3 @@ def _districts_of(outcome: Outcome, precinct: int) -> str:
     people = plan.pieces.share(state.population, state.population_key)[own]
     pieces = [f"{text.people(count)} in {named(d)}" for count, d in zip(people, plan.splits.districts[own])]
     return f"It is split: {text.listing(pieces, len(pieces))}."
-
-
-def as_town(name: str) -> str:
-    return f"In and around {name}"
-
-
-def area_story(audit: object, name: str, precincts: list[int]) -> list[str]:
-    return [f"{name}: {text.count(len(precincts), 'precinct')}."]

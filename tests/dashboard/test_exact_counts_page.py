@@ -8,9 +8,11 @@ from upstream import serving
 
 from localfair.dashboard.data import exact_counts
 from localfair.dashboard.jobs import waiting
+from localfair.sources.blocks.town_files import load_towns
+from localfair.sources.states import load_state
 
 WHOLE, EXACT = "[548026, 549353]", "[548078, 549301]"
-PEOPLE = "Demographic_Data_Block_RI.v06.zip"
+PEOPLE, NAMES, EARLIER = "Demographic_Data_Block_RI.v06.zip", "NAMES_ST44_RI.zip", "tl_2022_44_cd118.zip"
 
 
 class SlowFiles(dict):
@@ -27,15 +29,17 @@ class SlowFiles(dict):
 
 @pytest.fixture
 def upstream(shared, empty_home, tmp_path, monkeypatch):
-    for name in ("Geojson_RI.v06.zip", "tl_2024_44_cd119.zip", "BlockAssign_ST44_RI.zip"):
+    for name in ("Geojson_RI.v06.zip", "tl_2024_44_cd119.zip", "BlockAssign_ST44_RI.zip", NAMES):
         (tmp_path / name).symlink_to(shared / "mirror" / name)
+    (tmp_path / EARLIER).symlink_to(shared / "mirror/tl_2024_44_cd119.zip")
     monkeypatch.setattr("localfair.geography.places.find_places", lambda *_: ())
     for queue in (waiting.job_queue, exact_counts.downloads):
         monkeypatch.setattr(queue, "_jobs", {})
     monkeypatch.setattr(waiting, "PATIENCE_SECONDS", 60)
     with serving(monkeypatch) as upstream:
         monkeypatch.setenv("LOCALFAIR_MIRROR", str(tmp_path))
-        upstream.files = SlowFiles({name: (shared / "mirror" / name).read_bytes() for name in ("cd119.zip", PEOPLE)})
+        names = ("cd119.zip", PEOPLE, NAMES)
+        upstream.files = SlowFiles({name: (shared / "mirror" / name).read_bytes() for name in names})
         yield upstream
 
 
@@ -82,11 +86,15 @@ def test_an_enacted_plan_does_not_wait_and_a_failure_is_tried_again_only_when_as
     assert opened().text[0].value == EXACT
 
 
-def test_a_repair_keeps_the_plan_that_it_began_with(upstream):
+def test_a_repair_keeps_the_plan_that_it_began_with_while_towns_and_the_plan_before_are_fetched(upstream, tmp_path):
+    for name in (NAMES, EARLIER):
+        (tmp_path / name).unlink()
     page = opened(repairing=True)
     assert [text.value for text in page.text] == [WHOLE, WHOLE]
     upstream.files.gate.set()
     assert [text.value for text in after_downloads(page).text] == [EXACT, WHOLE]
+    assert {NAMES, EARLIER} <= set(upstream.asked) and not page.error
+    assert load_towns(load_state("RI")).names[0] == "Providence"
 
 
 def test_an_uploaded_block_file_is_counted_when_its_populations_arrive(upstream, shared):

@@ -7,10 +7,12 @@ from conftest import ROOT
 from grids import grid_state
 
 import localfair as lf
+from localfair.audit.comparing.changes import redraw_summary
 from localfair.audit.plan.demographics import count_districts
 from localfair.metrics.demographics import district_shares, districts_above
 from localfair.model import Outcome, Plan, native
 from localfair.model.pieces import Pieces
+from localfair.wording import changes
 from localfair.wording import demographics as wording
 
 BLACK = ("adults", "black")
@@ -64,7 +66,16 @@ def test_louisiana_loses_a_black_majority_district(shared):
     ensemble = lf.generate_ensemble(state, plans=4, steps=10, burn_in=10)
     counts = [count_districts(Outcome(state, plan, state.election()), ensemble) for plan in plans]
     assert [each[BLACK]["majority"].own for each in counts] == [2, 1]
-    said = wording.differences(*counts, ("2024", "2026"))
-    assert said[0] == "Black people are over half of adults in 2 districts under 2024, and in 1 under 2026."
+    said = changes.race(*(districts_above(state, plan) for plan in plans))
+    assert said[0] == (
+        "Black people are over half of adults and of adult citizens (estimated) in 1 district, down from 2."
+    )
+    assert redraw_summary(state, plans[1]) == (
+        "Counting adults, it has 1 Black-majority district, down from 2 in Congress 2024."
+    )
+    assert redraw_summary(state, plans[0]) == (
+        "The redraw from Congress 2022 moved 33% of people, and took Democrats from 1 seat to 2 on the 2020 "
+        "presidential vote. Counting adults, it has 2 Black-majority districts, up from 1."
+    )
     cautions = " ".join(wording.cautions(state, *plans))
     assert "Survey of 2018 to 2022" in cautions and "not a Voting Rights Act analysis" in cautions

@@ -1,6 +1,6 @@
 """The story of a redraw: what changes from one plan to another, by district, by place and in words."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from localfair.audit.comparing.comparison import Audited, counterpart
 from localfair.audit.comparing.moves import Moves
 from localfair.audit.plan import seats
-from localfair.geography.towns import PlaceDivision, split_counties
+from localfair.geography.towns import SplitChanges, split_counties
 from localfair.memo import remembered
 from localfair.metrics.demographics import districts_above
 from localfair.metrics.seats import blue_shares
@@ -112,19 +112,21 @@ class Changes:
             "text": " ".join(self.sentences()),
             "districts": [district.to_dict() for district in self.districts],
             "by_county": self.by_county,
-            "counties": self._split_counties,
-            "towns": self._split_towns,
+            "split_counties": asdict(self.split_counties),
+            "split_towns": self.split_towns and asdict(self.split_towns),
             "notes": self.notes(),
         }
 
     @cached_property
-    def _split_counties(self) -> dict[str, list[str]]:
-        return _differences(*(split_counties(self.after.state, plan) for plan in (self.moves.before, self.moves.after)))
+    def split_counties(self) -> SplitChanges:
+        old, new = (split_counties(self.after.state, plan) for plan in (self.moves.before, self.moves.after))
+        return SplitChanges.between(old, new)
 
     @cached_property
-    def _split_towns(self) -> dict[str, list[str]] | None:
+    def split_towns(self) -> SplitChanges | None:
+        """None without the files of town limits."""
         towns = load_towns(self.after.state)
-        return towns and _differences(towns.split_by(self.moves.before), towns.split_by(self.moves.after))
+        return towns and SplitChanges.between(towns.split_by(self.moves.before), towns.split_by(self.moves.after))
 
     def title(self) -> str:
         """One sentence to head the before-and-after graphic."""
@@ -144,7 +146,7 @@ class Changes:
         by_county = len(set(state.counties)) > 1
         gaps = self.by_county if by_county else seats.gaps_by_town(state, self.gaps_per_resident)
         lines.append(wording.largest_shifts(gaps, self.after.election.sides, "in" if by_county else "around"))
-        lines.append(wording.splits(self._split_counties if by_county else None, self._split_towns))
+        lines.append(wording.splits(self.split_counties if by_county else None, self.split_towns))
         if self.audits:
             old, new = self.audits
             gained = [each for each in new.complaints if counterpart(each, old) is None]
@@ -176,15 +178,6 @@ class Changes:
 def _by_label(plan: Plan, people: np.ndarray) -> dict[str, int]:
     order = np.argsort(-people, kind="stable")[: np.count_nonzero(people > 0)]
     return {plan.labels[district]: int(people[district]) for district in order}
-
-
-def _differences(before: list[PlaceDivision], after: list[PlaceDivision]) -> dict[str, list[str]]:
-    """The names of the places that are `newly_split` and `made_whole`, largest first, from those that each splits."""
-    old, new = ([each.name for each in sorted(split, key=lambda each: -each.population)] for split in (before, after))
-    return {
-        "newly_split": [name for name in new if name not in old],
-        "made_whole": [name for name in old if name not in new],
-    }
 
 
 def redraw_summary(state: State, plan: Plan) -> str:

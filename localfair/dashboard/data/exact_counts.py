@@ -79,6 +79,7 @@ def _follow_extras(state: State, enacted_key: str | None, watched: dict[Hashable
         for key in plans:  # The plan on screen comes first, so that nothing is fetched ahead of it.
             with suppress(LocalFairError):
                 states.enacted_plan(state, key, exact_counts=False, progress=progress)
+        town_files.town_centres(state)
         town_files.load_towns(state, fetch=True, progress=progress)
 
     is_complete = town_files.towns_are_at_hand(state) and all(states.plan_is_at_hand(state, key) for key in plans)

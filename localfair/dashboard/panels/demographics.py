@@ -8,6 +8,7 @@ from localfair.dashboard import widgets
 from localfair.figures.tables import demographic_tables
 from localfair.wording import baseline
 from localfair.wording import demographics as wording
+from localfair.wording.subject import Subject
 
 
 def show(audit: Audit) -> None:
@@ -19,21 +20,19 @@ def show(audit: Audit) -> None:
     widgets.aside(*wording.cautions(state, plan))
     shares, counts = st.tabs(["Each district's shares", "Counts of districts"])
     with shares:
-        table = demographic_tables.share_table(audit)
-        widgets.table(table, f"Shares by race {state.name} {plan.name}", shares=list(table)[1:])
+        widgets.table(demographic_tables.shares(audit), Subject("each district's shares by race", state, plan))
     with counts:
-        widgets.table(demographic_tables.count_table({"this plan": audit}), f"Counts by race {state.name} {plan.name}")
+        subject = Subject("counts of districts by race", state, plan, neutral=audit.ensemble)
+        widgets.table(demographic_tables.counts({"this plan": audit}), subject)
 
 
 def show_differences(audits: dict[str, Audit]) -> None:
-    """`audits` are two, by the names to use for their plans."""
-    (one, first), (other, second) = audits.items()
-    state = first.outcome.state
+    """The counts of two plans, whose audits are given by name. The paragraph on what changed has the differences."""
+    first = next(iter(audits.values()))
+    state, plans = first.outcome.state, [audit.outcome.plan for audit in audits.values()]
     if not state.demographics:
         return
-    st.subheader(wording.TITLE, anchor=False)
-    ours, theirs = (count_districts(audit.outcome, audit.ensemble) for audit in (first, second))
-    widgets.lines(wording.differences(ours, theirs, (one, other)))
-    widgets.aside(*wording.cautions(state, first.outcome.plan, second.outcome.plan))
-    with st.expander("All the counts"):
-        widgets.table(demographic_tables.count_table(audits), f"Comparison by race {state.name}")
+    with st.expander(wording.TITLE):
+        subject = Subject("counts of districts by race", state, plans, neutral=first.ensemble)
+        widgets.table(demographic_tables.counts(audits), subject)
+        widgets.aside(*wording.cautions(state, *plans))

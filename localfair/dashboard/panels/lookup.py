@@ -28,7 +28,6 @@ def look_up(audit: Audit) -> list[int]:
     query = "" if is_precinct else (name if kind in (search.TOWN, search.COUNTY, COMMUNITY) else asked)[:LONGEST_QUERY]
     st.text_input(
         "Find your town",
-        max_chars=LONGEST_QUERY,
         type="search",
         icon="",
         placeholder="Find your town, or click the map" if state.shapes else "Find your town",
@@ -50,7 +49,9 @@ def look_up(audit: Audit) -> list[int]:
     if not found:
         aside(f"No town or county of {state.name} is called “{query}”. Check the spelling, or try one nearby.")
         return []
-    best, *others = found
+    # A city that is its own county is listed twice.
+    grounds = [*own, *(place.key if place.county is None else place.county for place in places)]
+    best, others = found[0], [other for other in found[1:] if grounds[other] != grounds[found[0]]]
     if counts and best < len(own):
         precincts = counts.grid.outline(own[best]).tolist()
         say(community(counts.divisions[best], counts.rows()[best], baseline.name(counts.ensemble)))

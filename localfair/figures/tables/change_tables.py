@@ -1,6 +1,5 @@
 """The tables of what changed from one plan to another."""
 
-from localfair import text
 from localfair.audit.comparing.changes import Changes, DistrictChange
 from localfair.figures.tables.columns import COUNT, SHARE, Column, Format, Table
 from localfair.model import BLUE, RED
@@ -15,8 +14,7 @@ def districts(changes: Changes) -> Table:
         return f"To {seats.party(sides, BLUE if row.after > 0.5 else RED)}" if row.changes_hands else ""
 
     def others(row: DistrictChange) -> str:
-        parts = [f"{people:,} from district {label}" for label, people in row.sources.items() if label != row.was]
-        return text.listing(parts, len(parts))
+        return "; ".join(f"{people:,} from {label}" for label, people in row.sources.items() if label != row.was)
 
     about = "Its share of the two-party vote in the same election, under the {} plan."
     columns = [
@@ -26,7 +24,7 @@ def districts(changes: Changes) -> Table:
         Column("after", "{blue} after", lambda row: row.after, SHARE, about.format("second")),
         Column("changes_hands", "Changes hands", winner),
         Column("kept", "People kept", lambda row: row.sources.get(row.was, 0), COUNT, "Those who were in it before."),
-        Column("from", "Where the rest come from", others),
+        Column("from", "The rest, by the district that they come from", others),
     ]
     is_renumbered = any(row.was != row.name for row in changes.districts)
     return Table.of((each.of(sides) for each in columns if is_renumbered or each.key != "was"), changes.districts)

@@ -77,7 +77,7 @@ def town_centres(state: State) -> dict[str, int]:
         return centres | {name: precinct for name, precinct in inside.items() if precinct >= 0}
 
     def find() -> storage.Arrays:
-        found = find_places(shapes.crs, shapes.full, smallest=500)
+        found = find_places(shapes.crs, shapes.full, smallest=500, us_state=state.code)
         return {
             "names": np.array([each.name for each in found], str),
             "at": np.array([each.precinct for each in found]),
