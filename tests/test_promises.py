@@ -123,9 +123,12 @@ def test_every_version_of_every_saved_format_has_a_file():
 def test_version_1_of_a_state_opens_whole(demo):
     state = lf.load_state(STORED / "state-1.lfstate")
     assert (state.name, state.ids, state.counties, state.places) == (demo.name, demo.ids, demo.counties, demo.places)
-    assert (state.fingerprint, dict(state.plans), state.credits) == (demo.fingerprint, dict(demo.plans), demo.credits)
+    assert (state.fingerprint, list(state.plans), state.credits) == (demo.fingerprint, list(demo.plans), demo.credits)
+    assert state.plans["cracked"] == demo.plans["cracked"]
+    # The file holds a `fair` plan of its own, which is not the demo's.
+    assert lf.plan_metrics(state, lf.enacted_plan(state, "fair"))["seats"].iloc[0] == 2
     for election in demo.elections:
-        ours, theirs = (lf.plan_metrics(each, lf.enacted_plan(each, "fair"), election) for each in (state, demo))
+        ours, theirs = (lf.plan_metrics(each, lf.enacted_plan(each, "cracked"), election) for each in (state, demo))
         assert np.allclose(ours, theirs)
     assert len(state.shapes.full) == len(state.shapes.display) == 1000
 

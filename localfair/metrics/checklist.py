@@ -78,7 +78,7 @@ class Checklist(Result):
         return self.towns and self.towns.split_by(self.plan)
 
     @cached_property
-    def criteria(self) -> list[requirements.Check]:
+    def criteria(self) -> list[Any]:
         """What the plan was asked to meet when it was drawn or repaired here, each as met or missed."""
         return requirements.checks(self.state, self.plan)
 
