@@ -15,7 +15,7 @@ from localfair import text
 from localfair.errors import LocalFairError
 from localfair.formats.matching import homes, ids
 from localfair.formats.matching.community_members import UNITS, Ids, ids_in, nothing_here
-from localfair.formats.matching.district_column import NUMBER, name_rank
+from localfair.formats.matching.district_column import DISTRICT, NUMBER, name_rank
 from localfair.formats.matching.labels import canonical
 from localfair.formats.matching.matches import BLOCKS, COUNTIES, PRECINCTS
 from localfair.formats.readers.sheet import Sheet, find_column, unique_names
@@ -34,6 +34,7 @@ _MEMBER = (
 )
 _FIRST, _LAST = r"^(first|given|fname)", r"^(last|family|surname|lname)"
 _HOME, _NOT_HOME = r"home|resid", r"office|capitol|work|mail|business|cent(er|re|roid)|intpt"
+_NAME_FLAGS = {AREAS: "--community-column", HOMES: "--community-kind homes and --community-column"}
 _UNHEADED = r"^column \d+$"
 _YES, _NO = {"1", "true", "yes", "y", "x", "✓", "✔"}, {"0", "false", "no", "n", ""}
 _TOP_ROWS, _PREVIEW_ROWS = 50, 5
@@ -202,7 +203,8 @@ class _Columns:
         places = [title for title in headed(f"{COMMUNITY}|{_PLACE}", self.labels) if title not in members]
         # A different name in each row may be a member's, a precinct's or a small community's.
         others = [title for title in words if title not in places + members and not self._repeats(title)]
-        vague = headed(NAME, others) or (not places and others)
+        vague = headed(NAME, others) or others * (not places)
+        vague += [title for title in places if ids.matches(self.cells[title], r"^\d+ \D").mean() > 0.5]  # "12 Elm"
         if not all(map(self._repeats, members + self.addresses)):
             return HOMES
         if self.spots and (() in self.spots or all(COUNTIES in found.units for found in self.ids.values())):
@@ -221,7 +223,7 @@ class _Columns:
         groups = {self.cells[title].dictionary_encode().indices.to_numpy().tobytes() for title in rivals}
         if len(groups if kind == AREAS else rivals) > 1:
             whom = "communities" if kind == AREAS else "members"
-            raise self._unclear(f"Which column names the {whom}: {quoted(rivals)}?", "--community-column", kind)
+            raise self._unclear(f"Which column names the {whom}: {quoted(rivals)}?", _NAME_FLAGS[kind], kind)
         return list(headed(NAME, rivals) or rivals)[:1]
 
     def _area_names(self) -> list[str]:
@@ -236,7 +238,8 @@ class _Columns:
             own = [[title for title in titles if title in varied] for titles in (headed("^name$", named), named)]
             return self._one_of([*clear, *own, places, numbered, varied, named], AREAS)
         likely = [title for title in labels if title in (*named, *places, *numbered)]
-        likely = [title for title in likely if self._repeats(title) or not self._is_number(title)]
+        counters = [title for title in labels if self._is_number(title) and not self._repeats(title)]
+        likely = [title for title in likely if title not in counters or name_rank(title) <= DISTRICT]
         if self.ticks and not any(clear):
             if likely:
                 doubt = f"Are the communities named in {quoted(likely)}, or are they the ticks of {quoted(self.ticks)}?"
@@ -248,7 +251,7 @@ class _Columns:
                 raise self._unclear(
                     f"Which column names the communities: {quoted(likely)}?", "--community-column", AREAS
                 )
-        others = [title for title in labels if self._repeats(title) or not self._is_number(title)]
+        others = [title for title in labels if title not in counters]
         larger = [title for title in self.ids if title not in self._finest(self.ids)]
         counties = larger or [title for title in headed("county", self.labels) if self._repeats(title)]
         return self._one_of([*clear, likely, others, headed("county", counties)], AREAS)
@@ -263,7 +266,7 @@ class _Columns:
         exact = headed(rf"^({_MEMBER}|full)?[ _]?(name)?$", words)
         known = [headed(_MEMBER, exact), exact, headed(_MEMBER, words), headed("name", words), headed(NAME, words)]
         if words and not any(known) and not headed(_UNHEADED, words):  # It might say where they live.
-            raise self._unclear(f"Does {quoted(words)} name the members?", "--community-column", HOMES)
+            raise self._unclear(f"Does {quoted(words)} name the members?", _NAME_FLAGS[HOMES], HOMES)
         return self._one_of([*known, words], HOMES)
 
     def _finest(self, titles: Iterable[str]) -> list[str]:

@@ -43,11 +43,11 @@ _AXIS = re.compile(r"lat(itude)?(?![a-z])|(lon(g|gitude)?|lng)(?![a-z])|(?<![a-z
 
 
 def holds_addresses(title: str, cells: pa.Array) -> bool:
-    """Whether a column's heading says that it holds addresses, or a third of its cells look like them."""
+    """Whether a column's heading says that it holds addresses, or half of its cells look like them."""
     given = ids.sample(cells.filter(ids.filled(cells)))
     heading = re.search(r"addr|^street|residence$|^home$|^lives", title, re.I)
     has_words = ids.matches(given, r"[A-Za-z]{2}").any() and not ids.matches(given, _PAIR).any()
-    return bool((heading and has_words) or ids.matches(given, ADDRESS).mean() >= 1 / 3)
+    return bool((heading and has_words) or ids.matches(given, ADDRESS).mean() >= 0.5)
 
 
 def spots_in(
@@ -99,7 +99,7 @@ def homes_in(
     hidden = [bool(_MAYBE_ADDRESS.search(_SEAT.sub(",", name))) for name in written]
     members = [name if name and not hidden[row] else f"{UNNAMED} {row + 1}" for row, name in enumerate(written)]
     if isinstance(location, Ids):
-        entries = zip(location.rows.tolist(), location.precincts.tolist(), location.blocks.tolist())
+        entries = sorted(zip(location.rows.tolist(), location.precincts.tolist(), location.blocks.tolist()))
         homes = {row: Home(members[row], state.ids[at], block=max(block, 0) or None) for row, at, block in entries}
     else:
         spots = enumerate(zip(_precincts_at(state, sheet, location).tolist(), location.tolist()))
