@@ -146,7 +146,9 @@ class _Columns:
         self.labels = [title for title in rest if title not in taken and self._could_name(title)]
 
     def _is_number(self, title: str) -> bool:
-        return bool(ids.matches(ids.sample(self.cells[title]), r"^[\s\d.,eE+_-]*$").all())
+        return bool(
+            ids.matches(ids.sample(self.cells[title]), r"(?i)^([\s\d.,e+_\[\]-]*|undefined|none|null|n/?a)$").all()
+        )
 
     def _could_name(self, title: str) -> bool:
         """Whether a column may name something other than the precincts: it is no measure, colour or list."""
@@ -219,12 +221,14 @@ class _Columns:
     def _one_of(self, choices: Sequence[Sequence[str]], kind: str) -> list[str]:
         """The column in the first list that has any. Several count as one if they group the rows alike."""
         rivals = next(filter(None, choices), [])
-        rivals = [title for title in rivals if not self._is_number(title)] or rivals
+        words = [title for title in rivals if not self._is_number(title)] or rivals
+        # A number beside a name is its id. Beside a town, it may be a district.
+        rivals = words if headed(f"{NAME}|{COMMUNITY}", words) else rivals
         groups = {self.cells[title].dictionary_encode().indices.to_numpy().tobytes() for title in rivals}
         if len(groups if kind == AREAS else rivals) > 1:
             whom = "communities" if kind == AREAS else "members"
             raise self._unclear(f"Which column names the {whom}: {quoted(rivals)}?", _NAME_FLAGS[kind], kind)
-        return list(headed(NAME, rivals) or rivals)[:1]
+        return list(headed(NAME, words) or words)[:1]
 
     def _area_names(self) -> list[str]:
         """The column of names, or the columns of ticks, or none."""
@@ -245,12 +249,6 @@ class _Columns:
                 doubt = f"Are the communities named in {quoted(likely)}, or are they the ticks of {quoted(self.ticks)}?"
                 raise self._unclear(doubt, "--community-column, once for each column", AREAS)
             return self.ticks
-        if len({self._is_number(title) for title in likely}) > 1 and not any(clear):
-            named = headed(NAME, likely)  # A number beside a name is its id. Beside a town, it may be a district.
-            if not named and len({len(self.cells[title].unique()) for title in likely}) > 1:
-                raise self._unclear(
-                    f"Which column names the communities: {quoted(likely)}?", "--community-column", AREAS
-                )
         others = [title for title in labels if title not in counters]
         larger = [title for title in self.ids if title not in self._finest(self.ids)]
         counties = larger or [title for title in headed("county", self.labels) if self._repeats(title)]
