@@ -246,27 +246,26 @@ def _named_rows(
     Without names, a table is one community, and so is each shape.
     """
     columns = [sheet.named[name] for name in layout.names]
-    ticks = [ticks_in(cells) for cells in columns]
-    if len(columns) > 1 or layout.has_ticks:
+    if layout.has_ticks:
+        ticks = [ticks_in(cells) for cells in columns]
         if any(each is None for each in ticks):
-            raise LocalFairError(f"For {sheet.where}, choose one column of names, or only columns of ticks.")
+            raise LocalFairError(f"For {sheet.where}, choose columns of names or columns of ticks, and not both.")
         return [canonical(name) or name for name in layout.names], sparse.csr_array(np.array(ticks) & usable)
     if not columns:
         rows = np.flatnonzero(usable)
         if layout.ids or len(rows) == 1:
             return [title], sparse.csr_array(usable[None])
-        names = [f"{title} {row + 1}" for row in rows]
-        return names, sparse.eye_array(sheet.size, format="csr")[rows]
-    written = _written_names(sheet, columns[0], notes)
-    keys = _keys(sheet, layout, written)
+        return [f"{title} {row + 1}" for row in rows], sparse.eye_array(sheet.size, format="csr")[rows]
     spelling: dict[str, str] = {}
     rows_of: dict[tuple[str, str], list[int]] = {}
-    for row in np.flatnonzero(usable).tolist():
-        is_list = re.fullmatch(r"\[?\d+([_, ]+\d+)*\]?", written[row]) and _is_districtr(sheet)
-        for label in re.findall(r"\d+", written[row]) if is_list else filter(None, [written[row]]):
-            name = canonical(sheet.community_names.get(label, label))
-            key = label if sheet.community_names else keys[row]
-            rows_of.setdefault((spelling.setdefault(name.casefold(), name), key), []).append(row)
+    for cells in columns:
+        written = _written_names(sheet, cells, notes if len(columns) == 1 else None)
+        keys, labels = _keys(sheet, layout, written), _labels_in(sheet, set(written))
+        for row in np.flatnonzero(usable).tolist():
+            for label in labels[written[row]]:
+                name = canonical(sheet.community_names.get(label, label))
+                key = label if sheet.community_names else keys[row]
+                rows_of.setdefault((spelling.setdefault(name.casefold(), name), key), []).append(row)
     if not rows_of:
         raise LocalFairError(f"{quoted(layout.names)} of {sheet.where} names no community. Choose another column.")
     _require_few(sheet.where, len(rows_of))
@@ -285,12 +284,26 @@ def _named_rows(
     return names, sparse.csr_array((np.ones(len(owners)), cells), shape=(len(order), sheet.size))
 
 
-def _written_names(sheet: Sheet, cells: pa.Array, notes: list[str]) -> list[str]:
-    """Each row's name, or "" for none. A table may write each name only once, in the first of its rows."""
+def _labels_in(sheet: Sheet, cells: set[str]) -> dict[str, list[str]]:
+    """The communities that each cell lists: Districtr's 0_2, or names that other cells show to be several."""
+    labels = {}
+    for cell in cells:
+        parts = [part.strip() for part in re.split("[;|,]", cell)]
+        if _is_districtr(sheet) and re.fullmatch(r"\[?\d+([_, ]+\d+)*\]?", cell):
+            labels[cell] = re.findall(r"\d+", cell)
+        elif sheet.shapes is None and (set(parts) <= cells or ("," not in cell and not cells.isdisjoint(parts))):
+            labels[cell] = list(filter(None, parts))
+        else:
+            labels[cell] = [cell] if cell else []
+    return labels
+
+
+def _written_names(sheet: Sheet, cells: pa.Array, notes: list[str] | None) -> list[str]:
+    """Each row's name, or "" for none. Given `notes`, a table may write each name only in the first of its rows."""
     written = ["" if (name := canonical(cell)) in ("-1", "undefined") else name for cell in cells.to_pylist()]
     given = list(filter(None, written))
     is_blank = ~ids.filled(cells)
-    if sheet.shapes is None and written[0] and is_blank.any() and len(set(given)) == len(given):
+    if notes is not None and sheet.shapes is None and written[0] and is_blank.any() and len(set(given)) == len(given):
         notes.append(f"In {sheet.where}, a row with no name belongs to the community that is named above it.")
         return [written[row] for row in np.maximum.accumulate(np.arange(sheet.size) * ~is_blank)]
     return written

@@ -11,7 +11,7 @@ from localfair.figures.charts import rank_strip
 from localfair.figures.documents.embed import embed_html
 from localfair.formats import export
 from localfair.sources import credits, states
-from localfair.wording import words
+from localfair.wording.subject import Subject
 
 LICENCE = """For Dave's Redistricting.\r
 \t2016 data: Poll Club\r
@@ -60,10 +60,10 @@ def test_the_source_line_the_rank_chart_and_the_embed_name_the_supplier(demo):
     state = replace(demo, credits=LICENCE)
     neutral = lf.generate_ensemble(state, plans=5)
     audit = lf.audit_plan(state, lf.enacted_plan(state, "cracked"), neutral, "2024-president")
-    line = words.source_line(state, audit.outcome.election, neutral)
+    line = Subject("", state, election=audit.outcome.election, neutral=neutral).source
     assert "from The <Daily> Count." in line and "Tally" not in line
-    page, chart = embed_html(audit), rank_strip.strip_svg(rank_strip.severity_strip(audit))
-    assert line in unescape(page) and "&lt;Daily&gt;" in chart and "<Daily>" not in page + chart
+    page, chart = embed_html(audit), rank_strip.ComplaintStrip.of(audit).svg("", line)
+    assert "The <Daily> Count" in unescape(page) and "&lt;Daily&gt;" in chart and "<Daily>" not in page + chart
     assert "Volodymyr Agafonkin" in page and "POSSIBILITY OF SUCH DAMAGE" in page  # The ends of Leaflet's licence.
     groups = export.areas_geojson(state, [([0, 1], {})], audit.outcome.election)
     assert json.loads(groups)["credits"].endswith("from The <Daily> Count.")

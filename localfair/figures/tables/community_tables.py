@@ -5,8 +5,6 @@ from localfair.figures.tables.columns import COUNT, SHARE, Column, Format, Table
 from localfair.wording import baseline
 from localfair.wording import communities as wording
 
-SPLIT, PAIRED = "Split communities", "Paired members"
-
 
 def communities(counts: CommunityCounts) -> Table:
     """A row for each community. One that is too small to judge gets no figures, as they would be guesses."""

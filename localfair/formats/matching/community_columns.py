@@ -36,6 +36,8 @@ _FIRST, _LAST = r"^(first|given|fname)", r"^(last|family|surname|lname)"
 _HOME, _NOT_HOME = r"home|resid", r"office|capitol|work|mail|business|cent(er|re|roid)|intpt"
 _NAME_FLAGS = {AREAS: "--community-column", HOMES: "--community-kind homes and --community-column"}
 _UNHEADED = r"^column \d+$"
+_NO_NAME = r"^\s*(-?\d*\.\d*[1-9]|#[0-9a-fA-F]{6}|\{|((No_)?Match|Tie|(Non_)?Exact|[LR])$)"
+"""A fraction, a colour, an object, or what the Census Bureau's geocoder says of an address."""
 _YES, _NO = {"1", "true", "yes", "y", "x", "✓", "✔"}, {"0", "false", "no", "n", ""}
 _TOP_ROWS, _PREVIEW_ROWS = 50, 5
 
@@ -53,7 +55,9 @@ class Unclear(LocalFairError):
     """A file has more than one reading. `settled` is what is known; `preview`, its first rows, is for its owner."""
 
     def __init__(self, sheet: Sheet, doubt: str, flag: str, settled: Answers) -> None:
-        super().__init__(f"{sheet.where} can be read in more than one way. {doubt} (on the command line, {flag})")
+        super().__init__(
+            f"{sheet.where} can be read in more than one way. {doubt} (on the command line, answer with {flag})"
+        )
         self.where, self.doubt, self.settled = sheet.where, doubt, settled
         self.has_shapes = sheet.shapes is not None
         self.preview = {title: cells[:_PREVIEW_ROWS].to_pylist() for title, cells in sheet.named.items()}
@@ -151,9 +155,9 @@ class _Columns:
         )
 
     def _could_name(self, title: str) -> bool:
-        """Whether a column may name something other than the precincts: it is no measure, colour or list."""
+        """Whether a column may name something other than the precincts: it holds no measures or codes."""
         sample = ids.sample(self.cells[title])
-        if ids.matches(sample, r"^\s*(-?\d*\.\d*[1-9]|#[0-9a-fA-F]{6}|\{)").mean() > 0.5:
+        if ids.matches(sample, _NO_NAME).mean() > 0.5:
             return False
         if self._is_number(title):
             return name_rank(title) <= NUMBER or bool(headed(f"{COMMUNITY}|{_PLACE}|{_UNHEADED}", [title]))
@@ -241,6 +245,8 @@ class _Columns:
             varied = [title for title in labels if self.sheet.size == 1 or len(self.cells[title].unique()) > 1]
             own = [[title for title in titles if title in varied] for titles in (headed("^name$", named), named)]
             return self._one_of([*clear, *own, places, numbered, varied, named], AREAS)
+        if len(series := headed(rf"^({COMMUNITY})\w*[ _]?\d$", labels)) > 1:  # Community 1, Community 2
+            return series
         likely = [title for title in labels if title in (*named, *places, *numbered)]
         counters = [title for title in labels if self._is_number(title) and not self._repeats(title)]
         likely = [title for title in likely if title not in counters or name_rank(title) <= DISTRICT]
@@ -263,6 +269,7 @@ class _Columns:
         words = [title for title in words if not self._repeats(title) or headed(f"{NAME}|{_MEMBER}", [title])]
         exact = headed(rf"^({_MEMBER}|full)?[ _]?(name)?$", words)
         known = [headed(_MEMBER, exact), exact, headed(_MEMBER, words), headed("name", words), headed(NAME, words)]
+        known.append(headed("district|seat", words))
         if words and not any(known) and not headed(_UNHEADED, words):  # It might say where they live.
             raise self._unclear(f"Does {quoted(words)} name the members?", _NAME_FLAGS[HOMES], HOMES)
         return self._one_of([*known, words], HOMES)

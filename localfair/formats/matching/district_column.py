@@ -20,10 +20,8 @@ EXACT, DISTRICT, NAME, NUMBER, OTHER, MEASURE = range(6)
 _PATTERNS = (
     (MEASURE, r"(^| )(county|cnty|countyfp|state(fp)?|tract|vtd|precinct|pop|totpop|population|vap|total|votes?)( |$)"),
     (MEASURE, r"area|perim|leng|colou?r|opacity|stroke|fill|devia|(^| )dev$|ideal|pct|percent|sessn|^lsad|^lsy|intpt"),
-    (
-        MEASURE,
-        r"^(fid|objectid|object id|oid|ogc fid|gid|cartodb id|global ?id|[gu]uid|index|aland|awater|members|locked)( |$)",
-    ),
+    (MEASURE, r"^(fid|objectid|object id|oid|ogc fid|gid|cartodb id|index|aland|awater|members|locked)( |$)"),
+    (MEASURE, r"^(global ?id|[gu]uid)( |$)"),
     (EXACT, r"^(district|assignment|district (id|no|num|number)|districtid)$"),
     (DISTRICT, r"distri|assign|(^| )(dist|dis|distno|cd|cong|congress|uscd|sld[ul]\w*|hd|sd|senate|house|plan)( |$)"),
     (NAME, r"name|label|title"),
