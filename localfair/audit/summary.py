@@ -1,7 +1,7 @@
 """One audit in brief: the row of every table of plans, states or elections."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -93,14 +93,22 @@ def worst_first(answer: Answer) -> tuple[int, int]:
     return -finding.TONES.index(answer.tone), order.index(answer.finding)
 
 
-def by_answer(answers: Mapping[str, Answer], most: int) -> list[str]:
-    """A sentence for each answer, the worst first, that names up to `most` of the plans or states which have it."""
+def by_answer(answers: Mapping[str, Answer], most: int, after: Iterable[str] = ()) -> finding.Headline:
+    """A line for each answer, the worst first, that names up to `most` of the plans or states which have it.
+
+    The sentences `after` follow those lines.
+    """
     names, grave = defaultdict(list), []
     for name, answer in sorted(answers.items(), key=lambda pair: worst_first(pair[1])):
         label, mark, _ = answer.label.partition(_CLOSE_CALL)
-        names[label].append(name + mark)
+        names[label.replace(": ", ", as it is ")].append(name + mark)
         if (found := answer.complaints) and found.finding == WORSE_THAN_NEARLY_ALL and not found.is_too_rough:
             grave.append(name + _CLOSE_CALL * (len(found.findings_in_range) > 1))
     if grave:
         names["Complaints worse than in nearly all neutral plans"] = grave
-    return [f"{label}: {text.listing(each, most)}." for label, each in names.items()]
+    first, *others = (
+        finding.Statement(f"{label}:", (f"{text.listing(each, most)}.",)) for label, each in names.items()
+    )
+    others += [finding.Statement("", (sentence,)) for sentence in after]
+    tone = min(answers.values(), key=worst_first).tone
+    return finding.Headline(first.lead, first.details, (), tone, others=tuple(others))

@@ -1,6 +1,7 @@
 """`localfair compare`"""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +11,11 @@ from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
     from localfair.audit.comparing.many_plans import PlanTable
-    from localfair.audit.plan.plan_audit import Audit
     from localfair.formats.many_plans import Found, Unread
     from localfair.model import Plan, State
+
+MOST_GRAPHICS = 6
+"""The before-and-after graphics in one report. Each takes a second or two."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,13 +31,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> options.Output:
     from localfair import storage
+    from localfair.audit.comparing.changes import Changes
     from localfair.audit.comparing.many_plans import audit_each, usual_districts
     from localfair.audit.groups import threshold
+    from localfair.audit.plan.plan_audit import Audit, audit_plan
     from localfair.cli import inputs
     from localfair.figures.tables import many_plans
     from localfair.formats.export import table_csv
-    from localfair.model import Plan
-    from localfair.model.tuning import fresh_seed
+    from localfair.model import Outcome, Plan
+    from localfair.model.tuning import fresh_seed, is_among
 
     threshold(arguments.c)
     state = _state_of(arguments)
@@ -51,8 +56,25 @@ def run(arguments: Namespace) -> options.Output:
     arguments.seed = fresh_seed(arguments.seed, [mark for plan in plans for mark in plan.tuned_to])
     ensemble = inputs.ensemble_of(state, arguments, districts, county_aware=arguments.county_aware)
 
-    def more(audit: "Audit") -> dict[str, Any]:
-        return {"json_keys": audit.to_dict(groups=False) if arguments.json else {}}
+    before = None
+    if current and current.districts == ensemble.districts and not is_among(ensemble, current.tuned_to):
+        with inputs.progress_bar() as progress:
+            before = audit_plan(
+                state, current, ensemble, election, c=arguments.c, scheduler=arguments.scheduler, progress=progress
+            )
+    redrawn: list[Audit] = []
+    caveats: dict[str, None] = {}
+
+    def more(audit: Audit) -> dict[str, Any]:
+        keys = audit.to_dict(groups=False) if arguments.json else {}
+        if not current:
+            return {"json_keys": keys}
+        changes = Changes.of(before, audit) if before else Changes(Outcome(state, current, election), audit.outcome)
+        if arguments.report and changes.moves.people and len(redrawn) < MOST_GRAPHICS:
+            redrawn.append(audit)
+        caveats.update(dict.fromkeys(changes.notes()))
+        keys |= {"changes": changes.to_dict()} if arguments.json else {}
+        return {"json_keys": keys, "changes": tuple(changes.sentences()) if arguments.report or not keys else ()}
 
     with inputs.progress_bar() as progress:
         table = audit_each(
@@ -67,10 +89,16 @@ def run(arguments: Namespace) -> options.Output:
             scheduler=arguments.scheduler,
             progress=progress,
         )
+    table = replace(table, notes=(*table.notes, *caveats))
     lines = _lines(table)
     if arguments.out:
         storage.write_bytes(Path(arguments.out), table_csv(many_plans.released_frame(table)))
         lines.append(f"Wrote the table to {arguments.out}.")
+    if arguments.report:
+        from localfair.figures.documents import plans_report
+
+        plans_report.write(table, Path(arguments.report), before, redrawn)
+        lines.append(f"Wrote the report to {arguments.report}.")
     keys = dict.fromkeys(key for row in table.rows for key in row.json_keys)
     data = {
         "state": state.code,
@@ -150,7 +178,11 @@ def _lines(table: "PlanTable") -> list[str]:
     from localfair.figures.tables import many_plans
     from localfair.wording import baseline, finding, seats
 
-    lines = [f"{table.state.name} · {text.count(len(table.rows), 'plan')}", *many_plans.overview(table), ""]
+    lines = [
+        f"{table.state.name} · {text.count(len(table.rows), 'plan')}",
+        *map(str.strip, many_plans.overview(table).lines),
+        "",
+    ]
     for row, measures in zip(table.rows, many_plans.measures_in_words(table)):
         if row.findings is None or row.answer is None:
             continue
@@ -164,5 +196,4 @@ def _lines(table: "PlanTable") -> list[str]:
             said.append(" ".join([f"In {table.election.title} alone:", *map(str, found), *close]))
         lines += [row.name, *(f"  {line}" for line in (*said, measures, *row.warnings) if line), ""]
     lines += [*many_plans.about_single_plans(table), *many_plans.about_all_plans(table)]
-    lines += filter(None, [baseline.caution(table.state, table.ensemble)])
     return [*lines, finding.RANGES, *many_plans.small_print(table)]

@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> options.Output:
     with inputs.progress_bar() as progress:
         found = {row.code: row for row in run_survey(survey, listings, arguments.scheduler, progress)}
     rows = [found[listing.code] for listing in listings]
-    lines = [plan_titles()[survey.plan], *wording.summary(rows), ""]
+    lines = [plan_titles()[survey.plan], *map(str.strip, wording.summary(rows).lines), ""]
     for row in survey_tables.worst_first(rows):
         result = row.result
         lines.append(f"{row.code}  {result.answer.text if result.answer else result.reason}")

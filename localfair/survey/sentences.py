@@ -55,15 +55,16 @@ def change(row: SurveyRow) -> str:
     return f"{'Complaints differ' if row.change_is_clear else 'No clear change in complaints'} {theirs}"
 
 
-def summary(rows: Sequence[SurveyRow]) -> list[str]:
+def summary(rows: Sequence[SurveyRow]) -> finding.Headline:
     """The states by their answer, the worst first; chance's part; the redraws; and the states without an answer."""
     answers = {row.name: row.result.answered for row in rows if row.result.answered}
     if not answers:
-        return [f"None of the {text.count(len(rows), 'state')} has an answer."]
-    sentences = by_answer(answers, _ALL)
-    if any(answer.finding == TILTED for answer in answers.values()):
-        sentences.append("By chance, up to 1 in 10 maps drawn by computer would be called tilted too.")
-    return [*sentences, *_redraws(rows), *_without_answer(rows)]
+        return finding.Headline(f"None of the {text.count(len(rows), 'state')} has an answer.", (), (), "plain")
+    chance = ["By chance, up to 1 in 10 maps drawn by computer would be called tilted too."]
+    is_tilted = any(answer.finding == TILTED for answer in answers.values())
+    return by_answer(
+        answers, _ALL, [*chance * is_tilted, *_redraws(rows), *filter(None, [" ".join(_without_answer(rows))])]
+    )
 
 
 def _without_answer(rows: Sequence[SurveyRow]) -> list[str]:

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from markupsafe import escape
 
 import localfair as lf
 from localfair.audit.comparing.comparison import covering_complaint, moved_people
@@ -115,6 +116,19 @@ def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, crack
     assert [row["Democratic wins"] for row in table] == ["1", "1", "", "", str(fair["seats"]["plan"])]
     assert not table[1]["Plan"].startswith("=") and "too few" in table[0]["Notes"]
     assert "No plan could be compared" in cli("compare", folder / "picture.png", *DEMO, refused=True)
+
+
+def test_the_report_and_the_json_say_what_each_plan_changes(demo, ensemble, cli, tmp_path):
+    lf.write_plan(demo, ensemble.plan(0), other := tmp_path / "<b>bold.csv")
+    found = cli("compare", "cracked", other, "fair", *DEMO, "--current", "fair", "--report", tmp_path / "many.html")
+    cracked, _, fair = (row["changes"] for row in found["plans"])
+    assert sum(people for each in cracked["districts"] for people in each["from"].values()) == demo.population.sum()
+    assert all(each["before"] == each["after"] for each in fair["districts"])
+    page = (tmp_path / "many.html").read_text("utf-8")
+    assert page.count('<figure class="before-after"') == 2 and "<b>bold" not in page
+    assert escape(cracked["text"]) in page and page.index("Each answer rests on") < page.index("<figure")
+    cli("compare", "cracked", "fair", *DEMO, "--current", "fair", "--report", tmp_path / "one.html")
+    assert "<h2>What changed</h2>" in (tmp_path / "one.html").read_text("utf-8")
 
 
 def pile(demo, cracked):

@@ -13,12 +13,15 @@ def test_a_survey_fills_in_and_a_tile_opens_that_states_audit(shared, chromium, 
         _,
     ):
         visitor = visit("survey?plans=50&seed=3", at=address).see("Nothing needs downloading")
-        visitor.press("Audit 2 states").see("Of 2 states with a finding").settle()
-        assert visitor.download("Table (CSV)").count(b"\r\n") == 51 and b"New Hampshire. Seats: " in visitor.download(
+        visitor.see("0 of the 44 states").press("Audit 2 states").see("2 of the 44 states").see("Tile map").settle()
+        assert visitor.download("Table (CSV)").count(b"\r\n") == 51 and b"New Hampshire: " in visitor.download(
             "Tile map"
         )
-        tile = visitor.page.get_by_role("link", name=re.compile("^NH"))
-        finding = tile.get_attribute("title").split("Complaints: ")[1].split(".")[0].split(" (")[0]
+        visitor.choose("Compared with", "Congress 2022").see("could not be audited (file missing) in")
+        tile = visitor.settle().page.get_by_role("link", name=re.compile("^NH"))
+        assert "not audited" not in tile.get_attribute("title")
         tile.click()
-        visitor.see("New Hampshire · Congress 2024").see("from 50 neutral plans")
-        assert finding in visitor.page.locator(".verdict").inner_text() and visitor.param("seed") == "3"
+        visitor.see("New Hampshire's 2024 congressional map")
+        assert (visitor.param("plans"), visitor.param("seed")) == ("50", "3")
+        visitor.page.go_back()
+        visitor.see("could not be audited (file missing) in")

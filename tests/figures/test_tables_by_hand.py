@@ -96,7 +96,7 @@ def test_a_neutral_plan_in_the_ranking(state, audit):
         "Severity × 1,000": "32.50",  # 130 × (.65 − .5) ÷ 600
         "Unfairness": "21.7%",
         "Strongest": "65.0%",
-        "Deviating groups": "1",
+        "Ways to draw a complaint": "1",
         "Democratic seats": "1",
         "Expected Democratic seats": "0.8",
         "Competitive districts": "1",
@@ -112,7 +112,7 @@ def test_two_plans_side_by_side(state, audit):
         ["Severity × 1,000", "32.50", "0.00"],
         ["Strongest complaint", "65.0%", "–"],
         ["Unfairness", "21.7%", "0.0%"],
-        ["Deviating groups", "1", "0"],
+        ["Ways to draw a complaint", "1", "0"],
         ["Democratic seats", "1", "2"],
         ["Expected Democratic seats", "0.8", "1.7"],
         ["Competitive districts", "1", "1"],

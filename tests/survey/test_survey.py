@@ -100,7 +100,7 @@ def test_the_words_call_a_change_worse_only_when_the_ranges_lie_apart():
     assert wording.change(replace(worse, same_lines=True)).startswith("Nearly the same lines, but another finding")
     lacking = replace(redraw("Iowa", 100, 50), versus=AuditSummary("Iowa", "missing-file"))
     rows = [unclear, better, worse, lacking, SurveyRow("DE", AuditSummary("Delaware", "single-seat"))]
-    assert wording.summary(rows) == [
+    assert [line.strip() for line in wording.summary(rows).lines] == [
         "Tilted toward Republicans: Texas.",
         "No sign of a tilt: Iowa, Ohio and North Carolina.",
         "Complaints worse than in nearly all neutral plans: Iowa.",
@@ -124,11 +124,11 @@ def test_before_and_after_come_from_the_dates_and_not_from_the_order_asked():
     keys = [("congress-2022", "congress-2026"), ("congress-2026", "congress-2024"), ("house-2024", "senate-2024")]
     assert [is_earlier(*pair) for pair in [*keys, ("congress-2024", "draft-2025")]] == [True, False, None, None]
     backwards = redraw("Missouri", 50, 85, expected(4, 5, lower=0.2), earlier=False)
-    assert wording.summary([backwards])[-1] == (
+    assert wording.summary([backwards]).sentences[-1] == (
         "Missouri's redraw gives Democrats 1.0 more expected seats, and has clearly worse complaints."
     )
     assert wording.change(backwards).startswith("Complaints worse after the redraw (later plan: worse than most")
-    assert "redraw" not in " ".join(wording.summary([replace(backwards, versus_is_earlier=None)]))
+    assert "redraw" not in str(wording.summary([replace(backwards, versus_is_earlier=None)]))
 
 
 def test_a_state_that_was_audited_elsewhere_is_found_without_drawing_any_other(shared):

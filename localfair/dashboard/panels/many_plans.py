@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from html import escape
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -18,7 +19,7 @@ from localfair.dashboard.url import areas, communities, neutral, params
 from localfair.dashboard.url.view import NEUTRAL_PLAN, Selection, enacted_at_hand, load_plan, plan_options
 from localfair.errors import LocalFairError, WrongState, without_flags
 from localfair.figures.tables import many_plans
-from localfair.figures.tables.columns import ANSWER, BLANK, Table
+from localfair.figures.tables.columns import Table
 from localfair.formats.many_plans import Found, Unread, commonest_ground, plan_in, read_each
 from localfair.formats.matching.ground import OtherGround
 from localfair.formats.opening.uploads import Upload
@@ -31,9 +32,16 @@ MOST_PLANS = 200
 """The most that one drop adds, and that a link lists. `localfair compare` has no such limit."""
 MOST_SAID = 8
 """Statements beyond these are folded away."""
-ROW_HEIGHT, MOST_ROWS_SHOWN = 52, 10
-WRAPPED = {"name": 140, "answer": 176, "versus": 176, "answer_complaints": 176}
-"""Pixels. These cells take two lines if need be, so that a phone has room for a name and its answer."""
+ROW_HEIGHT, MOST_ROWS_SHOWN = 35, 15
+_BY_WIDTH = """<style>
+.answers { width: 100%; border-collapse: collapse; font-size: 0.88rem; overflow-wrap: anywhere; }
+.answers :is(th, td) { padding: 0.3em 0.5em 0.3em 0; border-bottom: 1px solid #e3e6ea; text-align: left; }
+@media (min-width: 641px) { .stElementContainer:has(.answers) { display: none; } }
+@media (max-width: 640px) {
+  .st-key-rows:has(.answers) .stElementContainer:has(.stDataFrame, .aside) { display: none; }
+}
+</style>"""
+"""A grid cannot wrap its cells, so on a phone a plain table of the answers takes its place."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,7 @@ class _Elsewhere:
     """The identity of the state that it was read for."""
     error: WrongState | OtherGround
     rows: list[str]
-    """The keys of the rows that say so."""
+    """The keys of its rows that go with it, if the visitor goes there."""
 
 
 def show(view: Selection, controls: DeltaGenerator) -> None:
@@ -119,9 +127,12 @@ def _read(state: State, files: Sequence[Upload], drop: str) -> list[Found]:
     return waiting.need("reading-many", key, lambda progress: read_each(state, files, progress=progress))
 
 
-def _take(state: State, files: Sequence[Upload], drop: str, only_plans: bool = False) -> None:
-    """Save the plans among the files, whose hash is `drop`. Each of the others is saved as a row that says why."""
-    found, added, misplaced = _read(state, files, drop), [], []
+def _take(state: State, files: Sequence[Upload], drop: str, has_moved: bool = False) -> None:
+    """Save the plans among the files, whose hash is `drop`. Each of the others is saved as a row that says why.
+
+    If the visitor `has_moved` here for these files, those of other states are left out.
+    """
+    found, added, misplaced, rows = _read(state, files, drop), [], [], []
     if left_out := found[MOST_PLANS:]:
         cause = LocalFairError(f"One drop adds up to {MOST_PLANS} plans. Drop the rest separately.")
         found = [*found[:MOST_PLANS], Unread(f"The rest ({text.count(len(left_out), 'plan')})", cause)]
@@ -132,35 +143,43 @@ def _take(state: State, files: Sequence[Upload], drop: str, only_plans: bool = F
                 continue
             except LocalFairError as error:
                 item = Unread(plan_in(item).name, error)
-        is_misplaced = isinstance(item.error, WrongState | OtherGround)
-        if not (only_plans and isinstance(item.error, WrongState)):
-            key = library.add_unread(state, item.name, item.reason, digest(drop, position))
-            misplaced += [key] * is_misplaced
+        if not (has_moved and isinstance(item.error, WrongState)):
+            rows.append(library.add_unread(state, item.name, item.reason, digest(drop, position)))
+            misplaced += rows[-1:] * isinstance(item.error, WrongState | OtherGround)
     if listed := st.query_params.get("rows"):
         rows = list(dict.fromkeys([*listed.split("|"), *added]))
         params.put(rows="|".join(rows) if len(rows) <= MOST_PLANS else "")
     refused = [item for item in found if isinstance(item, Unread)]
     states = (item.error for item in refused if isinstance(item.error, WrongState))
     ground = commonest_ground(state, [item for item in refused if getattr(item.error, "looks_like", "")])
-    error = None if only_plans else next(states, ground)
-    st.session_state["many-elsewhere"] = error and _Elsewhere(files, drop, state.identity, error, misplaced)
+    offer = next(states, ground) if not has_moved else None if added else ground
+    moving = misplaced if added else rows
+    st.session_state["many-elsewhere"] = offer and _Elsewhere(files, drop, state.identity, offer, moving)
 
 
 def _offer_elsewhere(state: State) -> None:
     """Offer the state or area that the last drop was for, as Upload does. Once there, read the drop again."""
     if (last := st.session_state.get("many-elsewhere")) is None:
         return
-    if last.read_for != state.identity:
-        if any(not isinstance(item, Unread) for item in _read(state, last.files, last.digest)):
-            for key in last.rows:
-                library.delete(key)
-            _take(state, last.files, last.digest, only_plans=True)
-        st.session_state["many-elsewhere"] = None
-        st.rerun()
-    if isinstance(last.error, WrongState):
+    if last.read_for == state.identity and isinstance(last.error, WrongState):
         uploads.offer_switch(last.error)
-    else:
+    elif last.read_for == state.identity:
         areas.offer_ground(last.error, last.digest)
+    elif _has_arrived(state, last):
+        _take(state, last.files, last.digest, has_moved=True)
+        for key in last.rows:
+            library.delete(key)
+        st.rerun()
+    else:
+        st.session_state["many-elsewhere"] = None
+
+
+def _has_arrived(state: State, last: _Elsewhere) -> bool:
+    """Whether the visitor has gone to where the files belong, and not just anywhere else."""
+    if isinstance(last.error, WrongState):
+        return state.code == last.error.detected
+    is_same_state = state.code == last.error.choice.state.code
+    return is_same_state and any(not isinstance(item, Unread) for item in _read(state, last.files, last.digest))
 
 
 def _clear_unread(state: State) -> None:
@@ -216,15 +235,10 @@ def _chosen_plans(state: State, current: Plan | None, current_key: str | None) -
 
 def _show_table(table: PlanTable) -> list[int]:
     """Draw the plans' answers in words and in a table. Returns the positions of the ticked rows."""
-    widgets.lines(many_plans.overview(table))
+    widgets.banner(many_plans.overview(table))
     widgets.warnings(table.notes)
-    sets = {
-        "The answer": [*ANSWER, "moved_people", "notes"],
-        f"{table.election.title} alone": many_plans.ONE_ELECTION,
-        "Other measures": many_plans.measure_keys(table),
-    }
     hint = "Tick a plan for its audit, or two to compare them."
-    return show_rows(many_plans.plan_table(table), sets, hint, "multi-row")
+    return show_rows(many_plans.plan_table(table), many_plans.column_sets(table), hint, "multi-row")
 
 
 def show_rows(table: Table, sets: Mapping[str, Sequence[str]], hint: str, ticks: str) -> list[int]:
@@ -233,42 +247,41 @@ def show_rows(table: Table, sets: Mapping[str, Sequence[str]], hint: str, ticks:
     `ticks` is the selection mode. Returns the positions of the ticked rows.
     """
     titles = list(sets)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        chosen = st.segmented_control(
-            "Columns",
-            range(len(titles)),
-            default=0,
-            required=True,
-            format_func=lambda position: widgets.plain(titles[position]),
-            label_visibility="collapsed",
-            key=f"columns-{ticks}",
+    with st.container(key="rows"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            chosen = st.segmented_control(
+                "Columns",
+                range(len(titles)),
+                default=0,
+                required=True,
+                format_func=lambda position: widgets.plain(titles[position]),
+                label_visibility="collapsed",
+                key=f"columns-{ticks}",
+            )
+            widgets.aside(hint)
+        shown = table.select("name", *sets[titles[chosen or 0]]).without_empty()
+        event = widgets.grid(
+            shown,
+            height=ROW_HEIGHT * (1 + min(len(table.rows), MOST_ROWS_SHOWN)) + 3,
+            key=f"rows-{digest(table['name'])}",
+            on_select="rerun",
+            selection_mode=ticks,
         )
-        widgets.aside(hint)
-    shown = table.select("name", *sets[titles[chosen or 0]]).without_empty()
-    config = widgets.column_config(shown)
-    for key, most in WRAPPED.items():
-        if key in config:
-            config[key]["width"] = min(config[key]["width"], most)
-    event = st.dataframe(
-        shown.shown(),
-        hide_index=True,
-        column_config=config,
-        placeholder=BLANK,
-        row_height=ROW_HEIGHT,
-        height="content" if len(table.rows) <= MOST_ROWS_SHOWN else ROW_HEIGHT * (1 + MOST_ROWS_SHOWN),
-        key=f"rows-{digest(table['name'])}",
-        on_select="rerun",
-        selection_mode=ticks,
-    )
+        if not chosen:
+            answers = shown.select("name", "answer", "versus", "answer_complaints")
+            rows = [("th", answers.headings), *(("td", row) for row in answers.cells())]
+            cells = ("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) for tag, row in rows)
+            st.html(f'<table class="answers"><tr>{"</tr><tr>".join(cells)}</tr></table>')
+            st.html(_BY_WIDTH)
     return event.selection.rows
 
 
 def _explain(table: PlanTable, tuned: bool) -> None:
-    said = [*filter(None, [baseline.caution(table.state, table.ensemble)])]
+    said = []
     if tuned and (seed := table.ensemble.origin.get("seed")) is not None:
         said.append(comparison.tuned_plans_avoided(seed))
     if warned := [row.name for row in table.rows if row.warnings]:
-        said.append(f"See the warnings under Notes, on {text.listing(warned)}.")
+        said.append(f"There are warnings on {text.listing(warned)}. Tick a plan to read them.")
     single = [*map(without_flags, many_plans.about_single_plans(table))]
     widgets.lines([*said, *single[:MOST_SAID]])
     if single[MOST_SAID:]:

@@ -150,7 +150,7 @@ def _overview(survey: Survey, rows: Rows) -> None:
     with right:
         widgets.labelled(_progress(survey, rows))
         if any(row.result.answer for row in rows.values()):
-            widgets.lines(wording.summary(survey_tables.worst_first([*rows.values()])))
+            widgets.banner(wording.summary(survey_tables.worst_first([*rows.values()])))
 
 
 def _results(survey: Survey, rows: Rows) -> None:

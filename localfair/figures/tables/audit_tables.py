@@ -32,7 +32,9 @@ _AGGRIEVED = "The share of the district's voters who lost and are in a deviating
 _COMPACTNESS = Column(
     "polsby_popper", "Polsby-Popper", lambda group: group.polsby_popper, SCORE, words.TERMS["compactness"]
 )
-_GROUP_COUNT = Column("groups", "Deviating groups", lambda row: row.measures["groups"], COUNT, words.TERMS["group"])
+_GROUP_COUNT = Column(
+    "groups", "Ways to draw a complaint", lambda row: row.measures["groups"], COUNT, words.TERMS["group"]
+)
 _STRENGTH = Column(
     "strength",
     "Strongest",

@@ -1,5 +1,6 @@
 """Many plans as a table for people, as records for programs, and as a chart of their two ranks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -52,6 +53,15 @@ def measure_keys(table: PlanTable) -> list[str]:
     return [key for key in keys if key in found]
 
 
+def column_sets(table: PlanTable) -> dict[str, Sequence[str]]:
+    """The keys of `plan_table`'s columns by topic, for a screen or a page that has no room for all at once."""
+    return {
+        "The answer": [*ANSWER, "moved_people"],
+        f"{table.election.title} alone": ONE_ELECTION,
+        "Measures": [*measure_keys(table), "notes"],
+    }
+
+
 def plan_table(table: PlanTable) -> Table:
     """A row for each plan: the answer, the findings of the one election, the measures, and the notes."""
     return summary_table(table.rows, "Plan", [*ANSWER, *ONE_ELECTION, *measure_keys(table), "notes"])
@@ -96,24 +106,23 @@ def measures_in_words(table: PlanTable) -> list[str]:
     return [" ".join(f"{heading}: {cell}." for heading, cell in zip(shown.headings, row)) for row in shown.cells()]
 
 
-def overview(table: PlanTable) -> list[str]:
+def overview(table: PlanTable) -> finding.Headline:
     """The plans by their answer, the worst first, and then what the answers rest on."""
     answers = {row.name: row.answered for row in table.rows if row.answered}
     if not answers:
-        return []
-    first = next(iter(answers.values()))
-    kinds = text.listing(baseline.counted(len(each), baseline.name(each)) for each in table.yardstick.ensembles)
-    return [
-        *by_answer(answers, most=MOST_NAMED),
-        f"Each answer rests on {text.count(len(first.elections), 'election')}, and on {kinds}. {LIMITS}",
-    ]
+        return finding.Headline("None of these plans has an answer.", (), (), "plain")
+    elections = text.count(len(next(iter(answers.values())).elections), "election")
+    kinds = (baseline.counted(len(each), baseline.name(each)) for each in table.yardstick.ensembles)
+    found = by_answer(answers, MOST_NAMED, [f"Each answer rests on {text.listing([elections, *kinds])}. {LIMITS}"])
+    return replace(found, cautions=tuple(filter(None, [baseline.caution(table.state, table.ensemble)])))
 
 
 def about_single_plans(table: PlanTable) -> list[str]:
-    """The plans that the table repeats or could not audit."""
+    """The plans that the table repeats, could not audit or could not compare."""
     twins = {row.name: row.identical_to for row in table.rows if row.identical_to}
     lines = comparison.identical(twins, {row.name for row in table.rows if row.is_rounded})
-    return lines + [f"{row.name} was not audited. {row.reason}" for row in table.rows if row.status != AUDITED]
+    lines += [f"{row.name} was not audited. {row.reason}" for row in table.rows if row.status != AUDITED]
+    return lines + [f"{row.name} has no answer. {row.reason}" for row in table.rows if row.findings and row.reason]
 
 
 def about_all_plans(table: PlanTable) -> list[str]:
