@@ -176,7 +176,7 @@ def _lines(table: "PlanTable") -> list[str]:
     """The plans by their answer, and then a paragraph for each, since the table is too wide for a terminal."""
     from localfair import text
     from localfair.figures.tables import many_plans
-    from localfair.wording import baseline, finding, seats
+    from localfair.wording import baseline, finding
 
     lines = [
         f"{table.state.name} · {text.count(len(table.rows), 'plan')}",
@@ -190,9 +190,9 @@ def _lines(table: "PlanTable") -> list[str]:
         said = [" ".join(filter(None, [answer.headline, answer.how_sure, answer.seats, answer.complaints]))]
         said.append(" ".join(row.changes))
         if row.ranked:
-            strongest = [f"Strongest: {row.strongest}."] if row.strongest else []
+            strongest = {finding.COMPLAINTS: [row.strongest and f"Strongest: {row.strongest}."]}
             found = finding.statements(row.ranked, row.sides, baseline.name(table.ensemble), strongest)
-            close = filter(None, [finding.close_call(row.ranked), seats.close_call(row.ranked.expected)])
+            close = filter(None, (each.close_call for each in finding.listed(row.ranked)))
             said.append(" ".join([f"In {table.election.title} alone:", *map(str, found), *close]))
         lines += [row.name, *(f"  {line}" for line in (*said, measures, *row.warnings) if line), ""]
     lines += [*many_plans.about_single_plans(table), *many_plans.about_all_plans(table)]

@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> options.Output:
             strongest = result.strongest and f"Strongest: {result.strongest}."
             cells = [
                 f"In {survey.election} alone:",
-                *map(str, finding.statements(result.ranked, on_complaints=[strongest])),
+                *map(str, finding.statements(result.ranked, more={finding.COMPLAINTS: [strongest]})),
                 wording.change(row) and f"Against {survey.versus}: {wording.change(row)}.",
                 *result.warnings,
             ]

@@ -73,6 +73,7 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
         plans, unread = _chosen_plans(state, current, view.plan_key)
     districts = current.districts if current else usual_districts(plans.values())
     if districts is None:
+        st.info("There is no plan here yet. Press “Add proposals”, and drop in any number of them.")
         widgets.lines(f"{each.name} was not audited. {without_flags(each.error)}" for each in unread)
         return
     marks = [mark for plan in plans.values() for mark in plan.tuned_to]
