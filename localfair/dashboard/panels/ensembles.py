@@ -30,7 +30,7 @@ ONLY_IN_THE_FILE = ("groups", "expected_seats")
 
 def settings_form(view: Selection, districts: int | None) -> None:
     state, districts = view.state, max(districts or 2, 2)
-    recipe = neutral.recipe_in_link(state, districts)
+    recipe, labels = neutral.recipe_in_link(state, districts), view.labels
     with st.form(f"generate-{hash((state.identity, recipe, neutral.plans_in_link()))}", border=False):
         a, b, c, d, last = st.columns([3, 3, 3, 3, 2], vertical_alignment="bottom")
         chosen: dict[str, object] = {
@@ -54,7 +54,7 @@ def settings_form(view: Selection, districts: int | None) -> None:
                 chosen[name] = box.number_input(
                     label, least, most, unless_usual(name), placeholder="Automatic", help=about
                 )
-            chosen |= criteria_form.inputs(view)
+            chosen |= criteria_form.inputs(view, choices=labels)
         if last.form_submit_button("Generate", type="primary", width="stretch"):
             st.session_state[GENERATED] = chosen
             neutral_plan = (view.plan_key or "").startswith("neutral-")

@@ -32,6 +32,7 @@ NO_COMPLAINT = (
     "In none of the districts that we tried would voters who now lose be the majority. "
     "That is no proof of fairness: the stress test looks harder."
 )
+SEATS_TO_COME = "Their seats are charted here as they are drawn."
 FEWEST_FOR_HEADLINE = 100
 """A provisional answer from fewer neutral plans changes too often to be put into words."""
 
@@ -64,7 +65,7 @@ def show_answer(answer: Answer | None, outcome: Outcome) -> None:
 def show_seats(answer: Answer | None) -> None:
     """The sentence and chart of seats. Their room is kept while there is no answer."""
     if answer is None:
-        st.html('<div class="seats"></div>')
+        st.html(f'<div class="seats"><p class="aside">{escape(TERMS["neutral"])} {SEATS_TO_COME}</p></div>')
     elif answer.finding:
         st.html(f'<div class="seats"><p>{escape(answer.words.seats)}</p>{seat_chart.of_answer(answer).img()}</div>')
 

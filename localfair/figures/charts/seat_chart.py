@@ -110,8 +110,8 @@ class SeatChart:
                     f'height="{tall:.1f}" fill="{palette.SHORE}"/>'
                 )
             bars.append(f'<path d="M{MARGIN} {base:.1f}H{WIDTH - MARGIN}" stroke="{palette.ALL}"/>')
-            start = _beside(self._x(self.own), self._x(float(np.median(values))), _width(label, 12))
-            labels.append(svg_text(label, start, base - height + ROW_LABEL_HEIGHT - 3, 12, halo=True))
+            x, anchor = _beside(self._x(self.own), self._x(float(np.median(values))), _width(label, 12))
+            labels.append(svg_text(label, x, base - height + ROW_LABEL_HEIGHT - 3, 12, anchor=anchor, halo=True))
         return "".join(bars), "".join(labels)
 
     def _scale(self) -> str:
@@ -193,12 +193,15 @@ def _width(words: str, size: float, letter: float = LETTER_WIDTH) -> float:
     return letter * size * len(words)
 
 
-def _beside(line: float, middle: float, width: float) -> float:
-    """Where a label starts, if it is centred near `middle` but neither crosses the `line` nor leaves the chart."""
-    centred, last = middle - width / 2, WIDTH - width
-    starts = [max(min(centred, line - 6 - width), 0), min(max(centred, line + 6), last)]
-    clear = [start for start in starts if not start < line < start + width]
-    return min(clear or starts, key=lambda start: abs(start - centred))
+def _beside(line: float, middle: float, width: float) -> tuple[float, str]:
+    """The position and anchor of a label that is centred near `middle`, but stays to one side of the `line`.
+
+    It is anchored at the end that faces the line, since its `width` is only an estimate.
+    """
+    fits_left, fits_right = line - 6 >= width, line + 6 + width <= WIDTH
+    if fits_left and (middle < line or not fits_right):
+        return min(max(middle + width / 2, width + MARGIN), line - 6), "end"
+    return max(min(middle - width / 2, WIDTH - width - MARGIN), line + 6), "start"
 
 
 def svg_text(
