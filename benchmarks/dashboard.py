@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ sys.path.insert(0, str(ROOT / "tests/support"))
 from browser import FLAGS, Visitor, chromium_path, server
 
 VERDICT = "We tried"
-HOT_SPOTS = "come up most often"
+HOT_SPOTS = "County by county"
 STOPWATCH = f"""
 window.times = {{}};
 if (window === top) setInterval(() => {{
@@ -103,8 +104,8 @@ def repaint(browser: Any) -> None:
         changes: dict[str, Callable[[], Callable[[], object]]] = {
             "election": lambda: offer("Election", "2016 president"),
             "plan": lambda: offer("Plan", "Congress 2022"),
-            "c": lambda: lambda: page.get_by_role("slider").first.press("ArrowRight"),
-            "group": lambda: page.get_by_test_id("stRadio").get_by_text("A.").click,
+            "c": lambda: partial(visitor.more().page.get_by_role("slider").first.press, "ArrowRight"),
+            "group": lambda: page.keyboard.press("Escape") or page.locator(".st-key-complaint-A button").click,
         }
         for name, prepare in changes.items():
             change, before = prepare(), box.evaluate(PAINTS)
@@ -125,9 +126,9 @@ def repaint(browser: Any) -> None:
         box.drag_to(box, source_position={"x": 300, "y": 200}, target_position={"x": 200, "y": 250})
         page.wait_for_timeout(1500)
         report("PA, panning", f"{len(sent)} messages to the server", not sent)
-        took = seconds(lambda: visitor.go("Hot spots").see(HOT_SPOTS).map(ready='[aria-label*="how often"]'))
+        took = seconds(lambda: visitor.go("Heat map").see(HOT_SPOTS).map(ready='[aria-label*="with a complaint"]'))
         report("PA, the heat map of 1,000 plans", f"{took:.2f} s", took < 3)
-        took = seconds(lambda: visitor.go("Trade-offs").page.locator(".barlayer").nth(9).wait_for(state="attached"))
+        took = seconds(lambda: visitor.go("Histograms").page.locator(".barlayer").nth(9).wait_for(state="attached"))
         report("PA, all ten histograms of 1,000 plans", f"{took:.2f} s", took < 3)
 
 
@@ -140,7 +141,7 @@ def crowd(browser: Any) -> None:
         for visitor in visitors:
             visitor.see(VERDICT).map()
         visitors[0].open("explore?state=PA&plans=20000").see("Drawing 20,000")
-        pages = {"Hot spots": HOT_SPOTS, "Trade-offs": "The median of all plans", "Check a plan": VERDICT}
+        pages = {"Heat map": HOT_SPOTS, "Histograms": "Grey bars are all", "Check a plan": VERDICT}
         waits = [(seconds(lambda: v.go(page).see(pages[page])), page) for page in pages for v in visitors[1:]]  # noqa: B023
         rested = []
         for visitor, page in itertools.product(visitors[1:4], pages):

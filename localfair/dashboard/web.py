@@ -128,11 +128,15 @@ MIDDLEWARE = [Middleware(_PageAdditions)]
 
 @asynccontextmanager
 async def lifespan(_: object) -> AsyncIterator[None]:
-    """Open the dashboard in a browser unless the server is headless. Streamlit does that only for a plain script."""
+    """Print the dashboard's address, and open it in a browser unless the server is headless.
+
+    Streamlit opens a browser only for a plain script, and not for an `st.App`.
+    """
+    host = st.get_option("server.address")
+    host = "localhost" if host in (None, "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    scheme = "https" if st.get_option("server.sslCertFile") else "http"
+    url = f"{scheme}://{host}:{st.get_option('server.port')}{_prefix()}/"
+    print(f"localfair is at {url} (press Ctrl+C to stop it)", flush=True)
     if not st.get_option("server.headless"):
-        host = st.get_option("server.address")
-        host = "localhost" if host in (None, "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        scheme = "https" if st.get_option("server.sslCertFile") else "http"
-        url = f"{scheme}://{host}:{st.get_option('server.port')}{_prefix()}/"
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     yield

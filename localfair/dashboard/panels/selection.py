@@ -1,5 +1,7 @@
 """The row of pickers at the top of each page: state, county, plan, election and upload, and the rest behind "More"."""
 
+from collections import Counter
+
 import streamlit as st
 
 from localfair.dashboard import frame
@@ -16,6 +18,8 @@ from localfair.wording.words import TERMS
 
 BASES = {"votes": "People who voted", "voting-age": "All adults", "population": "All residents"}
 POPULATIONS = {"2020": "2020 census", "2010": "2010 census", "adjusted": "2020, with prisoners counted at home"}
+LONGEST_TITLE = 42
+"""The letters that a menu can show on a phone."""
 
 
 def _pick_state() -> str:
@@ -46,8 +50,16 @@ def _pick_election(state: State) -> str:
     return key
 
 
+def _shortened(titles: dict[str, str]) -> dict[str, str]:
+    """Long titles lose their middle, since their end (", edited") tells them apart. Not if two would then be alike."""
+    half = LONGEST_TITLE // 2
+    short = {key: f"{t[:half]}…{t[-half:]}" if len(t) > LONGEST_TITLE else t for key, t in titles.items()}
+    uses = Counter(short.values())
+    return {key: title if uses[title] == 1 else titles[key] for key, title in short.items()}
+
+
 def _pick_plan(state: State) -> str | None:
-    options, enacted = plan_options(state, "plan"), states.enacted_plans(state)
+    options, enacted = _shortened(plan_options(state, "plan")), states.enacted_plans(state)
     default = next((key for key in enacted if states.plan_is_at_hand(state, key)), next(iter(options), None))
     key = params.pick("plan", "Plan", options, default, clears=["group"], fit=True, placeholder="Upload one")
     params.pin("plan", key)
@@ -129,7 +141,8 @@ def choose(*, home: bool = False) -> Selection:
         exact_counts.follow(state, [plan_key, st.query_params.get("other")])
         if home or uploads.came_from_here("plan-upload"):
             uploads.show_reading(state, plan_key)
-        if state.area and (plan_key is None or NEUTRAL_PLAN.fullmatch(plan_key)):
+        takes_many = plan_key is None and st.query_params.get("compare") == "many"  # That view asks for plans itself.
+        if state.area and not takes_many and (plan_key is None or NEUTRAL_PLAN.fullmatch(plan_key)):
             areas.pick_districts(state, districts_box)
     election = state.election(election_key, basis=basis)
     st.session_state["page-credit"] = credits.credit(state, election)

@@ -32,7 +32,7 @@ CARRIED = (
 """These follow the reader from page to page. The rest belong to one page."""
 LATE_SECONDS = 10
 """How long after a change the browser may still send the address from before it."""
-LETTER_PIXELS, MENU_PADDING = 6.8, 54
+MENU_PADDING, NARROWEST_MENU = 58, 120
 
 
 def carried(**changes: object) -> dict[str, str]:
@@ -176,6 +176,17 @@ def bound(
     return {"key": key, "on_change": changed}
 
 
+def _text_pixels(title: str) -> int:
+    """A little over the width of a title in a menu's font."""
+
+    def width(letter: str) -> float:
+        if letter in "mwMW%—…" or ord(letter) >= 0x2E80:  # From there on, letters are Chinese, Japanese or Korean.
+            return 14 if ord(letter) > 0xFF else 12
+        return 4.6 if letter in " fijlrtI.,:()'-" else 9 if letter.isupper() else 7.5
+
+    return math.ceil(sum(map(width, title)))
+
+
 def pick(
     name: str,
     label: str,
@@ -192,7 +203,7 @@ def pick(
     """
     value = choice(name, options, default)
     if fit:
-        extra["width"] = round(LETTER_PIXELS * max(len(options.get(value, "")), 10)) + MENU_PADDING
+        extra["width"] = max(_text_pixels(options.get(value, "")) + MENU_PADDING, NARROWEST_MENU)
     extra |= bound(name, value, clears=clears)
     if default is None:
         extra["index"] = None
