@@ -1,5 +1,6 @@
 """The two findings that head every front, on complaints and on seats, and whatever qualifies them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -89,8 +90,9 @@ class Headline:
         return " ".join(self.lines)
 
     def without(self, said: Sequence[str]) -> "Headline":
-        """The headline without the cautions that are among the sentences already `said`."""
-        return replace(self, cautions=tuple(caution for caution in self.cautions if caution not in said))
+        """The headline without the cautions that were already `said`, even if with other figures."""
+        known = {re.sub(r"\d", "", sentence) for sentence in said}
+        return replace(self, cautions=tuple(each for each in self.cautions if re.sub(r"\d", "", each) not in known))
 
 
 class Finding(NamedTuple):

@@ -9,10 +9,7 @@ from localfair.wording import baseline, seats
 from localfair.wording.facts import AuditFacts, Complaint, ListedFacts
 
 NOT_LEGAL = "Local fairness is a mathematical test, not a legal finding, and it says nothing about intent."
-RAGGED = (
-    "Random districts have ragged edges and cut across counties, so beating them on compactness or county splits "
-    "is no praise."
-)
+RAGGED = "Standard neutral plans ignore county lines, so judge shapes and splits against county-aware ones."
 TERMS = {
     "group": "The research paper calls each area that would carry a complaint a deviating group. Many overlap.",
     "complaint": "A complaint is a connected area with the people of one district, where voters who lose in their "

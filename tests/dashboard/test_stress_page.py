@@ -5,10 +5,8 @@ import time
 from functools import partial
 
 import pytest
-from conftest import ROOT
-from streamlit.testing.v1 import AppTest
+from browser import app_test
 
-from localfair.dashboard import frame
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.jobs.background import JobQueue, Lane
 from localfair.dashboard.panels import maps
@@ -45,9 +43,7 @@ def test_the_comparison_and_the_downloads_wait_for_the_whole_baseline(monkeypatc
     monkeypatch.setattr(Lane, "enter", lambda lane: None)  # At low priority, a busy machine would starve the jobs.
     monkeypatch.setattr(runner, "stress_test", partial(runner.stress_test, effort=300_000))
     monkeypatch.setattr(maps, "show", lambda *scene, **options: None)
-    monkeypatch.setattr(frame, "link", lambda *page, **options: None)
-    page = AppTest.from_file(ROOT / "pages/stress.py", default_timeout=120)
-    page.query_params.update(state="DEMO", plan="cracked", election="2020-president", plans="4")
+    page = app_test("stress", state="DEMO", plan="cracked", election="2020-president", plans="4")
     try:
         shown = run_until(page, "Provisional: 2 of 4 neutral plans")
     finally:

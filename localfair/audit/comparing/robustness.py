@@ -10,9 +10,13 @@ from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import Group, deviating_group, distinct_complaints
 from localfair.audit.plan.plan_audit import Audit, audit_plan
 from localfair.audit.plan.plan_groups import aggrieved_voters, find_groups
-from localfair.model import BLUE, Election, Outcome
-from localfair.model.findings import Findings
-from localfair.progress import Progress, part, silent
+from localfair.audit.plan.seats import rank_seats, vote_share
+from localfair.audit.summary import AuditSummary, summarize
+from localfair.metrics.seats import blue_shares, expected_seats
+from localfair.model import BLUE, Election, Outcome, State
+from localfair.model.evidence import weighted_elections
+from localfair.model.findings import ExpectedSeats, Findings
+from localfair.progress import Progress, parts, silent
 
 Key = TypeVar("Key")
 
@@ -47,7 +51,7 @@ class ElectionResult(NamedTuple):
 
 
 def under(audit: Audit, election: Election) -> Recount:
-    """The same plan, candidates and threshold, with other votes."""
+    """The audit's plan, candidates and threshold, with other votes."""
     outcome = replace(audit.outcome, election=election)
     groups = find_groups(outcome, candidates_of(outcome.state, audit.ensemble), audit.c)
     unfairness = aggrieved_voters(outcome, groups) / int(election.voters.sum())
@@ -62,15 +66,35 @@ def under_each(audit: Audit, elections: Mapping[Key, Election], progress: Progre
     return recounts
 
 
-def in_every_election(audit: Audit, progress: Progress = silent) -> list[ElectionResult]:
-    """The whole finding, with the neutral plans ranked again, in each of the state's elections."""
+def in_every_election(audit: Audit, progress: Progress = silent) -> dict[str, AuditSummary]:
+    """By the key of each of the state's races and averages: the findings, with the neutral plans ranked again."""
     state, plan, basis = audit.outcome.state, audit.outcome.plan, audit.outcome.election.basis
-    summaries = []
-    for done, key in enumerate(state.elections):
-        stage = part(progress, done / len(state.elections), (done + 1) / len(state.elections), "Auditing each election")
+    summaries = {}
+    for key, stage in zip(state.elections, parts(progress, [1] * len(state.elections), "Auditing each election")):
         each = audit_plan(state, plan, audit.ensemble, state.election(key, basis=basis), c=audit.c, progress=stage)
-        summaries.append(ElectionResult(each.outcome.election, each.findings, each.all_complaints[:1], each.unfairness))
+        summaries[key] = summarize(each, each.outcome.election.marked_title)
     return summaries
+
+
+def second_election(state: State, first: str) -> str | None:
+    """The key of an election to set beside `first`, if there is one: at best a presidential one with no caution."""
+    others, recent = [key for key in state.elections if key != first], weighted_elections(state)
+
+    def sort_key(key: str) -> tuple[bool, bool, bool]:
+        return bool(state.elections[key].caution), key not in ("2016-president", "2012-president"), key not in recent
+
+    return min(others, key=sort_key, default=None)
+
+
+def seats_under_swing(audit: Audit, points: float) -> ExpectedSeats:
+    """The expected seats, in the plan and the neutral plans, if blue gains these points in every district."""
+
+    def moved(shares: np.ndarray) -> np.ndarray:
+        return np.clip(shares + points / 100, 0, 1)
+
+    own = float(expected_seats(moved(blue_shares(*audit.outcome.district_votes))))
+    vote = float(moved(np.array(vote_share(audit.outcome.election))))
+    return rank_seats(audit.ensemble, own, expected_seats(moved(audit.ranking.scores.blue_share)), vote)
 
 
 def swung(election: Election, points: float) -> Election:

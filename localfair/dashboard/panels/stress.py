@@ -18,9 +18,10 @@ from localfair.stress.result import StressTest
 from localfair.stress.runner import strength_by_floor
 from localfair.wording import stress as wording
 from localfair.wording import words
+from localfair.wording.subject import Subject
 
 HIGHEST_FLOOR = 0.6
-FLOOR_TITLE = "Least compactness of a group"
+FLOOR_TITLE = "Least compactness of a complaint"
 HEADROOM = 0.01
 DOT_ROWS = 3
 """Dots take turns in this many rows, so that plans with the same strength can be told apart."""
@@ -78,17 +79,18 @@ def _dots(own: StressTest, strengths: Sequence[float], caption: str) -> str:
     )
 
 
-def show_curve(test: StressTest, ensemble: Ensemble) -> None:
+def show_curve(test: StressTest, ensemble: Ensemble, subject: Subject) -> None:
     """The strongest complaint at each compactness floor. The page ends here until it is ready."""
     outcome = test.outcome
     key = results.key_of("floors", outcome.state, outcome.plan, outcome.election, ensemble, test.c, test.method)
     curve = waiting.need("floors", key, lambda p: strength_by_floor(test, ensemble, progress=p), heavy=True)
     floors, strengths = [floor for floor, _ in curve], [group.strength if group else None for _, group in curve]
     if not any(strengths):
-        widgets.say("No group was found at any compactness.")
+        widgets.say(f"No complaint{subject.above} was found at any compactness.")
         return
-    titles = (FLOOR_TITLE, "Strongest group found")
+    titles = (FLOOR_TITLE, "Strongest complaint found")
     figure = plots.line_chart(floors, strengths, titles, ".2f", test.min_compactness)
     # Left to itself, a flat curve gets an axis that runs past 100%.
-    widgets.chart(figure.update_yaxes(range=[test.c, max(filter(None, strengths)) + HEADROOM]), "floors")
+    figure.update_yaxes(range=[test.c, max(filter(None, strengths)) + HEADROOM])
+    widgets.chart(figure, "floors", subject.showing("stress test: strength at each compactness"))
     widgets.aside("The orange line is your setting.", "" if all(strengths) else "Where the curve ends, none was found.")

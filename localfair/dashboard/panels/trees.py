@@ -13,6 +13,7 @@ from localfair.figures.maps import scenes
 from localfair.stress.floors import Compactness
 from localfair.stress.tree_audit import compare_tree_audits, default_rounding
 from localfair.wording import baseline, words
+from localfair.wording.subject import Subject
 
 ROUNDING_REACH = 4
 """The page offers roundings this many times finer or coarser than the default."""
@@ -22,13 +23,15 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
     """Run the tree audit on this plan and on some of the ensemble's, and plot every group that it finds."""
     st.subheader("The paper's tree audit", anchor=False)
     widgets.aside(
-        "A third way to look: link all precincts in a random tree, and find the best group that follows its branches. "
-        "Such groups are often too straggly to take seriously."
+        "A third way to look: link all precincts in a random tree, and find the best complaint along its branches. "
+        "Such shapes are often too straggly to take seriously."
     )
     usual = default_rounding(audit.ensemble.balance(audit.outcome.state))
     least, most = max(1, usual // ROUNDING_REACH), ROUNDING_REACH * usual
     rounding = params.number("rounding", usual, least, most)
-    about = "Smaller is more exact, and slower. Each group is checked again on exact populations. The paper calls it P."
+    about = (
+        "Smaller is more exact, and slower. Each result is checked again on exact populations. The paper calls it P."
+    )
     st.number_input(
         "Round populations to",
         least,
@@ -46,7 +49,9 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
     }
     points = [group for groups in series.values() for group in groups]
     if not points:
-        widgets.say("The tree audit found no group, in this plan or in the others that it tried.")
+        widgets.say(
+            f"The tree audit found no complaint{Subject.of(audit, '').above}, in this plan or in those beside it."
+        )
         return
     name = f"trees-{hash(key)}"
 
@@ -59,10 +64,9 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
     with left:
         kind = baseline.name(audit.ensemble).removesuffix(" plans")
         rules = {f"Least compact {kind} district": scores.minimum, f"Average {kind} district": scores.mean}
-        widgets.chart(
-            plots.strength_against_compactness(series, rules), name, on_select=clicked, selection_mode="points"
-        )
-        widgets.aside("Each point is a deviating group. Click one to see it on the map.")
+        chart, subject = plots.strength_against_compactness(series, rules), Subject.of(audit, "tree audit")
+        widgets.chart(chart, name, subject, on_select=clicked, selection_mode="points")
+        widgets.aside("Each point is a complaint. Click one to see it on the map.")
     with right:
         group = points[params.number("point", 0, 0, len(points) - 1)]
         widgets.say(
@@ -70,4 +74,8 @@ def show(audit: Audit, scores: Compactness, seed: int) -> None:
             words.complaint(group),
             f"Its compactness is {text.score_down(group.polsby_popper or 0)}.",
         )
-        maps.show(scenes.plan_scene(group.outcome).with_groups([group]), "tree", height=340)
+        maps.show(
+            scenes.plan_scene(group.outcome, Subject.of(group.outcome, "tree audit")).with_groups([group]),
+            "tree",
+            height=340,
+        )
