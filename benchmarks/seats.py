@@ -15,13 +15,13 @@ ROUNDS = 5
 def main() -> None:
     state = lf.load_state("CA")
     plan, drawn = lf.read_plan(state, SHARED / "reference/plans/ca_2022.csv"), lf.generate_ensemble(state)
-    lf.audit_plan(state, plan, drawn).to_dict()  # Loads the kernels.
+    lf.audit_plan(state, plan, drawn).headline_keys()  # Loads the kernels.
     whole = on_seats = 0.0
     for _ in range(ROUNDS):
         ensemble = replace(drawn)  # Nothing is remembered about a new object.
         with empty_home(), measured() as total:
             audit = lf.audit_plan(state, plan, ensemble)
-            audit.to_dict()
+            audit.headline_keys()
         outcome = audit.outcome
         with measured() as added:
             shares, neutral = seats.ensemble_votes(state, ensemble, outcome.election)

@@ -18,6 +18,7 @@ from localfair.audit.groups import Group
 from localfair.audit.plan.plan_groups import unhappy_in_each
 from localfair.audit.plan.plan_ranks import rank_severity
 from localfair.audit.plan.seats import ensemble_shares, rank_seats, seats_of, vote_share
+from localfair.errors import LocalFairError
 from localfair.memo import remembered
 from localfair.metrics.comparable import why_not_comparable
 from localfair.metrics.seats import expected_seats
@@ -31,7 +32,6 @@ from localfair.progress import Progress, part, parts, silent
 from localfair.sampling.criteria import Criteria
 from localfair.sampling.recipe import Recipe
 from localfair.sampling.runner import is_drawn, run_recipe
-from localfair.sampling.starts import TooTight
 from localfair.wording import answer as wording
 from localfair.wording import baseline
 from localfair.wording.finding import Headline, Statement
@@ -263,7 +263,7 @@ class Yardstick:
 
 def _draw_second(state: State, ensemble: Ensemble, scheduler: str | None, progress: Progress) -> Ensemble | None:
     """None if the state has no second kind of neutral plans, or none can be drawn to the ensemble's tolerance."""
-    with suppress(TooTight):
+    with suppress(LocalFairError):
         if other := second_plans(state, ensemble):
             return run_recipe(state, *other, scheduler=scheduler, progress=progress)
     return None

@@ -122,7 +122,7 @@ def _headline(answer: Evidence, lean: Lean) -> str:
     elif lean.finding == TOWARD_PROPORTIONAL:
         claim += f": {gainer} get more seats than in maps drawn by computer, and closer to their vote"
     elif lean.finding == TYPICAL and not answer.leans_each_way:
-        claim += " beyond what maps drawn by computer have"
+        claim = "is no more tilted than maps drawn by computer"
     return f"{name} {claim}{' so far' if answer.provisional and lean.finding == TILTED else ''}."
 
 
@@ -134,11 +134,36 @@ def _confidence(answer: Evidence, lean: Lean) -> str:
     if answer.is_close_call:
         return "A close call"
     is_thin = len(answer.elections) == 1 or len(answer.comparisons) == 1 or answer.doubts
+    is_thin = is_thin or _mostly_one_sided(answer)
     if lean.finding == MIXED:
         return "Some evidence"
     if is_thin:
         return "Limited evidence"
-    return "Strong evidence" if lean.finding == TILTED else "Why we say so"
+    if lean.finding == TILTED:
+        return "Strong evidence"
+    if answer.leans_each_way:
+        return "Conflicting evidence"
+    return "Fairly consistent evidence" if _single_tilts(answer) else "Consistent evidence"
+
+
+def _mostly_one_sided(answer: Evidence) -> int:
+    """The number of one-sided elections, if they are at least half of all, or else 0."""
+    count = sum(contest.one_sided for contest in answer.elections)
+    return count if 2 * count >= len(answer.elections) else 0
+
+
+def _single_tilts(answer: Evidence) -> list[Lean]:
+    """The tilts that show in any one election, against any comparison."""
+    tilts = [Lean(TILTED, side) for side in (BLUE, RED)]
+    return [tilt for tilt in tilts if any(each.elections_with(tilt) for each in answer.comparisons)]
+
+
+def _against_all(answer: Evidence) -> str:
+    """Such as ", against two kinds of map drawn by computer". Empty with one comparison."""
+    if len(answer.comparisons) == 1:
+        return ""
+    is_file = answer.comparisons[0].name == baseline.FROM_A_FILE
+    return f", against two {'sets of comparison maps' if is_file else 'kinds of map drawn by computer'}"
 
 
 def _reason(answer: Evidence, lean: Lean) -> str:
@@ -156,16 +181,14 @@ def _reason(answer: Evidence, lean: Lean) -> str:
     if lean.finding == MIXED:
         tilt = Lean(TILTED, lean.favours)
         return f"The tilt shows {_tally(answer, tilt)}. {_where_it_fails(answer, tilt)}"
-    tilts = [Lean(TILTED, side) for side in (BLUE, RED)]
-    tilts = [tilt for tilt in tilts if any(each.elections_with(tilt) for each in answer.comparisons)]
+    tilts = _single_tilts(answer)
     leans = " and ".join(f"toward {_gainer(answer, tilt)} in {_most(answer, tilt)}" for tilt in tilts)
     if answer.leans_each_way:
         return f"It leans each way in some elections: {leans} of {total}."
-    against = ", against either kind of map" if len(answer.comparisons) > 1 else ""
     if not tilts:
         elections = {1: "the one election", 2: "either election"}.get(total, f"any of {total} elections")
-        return f"No tilt shows in {elections}{against}."
-    return f"No tilt shows on the average of {total} elections{against}. Taken singly, it leans {leans} of them."
+        return f"No tilt shows in {elections}{_against_all(answer)}."
+    return f"No tilt shows on the average of {total} elections{_against_all(answer)}. It leans {leans} of the {total}."
 
 
 def _most(answer: Evidence, tilt: Lean) -> int:
@@ -174,14 +197,15 @@ def _most(answer: Evidence, tilt: Lean) -> int:
 
 
 def _tally(answer: Evidence, tilt: Lean) -> str:
-    """Such as "in 9 of 11 elections, and in 10 against computer maps that try to keep counties whole"."""
-    first, *others = answer.comparisons
-    tally = holds_in(first.elections_with(tilt), len(answer.elections))
-    for other in others:
-        count = other.elections_with(tilt)
-        again = "also" if count == first.elections_with(tilt) else f"in {count or 'none'}"
-        tally += f", and {again} against {MAPS[other.name]}"
-    return tally
+    """The elections with this tilt, such as "in 9 of 11 elections", and against which maps."""
+    first, *others = (each.elections_with(tilt) for each in answer.comparisons)
+    tally = holds_in(first, len(answer.elections))
+    if others in ([], [first]):
+        return tally + _against_all(answer)
+    one, other = (MAPS[each.name].removesuffix(" without party data") for each in answer.comparisons)
+    if len(answer.elections) == 1:
+        return f"in the one election, against {one if first else other}"
+    return f"{tally} against {one}, and in {others[0] or 'none'} against {other}"
 
 
 def _where_it_fails(answer: Evidence, tilt: Lean) -> str:
@@ -198,6 +222,8 @@ def _qualifications(answer: Evidence, lean: Lean) -> list[str]:
     if lean.finding == ONE_SIDED or _cannot_tell(answer):
         return []
     said = []
+    if one_sided := _mostly_one_sided(answer):
+        said.append(f"One side wins every district {holds_in(one_sided, len(answer.elections))}, which says little.")
     if others := sorted(answer.leans_in_range - {lean}, key=str):
         calls = dict.fromkeys(_name(answer, other) for other in others)
         quoted = " or ".join(f"“{call[0].lower()}{call[1:]}”" for call in calls)
@@ -234,11 +260,13 @@ def _complaints(answer: Evidence) -> str:
         WORSE_THAN_MOST: "worse than in most",
         WORSE_THAN_NEARLY_ALL: "worse than in nearly all",
     }[complaints.finding]
-    as_bad = complaints.rank.complement().share
-    figure = {0.0: "none does", 1.0: "all do"}.get(as_bad, f"{text.in_hundred(as_bad)} do")
-    figure += " as badly or worse" if complaints.finding in (BETTER_THAN_MOST, TYPICAL) else " as badly"
     close = ", though that is a close call" if len(complaints.findings_in_range) > 1 else ""
-    return f"Its complaints are {verdict} of those maps{close}: {figure}."
+    if complaints.finding == TYPICAL:
+        return f"Its complaints are {verdict} of those maps{close}."
+    milder = complaints.rank.share
+    share, how = (milder, "better") if complaints.finding == BETTER_THAN_MOST else (1 - milder, "as badly")
+    figure = f"{text.in_hundred(share)} do" if share else "none does"
+    return f"Its complaints are {verdict} of those maps{close}: {figure} {how}."
 
 
 def _name(answer: Evidence, lean: Lean) -> str:

@@ -220,6 +220,8 @@ def lead(findings: ComplaintRank, plans: str = baseline.NEUTRAL) -> str:
             return (
                 f"No complaint found, as in {baseline.how_many(standing.tied / standing.plans, standing.plans, plans)}."
             )
+        if findings.share_without_complaint.is_too_wide:
+            return f"No complaint found. We cannot tell how rare that is among {plans}."
         return f"No complaint found, as in {text.in_hundred_with_range(*findings.share_without_complaint)} {plans}."
     if findings.is_too_rough:
         if standing.plans == 1:
@@ -237,6 +239,7 @@ def lead(findings: ComplaintRank, plans: str = baseline.NEUTRAL) -> str:
 
 
 def spread_of(share: Estimate) -> str:
+    """A sentence to follow a share of the neutral plans, which gives its range."""
     return f"Another random set of plans could give {text.hundredths_range(share.low, share.high)} in 100."
 
 
@@ -288,32 +291,6 @@ def _strongest(audit: AuditFacts) -> str:
     return (
         f"The strongest complaint is from {words.supporters(first.outcome.election, first.side)} around {first.place}."
     )
-
-
-def holds_under_both(own: Findings, other: Findings, sides: seats.Sides = US_SIDES) -> str:
-    """Whether a second set of plans gives the same two findings."""
-    changes = []
-    if own.finding != other.finding:
-        is_near = set(own.findings_in_range) & set(other.findings_in_range)
-        verdict = "though the two ranges reach the same finding" if is_near else "so that finding does not hold"
-        changes.append(f"On complaints, the other comparison gives “{LABELS[other.finding].lower()}”, {verdict}.")
-    if (second := seats.name(other.expected, sides)) != seats.name(own.expected, sides):
-        changes.append(f"On seats, the other comparison gives “{second}”, so that finding does not hold.")
-    return " ".join(changes) or "Both findings hold under both comparisons."
-
-
-def under_both(audit: AuditFacts, other: AuditFacts) -> str:
-    """Whether the findings hold against a second set of plans, and what that set gives."""
-    sides = audit.outcome.election.sides
-    results = statements(other.findings, sides, baseline.name(other.ensemble))
-    leads = (str(each._replace(details=())) for each in results)
-    return " ".join([holds_under_both(audit.findings, other.findings, sides), *leads])
-
-
-def split_counties(own: int, medians: dict[str, int]) -> str:
-    """`medians` are by the name of each set of plans."""
-    others = text.listing(f"{median:,} for {plans}" for plans, median in medians.items())
-    return f"This plan splits {text.count(own, 'county', 'counties')}; the median is {others}. {words.RAGGED}"
 
 
 def subject(outcome: Outcome) -> str:

@@ -108,7 +108,11 @@ def _on_lines(measures: Mapping[str, Measured], plans: str) -> list[str]:
         usual = f"Their median is {text.median_count(splits.median)}."
         said.append(f"It splits {text.count(splits.own, 'county', 'counties')}, {verdict} {maps}. {usual}")
     if (shapes := measures.get("mean_polsby_popper")) and shapes.own >= shapes.low:
-        verdict = "more compact than those of most" if shapes.own > shapes.median else "about as compact as those of"
+        verdict = (
+            "more compact than those of most"
+            if shapes.own > shapes.median
+            else "within the usual range of compactness for"
+        )
         said.append(f"On average, its districts are {verdict} {maps}.")
     if (minority := measures.get("majority_minority")) and minority.own > minority.median:
         said.append(

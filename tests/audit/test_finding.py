@@ -17,6 +17,7 @@ from localfair.audit.ensemble.ranking_kernels import EXCESS_SCALE
 from localfair.model import Ensemble, Plan
 from localfair.notes import warnings_among
 from localfair.wording import words
+from localfair.wording.subject import Subject
 
 
 @pytest.fixture(scope="module")
@@ -137,7 +138,7 @@ def test_any_threshold_gives_what_a_new_audit_does(demo, cracked, audit):
 def test_whatever_narrows_the_comparison_is_named(demo, cracked, settings, named):
     ensemble = lf.generate_ensemble(demo, plans=4, **settings)
     assert named in lf.audit_plan(demo, cracked, ensemble).to_dict()["headline"]
-    assert named in words.source_line(demo, None, ensemble)
+    assert named in Subject("", demo, neutral=ensemble).source
 
 
 def test_locks_are_a_warning_and_their_plans_are_not_called_neutral(demo, cracked):

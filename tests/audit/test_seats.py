@@ -9,7 +9,8 @@ from findings import expected
 from grids import drawn_plan, grid_state
 
 import localfair as lf
-from localfair.figures.charts import chart_data, plots, rank_strip
+from localfair.audit.plan.seats import gaps_by_town, rank_seats
+from localfair.figures.charts import chart_data, plots
 from localfair.figures.maps import scenes
 from localfair.model import Ensemble
 from localfair.model.pieces import Pieces
@@ -64,6 +65,32 @@ def test_gaps_equal_a_plain_twin(demo, audit):
     assert audit.gaps_per_resident * demo.population == pytest.approx(own - np.mean(neutral, axis=0), abs=1e-9)
     assert audit.seats["rank"] == np.mean([each.sum() < own.sum() for each in neutral])
     assert lf.plan_metrics(demo, audit.ensemble)["expected_seats"].tolist() == pytest.approx(np.sum(neutral, axis=1))
+
+
+def test_usually_is_the_middle_nine_in_ten(audit):
+    found = rank_seats(audit.ensemble, 1.0, np.arange(60) / 59 * 8, 0.5)
+    assert found.usual_range == pytest.approx((0.4, 7.6)) and found.neutral_mean == pytest.approx(4)
+    # Never less than for independent plans: t(15) × √2 × sd / √60.
+    assert found.mean_margin >= 1.753 * 2**0.5 * np.std(np.arange(60) / 59 * 8) / 60**0.5
+
+
+def test_town_gaps_have_the_sign_of_the_seats_gained(demo, audit):
+    gaps = gaps_by_town(demo, audit.gaps_per_resident)
+    assert min(gaps, key=gaps.get) == "Port Ember" and gaps["Port Ember"] < -0.1
+
+
+@pytest.mark.parametrize(
+    ("seats", "reached"),
+    [
+        (expected(4, 5, lower=0.045), {"tilted", "typical"}),
+        (replace(expected(4.73, 5, lower=0), mean_margin=0.03), {"tilted", "typical"}),
+        (replace(expected(4.77, 5, lower=0), mean_margin=0.03), {"tilted", "typical"}),
+        (replace(expected(5.5, 4.49, lower=1), mean_margin=0.03), {"tilted", "toward-proportional"}),
+        (replace(expected(4, 5, lower=0), mean_margin=0.03), {"tilted"}),
+    ],
+)
+def test_a_close_call_is_a_range_across_any_line_of_the_rule(seats, reached):
+    assert {lean.finding for lean in seats.leans_in_range} == reached and seats.is_close_call is (len(reached) > 1)
 
 
 def test_a_renumbered_neutral_plan_ties_with_itself(demo, audit):
@@ -121,10 +148,10 @@ def test_the_chart_sorts_the_districts_and_gives_each_rank_its_range(audit):
     table = chart_data.chart_table(plots.districts_by_rank(audit))
     own, lowest = (table[table["Series"].str.contains(name)] for name in ("This plan", "lower edge"))
     votes, labels = audit.outcome.district_votes, audit.outcome.plan.labels
-    assert list(zip(own.iloc[:, 2], own["Label"])) == sorted(zip(votes[0] / votes.sum(axis=0), labels))
+    shares, order = zip(*sorted(zip(100 * votes[0] / votes.sum(axis=0), labels)))
+    assert own.iloc[:, 2].tolist() == pytest.approx(shares, abs=0.01) and tuple(own["Label"]) == order
     least = audit.ranking.scores.blue_share.min(axis=1)
-    assert lowest.iloc[0, 2] == pytest.approx(np.quantile(least, 0.05))
-    assert rank_strip.strip_data(rank_strip.seats_strip(audit))["Plans"].sum() == 60
+    assert lowest.iloc[0, 2] == pytest.approx(100 * np.quantile(least, 0.05), abs=0.01)
 
 
 def test_the_map_shades_losses_in_the_gainers_colour(audit):

@@ -2,8 +2,12 @@
 
 import hashlib
 import json
+from pathlib import Path
 
 import localfair as lf
+
+RELEASED_DEMO = Path(__file__).parent.parent / "stored/state-1.lfstate"
+"""The locked districts are an input of a run, so they come from a stored copy of the demo's plan."""
 
 SHORT = {"plans": 4, "chains": 2, "steps": 60, "burn_in": 100}
 RUNS = {
@@ -34,7 +38,7 @@ RUNS = {
 def plans_digest(state, settings):
     settings = dict(settings)
     if criteria := settings.pop("criteria", None):
-        source = lf.enacted_plan(state, "fair") if "locked" in criteria else None
+        source = lf.enacted_plan(lf.load_state(RELEASED_DEMO), "fair") if "locked" in criteria else None
         settings["criteria"] = lf.Criteria(**criteria, locked_plan=source)
     plans = lf.generate_ensemble(state, **settings).assignments
     return hashlib.sha256(plans.astype("<u2").tobytes()).hexdigest()[:16]

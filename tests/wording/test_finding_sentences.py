@@ -1,6 +1,7 @@
 """The numbers in the sentences that a reporter would quote, against cases worked by hand."""
 
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,7 +12,7 @@ from grids import drawn_plan, grid_state
 from localfair import text
 from localfair.audit.ensemble.trust import Diagnostics
 from localfair.model import Ensemble, Outcome
-from localfair.model.findings import Seats
+from localfair.model.findings import Estimate, Seats
 from localfair.wording import finding, robustness, seats, spread, words
 
 STATE = grid_state(1, 2)
@@ -144,33 +145,32 @@ def test_wins_stand_beside_the_neutral_range():
     )
 
 
-def test_two_baselines_agree_only_if_both_findings_do():
-    assert finding.holds_under_both(ranked(930), ranked(860)) == "Both findings hold under both comparisons."
-    assert finding.holds_under_both(ranked(930), ranked(500)).endswith("“typical”, so that finding does not hold.")
-    assert "ranges reach the same" in finding.holds_under_both(ranked(945), ranked(960))
-    assert finding.holds_under_both(ranked(930, on_seats=expected(3, 5, lower=0)), ranked(930)) == (
-        "On seats, the other comparison gives “Typical”, so that finding does not hold."
-    )
+def test_a_range_of_half_the_scale_cannot_tell():
+    rough = replace(ranked(960), rank=Estimate(0.96, 0.35, 1.0))
+    assert finding.lead(rough) == "Cannot tell: anywhere from 0 to 65 in 100 neutral plans may do as badly."
+    assert (finding.label(rough), finding.tone(rough)) == ("Cannot tell", "plain")
+    assert rough.finding == "worse-than-nearly-all" and finding.more_plans_may_help(rough)
+
+
+def test_the_findings_are_a_list_that_is_empty_for_a_plan_that_cannot_be_compared():
+    found = ranked(500, on_seats=expected(3, 5, lower=0))
+    assert [each[:2] for each in finding.listed(found)] == [
+        ("Seats", "Tilted toward Republicans"),
+        ("Complaints", "Typical"),
+    ]
+    assert finding.listed(replace(found, obstacle="It is unfinished.")) == []
 
 
 def test_table_cells():
-    assert finding.rank_cell(ranked(930, reach=0.035)) == "about 7 (3 to 11)"
     assert finding.label(ranked(930, reach=0.035)) == "Worse than most (close call)"
     assert finding.complaint_cell([complaint(1, "Cary", 0.5004)]) == "Cary (Republican, 50.04%)"
-    assert robustness.across_elections([ranked(930), ranked(500), ranked(800)]) == (
-        "On complaints, of 3 elections, the finding is “worse than most” in 2 and “typical” in 1. "
-        "On seats, the finding is “typical” in all 3 elections."
-    )
 
 
 def test_complaints_and_votes():
     old = complaint(0, "Cary", 0.62)
     assert "1,234 Democratic voters who lost in their districts would be 62.0% of" in words.complaint(old)
     assert words.lean(STATE.election(), 45, 55) == "Republican 55.0%"
-    recount = SimpleNamespace(election=STATE.election(), seats=3, unfairness=0.125, complaints=[old])
-    assert robustness.swing(recount, -2).startswith(
-        "With a swing of -2, the Democratic side wins 3 seats, and unfairness is 12.5%."
-    )
+    assert robustness.swing([], 0.65) == "No complaint above 65% is found at this swing."
     assert robustness.holds(0.874) == "The strongest complaint holds in about 87 in 100 simulated elections."
 
 
@@ -179,7 +179,6 @@ def test_a_histogram_is_read_by_one_comparison():
     assert spread.position("Plan", 4, values, str) == "Plan: 4, lower than about 93 in 100 plans."
     assert spread.position("Plan", 7, values, str) == "Plan: 7, higher than about 90 in 100 plans."
     assert spread.position("Plan", 8, values, str) == "Plan: 8, higher than all 1,000 plans."
-    assert spread.position("Plan", 8, values, str, "higher than").endswith("no praise: random districts are ragged.")
     assert spread.position("Plan", 5, values, str) == "Plan: 5, near the middle."
     assert spread.middle({"All": values, "Best": values[:9]}, "{:g}".format) == (
         "The median of all plans is 5, and at least 9 in 10 lie from 4 to 7. For the best, the median is 4."

@@ -7,8 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from localfair import settings
-from localfair.audit.answer import Answer, SecondBaseline, Yardstick, provisional_answer, yardstick_is_ready
-from localfair.audit.comparing.second_baseline import audit_against, second_baseline
+from localfair.audit.answer import Answer, Yardstick, provisional_answer, yardstick_is_ready
 from localfair.audit.ensemble.ranking import Ranking, rank_plans
 from localfair.audit.ensemble.trust import Diagnostics, diagnose
 from localfair.audit.plan.plan_audit import Audit, audit_plan
@@ -20,7 +19,6 @@ from localfair.metrics.comparable import blaming_the_plan
 from localfair.metrics.table import plan_metrics
 from localfair.model import Election, Ensemble, Plan, State
 from localfair.progress import Progress
-from localfair.sampling.runner import is_drawn
 from localfair.sampling.starts import TooTight
 from localfair.wording import baseline
 
@@ -140,33 +138,6 @@ def diagnostics(state: State, plans: Ensemble, election: Election, growth: bool 
         key_of("diagnostics", state, plans, election, growth),
         lambda progress: diagnose(state, plans, election, growth=growth, progress=progress),
     )
-
-
-def _second_audit_job(first: Audit, other: SecondBaseline) -> tuple[Hashable, Callable[[Progress], Audit], bool]:
-    """The job's key, its work, and whether it has plans to draw."""
-    key = key_of("second audit", first.at(0.5), other)
-    job = waiting.job_queue.find(key)
-    heavy = job.heavy if job else not is_drawn(first.outcome.state, other.recipe, other.plans)
-    return key, lambda progress: audit_against(first.at(0.5), other, progress), heavy
-
-
-def second_audit_at_hand(first: Audit) -> Audit | None:
-    """The audit against the second baseline, if its plans have been drawn already."""
-    if (other := second_baseline(first)) is None:
-        return None
-    key, work, heavy = _second_audit_job(first, other)
-    job = waiting.job_queue.find(key)
-    if job and job.finished.is_set():
-        return job.result
-    return None if heavy else waiting.poll("second-audit", key, work)
-
-
-def second_audit_for_download(first: Audit) -> Callable[[], Audit] | None:
-    """A function that gives the same, and waits its turn to draw the plans if need be."""
-    if (other := second_baseline(first)) is None:
-        return None
-    key, work, heavy = _second_audit_job(first, other)
-    return waiting.for_download(key, work, heavy=heavy)
 
 
 def warn_if_weak(state: State, plans: Ensemble, election: Election) -> None:
