@@ -16,7 +16,9 @@ state, election = view.state, view.election
 proposals.form(view)
 drawing, keys = proposals.as_saved(proposals.result(view))
 names = {str(number): proposal.plan.name for number, proposal in enumerate(drawing.proposals, 1)}
-number = params.pick("proposal", "Result", names, "1", st.radio, horizontal=True) if len(names) > 1 else "1"
+number = "1"
+if len(names) > 1:
+    number = params.pick("proposal", "Result", names, "1", st.radio, horizontal=True, label_visibility="collapsed")
 proposal, key = drawing.proposals[int(number) - 1], keys[int(number) - 1]
 plan, hides_votes = proposal.plan, wording.hides_votes(drawing)
 widgets.banner(wording.headline(proposal), plan.name)

@@ -50,6 +50,11 @@ class BlindDrawer:
         self.task, self.graph = task, tree_graph(state, county_aware=bool(state.counties))
         self.table = precinct_table(state, [np.zeros(state.size)])  # The annealer expects one column for a lead.
         self.rules = rules_of(state, task.balance, task.criteria)
+        if task.max_range is not None:
+            # Ending within about a precinct of equal leaves little to even out, which would split more towns.
+            leeway, ideal = round(max(task.max_range / 2, state.population.mean())), round(task.balance.ideal)
+            lower, upper = max(self.rules.lower, ideal - leeway), min(self.rules.upper, ideal + leeway)
+            self.rules = self.rules._replace(lower=lower, upper=upper)
         self.share = 100 * self.districts / state.size
         self.weights = Weights(
             neutral=0.0, searched=0.0, moved=0.0, cut_edge=CUT_EDGE_PRICE * self.share, scatter=SCATTER_PRICE,

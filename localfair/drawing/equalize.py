@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 from scipy.sparse import csgraph
 
 from localfair.compiled import stream
-from localfair.drawing.settle import FURTHER_PIECE, Trade, settle
+from localfair.drawing.settle import FURTHER_PIECE, MOVED_PRICE, Trade, settle
 from localfair.errors import LocalFairError
 from localfair.geography.towns import split_counties
 from localfair.metrics.requirements import missed
@@ -27,7 +27,7 @@ from localfair.sources.blocks.town_files import load_towns
 
 COUNTY_PRICE, TOWN_PRICE = 30.0, 6.0
 """For splitting a whole one. `settle.py` has the other prices."""
-SHAPE_PRICE = 0.6
+SHAPE_PRICE = 0.8
 """For lowering a district's Polsby-Popper score by one part in a hundred."""
 WALKS = (
     (1.8, 0.0),
@@ -41,9 +41,9 @@ WALKS = (
     (40.0, 9.0),
 )
 """The temperature of each walk, and the harm that it may do in split counties. The next is tried if one falls short."""
-STEPS_PER_PRECINCT, LEAST_STEPS = 800, 80_000
+STEPS_PER_PRECINCT, LEAST_STEPS = 400, 50_000
 """The length of a walk, for each precinct on the district's border."""
-ATTEMPTS, MOST_ATTEMPTS, STEP_BUDGET = 3, 12, 20_000_000
+ATTEMPTS, MOST_ATTEMPTS, STEP_BUDGET = 3, 12, 8_000_000
 """A plan gets ATTEMPTS, or more while it misses its range or splits a county, until it has used up the steps."""
 LOOSER_RANGES = (100, 1_000, 10_000)
 TIGHT_SHARE = 1e-4
@@ -266,16 +266,18 @@ class _Equalizer:
         )
 
     def sort_key(self, found: Equalized, complaint: float) -> tuple[float, ...]:
-        """Orders results by the range and criteria missed, the complaint, winners changed, splits and people moved."""
+        """Orders results by the range and criteria missed, the complaint, winners changed, and then by their price."""
         people = found.plan.populations(self.state)[self.is_free[: self.plan.districts]]
         beyond = max(int(np.ptp(people)) - max(found.max_range, int(people.sum() % len(people) > 0)), 0)
         lower, upper = self._limits(people, self.balance.total)  # The tolerance, as far as these people can meet it.
         beyond = max(beyond, lower - int(people.min()), int(people.max()) - upper)
         leads = [found.plan.totals(lead) > 0 for lead in self.table.values[:, EXTRA:].T.astype(np.int64)]
         changed = sum(int((won != (was[: len(won)] > 0)).sum()) for won, was in zip(leads, self.winners.T))
-        towns = found.split_towns[1] if found.split_towns else 0
-        misses, counties = len(missed(self.state, found.plan)), found.split_counties[1]
-        return beyond, misses, complaint, changed, counties, towns, found.moved_people
+        totals = ledger_of(self.table, found.plan.assignment, self.districts).totals
+        price = COUNTY_PRICE * found.split_counties[1] + TOWN_PRICE * (found.split_towns or (0, 0))[1]
+        price += float((self.shape_price * totals[:, [AREA, PERIMETER]])[self.is_free].sum())
+        price += MOVED_PRICE * found.moved_people / self.state.population.mean()
+        return beyond, len(missed(self.state, found.plan)), complaint, changed, price
 
 
 def equalize(

@@ -15,7 +15,7 @@ FINEST_PERCENT = 0.001
 _EQUAL = "all districts are exactly equal"
 
 
-class Check(NamedTuple):
+class CriterionCheck(NamedTuple):
     """One criterion, and how a plan does on it."""
 
     asked: str
@@ -56,7 +56,7 @@ def locked_districts(state: State, plan: Plan) -> np.ndarray:
     return np.isin(plan.labels, asked.locked if asked and is_kept else ())
 
 
-def _size_checks(state: State, plan: Plan, asked: Requirements, free: np.ndarray) -> list[Check]:
+def _size_checks(state: State, plan: Plan, asked: Requirements, free: np.ndarray) -> list[CriterionCheck]:
     people = plan.populations(state, asked.population if asked.population in state.populations else None)
     found = []
     if asked.max_range is not None:
@@ -64,7 +64,9 @@ def _size_checks(state: State, plan: Plan, asked: Requirements, free: np.ndarray
         reached = f"the largest district has {text.people(spread)} more than the smallest"
         miss = f"The population range of {limit} is not met: {reached}."
         is_met = spread <= asked.max_range
-        found.append(Check(f"A population range of at most {limit}", reached if spread else _EQUAL, is_met, miss))
+        found.append(
+            CriterionCheck(f"A population range of at most {limit}", reached if spread else _EQUAL, is_met, miss)
+        )
     balance = Balance(int(people.sum()), plan.districts, asked.epsilon)
     off = np.abs(people - balance.ideal) * free
     is_met = bool(balance.lower <= people[free].min() and people[free].max() <= balance.upper)
@@ -76,10 +78,10 @@ def _size_checks(state: State, plan: Plan, asked: Requirements, free: np.ndarray
     reached = f"district {plan.labels[off.argmax()]} is {worst} from equal size" if off.any() else _EQUAL
     limit = f"{'Unlocked districts' if asked.locked else 'Districts'} within {tolerance(balance)} of equal size"
     miss = f"The population tolerance of {tolerance(balance)} is not met: {reached}."
-    return [*found, Check(limit, reached, is_met, miss)]
+    return [*found, CriterionCheck(limit, reached, is_met, miss)]
 
 
-def checks(state: State, plan: Plan, asked: Requirements | None = None) -> list[Check]:
+def checks(state: State, plan: Plan, asked: Requirements | None = None) -> list[CriterionCheck]:
     """Each of the plan's own requirements, or of those `asked`, as met or missed. Empty for a plan that has none.
 
     A preference, such as for whole counties, can be neither, so it is left to `preferences`.
@@ -93,24 +95,28 @@ def checks(state: State, plan: Plan, asked: Requirements | None = None) -> list[
         limit = f"A Polsby-Popper score of at least {floor:g} in every {'unlocked ' * bool(asked.locked)}district"
         reached = f"the least compact district scores {text.score_down(score)}"
         found.append(
-            Check(limit, reached, score >= floor, f"The compactness floor of {floor:g} is not met: {reached}.")
+            CriterionCheck(limit, reached, score >= floor, f"The compactness floor of {floor:g} is not met: {reached}.")
         )
     if (cap := asked.max_county_splits) is not None:
         splits = len(split_counties(state, plan))
         limit, reached = f"At most {text.count(cap, 'split county', 'split counties')}", f"the plan splits {splits}"
-        found.append(Check(limit, reached, splits <= cap, f"The cap on county splits, {cap}, is not met: {reached}."))
+        found.append(
+            CriterionCheck(limit, reached, splits <= cap, f"The cap on county splits, {cap}, is not met: {reached}.")
+        )
     if (least := asked.min_majority_minority) and not (state.voting_age is None or state.minority_voting_age is None):
         count = int((2 * plan.totals(state.minority_voting_age) > plan.totals(state.voting_age)).sum())
         limit, reached = text.count(least, "majority-minority district"), f"the plan has {count}"
         miss = f"The minimum of {limit} is not met: {reached}."
-        found.append(Check(f"At least {limit}", reached, count >= least, miss))
+        found.append(CriterionCheck(f"At least {limit}", reached, count >= least, miss))
     if asked.locked:
         is_kept, which = (
             hash_districts(state, plan, asked.locked) == asked.locked_precincts,
             name_districts(asked.locked),
         )
         reached = "no precinct has moved in or out" if is_kept else "precincts have moved in or out"
-        found.append(Check(f"No change to {which}", reached, is_kept, f"The lock on {which} is not met: {reached}."))
+        found.append(
+            CriterionCheck(f"No change to {which}", reached, is_kept, f"The lock on {which} is not met: {reached}.")
+        )
     return found
 
 

@@ -180,11 +180,11 @@ def range_has_grown(drawing: Drawn, proposal: Proposed) -> bool:
     return drawing.task.max_range is None and before is not None and proposal.population_range > before
 
 
-def gap(drawing: Drawn, proposal: Proposed) -> str:
+def range_beside_original(drawing: Drawn, proposal: Proposed) -> str:
     """The plan's population range, beside the original's if it is a repair."""
     said = population_range(proposal.population_range)
     if drawing.original_range not in (None, proposal.population_range):
-        said += f" Before the repair, the gap was {text.people(drawing.original_range or 0)}."
+        said += f" Before the repair, the difference was {text.people(drawing.original_range or 0)}."
     return said
 
 
@@ -193,7 +193,7 @@ def cost_of_equality(done: Evened) -> str:
     if not len(done.moved):
         return ""
     sentences = [
-        f"Evening out from a gap of {text.people(done.range_before)} moved {text.people(done.moved_people)} in "
+        f"Evening out from a range of {text.people(done.range_before)} moved {text.people(done.moved_people)} in "
         f"{text.count(len(done.moved), 'precinct')}."
     ]
     for kind, counts in (("counties", done.split_counties), ("towns", done.split_towns)):
@@ -201,8 +201,8 @@ def cost_of_equality(done: Evened) -> str:
             change = f"stay at {counts[1]}" if counts[0] == counts[1] else f"go from {counts[0]} to {counts[1]}"
             sentences.append(f"Split {kind} {change}.")
     if looser := done.looser:
-        extra = text.count(done.split_counties[1] - looser.split_counties[1], "split county", "split counties")
-        sentences.append(f"Stopping at a gap of {text.people(looser.range)} would have spared {extra}.")
+        fewer = text.count(looser.split_counties[1], "split county", "split counties")
+        sentences.append(f"Stopping at a range of {text.people(looser.range)} would have left {fewer}.")
     return " ".join(sentences)
 
 
@@ -307,9 +307,8 @@ def hides_votes(drawing: Drawn) -> bool:
 def evidence(drawing: Drawn, proposal: Proposed) -> list[str]:
     """All that follows the headline, apart from the measures of `shape`."""
     lines = [what_it_is(drawing, proposal), criteria(drawing.task, proposal)]
-    lines.append(
-        f"{gap(drawing, proposal)} {cost_of_equality(proposal.equalized) if proposal.equalized else ''}".strip()
-    )
+    cost = cost_of_equality(proposal.equalized) if proposal.equalized else ""
+    lines.append(f"{range_beside_original(drawing, proposal)} {cost}".strip())
     for election in () if hides_votes(drawing) else drawing.task.elections:
         if (key := election.key) in proposal.audits:
             lines.append(audited(proposal.audits[key], drawing.original_audits.get(key)))

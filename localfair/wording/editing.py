@@ -109,8 +109,8 @@ def one_election(election: Election) -> str:
     return f"Live findings, for one election only: {election.title}. “Check a plan” takes all recent ones."
 
 
-def _as_equal_as(gap: int) -> str:
-    return f"within {text.people(gap)} of each other" if gap else "exactly equal"
+def _as_equal_as(spread: int) -> str:
+    return f"within {text.people(spread)} of each other" if spread else "exactly equal"
 
 
 def range_lost(before: int, now: int) -> str:
@@ -125,7 +125,7 @@ def range_row(state: State, start: Plan, now: Plan) -> tuple[str, str, str]:
         f"{'about ' * (len(plan.split_precincts) > 0 and not plan.exact_counts)}{np.ptp(plan.populations(state)):,}"
         for plan in (start, now)
     )
-    return "Population gap", before, after
+    return "Population range", before, after
 
 
 def figures(start: ListedFacts, now: ListedFacts, people_moved: int) -> list[tuple[str, str, str]]:
@@ -178,18 +178,18 @@ def evened_out(people: int, precincts: int, labels: Sequence[str], left: Flawed)
 
 def evened_to_range(done: Evened, max_range: int, made_whole: int) -> str:
     """What "Even out" did to reach a range. `made_whole` counts the split precincts that it first made whole."""
-    missed = f"A gap of {text.people(max_range)} was not reached. " * (done.range > max_range)
+    missed = f"A range of {text.people(max_range)} was not reached. " * (done.range > max_range)
     whole = f" First, {text.count(made_whole, 'split precinct')} became whole." * (made_whole > 0)
     return f"{missed}{population_range(done.range)}{whole} {cost_of_equality(done)}".strip()
 
 
 def fix_range(before: int, after: int) -> str:
-    """What a fix does to the gap between the largest district and the smallest."""
+    """What a fix does to the difference between the largest district and the smallest."""
     if after <= max(before, 1):
         return f"The districts stay {_as_equal_as(after)}."
     return (
-        f"The gap between the largest district and the smallest grows from {before:,} to {text.people(after)}. "
-        "After accepting, “Even out” can close it."
+        f"The difference between the largest district and the smallest grows from {before:,} to {text.people(after)}. "
+        "After accepting, “Even out” can narrow it."
     )
 
 

@@ -86,9 +86,9 @@ def form(view: Selection) -> None:
         }
         a, b, c, d = st.columns(4)
         chosen["draw_max_range"] = a.number_input(
-            "Population gap, in people", 0, MAX_RANGE, params.number("draw_max_range", None, 0, MAX_RANGE),
+            "Population range, in people", 0, MAX_RANGE, params.number("draw_max_range", None, 0, MAX_RANGE),
             placeholder="1 for a plan to adopt",
-            help="The most by which the largest district may exceed the smallest. A small gap can split more counties.",
+            help="The most by which the largest district may exceed the smallest. A small one can split more counties.",
         )  # fmt: skip
         tolerance = params.number("draw_epsilon", None, 0.0, 0.95)
         percent = b.number_input(
@@ -152,9 +152,9 @@ def result(view: Selection) -> Drawing:
         start = partial(draw_plans, state, districts=subject, blind=task == "blind")
     key: Hashable = results.key_of(task, state, subject, *elections, *settings.values())
     drawing = _saved_result(view, key, lambda progress: start(elections=elections, **settings, progress=progress))
-    if (gap := params.number("even_out", None, 0, MAX_RANGE)) is not None:
-        key = key, results.key_of("even out", gap, *(proposal.plan for proposal in drawing.proposals))
-        drawing = _saved_result(view, key, partial(even_out_drawing, drawing, gap))
+    if (limit := params.number("even_out", None, 0, MAX_RANGE)) is not None:
+        key = key, results.key_of("even out", limit, *(proposal.plan for proposal in drawing.proposals))
+        drawing = _saved_result(view, key, partial(even_out_drawing, drawing, limit))
     ask = "Show the votes, and grade this plan" if task == "blind" else "Grade this plan against fresh neutral plans"
     if drawing.graded or not st.toggle(ask):
         return drawing
@@ -186,16 +186,16 @@ def as_saved(drawing: Drawing) -> tuple[Drawing, list[Callable[[], str]]]:
 
 
 def offer_to_even_out(drawing: Drawing, proposal: Proposal) -> None:
-    """For a plan that was held to no range: say in people how equal it is, and offer to close the gap."""
+    """For a plan that was held to no range: say in people how equal it is, and offer to even it out."""
     if (drawing.task.max_range is not None and not drawing.stopped) or proposal.population_range <= 1:
         return
-    gaps = [drawing.task.max_range or 1]
+    limits = [drawing.task.max_range or 1]
     if wording.range_has_grown(drawing, proposal):
-        gaps.append(max(drawing.original_range or 0, 1))
+        limits.append(max(drawing.original_range or 0, 1))
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.say(wording.gap(drawing, proposal))
-        for gap in dict.fromkeys(gaps):
-            st.button(f"Even out to {text.people(gap)}", on_click=params.put, kwargs={"even_out": gap})
+        widgets.say(wording.range_beside_original(drawing, proposal))
+        for limit in dict.fromkeys(limits):
+            st.button(f"Even out to {text.people(limit)}", on_click=params.put, kwargs={"even_out": limit})
 
 
 def scene(view: Selection, drawing: Drawing, proposal: Proposal) -> scenes.Scene:

@@ -9,7 +9,7 @@ import { Tools } from "./tools.js";
 import { count, element, people } from "./words.js";
 
 const RESEND_MS = 4000;
-const RANGES = [1, 10, 100, 1000]; // The gaps, in people, that "Even out" offers.
+const RANGES = [1, 10, 100, 1000]; // The population ranges, in people, that "Even out" offers.
 const CHOOSE_FIRST = "Choose a district first: in the list, or by clicking it on the map.";
 
 // Each precinct's area, from areas that may overlap. The first that holds a precinct gets it.
@@ -95,8 +95,8 @@ export class Editor {
     const ofKind = ([kind, areas]) => [kind, areas.map((area) => ({ ...area, kind, isWhole: true }))];
     this.areas = Object.fromEntries(Object.entries(base.areas).map(ofKind));
     this.areaAt = { counties: areaByPrecinct(this.areas.counties), towns: areaByPrecinct(this.areas.towns) };
-    const gaps = [...new Set([...RANGES, base.keptRange ?? 1])].sort((a, b) => a - b);
-    const options = gaps.map((gap) => new Option(`to a gap of ${people(gap)}`, gap));
+    const spreads = [...new Set([...RANGES, base.keptRange ?? 1])].sort((a, b) => a - b);
+    const options = spreads.map((spread) => new Option(`to a range of ${people(spread)}`, spread));
     this.parts.range.replaceChildren(...options, new Option(`to within ${base.tolerance}`, ""));
     this.pickedRange = null;
     for (const option of unit.options) option.hidden = option.disabled = this.areas[option.value]?.length === 0;
@@ -188,14 +188,14 @@ export class Editor {
   // Until the user picks, it offers the range that the plan should keep, or else the next step: the tolerance, then 1.
   #offerEvenOut(isPreview) {
     const { draft, data, base, parts: { even, evenOut, range } } = this;
-    const gap = Math.max(...draft.people) - Math.min(...draft.people);
+    const spread = Math.max(...draft.people) - Math.min(...draft.people);
     const isFlawed = data.canRejoin || base.labels.some((_, district) => draft.imbalance(district));
-    const useful = [...range.options].filter(({ value }) => (value === "" ? isFlawed : isFlawed || gap > Number(value)));
+    const useful = [...range.options].filter(({ value }) => (value === "" ? isFlawed : isFlawed || spread > Number(value)));
     for (const option of range.options) option.hidden = option.disabled = !useful.includes(option);
     const wanted = [this.pickedRange, String(base.keptRange), "", "1"];
     range.value = wanted.find((value) => useful.some((option) => option.value === value));
     even.hidden = isPreview || !useful.length;
-    evenOut.classList.toggle("lf-primary", isFlawed || gap > (base.keptRange ?? Infinity));
+    evenOut.classList.toggle("lf-primary", isFlawed || spread > (base.keptRange ?? Infinity));
   }
 
   #changed(words) {
@@ -236,14 +236,15 @@ export class Editor {
   }
 
   #end(area) {
-    const name = area && (this.#isRough(area) ? `the ${count(area.precincts.length, "precinct")} of ${area.name}` : area.name);
     const moved = this.draft.finish(), { labels } = this.base, district = `district ${labels[this.chosen]}`;
     const spared = this.spared === null ? "" : ` District ${labels[this.spared]} keeps its last precinct, so that no seat is lost.`;
     if (!moved.precincts) {
       this.say(spared || (area ? `${area.name} is already in ${district}.` : `Nothing there to add to ${district}.`));
       return this.render();
     }
-    this.#changed(`Moved ${name ?? count(moved.precincts, "precinct")} (${people(moved.people)}) to ${district}.${spared}`);
+    const precincts = count(moved.precincts, "precinct");
+    const name = !area ? precincts : this.#isRough(area) ? `${precincts} of ${area.name}` : area.name;
+    this.#changed(`Moved ${name} (${people(moved.people)}) to ${district}.${spared}`);
   }
 
   #take(area) {
@@ -264,6 +265,7 @@ export class Editor {
     const where = districts.length > 4 ? count(districts.length, "district") : `district ${districts.join(", ")}`;
     const held = people(parts.reduce((sum, part) => sum + part[2], 0));
     if (!this.#isRough(area)) return `${held}, in ${where}`;
+    if (residents && people(residents) === held) return `${held}, in ${where}`;
     const own = residents ? `${people(residents)}. ` : area.kind === "communities" ? "Your community. " : "";
     return `${own}Moves as ${count(precincts.length, "whole precinct")} with ${held}, in ${where}`;
   }
