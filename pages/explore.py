@@ -1,4 +1,4 @@
-"""Generate and explore: draw neutral plans, or bring some, and rank them."""
+"""Generate and rank: draw neutral plans, or bring some, and rank them."""
 
 from dataclasses import replace
 

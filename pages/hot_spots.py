@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from localfair import text
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import maps, selection
 from localfair.dashboard.url import params
 from localfair.figures.maps import hot_spots, scenes
-from localfair.wording import baseline, words
+from localfair.wording import baseline
 from localfair.wording.subject import Subject
 
 SIDES = {"both": None, "blue": 0, "red": 1}
@@ -19,9 +20,9 @@ view = selection.choose()
 state, election, plan, ensemble = view.state, view.election, view.plan, results.ensemble(view)
 plans, voters = baseline.name(ensemble), election.noun.capitalize()
 pool = f"{len(ensemble):,} {plans}"
-beside, map_box = st.columns([4, 8], gap="large")
+headline = st.container()
+map_box, beside = st.columns([8, 4], gap="medium")
 with beside:
-    headline = st.container()
     scopes = {
         "voters": f"{voters} with a complaint, in {plans}",
         "plan-voters": f"{voters} with a complaint, in this plan",
@@ -41,12 +42,14 @@ def of_side(by_side: np.ndarray) -> np.ndarray:
 ranking, is_own = results.ranking(state, ensemble, election), scope.startswith("plan")
 about = Subject("", state, plan if is_own else None, election, ensemble, view.c)
 kind = ("" if side is None else f"{election.sides[side].name} ") + f"complaint{about.above}"
-under, in_plans = f"In {plan.name if is_own else pool}", "" if is_own else f", in {plans}"
+under, in_plans = f"Under {plan.name}" if is_own else f"In {pool}", "" if is_own else f", in {plans}"
 if scope.endswith("voters"):
     own = of_side(hot_spots.aggrieved_in_plan(results.audit(view)))
     usual = of_side(hot_spots.aggrieved_on_average(ranking, election, view.c))
     shown, under = (own, under) if is_own else (usual, f"Averaged over {pool}")
     sentences = hot_spots.voter_sentences(state, election, shown, kind, under)
+    if is_own:
+        sentences.insert(1, f"In {plans}, {text.percent(usual.sum() / election.voters.sum())} do on average.")
     subject = about.showing(f"{election.noun} with a {kind}{in_plans}")
     measure = f"{'Share' if is_own else 'Average share'} of the precinct's {election.noun} with a {kind}"
     scene = hot_spots.shaded_scene(state, hot_spots.voter_shares(shown, election), subject, measure)
@@ -63,11 +66,11 @@ scene = replace(scene, plan=plan)
 with headline:
     widgets.labelled(*sentences)
 with beside:
-    widgets.aside(words.TERMS["complaint"])
+    widgets.aside(hot_spots.WHO_COUNTS)
     if not is_own:
         widgets.aside(f"The lines are those of {plan.name}, for reference. The colours do not come from it.")
 with map_box:
-    maps.show(scene, height=420)
+    maps.show(scene, height=380)
     with st.container(horizontal=True):
         maps.downloads(scene)
 results.warn_if_weak(state, ensemble, election)

@@ -40,7 +40,9 @@ def show(heading: str, found: Iterable[Histogram], subject: Subject) -> None:
         if index % 2 == 0:
             row = st.columns(2, gap="large")
         metric, neutral = histogram.metric, ensemble if histogram.peers is None else subject.neutral
-        chart = replace(subject, what=f"{metric.heading}, against {plans}", neutral=neutral, credit=fairest.rule)
+        chart = replace(
+            subject, what=f"histogram of “{metric.heading}” in {plans}", neutral=neutral, credit=fairest.rule
+        )
         with row[index % 2], st.container(gap="xsmall"):
             widgets.labelled(metric.heading)
             widgets.chart(plots.histogram_chart(histogram), metric.key, chart)

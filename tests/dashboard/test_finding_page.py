@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from html import unescape
 
 from browser import app_test
 
@@ -18,7 +19,7 @@ def boxes(page, selectors=PARTS):
 
 def text_of(run):
     assert not run.exception and not run.error
-    return " ".join(element.proto.body for element in run.get("html"))
+    return unescape(" ".join(element.proto.body for element in run.get("html")))
 
 
 def test_the_answer_fits_a_laptop_outlasts_the_election_menu_and_has_its_detail_one_press_away(demo, visit):
@@ -85,8 +86,10 @@ def test_a_threshold_that_hides_every_complaint_is_named_and_leaves_the_answer_a
 
 def test_the_heat_map_gives_the_audits_share_of_voters_and_keeps_its_released_choices(demo):
     audit = lf.audit_plan(demo, lf.enacted_plan(demo, "cracked"), lf.generate_ensemble(demo, plans=250))
-    assert f"{audit.unfairness:.1%} of all voters have a complaint." in shown("hot_spots", scope="plan-voters")
-    assert f"Averaged over 250 neutral plans, {audit.ranking.unfairness().mean():.1%} of all" in shown("hot_spots")
+    assert f"{audit.unfairness:.1%} of the two sides' voters have a complaint." in shown(
+        "hot_spots", scope="plan-voters"
+    )
+    assert f"Averaged over 250 neutral plans, {audit.ranking.unfairness().mean():.1%} of" in shown("hot_spots")
     assert "comes up most often around" in shown("hot_spots", scope="share")
     counted = shown("hot_spots", scope="plan", party="blue", c="0.6")
     assert "ways to draw a Democratic complaint above 60% are thickest around" in counted

@@ -1,6 +1,7 @@
 """The home page's first screen: the answer, and the column beside the map. Also the detail behind one press."""
 
 from collections.abc import Sequence
+from functools import partial
 from html import escape
 from pathlib import Path
 
@@ -163,7 +164,7 @@ def seat_chart_downloads(audit: Audit, answer: Answer) -> None:
     chart, elections = seat_chart.of_answer(answer), [state.election(e.key, basis=basis) for e in answer.elections]
     subject = Subject(f"seats that {chart.party} can expect", state, plan, elections, yardstick.ensembles)
     with st.popover("Seat chart"):
-        widgets.chart_downloads(lambda: chart.svg(subject.title, subject.source), chart.table, subject)
+        widgets.chart_downloads(partial(chart.svg, subject.title, subject.source), chart.table, subject)
 
 
 def show_detail(audit: Audit) -> None:
@@ -188,7 +189,7 @@ def show_detail(audit: Audit) -> None:
             if not audit.findings.obstacle:
                 strip, subject = ComplaintStrip.of(audit), Subject.of(audit, "rank on complaints", c=0.5)
                 st.html(strip.img())
-                widgets.chart_downloads(lambda: strip.svg(subject.title, subject.source), strip.table, subject)
+                widgets.chart_downloads(partial(strip.svg, subject.title, subject.source), strip.table, subject)
             subject = Subject.of(audit, "voters with a complaint, by its majority", c=0.5)
             widgets.chart(plots.unfairness_curve(audit.at(0.5), audit.c), "curve", subject)
             widgets.aside("Severity is the area under this plan's line. One that stays high means lopsided complaints.")

@@ -16,6 +16,10 @@ NEARLY_AS_HOT = 0.9
 """The hottest place is named for the precincts that reach this share of the highest value."""
 DARKEST = 0.1
 """On a map of voters, it is named for the darkest precincts that hold this share of those with a complaint."""
+WHO_COUNTS = (
+    "Voters have a complaint if they lose in their districts, but would be the majority of a district that could be "
+    "drawn around them. The same voters can often draw it in many ways."
+)
 STOPS = (0, 2, 5, 10, 20, 50, 100)
 """The percentage at each colour of the scale. It is the same in every state, so that rare never looks like common."""
 COLOURS = (palette.NO_HEAT, *palette.HEAT)
@@ -60,7 +64,7 @@ def _hottest_place(state: State, heat: np.ndarray) -> str:
 def voter_sentences(state: State, election: Election, aggrieved: np.ndarray, kind: str, under: str) -> list[str]:
     """Where the `aggrieved` voters of each precinct are, and how many.
 
-    `kind` is such as "Democratic complaint above 55%", and `under` such as "In Congress 2024".
+    `kind` is such as "Democratic complaint above 55%", and `under` such as "Under Congress 2024".
     """
     if not aggrieved.any():
         return [f"{under}, no {kind} was found."]
@@ -68,8 +72,8 @@ def voter_sentences(state: State, election: Election, aggrieved: np.ndarray, kin
     darkest = darkest_first[: 1 + np.searchsorted(np.cumsum(aggrieved[darkest_first]), DARKEST * aggrieved.sum())]
     share = text.percent(aggrieved.sum() / election.voters.sum())
     return [
-        f"{under}, {share} of all {election.noun} have a {kind}.",
-        f"The share is highest around {name_of(state, darkest, aggrieved[darkest])}.",
+        f"{under}, {share} of the two sides' {election.noun} have a {kind}.",
+        f"The map is darkest around {name_of(state, darkest, aggrieved[darkest])}.",
     ]
 
 
