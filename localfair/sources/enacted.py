@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from localfair import cache
+from localfair import cache, text
 from localfair.errors import LocalFairError
 from localfair.model import Plan, State, native
 from localfair.progress import Progress, part
@@ -89,6 +89,10 @@ def _count(state: State, listing: Listing, key: str, progress: Progress) -> Plan
     return replace(plan, notes=(origin, *plan.notes))
 
 
-def court_note(plan: Plan) -> str:
-    """The sentence to show beside a plan from the Census Bureau's files. Empty for any other plan, edits included."""
-    return COURT_NOTE if COURT_NOTE in plan.notes else ""
+def court_note(*plans: Plan) -> str:
+    """The sentence to show beside plans from the Census Bureau's files. Empty if none is, and an edited one is not."""
+    noted = [plan.name for plan in plans if COURT_NOTE in plan.notes]
+    if len(plans) == 1 or not noted:
+        return COURT_NOTE if noted else ""
+    names = "both plans" if len(noted) == len(plans) == 2 else text.listing(noted)
+    return f"The lines of {names} are the Census Bureau's, and a court may since have set them aside."

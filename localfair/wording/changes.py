@@ -21,6 +21,7 @@ ON_WHOLE_PRECINCTS = (
     "Both plans are compared on whole precincts. Where the real lines cut a precinct, counts of people are "
     "approximate, and a small split of a town or county can be missed."
 )
+LIKE_WITH_LIKE = "Only one plan is counted by census block, so the people who move are counted by whole precinct."
 NO_TOWNS = "Split towns are not counted, because the Census Bureau's files of town limits are not here."
 MAY_BE_EMPTY = "Without block populations, people within a precinct are estimated, and a part of a town may be empty."
 

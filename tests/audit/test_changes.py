@@ -60,7 +60,7 @@ def test_the_paragraph_and_table_of_a_redraw_worked_by_hand():
 
 
 def test_the_two_sides_are_told_alike():
-    people, extra = [100, 113, 87, 100, 100, 100], {"counties": COUNTIES, "seats": {"congress": 3}}
+    people, extra = [100] * 6, {"counties": COUNTIES, "seats": {"congress": 3}}
     states = grid_state(1, 6, people, BLUE, RED, **extra), grid_state(1, 6, people, RED, BLUE, **extra)
     after = Plan("New", [1, 0, 2, 1, 2, 0], ("1", "2", "3"))
     both = [changes(OLD, after, state) for state in states]
@@ -131,6 +131,10 @@ def test_plans_are_compared_like_with_like(shared):
     precinct = np.setdiff1d(np.flatnonzero(state.population), exact.split_precincts)[0]
     edited = exact.on_whole_precincts().reassigned([precinct], (exact.assignment[precinct] + 1) % 4)
     assert Moves.between(state, exact, edited).people == state.population[precinct]
+
+    story = changes(exact, lf.generate_ensemble(state, plans=1, steps=5, burn_in=5).plan(0), state)
+    assert (story.split_counties.before, story.split_towns.before) == (5, 14)
+    assert changes(traced, exact, state).split_towns.newly_split == []
 
     # Two plans by block, which split the same precincts in different places.
     listed, blocks = exact.blocks, load_blocks(state)

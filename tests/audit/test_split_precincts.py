@@ -12,7 +12,7 @@ import localfair as lf
 from localfair.audit.comparing import comparison
 from localfair.audit.comparing.moves import Moves
 from localfair.audit.plan.reversible import reversible_districts
-from localfair.figures.tables.audit_tables import district_table
+from localfair.figures.tables.audit_tables import districts
 from localfair.model import Ensemble, Outcome, Plan
 from localfair.model.pieces import Pieces, Splits
 from localfair.wording.stories import precinct_facts
@@ -49,9 +49,9 @@ def test_shapes_name_the_reversible_district_and_the_complaint_that_rests_on_it(
 
 def test_the_table_the_json_and_the_look_up_use_the_pieces():
     audit = lf.audit_plan(STATE, counted(75), OTHERS)
-    table = district_table(audit)
-    assert table["People"].tolist() == [175, 225, 200] and audit.to_dict()["exact_counts"]
-    assert np.allclose(table["With a complaint"], [51 / 175, (17 + 60) / 225, 0])
+    table = districts(audit)
+    assert table["people"] == [175, 225, 200] and audit.to_dict()["exact_counts"]
+    assert np.allclose(table["aggrieved"], [51 / 175, (17 + 60) / 225, 0])
     assert "75 people in district 1" in precinct_facts(audit.outcome, 1)[1]
     traced = lf.audit_plan(STATE, replace(PLAN, splits=Splits([1, 1], [0, 1])), OTHERS)
     assert "some of it in district 2" in precinct_facts(traced.outcome, 1)[1]

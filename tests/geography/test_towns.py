@@ -194,6 +194,9 @@ def test_a_town_is_an_area_by_name(shared, cli, tmp_path):
     assert sandy.area.people_inside and load_towns(sandy).names == ("Sandy",)
     assert sandy.population.sum() == load_blocks(sandy).people.sum()
 
+    by_its_plan = load_blocks(cut_out(sandy, replace(sandy.area, name="Council", town="")))
+    assert by_its_plan.counted and np.array_equal(by_its_plan.ids, load_blocks(sandy).ids)
+
     words = ("generate", "--state", "UT", "--districts", 3, "--plans", 2, "--out", tmp_path / "plans.csv", "--area")
     assert cli(*words, "Salt Lake City")["area"]["population"] == 199_740
     assert "Did you mean “Salt Lake City”" in cli(*words, "Salt Lak City", refused=True)

@@ -1,7 +1,8 @@
 """The story of a redraw: what changes from one plan to another, by district, by place and in words."""
 
-from dataclasses import asdict, dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from localfair.audit.comparing.comparison import Audited, counterpart
 from localfair.audit.comparing.moves import Moves
 from localfair.audit.plan import seats
-from localfair.geography.towns import SplitChanges, split_counties
+from localfair.geography.towns import PlaceDivision, SplitChanges, split_counties
 from localfair.memo import remembered
 from localfair.metrics.demographics import districts_above
 from localfair.metrics.seats import blue_shares
@@ -119,14 +120,32 @@ class Changes:
 
     @cached_property
     def split_counties(self) -> SplitChanges:
-        old, new = (split_counties(self.after.state, plan) for plan in (self.moves.before, self.moves.after))
-        return SplitChanges.between(old, new)
+        return self._splits(partial(split_counties, self.after.state))
 
     @cached_property
     def split_towns(self) -> SplitChanges | None:
         """None without the files of town limits."""
         towns = load_towns(self.after.state)
-        return towns and SplitChanges.between(towns.split_by(self.moves.before), towns.split_by(self.moves.after))
+        return towns and self._splits(towns.split_by)
+
+    def _splits(self, split_by: Callable[[Plan], list[PlaceDivision]]) -> SplitChanges:
+        """Each plan's own count, as in its checklist.
+
+        Where only one plan's lines are known inside precincts, a place is named only if it differs on whole ones too.
+        """
+        own = SplitChanges.between(split_by(self.before.plan), split_by(self.after.plan))
+        if not self._has_uncounted_pieces:
+            return own
+        alike = SplitChanges.between(split_by(self.moves.before), split_by(self.moves.after))
+        return replace(
+            own,
+            newly_split=[name for name in own.newly_split if name in alike.newly_split],
+            made_whole=[name for name in own.made_whole if name in alike.made_whole],
+        )
+
+    @property
+    def _has_uncounted_pieces(self) -> bool:
+        return any(len(each.plan.split_precincts) and not each.plan.exact_counts for each in (self.before, self.after))
 
     def title(self) -> str:
         """One sentence to head the before-and-after graphic."""
@@ -164,10 +183,11 @@ class Changes:
 
     def notes(self) -> list[str]:
         """How far the paragraph's counts can be trusted."""
-        state, plans = self.after.state, (self.before.plan, self.after.plan)
-        notes = []
-        if self.moves.rounded or any(len(plan.split_precincts) and not plan.exact_counts for plan in plans):
+        state, notes = self.after.state, []
+        if self._has_uncounted_pieces:
             notes.append(wording.ON_WHOLE_PRECINCTS)
+        elif self.moves.rounded:
+            notes.append(wording.LIKE_WITH_LIKE)
         if (towns := load_towns(state)) is None:
             notes += [wording.NO_TOWNS] * bool(town_sources(state))
         elif not towns.blocks.counted:

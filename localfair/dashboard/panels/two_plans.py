@@ -16,12 +16,13 @@ from localfair.dashboard.jobs import results
 from localfair.dashboard.panels import before_after, communities, demographics, maps
 from localfair.dashboard.url import params
 from localfair.dashboard.url.view import Selection, load_plan, plan_options, rival_keys
-from localfair.errors import LocalFairError
+from localfair.errors import LocalFairError, without_flags
 from localfair.figures.maps import scenes
 from localfair.figures.tables import audit_tables, change_tables
 from localfair.figures.tables.columns import BLANK
 from localfair.formats.readers.sheet import unique_names
 from localfair.model import Outcome, Plan
+from localfair.notes import Note
 from localfair.sources import states
 from localfair.sources.chronology import is_earlier, year_of
 from localfair.sources.enacted import court_note
@@ -45,8 +46,8 @@ def show(view: Selection, controls: DeltaGenerator) -> None:
     with story:
         st.subheader("What changed", anchor=False)
         widgets.labelled(*changes.sentences())
-        if small_print := [*changes.notes(), *filter(None, map(court_note, plans))]:
-            widgets.aside(*dict.fromkeys(small_print))
+        if small_print := " ".join([court_note(*plans), *changes.notes()]).strip():
+            widgets.aside(small_print)
     if not second:
         runs.end_page()
     with heads:
@@ -93,19 +94,23 @@ def _choose(view: Selection, controls: DeltaGenerator) -> tuple[list[Plan], bool
 
 def _show_answers(audits: Sequence[Audit], is_dated: bool) -> None:
     """Each plan's answer, provisional until the second kind of plan is drawn. Only dated plans are before or after."""
-    boxes, is_drawing = st.columns(2), False
-    for box, when, audit in zip(boxes, ("Before: ", "After: "), audits):
-        state, plan, basis = audit.outcome.state, audit.outcome.plan, audit.outcome.election.basis
-        if is_drawing:  # One progress bar serves both.
-            answer = provisional_answer(state, plan, audit.ensemble, basis=basis, name=baseline.name(audit.ensemble))
-        else:
-            answer = results.poll_answer_of(audit)
-        is_drawing, said = answer.provisional, answer.words
+    boxes, first = st.columns(2), results.poll_answer_of(audits[0])
+    if first.provisional:  # One progress bar serves both.
+        outcome, plans = audits[1].outcome, audits[1].ensemble
+        second = provisional_answer(
+            outcome.state, outcome.plan, plans, basis=outcome.election.basis, name=baseline.name(plans)
+        )
+    else:
+        second = results.poll_answer_of(audits[1])
+    shared = [caution for caution in first.words.cautions if caution in second.words.cautions]
+    for box, when, audit, answer in zip(boxes, ("Before: ", "After: "), audits, (first, second)):
+        said, plan = answer.words, audit.outcome.plan
+        own = tuple(caution for caution in said.cautions if caution not in shared)
         with box:
-            widgets.banner(
-                Headline(said.headline, (said.how_sure,), said.cautions, answer.tone), when * is_dated + plan.name
-            )
-            widgets.warnings(plan.notes)
+            widgets.banner(Headline(said.headline, (said.how_sure,), own, answer.tone), when * is_dated + plan.name)
+            widgets.warnings(note for note in plan.notes if Note.of(note).body not in said.cautions)
+    if shared:
+        widgets.labelled("For both plans:", *map(without_flags, shared))
 
 
 def _by_district(changes: Changes, subject: Subject) -> None:

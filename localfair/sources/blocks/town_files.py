@@ -155,15 +155,23 @@ def _read_blocks(state: State, progress: Progress) -> storage.Arrays:
 
 
 def _blocks_of_area(state: State, progress: Progress) -> BlockList:
-    """The blocks of the area's precincts. Where it is a town, only the town's own."""
-    assert state.whole is not None
-    assert state.area is not None
-    blocks = _block_list(state.whole, progress)
+    """The blocks of the area's precincts. Where its limits are a town's, only the town's own.
+
+    An area does not list its blocks. So if other limits pass through precincts, its blocks are not `counted`.
+    """
+    area, whole = state.area, state.whole
+    assert area is not None
+    assert whole is not None
+    blocks, towns = _block_list(whole, progress), load_towns(whole)
     precincts = positions_in_area(state)[blocks.precincts]
-    kept = precincts >= 0
-    if state.area.town and (towns := load_towns(state.whole)) and state.area.name in towns.names:
-        kept &= towns.of_block == towns.names.index(state.area.name)
-    counted = blocks.counted and bool(state.area.town or not state.area.people_inside)
+    kept, counted = precincts >= 0, blocks.counted and not area.people_inside
+    if towns and (area.town or area.people_inside):
+        largest = np.bincount(towns.of_block[kept] + 1, blocks.people[kept], 2)[1:].argmax()
+        own = towns.of_block == (towns.names.index(area.name) if area.town and area.name in towns.names else largest)
+        people = np.bincount(precincts[kept & own], blocks.people[kept & own], state.size)
+        fits = blocks.counted and np.array_equal(people, state.population)
+        if fits or area.town:
+            kept, counted = kept & own, fits
     return BlockList(blocks.ids[kept], precincts[kept], blocks.people[kept], counted, lettered.hosts(state))
 
 
