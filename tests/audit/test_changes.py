@@ -152,6 +152,12 @@ def test_plans_are_compared_like_with_like(shared):
 def test_compare_opens_on_the_story_under_each_plans_answer(monkeypatch):
     monkeypatch.setattr(waiting, "PATIENCE_SECONDS", 120)
     page = app_test("compare", state="DEMO", plan="fair", other="cracked", plans="30").run()
+    assert page.subheader[0].value == "What changed"
+    for _ in range(10):
+        if page.subheader[-1].value == "Measures":
+            break
+        assert all(job.finished.wait(120) for job in list(waiting.job_queue._active))
+        page.run()
     assert not page.exception and not page.error
     shown = [each.proto.body for each in page.get("html")]
     [story] = [position for position, body in enumerate(shown) if "<b>From " in body]

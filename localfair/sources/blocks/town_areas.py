@@ -48,7 +48,12 @@ def named_area(
     try:
         towns = town_files.load_towns(state, fetch=True, progress=progress)
     except LocalFairError as error:
-        raise LocalFairError(f"{no_county} A town can also be named, if its limits are here. {error}") from error
+        close = difflib.get_close_matches(plain_name(name), spellings, 1, 0.75)
+        hint = f" Did you mean {counties[spellings[close[0]]]}?" if close else ""
+        raise LocalFairError(
+            f"{state.name} has no county “{name[:60]}”.{hint} For a town, give its plan (--area plan), or get the "
+            f"Census Bureau's files of town limits. {error}"
+        ) from error
     assert towns is not None
     return _town_area(state, towns, _town_named(state, towns, name), name, exact_counts, progress)
 
