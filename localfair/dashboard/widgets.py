@@ -13,12 +13,9 @@ from localfair.audit.groups import Group
 from localfair.dashboard.url import params
 from localfair.errors import without_flags
 from localfair.figures.charts import chart_data
-from localfair.figures.documents.spreadsheet import credited_csv, in_percent
-from localfair.figures.tables import audit_tables
+from localfair.figures.documents.spreadsheet import credited_csv
 from localfair.figures.tables.columns import BLANK, Table
-from localfair.model import Election, State
 from localfair.notes import remarks_among, warnings_among
-from localfair.sources import credits
 from localfair.wording import finding as wording
 from localfair.wording import words
 from localfair.wording.facts import AuditFacts
@@ -26,22 +23,7 @@ from localfair.wording.finding import Headline
 from localfair.wording.subject import Subject
 from localfair.wording.subject import file_name as file_name
 
-FINDING_HEADINGS = (wording.COMPLAINTS, wording.SEATS)
 LETTER_PIXELS, CELL_PADDING, WIDEST_COLUMN = 6.5, 24, 360
-COLUMN_HELP = {
-    audit_tables.AS_BAD: "How many in 100 neutral plans do as badly on complaints, or worse. Fewer is worse.",
-    audit_tables.SEVERITY: words.TERMS["severity"],
-    "Strength": words.TERMS["strength"],
-    "Strongest": f"The strength of the strongest group. {words.TERMS['strength']}",
-    "Unfairness": words.TERMS["unfairness"],
-    "Groups": words.TERMS["group"],
-    "Compactness": words.TERMS["compactness"],
-    "Average compactness": words.TERMS["compactness"],
-    "Paired members": "Members who live in a district with another. Check by hand a home in a split precinct.",
-    "With a complaint": "The share of the district's voters who lost and are in a deviating group of their party.",
-    "Off equal size": "A fact if the notes say that people are counted by census block. On whole precincts, it is not "
-    "the plan's legal deviation.",
-}
 
 
 def plain(words: object) -> str:
@@ -101,35 +83,18 @@ def notes(found: Iterable[str], title: str = "Notes on the data") -> None:
             st.html("<ul>" + "".join(f"<li>{escape(without_flags(note))}</li>" for note in mild) + "</ul>")
 
 
-def credit_charts(state: State, election: Election, *choices: str) -> None:
-    """Name the state, the reader's other choices and the data's source in this page's downloaded charts.
-
-    The source also ends the page.
-    """
-    chosen = " · ".join(filter(None, (state.name, *choices)))
-    st.session_state["chart-source"] = f"Chosen on the page: {chosen}. {words.source_line(state, election)}"
-    st.session_state["page-credit"] = credits.credit(state, election)
-
-
-def _subject(subject: Subject | str) -> Subject:
-    return (
-        Subject(subject, "", credit=st.session_state.get("chart-source", "")) if isinstance(subject, str) else subject
-    )
-
-
-def chart(figure: go.Figure, key: str, subject: Subject | str = "", **extra: Any) -> Any:
+def chart(figure: go.Figure, key: str, subject: Subject, **extra: Any) -> Any:
     """A chart, with downloads of its picture and its data. `subject` gives them their title, name and source."""
-    about = subject if isinstance(subject, Subject) else _subject(key)
 
     def svg() -> bytes:
         from localfair.figures.charts.chart_svg import chart_svg  # Matplotlib is slow to import.
 
-        return chart_svg(figure, about)
+        return chart_svg(figure, subject)
 
-    config, described = {"displayModeBar": False}, f"{about.title}. {chart_data.title(figure)}"
+    config, described = {"displayModeBar": False}, f"{subject.title}. {chart_data.title(figure)}"
     with st.container(gap=None):
         event = st.plotly_chart(figure, width="stretch", theme=None, key=key, config=config, alt=described, **extra)
-        chart_downloads(svg, lambda: chart_data.chart_table(figure), about)
+        chart_downloads(svg, lambda: chart_data.chart_table(figure), subject)
     return event
 
 
@@ -145,24 +110,9 @@ def download(label: str, make: Callable[[], bytes | str], name: str, **extra: An
     st.download_button(label, make, file_name=name, on_click="ignore", key=f"download-{label}-{name}", **extra)
 
 
-def _digits(shares: pd.Series) -> int:
-    """A column has one format, so it takes the decimals that its closest value needs: 50.04% is not 50.0%."""
-    return max(map(text.percent_digits, shares.dropna().unique().tolist()), default=1)
-
-
-def text_width(column: Iterable[object]) -> int:
-    """Pixels for a column's longest text, heading included. A table would size it by a sample of its rows."""
-    letters = max(len(str(cell)) for cell in [getattr(column, "name", ""), *column])
-    return min(round(LETTER_PIXELS * letters) + CELL_PADDING, WIDEST_COLUMN)
-
-
-def finding_columns(frame: pd.DataFrame) -> dict[str, Any]:
-    """Wide enough that no finding loses its last words, which may be "close call"."""
-    return {
-        heading: st.column_config.Column(width=text_width(frame[heading]), help=COLUMN_HELP.get(heading))
-        for heading in FINDING_HEADINGS
-        if heading in frame
-    }
+def _text_width(cells: Iterable[str]) -> int:
+    """Pixels for a column's longest text. Streamlit would size it by a sample of its rows."""
+    return min(round(LETTER_PIXELS * max(map(len, cells))) + CELL_PADDING, WIDEST_COLUMN)
 
 
 def column_config(table: Table) -> dict[str, Any]:
@@ -173,7 +123,7 @@ def column_config(table: Table) -> dict[str, Any]:
         if form := table.printf(column):
             config[column.key] = st.column_config.NumberColumn(format=form, **about)
         else:
-            width = text_width([column.heading, *table.written(column)])
+            width = _text_width([column.heading, *table.written(column)])
             config[column.key] = st.column_config.Column(width=width, pinned=position == 0 or None, **about)
     return config
 
@@ -183,35 +133,16 @@ def grid(table: Table, **extra: Any) -> Any:
     return st.dataframe(table.shown(), hide_index=True, column_config=column_config(table), placeholder=BLANK, **extra)
 
 
-def table(frame: Table | pd.DataFrame, subject: Subject | str, shares: Iterable[str] = (), **extra: Any) -> Any:
-    """A sortable table, with a CSV download in which no cell can run as a formula.
-
-    `shares` names further columns to show as percentages.
-    """
-    if isinstance(frame, Table):
-        event = grid(frame, **extra)
-        download_table(frame, subject, "Download this table (CSV)", type="tertiary")
-        return event
-    shown, columns, shares = frame.copy(), finding_columns(frame), (*audit_tables.SHARES, *shares)
-    for heading, kind in frame.dtypes.items():
-        form = None
-        if heading in shares:
-            shown[heading], form = 100 * frame[heading], f"%.{_digits(frame[heading])}f%%"
-        elif kind.kind in "if":
-            form = "%.3f" if kind.kind == "f" else "localized"
-        if form:
-            columns[heading] = st.column_config.NumberColumn(format=form, help=COLUMN_HELP.get(heading))
-        elif heading not in columns:
-            columns[heading] = st.column_config.Column(help=COLUMN_HELP.get(heading))
-    event = st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–", **extra)
-    download_table(in_percent(frame, shares), subject, "Download this table (CSV)", type="tertiary")
+def table(rows: Table, subject: Subject, **extra: Any) -> Any:
+    """A sortable table, with its download."""
+    event = grid(rows, **extra)
+    download_table(rows, subject, "Download this table (CSV)", type="tertiary")
     return event
 
 
-def download_table(frame: Table | pd.DataFrame, subject: Subject | str, label: str, **extra: Any) -> None:
-    """A button for a table whose headings give its units. The file adds the election and the source."""
-    about = _subject(subject)
-    download(label, lambda: credited_csv(frame, about), about.file_name(".csv"), **extra)
+def download_table(rows: Table, subject: Subject, label: str, **extra: Any) -> None:
+    """A button for a table as CSV, with its units, election and source. No cell can run as a formula."""
+    download(label, lambda: credited_csv(rows, subject), subject.file_name(".csv"), **extra)
 
 
 def pick_complaint(groups: Sequence[Group], sentences: Sequence[str] = ()) -> int | None:

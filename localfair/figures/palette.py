@@ -6,7 +6,6 @@ MARGINS = (("#d1e5f0", "#a6cee3", "#6baed6", "#3d87c4"), ("#fddbc7", "#f7b799", 
 """By side, from the narrowest lead to the widest."""
 DOTTED = dict(zip(MARGINS[0], ("#7fa9cf", "#5b93c0", "#cfe4f3", "#a5c9e8")))
 """Blue and red print as the same greys, so each blue fill has fine dots. This gives their colour, by the fill."""
-STRIPED = DOTTED
 NO_HEAT = "#fcfcfb"
 HEAT = ("#fff3b0", "#fed976", "#fda446", "#e8622c", "#b02a4c", "#5c1a63")
 ALL, PICKED, ACCENT = "#b4bcc6", "#007a5e", "#e69f00"

@@ -1,6 +1,7 @@
 """What a map, chart, table or document is of. Every download takes its title, file name and source line from here."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from localfair.sources.enacted import court_note
 from localfair.wording import baseline
 from localfair.wording.facts import AuditFacts
 
-LONGEST_PART_OF_NAME, MOST_PLANS_NAMED, MOST_ELECTIONS_NAMED = 48, 2, 2
+LONGEST_PART_OF_NAME, MOST_PLANS_NAMED, MOST_ELECTIONS_NAMED = 64, 2, 2
 _Item = TypeVar("_Item")
 
 
@@ -71,6 +72,8 @@ class Subject:
         """Such as "Ohio, Congress 2022: districts (complaints above 65%)"."""
         about = ", ".join(filter(None, (self.place, self.plan_names)))
         threshold = "" if self.above in self.what else f" (complaints{self.above})"
+        if threshold and self.what.endswith("complaints"):
+            threshold = self.above
         return ": ".join(filter(None, (about, self.what))) + threshold
 
     @property
@@ -88,10 +91,11 @@ class Subject:
         return " ".join(filter(None, [*parts, "Made with localfair."]))
 
     def file_name(self, suffix: str) -> str:
-        """Such as "ohio-congress-2022-2020-president-districts.png". It differs wherever the title or election does."""
+        """Such as "ohio-congress-2022-2020-president-districts.png"."""
         election = self.elections[0].key if len(self.elections) == 1 else ""
         threshold = "" if self.above in self.what else self.above
-        return file_name(self.place, self.plan_names, election, self.what, threshold, suffix=suffix)
+        plans = re.sub(r" \((\d+\w\w|fictional)\)", "", self.plan_names)
+        return file_name(self.place, plans, election, self.what, threshold, suffix=suffix)
 
     @property
     def _court_note(self) -> str:
@@ -119,8 +123,8 @@ class Subject:
 def file_name(*parts: object, suffix: str) -> str:
     """The parts in lower-case ASCII, joined by hyphens. Each is shortened alone, so a long name hides no other."""
     plain = (re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", str(part))).lower() for part in parts)
-    words = (re.sub(r"[^a-z0-9]+", "-", part)[:LONGEST_PART_OF_NAME].strip("-") for part in plain)
-    return "-".join(filter(None, words)) + suffix
+    words = (textwrap.wrap(re.sub(r"[^a-z0-9]+", " ", part).strip(), LONGEST_PART_OF_NAME)[:1] for part in plain)
+    return "-".join(first for part in words for first in part).replace(" ", "-") + suffix
 
 
 def _each(items: _Item | Sequence[_Item] | None) -> list[Any]:

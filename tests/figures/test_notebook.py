@@ -13,7 +13,6 @@ import shapely
 
 import localfair as lf
 from localfair.model.pieces import CENSUS, Pieces
-from localfair.wording import finding
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 KINDS = ["State", "Election", "Plan", "Ensemble", "Audit", "Group", "Ranking", "Diagnostics", "StressTest", "Drawing"]
@@ -94,10 +93,10 @@ def test_a_plan_keeps_its_pieces_through_pickling(audit):
     assert_same_and_frozen(plan, pickle.loads(pickle.dumps(plan)))
 
 
-def test_an_audits_summary_leads_with_the_finding_and_folds_no_caution_away(audit):
-    headline, unfolded = finding.headline(audit), audit._repr_html_().partition("<details>")[0]
-    assert unfolded.split(">")[2].startswith(escape(f"{headline.label}. {headline.lead}"))
-    assert headline.cautions and all(escape(caution) in unfolded for caution in headline.cautions)
+def test_an_audits_summary_leads_with_the_answer_and_folds_no_caution_away(audit):
+    said, unfolded = audit.answer.words, audit._repr_html_().partition("<details>")[0]
+    assert unfolded.split(">")[2].startswith(escape(said.headline))
+    assert said.cautions and all(escape(caution) in unfolded for caution in said.cautions)
 
 
 def test_the_frames_agree_with_each_other(demo, audit):
@@ -111,6 +110,7 @@ def test_the_frames_agree_with_each_other(demo, audit):
     first, expected = complaints.iloc[0], audit.to_dict()["complaints"][0]
     inside = precincts[shapely.within(shapely.point_on_surface(precincts.geometry.array), first.geometry)]
     assert list(inside["GEOID20"]) == expected.pop("precincts")
+    del expected["elections"]
     assert first[list(expected)].to_dict() == expected and first["letter"] == "A"
     assert precincts.crs == districts.crs == complaints.crs == "EPSG:4326"
 

@@ -84,13 +84,13 @@ def ensemble(state: State, plans: Ensemble) -> None:
             download(f"All plans ({label})", partial(ensemble_bytes, state, plans, suffix), name)
 
 
-def groups(sets: dict[str, Sequence[Group]], subject: Subject | None = None) -> None:
+def groups(sets: dict[str, Sequence[Group]], subject: Subject) -> None:
     """One menu, with each set of groups under its name, which stands for the subject's `what`."""
     if not (sets := {name: found for name, found in sets.items() if found}):
         return
     with st.popover("Complaints as data"):
         for name, found in sets.items():
-            _groups(name, found, (subject or Subject.of(found[0].outcome, "")).showing(name.lower()))
+            _groups(name, found, subject.showing(name.lower()))
 
 
 def _groups(name: str, found: Sequence[Group], subject: Subject) -> None:

@@ -7,7 +7,7 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
   const TOWN_DISTANCES = [12, 24, 38, 54], TOWN_ANGLES = [0, 180, -90, 90, -35, -145, 35, 145];
   const SMALL_OUTLINE = 140, SMALL_DISTRICT = 62; // Names keep off the whole of anything smaller, as they would hide it.
   const WIDTH_PER_MAJOR_TOWN = 170, WIDTH_PER_TOWN = 100; // A few towns come before the districts, and the rest after.
-  const ROOMY = 500; // A map that is wider than this spells out "District", and names its major towns even over the story.
+  const ROOMY = 400; // An outline this wide has room for "District". A map this wide names major towns even over its story.
   const layer = L.layerGroup().addTo(map);
   const ruler = document.createElement("canvas").getContext("2d");
   let taken = [], story;
@@ -125,7 +125,7 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
   function place(scene, outlines, districtLines, insets = []) {
     layer.clearLayers();
     taken = [...controlBoxes(), ...insets.map(({ bounds }) => boxOf(bounds))];
-    const isCloseUp = scene.chosen !== null, view = map.getBounds(), width = map.getSize().x;
+    const isCloseUp = scene.chosen !== null && outlines.length > 0, view = map.getBounds(), width = map.getSize().x;
     const outlineLines = outlines.flatMap(({ lines }) => lines);
     const small = outlines.filter(({ bounds }) => span(boxOf(bounds)) < SMALL_OUTLINE).map(({ lines }) => lines);
     const specks = scene.districtBounds.map((corners) => L.bounds(corners.map(pixel))).filter((box) => span(box) < SMALL_DISTRICT);
@@ -147,8 +147,8 @@ window.localfairLabels = (map, shapes, cities, onBadge) => {
     const majorTowns = Math.max(Math.floor(width / WIDTH_PER_MAJOR_TOWN), 1);
     nameTowns(majorTowns, true);
     for (const [label, spots] of scene.labels) {
-      const text = isCloseUp && width > ROOMY ? `District ${label}` : label;
-      const boxes = spots.map((at) => boxAround(pixel(at), textWidth(text) + (isCloseUp ? 8 : 2), isCloseUp ? HEIGHT : 13));
+      const text = isCloseUp && boxOf(outlines[0].bounds).getSize().x > ROOMY ? `District ${label}` : label;
+      const boxes = spots.map((at) => boxAround(pixel(at), Math.max(textWidth(text) + (isCloseUp ? 8 : 2), 12), isCloseUp ? HEIGHT : 13));
       const box = take(boxes, (each) => onOutline(each) || onDistrictLine(each)) || take(boxes, isCloseUp ? undefined : onOutline);
       if (box) write(box, isCloseUp ? "district framed" : "district", text);
     }

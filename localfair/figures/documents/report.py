@@ -7,13 +7,12 @@ from typing import Any
 from markupsafe import Markup
 
 from localfair import storage, text
-from localfair.audit.answer import Answer
+from localfair.audit.answer import Answer, Yardstick
 from localfair.audit.comparing.changes import Changes
 from localfair.audit.plan.plan_audit import Audit, answer_of
 from localfair.errors import LocalFairError
 from localfair.figures.charts import histograms, plots, seat_chart
 from localfair.figures.charts.chart_svg import chart_svg
-from localfair.figures.charts.histograms import Histogram
 from localfair.figures.charts.rank_strip import ComplaintStrip
 from localfair.figures.documents import before_after, repeating
 from localfair.figures.documents.checklist import checklist_html, plan_checklist
@@ -36,12 +35,24 @@ SMALL_CHART, WIDE_CHART, TALL_CHART = (4.4, 2.4), (8, 2.8), (8, 3.8)
 """In inches."""
 
 
-def _histogram(histogram: Histogram) -> dict[str, str]:
-    return {
-        "image": data_uri(chart_svg(plots.histogram_chart(histogram), size=SMALL_CHART), "svg"),
-        "title": histogram.metric.heading,
-        "caption": " ".join([histogram.metric.help, *histogram.sentences()]),
-    }
+def _histograms(audit: Audit) -> list[dict[str, str]]:
+    """A chart and caption for each measure. Shapes and splits are judged by county-aware plans where there are any."""
+    state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
+    both = Yardstick.of(state, audit.ensemble, basis=election.basis).ensembles
+    metrics = {baseline.name(each): plan_metrics(state, each, election) for each in both}
+    own, neutral = plan_metrics(state, plan, election).set_axis(["This plan"]), metrics[baseline.name(audit.ensemble)]
+    county_aware = metrics.get(baseline.COUNTY_AWARE)
+    found = histograms.trade_offs(
+        neutral, audit.ranking, audit.c, own, election, plan.districts, county_aware=county_aware
+    )
+    return [
+        {
+            "image": data_uri(chart_svg(plots.histogram_chart(histogram), size=SMALL_CHART), "svg"),
+            "title": histogram.metric.heading,
+            "caption": " ".join([histogram.metric.help, *histogram.sentences()]),
+        }
+        for histogram in found.values()
+    ]
 
 
 def _complaints(audit: Audit) -> list[dict[str, Any]]:
@@ -143,11 +154,8 @@ def report_html(
     """
     if stress:
         _require_same_subject(audit, stress)
-    state, plan, election = audit.outcome.state, audit.outcome.plan, audit.outcome.election
+    state, plan = audit.outcome.state, audit.outcome.plan
     answer, is_ranked = answer or audit.answer, not audit.findings.obstacle
-    own = plan_metrics(state, plan, election).set_axis(["This plan"])
-    metrics = plan_metrics(state, audit.ensemble, election)
-    bars = histograms.trade_offs(metrics, audit.ranking, audit.c, own, election, plan.districts)
     notes = [*audit.notes, *(stress.notes if stress else ())]
     return render(
         "report.html",
@@ -168,7 +176,7 @@ def report_html(
         maps=_maps(audit, stress),
         complaints=_complaints(audit),
         curve=data_uri(chart_svg(plots.unfairness_curve(audit.at(0.5), 0.5), size=WIDE_CHART), "svg"),
-        histograms=[_histogram(histogram) for histogram in bars.values()],
+        histograms=_histograms(audit),
         tie_rule=histograms.fairest(audit.ranking, audit.c).rule,
         districts=audit_tables.districts(audit),
         checklist=checklist_html(plan_checklist(state, plan)),

@@ -25,7 +25,9 @@ from localfair.wording import seats
 from localfair.wording.subject import Subject
 
 HALF = (INNER - 2 * GAP) / 2
-TALLEST, HEADING, INSET_HEIGHT = 2.9, 0.45, 1.7
+SHORTEST, TALLEST = 2, 2.9
+"""The limits on a map's height. A wide state needs room above and below it for badges."""
+HEADING, INSET_HEIGHT = 0.45, 1.7
 HEADING_SIZE, EDGE = 10.5, 0.02
 INSET_SPAN = 1 / 7
 """An inset's height, as a share of the state's longer side."""
@@ -94,7 +96,7 @@ class BeforeAfter:
     @cached_property
     def _window(self) -> Window:
         whole = whole_state(self.changes.after.state)
-        return whole.shaped(max(whole.width / whole.height, HALF / TALLEST))
+        return whole.shaped(float(np.clip(whole.width / whole.height, HALF / TALLEST, HALF / SHORTEST)))
 
     @property
     def _map_height(self) -> float:

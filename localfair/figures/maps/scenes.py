@@ -67,7 +67,6 @@ class Scene:
     outlines: Sequence[Outline] = ()
     marked: Sequence[int] = ()
     """The precincts that the reader looked up."""
-    source: str = ""
     chosen: int | None = None
     """In a close-up, the position of its outline."""
     outcome: Outcome | None = None
@@ -75,10 +74,6 @@ class Scene:
     outlined: str = "Complaint"
     """What the legend calls an outline."""
     ramp: Ramp | None = None
-
-    def __post_init__(self) -> None:
-        if isinstance(self.subject, str):
-            object.__setattr__(self, "subject", Subject(self.subject, "", credit=self.source))
 
     @property
     def fills_districts(self) -> bool:
@@ -216,7 +211,7 @@ def plan_scene(outcome: Outcome, subject: Subject | None = None) -> Scene:
     steps = _margin_step(*outcome.district_votes)
     return Scene(
         outcome.state,
-        subject if isinstance(subject, Subject) else Subject.of(outcome, "districts by winner"),
+        subject or Subject.of(outcome, "districts by winner"),
         outcome.plan.assignment,
         [palette.MARGINS[winner][step] for winner, step in zip(outcome.winners, steps)],
         district_captions(outcome),
@@ -263,7 +258,7 @@ def seats_scene(audit: Audit) -> Scene:
     )
 
 
-def heat_scene(state: State, counts: np.ndarray, subject: Subject, source: str = "", plan: Plan | None = None) -> Scene:
+def heat_scene(state: State, counts: np.ndarray, subject: Subject, plan: Plan | None = None) -> Scene:
     """How many deviating groups hold each precinct, in up to six equal steps."""
     most = max(int(counts.max()), 1)
     # A step has at most two significant digits.
@@ -271,9 +266,9 @@ def heat_scene(state: State, counts: np.ndarray, subject: Subject, source: str =
     step = math.ceil(most / (len(palette.HEAT) * unit)) * unit
     names = [f"{low + 1:,}" if step == 1 else f"{low + 1:,}–{min(low + step, most):,}" for low in range(0, most, step)]
     fills = [palette.NO_HEAT, *palette.HEAT[: len(names)]]
-    legend = {"Deviating groups that hold the precinct": list(zip(fills, ["none", *names]))}
-    captions = ["In no deviating group", *(f"Deviating groups: {name}" for name in names)]
-    return Scene(state, subject, np.ceil(counts / step).astype(int), fills, captions, legend, plan, source=source)
+    legend = {"Ways to draw a complaint here": list(zip(fills, ["none", *names]))}
+    captions = ["In no complaint", *(f"Ways to draw a complaint here: {name}" for name in names)]
+    return Scene(state, subject, np.ceil(counts / step).astype(int), fills, captions, legend, plan)
 
 
 def flag_scene(state: State, plan: Plan, flags: Mapping[str, np.ndarray], what: Subject | str, otherwise: str) -> Scene:

@@ -3,7 +3,7 @@
 They keep off the story: the outlines and small districts that the map is there to show.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from matplotlib.patheffects import withStroke
 
 from localfair.figures import palette
 from localfair.figures.maps.scenes import Point
-from localfair.figures.maps.windows import Window
+from localfair.figures.maps.windows import Inset, Window
 from localfair.figures.printing import POINTS_PER_INCH, text_width
 
 LINE_HEIGHT = 11
@@ -39,6 +39,7 @@ class Labels:
         )
         """The length of one point in the state's projection."""
         self.taken: list[Window] = []
+        self.insets: list[Window] = []
         self.story: shapely.Geometry = shapely.Polygon()
         self._outlines: shapely.Geometry = shapely.Polygon()
 
@@ -88,8 +89,14 @@ class Labels:
             frame = {"boxstyle": "round,pad=0.28,rounding_size=0.6", "facecolor": "black", "edgecolor": "white"}
             self._write(box, text, size=BADGE_SIZE, color="white", weight="bold", bbox=frame, gid="badge")
 
-    def inset(self, name: str, window: Window) -> None:
-        """The name of an inset, beside its frame on the whole map."""
+    def frame_insets(self, insets: Sequence[Inset]) -> None:
+        """Keep all labels out of the insets' frames on the whole map, and name each one beside its frame."""
+        self.insets = [inset.window for inset in insets]
+        self.taken += self.insets
+        for inset in insets:
+            self._name_inset(inset.town, inset.window)
+
+    def _name_inset(self, name: str, window: Window) -> None:
         width, (x, y) = text_width(name, TOWN_SIZE, "bold") + 3, window.centre
         across, up = window.width / 2 + (width / 2 + 1) * self.point, window.height / 2 + 6 * self.point
         boxes = [self._box(at, width) for at in ((x, y + up), (x + across, y), (x - across, y), (x, y - up))]
@@ -129,7 +136,13 @@ class Labels:
             box = self._take([self._box(spot, width)], over_story=True)
         else:
             box = None
-        if not box and is_whole and (box := self._take(self._around(spot, width, TOWN_DISTANCES[:2], TOWN_ANGLES))):
+        is_in_inset = any(window.holds(Window(*spot, *spot)) for window in self.insets)
+        if (
+            not box
+            and is_whole
+            and not is_in_inset
+            and (box := self._take(self._around(spot, width, TOWN_DISTANCES[:2], TOWN_ANGLES)))
+        ):
             self._tie(spot, box.grown(-self.point))
         if box:
             frame = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": palette.INK, "linewidth": 0.5}

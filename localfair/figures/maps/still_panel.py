@@ -17,7 +17,7 @@ from localfair.figures.maps.district_lines import real_districts
 from localfair.figures.maps.scenes import MAX_LABELS, Outline, Point, Scene, summit
 from localfair.figures.maps.still_labels import Labels
 from localfair.figures.maps.windows import Inset, Window, towns_in
-from localfair.geography.coverage import dissolve
+from localfair.geography.coverage import dissolve, repair
 
 SPLIT_MARK: dict[str, Any] = {
     "marker": "o",
@@ -30,8 +30,8 @@ SPLIT_MARK: dict[str, Any] = {
 DISTRICT_LINE: dict[str, Any] = {"linewidth": 1, "path_effects": [withStroke(linewidth=2, foreground=palette.INK)]}
 POINTS_PER_MAJOR_TOWN, POINTS_PER_TOWN = 130, 70
 """How much of a panel's width each town needs to be named: before the districts, and at all."""
-ROOMY = 400
-"""A close-up that is wider than this, in points, spells out "District"."""
+ROOMY = 330
+"""A close-up whose outline is wider than this, in points, spells out "District"."""
 THINNEST, THICKEST, SPAN_PER_THICKNESS = 0.7, 1.5, 45
 """An outline's thickness follows its size on the page, or a small one would be a blot."""
 SMALL_OUTLINE, SMALL_DISTRICT = 110, 42
@@ -48,6 +48,11 @@ def _path(shapes: Any) -> Path:
 def dots(fill: str) -> dict[str, Any]:
     """The style of a patch that lays dots over one of the fills that have them."""
     return {"hatch": "....", "facecolor": "none", "edgecolor": palette.DOTTED[fill], "linewidth": 0}
+
+
+def _polygons(shape: shapely.Geometry) -> shapely.Geometry:
+    """A valid shape without the stray lines and points that clipping or simplifying can leave."""
+    return repair(np.array([shape]))[0]
 
 
 def _halo(width: float) -> list[Any]:
@@ -108,7 +113,7 @@ class Panel:
         return [*patches, self._add(shapes, **dots(colour))] if colour in palette.DOTTED else patches
 
     def _merged(self, chosen: np.ndarray) -> shapely.Geometry:
-        return dissolve(self.shapes[chosen & self.seen])
+        return _polygons(dissolve(self.shapes[chosen & self.seen]))
 
     @cached_property
     def _land(self) -> shapely.Geometry:
@@ -116,7 +121,8 @@ class Panel:
 
     @cached_property
     def _real(self) -> np.ndarray | None:
-        return real_districts(self.scene.state, self.scene.plan)
+        shapes = real_districts(self.scene.state, self.scene.plan)
+        return None if shapes is None else repair(shapes)
 
     @cached_property
     def _district_shapes(self) -> dict[int, shapely.Geometry]:
@@ -131,8 +137,8 @@ class Panel:
 
     def _shape(self, outline: Outline) -> shapely.Geometry:
         if outline.district is not None and self._real is not None:
-            return self._real[outline.district].intersection(self._land)
-        return dissolve(self.shapes[outline.members])
+            return _polygons(self._real[outline.district].intersection(self._land))
+        return _polygons(dissolve(self.shapes[outline.members]))
 
     def _ground(self) -> None:
         """The fills, the district lines and the shore. Precincts of one colour have no lines between them."""
@@ -187,18 +193,16 @@ class Panel:
             while count > 0 and (town := next(towns, None)):
                 count -= labels.town(town.name, (town.x, town.y), are_major)
 
-        labels.taken += [inset.window for inset in insets]
-        for inset in insets:
-            labels.inset(inset.town, inset.window)
+        labels.frame_insets(insets)
         if towns_first:
-            name_towns(major + 1, True)
+            name_towns(max(major, 2), True)
         framed = {outline.label for inset in insets for outline in inset.outlines}
         for outline in outlines:
             if outline.label not in framed and (spot := self._summit(outline)):
                 labels.badge(outline.label, spot)
         if not towns_first:
             name_towns(major, True)
-        self._number_districts(width, {outline.district for outline in outlines})
+        self._number_districts({outline.district for outline in outlines})
         if not towns_first:
             name_towns(minor, False)
 
@@ -206,11 +210,17 @@ class Panel:
         """Where an outline's badge points: the top of the part of it that is in view."""
         return summit(self._shape(outline).intersection(shapely.box(*self.window)))
 
-    def _number_districts(self, width: float, badged: set[int | None]) -> None:
+    def _number_districts(self, badged: set[int | None]) -> None:
         close_up = self.scene.close_up_of
-        within = shapely.simplify(self._shape(close_up) if close_up else self._land, self.labels.point).buffer(0)
+        within = _polygons(shapely.simplify(self._shape(close_up) if close_up else self._land, self.labels.point))
         names = {each: name for each, name in self.scene.district_names().items() if each in self._district_shapes}
         for district, name in names.items() if len(names) <= MAX_LABELS else ():
             if district not in badged:
-                label = f"District {name}" if close_up and width > ROOMY else name
-                self.labels.district(label, self._district_shapes[district].intersection(within), framed=bool(close_up))
+                label = (
+                    f"District {name}"
+                    if close_up and Window(*within.bounds).width > ROOMY * self.labels.point
+                    else name
+                )
+                self.labels.district(
+                    label, _polygons(self._district_shapes[district].intersection(within)), framed=bool(close_up)
+                )

@@ -103,8 +103,8 @@ def inset_on(scene: Scene, window: Window) -> Inset:
 
 
 def district_bounds(scene: Scene) -> list[Window]:
-    """The bounds of each district that has a shape, if the districts are what the scene's colours show."""
-    if scene.plan is None or not scene.fills_districts:
+    """The bounds of each district that has a shape."""
+    if scene.plan is None:
         return []
     boxes = (Window.around(scene.state, scene.plan.assignment == each) for each in range(scene.plan.districts))
     return list(filter(None, boxes))
