@@ -31,7 +31,7 @@ def main() -> None:
             for when in ("a new server", "a new browser", "another"):
                 visitor = Visitor(browser, address)
                 start = time.perf_counter()
-                visitor.open("survey").see("with a finding").page.locator(".tiles").wait_for()
+                visitor.open("survey").see("are audited").page.locator(".tiles").wait_for()
                 tiles = time.perf_counter() - start
                 visitor.page.get_by_test_id("stDataFrame").locator("canvas").first.wait_for()
                 table = time.perf_counter() - start

@@ -29,7 +29,7 @@ from localfair.progress import Progress, part, silent
 from localfair.sampling.recipe import Recipe
 from localfair.sampling.runner import generate_ensemble, is_drawn, run_recipe
 from localfair.sampling.starts import TooTight
-from localfair.sources import credits, states
+from localfair.sources import catalogue, credits, states
 from localfair.sources.catalogue import Listing
 from localfair.sources.chronology import is_earlier
 from localfair.sources.downloading import download
@@ -64,13 +64,13 @@ def _without_audit(listing: Listing, status: str, reason: str, release: str | No
     return SurveyRow(listing.code, AuditSummary(listing.name, status, reason), release=release)
 
 
-def runs_in_cache() -> frozenset[tuple[str, int]]:
-    """The name and size of each cached run of neutral plans. While it stays the same, so does `already_drawn`."""
-    found = set()
-    for path in (settings.cache_folder() / "ensembles").glob("[!.]*"):
+def cache_signature(survey: Survey) -> str:
+    """A hash of the cached neutral plans and the states' files. While it stays the same, so do the cached answers."""
+    runs = []
+    for path in sorted((settings.cache_folder() / "ensembles").glob("[!.]*")):
         with suppress(OSError):
-            found.add((path.name, path.stat().st_size))
-    return frozenset(found)
+            runs.append((path.name, path.stat().st_size))
+    return cache.digest(runs, [_entry(survey, listing).name for listing in catalogue.listings().values()])
 
 
 def already_drawn(survey: Survey, listings: Sequence[Listing], progress: Progress = silent) -> Iterator[Listing]:

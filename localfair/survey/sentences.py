@@ -1,10 +1,10 @@
 """A survey of many states, in plain English. Each state is judged against its own neutral plans."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from localfair import text
-from localfair.audit.summary import SINGLE_SEAT, STATUSES, AuditSummary, by_answer
+from localfair.audit.summary import AUDITED, SINGLE_SEAT, STATUSES, AuditSummary, by_answer
 from localfair.model.election import US_SIDES
 from localfair.model.findings import LEAST_GAP, NONE_FOUND, TILTED, Findings
 from localfair.survey.survey_row import SurveyRow
@@ -68,10 +68,15 @@ def summary(rows: Sequence[SurveyRow]) -> finding.Headline:
 
 
 def _without_answer(rows: Sequence[SurveyRow]) -> list[str]:
-    single = sum(row.result.status == SINGLE_SEAT for row in rows)
-    others = sum(row.result.answered is None for row in rows) - single
-    sentences = [f"{text.count(single, 'state has', 'states have')} one seat, so no plan to audit."] if single else []
-    return sentences + [f"There is no answer for {text.count(others, 'other state')}."] * bool(others)
+    sentences = []
+    for status, count in Counter(row.result.status for row in rows if not row.result.answered).items():
+        if status == SINGLE_SEAT:
+            sentences.append(f"{text.count(count, 'state has', 'states have')} one seat, so no plan to audit.")
+        elif status == AUDITED:
+            sentences.append(f"{text.count(count, 'state')} could not be compared with neutral plans.")
+        else:
+            sentences.append(f"{text.count(count, 'state')} could not be audited ({STATUSES[status].lower()}).")
+    return sentences
 
 
 def _redraws(rows: Sequence[SurveyRow]) -> list[str]:

@@ -241,6 +241,4 @@ def test_each_complaint_is_matched_to_one_of_the_other_plans_by_letter(demo, ens
     assert (covering_complaint(first, same), covering_complaint(first, fair)) == (0, None)
     assert comparison.complaint_beside(first, 0, None, comparison.LATER).startswith("A. Vanishes: Democratic voters")
     said = comparison.complaint_beside(first, 1, 0, comparison.UNDATED)
-    assert said.startswith("B. In both") and said.endswith(
-        "The other plan has a group there too, under its complaint A."
-    )
+    assert said.startswith("B. In both") and said.endswith("In the other plan, they are part of complaint A.")

@@ -214,7 +214,7 @@ def test_a_state_beside_its_earlier_plan():
         "State": "Ohio",
         **ITS_ANSWER,
         "Earlier plan": "No sign of a tilt",
-        "Democratic gain": "−1.7",
+        "Change in Democratic seats": "−1.7",
         **ITS_FINDINGS,
         **NEUTRAL_SEATS,
         "Democratic vote": "48.5%",

@@ -138,10 +138,10 @@ def test_a_state_that_was_audited_elsewhere_is_found_without_drawing_any_other(s
     lf.generate_ensemble(maine, plans=20, seed=77)  # One kind of neutral plans is not yet an answer.
     answer, before = (
         lf.audit_plan(rhode_island, lf.enacted_plan(rhode_island, survey.plan), plans).answer,
-        runner.runs_in_cache(),
+        runner.cache_signature(survey),
     )
     [row] = runner.run_survey(survey, list(runner.already_drawn(survey, listings)))
-    assert (row.code, row.result.answer) == ("RI", answer) and runner.runs_in_cache() == before
+    assert (row.code, row.result.answer) == ("RI", answer) and runner.cache_signature(survey) == before
 
 
 def test_the_tile_map_has_each_state_once():

@@ -34,7 +34,7 @@ MOST_SAID = 8
 """Statements beyond these are folded away."""
 ROW_HEIGHT, MOST_ROWS_SHOWN = 35, 15
 _BY_WIDTH = """<style>
-.answers { width: 100%; border-collapse: collapse; font-size: 0.88rem; overflow-wrap: anywhere; }
+.answers { width: 100%; border-collapse: collapse; table-layout: fixed; font-size: 0.85rem; overflow-wrap: anywhere; }
 .answers :is(th, td) { padding: 0.3em 0.5em 0.3em 0; border-bottom: 1px solid #e3e6ea; text-align: left; }
 @media (min-width: 641px) { .stElementContainer:has(.answers) { display: none; } }
 @media (max-width: 640px) {

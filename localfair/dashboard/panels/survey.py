@@ -6,7 +6,7 @@ from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
-from localfair import text
+from localfair import settings, text
 from localfair.audit.summary import AUDITED
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import background, waiting
@@ -19,7 +19,7 @@ from localfair.progress import Progress, part
 from localfair.sources import catalogue, credits
 from localfair.survey import sentences as wording
 from localfair.survey.request import DEFAULT_ELECTION, DEFAULT_PLAN, Survey, chamber_of, plan_titles
-from localfair.survey.runner import already_drawn, known_row, run_survey, runs_in_cache
+from localfair.survey.runner import already_drawn, cache_signature, known_row, run_survey
 from localfair.survey.survey_row import SurveyRow
 from localfair.wording import words
 from localfair.wording.subject import Subject
@@ -86,19 +86,19 @@ def _published(rows: Iterable[SurveyRow]) -> Rows:
 def _poll_cached(survey: Survey, rows: Rows) -> Rows | None:
     """Rows for the states that were audited on another page, or with other choices here. None until they are found.
 
-    It draws and downloads nothing, and looks again only when the cache has gained or lost neutral plans.
+    It draws and downloads nothing, and looks again only when the cache has changed.
     """
     pending = [listing for listing in catalogue.listings().values() if listing.code not in rows]
-    if not pending or not (drawn := runs_in_cache()):
+    key = ("cached", survey, cache_signature(survey))
+    if not pending or waiting.was_cancelled(key):
         return {}
 
     def work(progress: Progress) -> Rows:
+        background.publish({})
         ready = list(already_drawn(survey, pending, part(progress, 0, 0.2)))
         return _published(run_survey(survey, ready, progress=part(progress, 0.2, 1)))
 
-    found = waiting.poll(
-        "cached", ("cached", survey, drawn), work, show_so_far=lambda new: _overview(survey, {**rows, **new})
-    )
+    found = waiting.poll("cached", key, work, show_so_far=lambda new: _overview(survey, {**rows, **new}))
     return found and {code: row for code, row in found.items() if row.result.findings}
 
 
@@ -109,7 +109,7 @@ def _offer_start(survey: Survey, pending: list[catalogue.Listing], again: bool) 
             _attempts[survey] = _attempts.get(survey, 0) + 1
         st.session_state["start-survey"] = True
 
-    files = [source for listing in pending for source in survey.to_download(listing)]
+    files = [source for listing in pending for source in survey.to_download(listing) if not settings.offline()]
     hosts = text.listing(sorted({str(urlsplit(source.url).hostname) for source in files}))
     downloads = (
         f"It will first download {text.count(len(files), 'file')} from {hosts}."
@@ -120,9 +120,9 @@ def _offer_start(survey: Survey, pending: list[catalogue.Listing], again: bool) 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(f"Try {states} again" if again else f"Audit {states}", type="primary", on_click=start)
         widgets.say(downloads, "It takes some minutes, and goes on while you use other pages.")
-    if files:
-        with st.expander("The files"):
-            widgets.aside(", ".join(source.name for source in files))
+        if files:
+            with st.popover("The files", type="tertiary"):
+                widgets.aside(", ".join(source.name for source in files))
 
 
 def _audit_link(survey: Survey, row: SurveyRow | None, code: str) -> dict[str, str]:
@@ -160,8 +160,8 @@ def _results(survey: Survey, rows: Rows) -> None:
     ordered = survey_tables.worst_first([*rows.values()])
     table = survey_tables.survey_table(ordered)
     sets = {
-        "The answer": [ANSWER[0], "versus", ANSWER[1], "seat_shift", *ANSWER[2:], "notes"],
-        f"{ELECTIONS[survey.election]} alone": [*survey_tables.ONE_ELECTION, "change"],
+        "The answer": ["answer", "versus", "answer_complaints", "seat_shift"] if survey.versus else [*ANSWER, "notes"],
+        f"{ELECTIONS[survey.election]} alone": [*survey_tables.ONE_ELECTION, "change", "notes"],
     }
     for index in show_rows(table, sets, "Click a tile, or tick a row, to open that state's audit.", "single-row"):
         row = ordered[index]

@@ -42,7 +42,7 @@ def survey_table(rows: Sequence[SurveyRow]) -> Table:
     heading = f"{wording.OTHER_PLAN[orders.pop()].capitalize()} plan"
     other = replace(_reading(SUMMARY["answer"], lambda row: row.versus), key="versus", heading=heading)
     about_shift = "The later plan's expected Democratic seats less the earlier's, averaged over the recent elections."
-    shift = Column("seat_shift", "Democratic gain", lambda row: row.seat_shift, SEATS, about_shift)
+    shift = Column("seat_shift", "Change in Democratic seats", lambda row: row.seat_shift, SEATS, about_shift)
     change = Column("change", "Change in this election", wording.change)
     return Table.of([name, answer, other, rest[0], shift, *rest[1:-1], change, rest[-1]], rows)
 
