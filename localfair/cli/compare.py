@@ -90,7 +90,7 @@ def run(arguments: Namespace) -> options.Output:
             progress=progress,
         )
     table = replace(table, notes=(*table.notes, *caveats))
-    lines = _lines(table)
+    lines = [] if arguments.json else _lines(table)
     if arguments.out:
         storage.write_bytes(Path(arguments.out), table_csv(many_plans.released_frame(table)))
         lines.append(f"Wrote the table to {arguments.out}.")

@@ -13,6 +13,7 @@ from markupsafe import escape
 import localfair as lf
 from localfair.audit.comparing.comparison import covering_complaint, moved_people
 from localfair.audit.comparing.many_plans import audit_each
+from localfair.cli import main
 from localfair.figures.charts.chart_data import chart_table
 from localfair.figures.charts.chart_svg import chart_svg
 from localfair.figures.tables import many_plans
@@ -118,7 +119,7 @@ def test_the_command_agrees_with_audit_and_never_stops_at_a_bad_file(demo, crack
     assert "No plan could be compared" in cli("compare", folder / "picture.png", *DEMO, refused=True)
 
 
-def test_the_report_and_the_json_say_what_each_plan_changes(demo, ensemble, cli, tmp_path):
+def test_the_report_and_the_json_say_what_each_plan_changes(demo, ensemble, cli, tmp_path, capsys):
     lf.write_plan(demo, ensemble.plan(0), other := tmp_path / "<b>bold.csv")
     found = cli("compare", "cracked", other, "fair", *DEMO, "--current", "fair", "--report", tmp_path / "many.html")
     cracked, _, fair = (row["changes"] for row in found["plans"])
@@ -127,7 +128,10 @@ def test_the_report_and_the_json_say_what_each_plan_changes(demo, ensemble, cli,
     page = (tmp_path / "many.html").read_text("utf-8")
     assert page.count('<figure class="before-after"') == 2 and "<b>bold" not in page
     assert escape(cracked["text"]) in page and page.index("Each answer rests on") < page.index("<figure")
-    cli("compare", "cracked", "fair", *DEMO, "--current", "fair", "--report", tmp_path / "one.html")
+    words = ("compare", "cracked", "fair", *DEMO, "--current", "fair", "--report", tmp_path / "one.html")
+    assert main([*map(str, words)]) == 0
+    said = capsys.readouterr().out
+    assert said.splitlines()[1].startswith("Tilted toward Republicans: ") and cracked["text"] in said
     assert "<h2>What changed</h2>" in (tmp_path / "one.html").read_text("utf-8")
 
 
