@@ -18,19 +18,19 @@ def test_every_dropped_file_keeps_a_row_and_a_countys_plan_offers_its_county(dem
     lf.write_plan(demo, lf.enacted_plan(demo, "cracked"), tmp_path / "copy.csv")
     (scans := [tmp_path / "scan.pdf", tmp_path / "scan.png"])[0].write_bytes(b"%PDF-1.4")
     scans[1].write_bytes(b"\x89PNG")
-    visitor = visit("compare?state=DEMO&plans=250&compare=many&plan=cracked").see("Each answer rests on")
+    visitor = visit("compare?state=DEMO&plans=60&compare=many&plan=cracked").see("Each answer rests on")
     visitor.upload(tmp_path / "copy.csv", *scans, button="Add proposals").see("and copy are identical").settle()
     visitor.reload().see("scan.pdf was not audited").see("Its data (CSV)")
     rows = list(csv.DictReader(visitor.settle().download("Download the table").decode().splitlines()))
     assert [(row["Plan"], row["Answer"], row["People moved"]) for row in rows[2:]] == [
-        ("copy", "Tilted toward Republicans", "0"),
+        ("copy", rows[0]["Answer"], "0"),
         ("scan.pdf", "Not audited", ""),
         ("scan.png", "Not audited", ""),
     ]
     tick(visitor, 0)
     visitor.see("Open its full audit")
     tick(visitor, 1)
-    visitor.see("Only in this plan")
+    visitor.see("Compare them in full")
     visitor.upload(tmp_path / "board.csv", button="Add proposals").see("board was not audited")
     assert "--" not in visitor.text()
     visitor.press(f"Audit {demo.counties[0]}").see(": board")

@@ -43,6 +43,8 @@ class PlanTable:
     """The plan from which people moved."""
     notes: tuple[str, ...]
     """The notes that hold for every row."""
+    court_note: str
+    """That a court may have set aside any of the plans that are the Census Bureau's. It may be empty."""
 
 
 def usual_districts(plans: Iterable[Plan]) -> int | None:
@@ -75,7 +77,7 @@ def audit_each(
     doubts = comparison_notes(state, ensemble, election, ranking.scores)
     shared = tuple(dict.fromkeys([*doubts, *election.notes, *state.notes, *ranking.notes]))
     shared += communities.notes if communities else ()
-    shared += tuple(dict.fromkeys(filter(None, (court_note(plan) for plan in plans if isinstance(plan, Plan)))))
+    court = court_note(*{plan.name: plan for plan in (current, *plans) if isinstance(plan, Plan)}.values())
     first_with: dict[str, str] = {}
 
     def row(name: str, plan: Plan | Unread) -> AuditSummary:
@@ -106,7 +108,7 @@ def audit_each(
     for position, (name, plan) in enumerate(zip(unique_names(plan.name for plan in plans), plans)):
         progress(0.5 + 0.5 * position / len(plans), f"Auditing {name}")
         rows.append(row(name, plan))
-    return PlanTable(state, election, ensemble, ranking, yardstick, tuple(rows), current, shared)
+    return PlanTable(state, election, ensemble, ranking, yardstick, tuple(rows), current, shared, court)
 
 
 def _measures(audit: Audit, current: Plan | None) -> dict[str, Any]:

@@ -8,12 +8,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from localfair import text
+from localfair.audit.comparing.changes import Changes
 from localfair.audit.comparing.many_plans import PlanTable, audit_each, usual_districts
 from localfair.audit.plan.plan_audit import Audit
 from localfair.cache import digest
 from localfair.dashboard import frame, widgets
 from localfair.dashboard.jobs import results, waiting
-from localfair.dashboard.panels import two_plans, uploads
+from localfair.dashboard.panels import uploads
 from localfair.dashboard.saved import library
 from localfair.dashboard.url import areas, communities, neutral, params
 from localfair.dashboard.url.view import NEUTRAL_PLAN, Selection, enacted_at_hand, load_plan, plan_options
@@ -297,16 +298,19 @@ def _explain(table: PlanTable, tuned: bool) -> None:
 
 
 def _show_ticked(view: Selection, audits: dict[str, Audit]) -> None:
-    if len(audits) == 2:
-        two_plans.show(audits)
-        return
-    [(key, audit)] = audits.items()
-    widgets.banner(results.poll_answer_of(audit).banner, f"{view.state.name} · {audit.outcome.plan.name}")
-    widgets.warnings(finding.notes_beside(audit))
-    widgets.lines(f"{words.letter(number)}. {line}" for number, line in enumerate(words.complaints(audit)))
-    is_drawn = audit.ensemble is not neutral.uploaded(view.state)
-    seed = audit.ensemble.origin.get("seed")
+    """One plan's answer and complaints, or what changes from one plan to another, with a link to the whole of it."""
+    keys, (first, *others) = list(audits), audits.values()
+    seed, is_drawn = first.ensemble.origin.get("seed"), first.ensemble is not neutral.uploaded(view.state)
     same_plans = {"seed": None if seed == 1 else seed, "ensemble": None} if is_drawn else {}
-    if NEUTRAL_PLAN.fullmatch(key):  # Under another seed, its key would name another plan.
+    if any(map(NEUTRAL_PLAN.fullmatch, keys)):  # Under another seed, its key would name another plan.
         same_plans = {}
-    frame.link("check", "Open its full audit, with the map", plan=key, **same_plans)
+    if others:
+        changes = Changes.of(first, others[0])
+        widgets.labelled(*changes.sentences())
+        widgets.aside(*changes.notes())
+        frame.link("compare", "Compare them in full, with maps", plan=keys[1], other=keys[0], **same_plans)
+        return
+    widgets.banner(results.poll_answer_of(first).banner, f"{view.state.name} · {first.outcome.plan.name}")
+    widgets.warnings(finding.notes_beside(first))
+    widgets.lines(f"{words.letter(number)}. {line}" for number, line in enumerate(words.complaints(first)))
+    frame.link("check", "Open its full audit, with the map", plan=keys[0], **same_plans)

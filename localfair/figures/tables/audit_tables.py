@@ -19,12 +19,6 @@ from localfair.metrics.table import plan_metrics
 from localfair.model import Election
 from localfair.wording import words
 
-SHARES = ("Winner's share", "Off equal size", "With a complaint", "Strength", "Strongest", "Unfairness", "Holds in")
-"""The headings of columns that are shown as percentages."""
-SEVERITY = "Severity × 1,000"
-AS_BAD = "Do as badly, in 100"
-
-
 _AGGRIEVED = "The share of the district's voters who lost and have a complaint."
 _COMPACTNESS = Column(
     "polsby_popper", "Polsby-Popper", lambda group: group.polsby_popper, SCORE, words.TERMS["compactness"]

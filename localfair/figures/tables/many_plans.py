@@ -143,7 +143,14 @@ def about_all_plans(table: PlanTable) -> list[str]:
 def small_print(table: PlanTable) -> list[str]:
     moved = [f"People moved are those in another district than in {table.current.name}."] if table.current else []
     majorities = [comparison.MAJORITIES] if _majorities(table) else []
-    return [*moved, comparison.DEVIATION, *majorities, finding.BLIND_SPOT, words.NOT_LEGAL]
+    return [
+        *filter(None, [table.court_note]),
+        *moved,
+        comparison.DEVIATION,
+        *majorities,
+        finding.BLIND_SPOT,
+        words.NOT_LEGAL,
+    ]
 
 
 def record(row: AuditSummary) -> dict[str, Any]:
