@@ -37,7 +37,7 @@ def test_it_does_not_blank_the_next_page(waiting):
 
 
 def test_it_does_not_blank_a_page_that_now_ends_above_the_bar(waiting):
-    waiting.page.evaluate("""history.pushState(null, "", "?state=own-0123456789abcdef");
+    waiting.page.evaluate("""History.prototype.pushState.call(history, null, "", "?state=own-0123456789abcdef");
         dispatchEvent(new PopStateEvent("popstate"));""")
     waiting.see("the file is needed").settle().page.evaluate("sendLate(late)")
     assert "the file is needed" in waiting.settle().settle().text()
