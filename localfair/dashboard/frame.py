@@ -49,18 +49,9 @@ MENU = {
 }
 """The entries of the menu, each with its views. A view's name is its address, and its file's name in pages/."""
 VIEWS = {name: heading for views in MENU.values() for name, heading in views.items()}
-_BY_TITLE = {heading.title: name for name, heading in VIEWS.items()} | {
-    "My plans": "my_plans",
-    "Generate and explore": "explore",
-    "Hot spots": "hot_spots",
-    "Trade-offs": "trade_offs",
-    "Robustness": "robustness",
-    "How it works": "how_it_works",
-}
 
 
 def streamlit_page(name: str) -> st.Page:
-    name = _BY_TITLE.get(name, name)
     return st.Page(settings.bundle_folder() / "pages" / f"{name}.py", title=VIEWS[name].title, default=name == HOME)
 
 

@@ -51,7 +51,8 @@ def in_county(visit):
     """A visitor who has just chosen a county. In the page, `late` is that request, with the address from before it."""
     visitor = visit("_stcore/health")
     visitor.page.add_init_script(RECORD)
-    visitor.open("compare?state=DEMO&plans=250&compare=many&plan=cracked").see("not a ranking").settle()
+    visitor.open("draw?state=DEMO&plan=cracked").page.wait_for_url("**election=**")
+    visitor.settle()
     visitor.choose("County or city", "Alder County").see("How many districts does Alder County").settle()
     visitor.page.evaluate("window.late = sent.find((data) => new TextDecoder().decode(data).includes('Alder County'))")
     return visitor
@@ -62,7 +63,8 @@ def test_an_old_address_does_not_undo_a_choice_but_the_back_button_does(in_count
     assert "How many districts does Alder County" in in_county.settle().settle().text()
     assert (in_county.param("area"), in_county.param("plan")) == ("Alder County", None)
     in_county.page.go_back()
-    assert in_county.see("not a ranking").param("plan") == "cracked"
+    in_county.page.get_by_text("How many districts").wait_for(state="detached")
+    assert (in_county.settle().param("area"), in_county.param("plan")) == (None, "cracked")
 
 
 def test_a_widget_does_not_bring_back_the_page_that_was_left(in_county):

@@ -144,7 +144,7 @@ class Visitor:
         """Open an entry of the menu, or a view by its title or by its name in pages/."""
         from localfair.dashboard import frame
 
-        name = frame._BY_TITLE.get(title, title)
+        name = next((name for name, heading in frame.VIEWS.items() if heading.title == title), title)
         entry = next(entry for entry, views in frame.MENU.items() if title == entry or name in views)
         self.menu_link(entry).click()
         if title != entry and name != next(iter(frame.MENU[entry])):
