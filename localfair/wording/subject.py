@@ -85,7 +85,7 @@ class Subject:
             parts += [credits.credit(state), *self._votes(state)]
             if described := [baseline.described(state, ensemble) for ensemble in _each(self.neutral)]:
                 parts.append(f"{'; '.join(described)}.")
-        parts += [self.credit, self._court_note]
+        parts += [self.credit, self._court_note()]
         if self.above:
             parts.append(f"Only complaints{self.above} are shown.")
         return " ".join(filter(None, [*parts, "Made with localfair."]))
@@ -97,15 +97,8 @@ class Subject:
         plans = re.sub(r" \((\d+\w\w|fictional)\)", "", self.plan_names)
         return file_name(self.place, plans, election, self.what, threshold, suffix=suffix)
 
-    @property
     def _court_note(self) -> str:
-        """That a court may have set aside the plans that came from the Census Bureau, which it names among others."""
-        plans = _each(self.plan)
-        noted = [plan for plan in plans if isinstance(plan, Plan) and court_note(plan)]
-        if len(plans) == 1 or not noted:
-            return court_note(noted[0]) if noted else ""
-        names = "both plans" if len(noted) == len(plans) == 2 else text.listing(plan.name for plan in noted)
-        return f"The lines of {names} are the Census Bureau's, and a court may since have set them aside."
+        return court_note(*(plan for plan in _each(self.plan) if isinstance(plan, Plan)))
 
     def _votes(self, state: State) -> list[str]:
         """A credit for each of a few elections, or one for many, with all their suppliers."""

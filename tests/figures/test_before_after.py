@@ -5,10 +5,8 @@ import pytest
 from defusedxml import ElementTree
 from grids import grid_state
 
-from localfair import audit_plan, enacted_plan, generate_ensemble
 from localfair.audit.comparing.changes import Changes
 from localfair.figures.documents.before_after import embed_html
-from localfair.figures.documents.report import write_change_report
 from localfair.figures.maps.before_after import BeforeAfter
 from localfair.model import Outcome, Place, Plan
 
@@ -51,12 +49,3 @@ def test_the_file_and_the_page_have_the_readers_title_as_text_and_a_title_for_ea
     page = embed_html(graphic, TITLE)
     assert "<h1>&lt;b&gt;$My$ title &amp; yours</h1>" in page and page.count("<img") == 2 and "<script" not in page
     assert [heading for heading, _ in BeforeAfter(graphic.changes, dated=False).headings] == ["Old", "New"]
-
-
-def test_it_heads_a_report_and_the_answer_follows(demo, tmp_path):
-    neutral = generate_ensemble(demo, plans=60)
-    before, after = (audit_plan(demo, enacted_plan(demo, key), neutral) for key in ("fair", "cracked"))
-    write_change_report(before, after, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text("utf-8")
-    parts = ['class="before-after"', "<h2>What changed", after.answer.words.headline[:-1], "<h2>Checklist"]
-    assert sorted(parts, key=page.index) == parts

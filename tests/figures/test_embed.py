@@ -110,6 +110,17 @@ def test_badges_never_overlap_at_any_zoom(audit, embedded):
             assert abs(one["x"] - other["x"]) >= one["width"] or abs(one["y"] - other["y"]) >= one["height"]
 
 
+def test_a_speck_is_lettered_in_an_inset_which_zooms_the_map_and_then_steps_aside(audit, embedded):
+    specked, group = replace(audit), audit.complaints[0]
+    vars(specked).update(complaints=(replace(group, members=group.members[:1]),), avoidable=(0.5,))
+    frame = embedded(embed_html(specked), 900)
+    whole, inset = zoom(frame), frame.locator(".inset").first
+    assert inset.locator(".group").count() == frame.locator(".label .group").count() == 1
+    inset.click(position={"x": 4, "y": 100})
+    expect(inset).to_be_hidden()
+    assert zoom(frame) > whole + 1
+
+
 def test_north_carolinas_page_is_small_and_has_its_credits(nc, nc_ensemble):
     plan = enacted_plan(nc, "congress-2024")
     html = embed_html(audit_plan(nc, plan, nc_ensemble), provisional_answer(nc, plan, nc_ensemble))

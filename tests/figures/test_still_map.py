@@ -42,6 +42,24 @@ def test_small_complaints_share_an_inset_by_town_and_a_large_one_needs_none(outc
     }
 
 
+def test_a_district_that_is_a_speck_gets_an_inset(outcome):
+    labels = np.array(outcome.plan.precinct_labels)
+    labels[square(outcome, 49, 29).members] = "3"
+    scene = scenes.plan_scene(replace(outcome, plan=Plan.from_labels("Three", labels.tolist())))
+    _, inset = still_map.map_figure(scene).axes
+    assert inset.get_title("left") == "Southby area" and "3" in [text.get_text() for text in inset.texts]
+    assert metro_insets(scenes.plan_scene(outcome)) == []
+
+
+def test_a_towns_name_keeps_off_the_complaint_that_it_is_in(outcome):
+    figure = still_map.map_figure(scenes.plan_scene(outcome).with_groups([square(outcome, 47, 27, size=8)]))
+    figure.draw_without_rendering()
+    (axes,) = figure.axes
+    name = next(text for text in axes.texts if text.get_text() == "Southby").get_window_extent()
+    covered = shapely.box(*name.transformed(axes.transData.inverted()).extents)
+    assert covered.disjoint(shapely.box(27_000, -55_000, 35_000, -47_000))
+
+
 def test_badges_never_overlap_even_when_their_complaints_do(outcome):
     groups = [square(outcome, 4, 4, size) for size in (2, 2, 2, 3, 3, 20, 20, 20)]
     figure = still_map.map_figure(scenes.plan_scene(outcome).with_groups(groups))
