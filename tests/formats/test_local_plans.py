@@ -7,8 +7,10 @@ import zipfile
 from collections import Counter
 from dataclasses import replace
 
+import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 from grids import grid_state
 from planfiles import delimited, districts, saved, table
 
@@ -16,6 +18,7 @@ import localfair as lf
 from localfair.formats.opening.uploads import Upload
 from localfair.geography import areas, coverage
 from localfair.model.area import Area
+from localfair.model.shapes import Shapes
 from localfair.notes import warnings_among
 
 COUNTY, CITY = (f"uploads/local/milwaukee_{body}.geojson" for body in ("county_board", "city_council"))
@@ -164,3 +167,25 @@ def test_a_city_by_block_has_exactly_the_people_of_its_blocks(shared):
 
     rounded = lf.read_area(state, file, exact_counts=False)
     assert rounded.area.is_rounded and not lf.read_plan(rounded, file).exact_counts
+
+
+def kilometre_boxes(state, *boxes):
+    shapes = [shapely.box(*np.multiply(box, (1000, -1000, 1000, -1000))) for box in boxes]
+    return gpd.GeoDataFrame({"WARD": range(1, len(boxes) + 1)}, geometry=shapes, crs=state.shapes.crs)
+
+
+@pytest.mark.parametrize("last_ward", [(2, 0, 2.4, 1), (2, 0, 3.4, 1)])
+def test_a_ward_that_stops_at_a_lake_keeps_its_precinct_only_if_it_needs_the_people(last_ward):
+    state = grid_state(4, 4, population=np.full(16, 100))
+    wards = kilometre_boxes(state, (0, 0, 1, 1), (1, 0, 2, 1), last_ward)
+    city = lf.read_area(state, wards)
+    assert (city.population.sum(), lf.read_plan(city, wards).districts) == (300, 3)
+
+
+def test_a_precinct_that_is_mostly_water_goes_to_the_district_with_its_land():
+    state = grid_state(2, 2, population=np.full(4, 100))
+    land = state.shapes.full.copy()
+    land[1] = shapely.box(1000, -1000, 1200, 0)
+    state = replace(state, shapes=Shapes.of(state.shapes.crs, state.shapes.full, land))
+    plan = lf.read_plan(state, kilometre_boxes(state, (0, 0, 1.2, 2), (1.2, 0, 2, 2)))
+    assert tuple(plan.precinct_labels) == ("1", "1", "1", "2") and plan.split_precincts.tolist() == [3]

@@ -64,10 +64,22 @@ def test_counts_may_be_text_fractions_or_blank():
     assert all(words in " ".join(state.notes) for words in ("blank for 4 precincts", "fractions in 4 precincts"))
 
 
+def test_a_masked_count_is_a_blank_and_whole_numbers_up_to_100_are_doubted():
+    frame = town(POP=900, YES=["***", 400] * 8, NO=300, VAP=800, B=[12, 85] * 8)
+    state = import_state(files.saved(frame, "t.geojson"), voting_age="VAP", adults={"black": "B"}, **CHOICES)
+    assert state.election().blue.tolist() == [0, 400] * 8
+    assert state.election().notes == ("Warning: “YES” is masked for 8 precincts, counted here as 0.",)
+    assert any(note.startswith("Warning: “B” never passes 100") for note in state.notes)
+
+
 @pytest.mark.parametrize(
     ("columns", "choices", "message"),
     [
         ({"POP": ["1.200", "950"] * 8}, {}, "could be a fraction, or 1,200"),
+        ({"POP": ["1.18", "950"] * 8}, {}, "or 1,180 with a point"),
+        ({"POP": 900, "YES": [56, 61] * 8, "NO": [44, 39] * 8}, {}, "look like percentages"),
+        ({"POP": 900, "VAP": 800, "B": [12.5, 14.4] * 8}, {"voting_age": "VAP", "adults": {"black": "B"}}, "percent"),
+        ({"PRECINCT": [*"abcdefghijklmno", ""]}, {"id_column": "PRECINCT"}, r"1 precinct: shape 16 \(after “o”, near"),
         ({"POP": ["12", "many"] * 8}, {}, "“many” in row 2"),
         ({"POP": -1}, {}, "cannot be a count"),
         ({"YES": 0.4}, {}, "holds shares"),

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import count
 
 import streamlit as st
 
@@ -124,15 +125,14 @@ def _read(state: State, files: Sequence[Upload], index: int) -> Communities | No
         key = ("reading communities", state.identity, drop, repr(dict(given)))
         return waiting.need(f"communities-{index}-{len(given)}", key, lambda _: read_with_answers(state, files, given))
 
-    while True:
+    for asked in count():
         try:
             return attempt(defaultdict(Answers, answers))
         except Unclear as question:
-            if question.where in answers:
-                raise
-            if (answer := _ask(question, f"{drop}-{len(answers)}")) is None:
+            if (answer := _ask(question, f"{drop}-{asked}")) is None:
                 return None
             answers[question.where] = answer
+    return None
 
 
 def _ask(question: Unclear, key: str) -> Answers | None:
@@ -149,7 +149,7 @@ def _ask(question: Unclear, key: str) -> Answers | None:
             columns,
             settled.names,
             key=f"names-{key}",
-            placeholder="No column: leave them unnamed",
+            placeholder="No column: leave them unnamed" if settled.kind else "Work it out",
             help="One column; or a column of ticks for each community; or first and last names. Reports print these.",
         )
         locations = third.multiselect(
@@ -167,7 +167,7 @@ def _ask(question: Unclear, key: str) -> Answers | None:
     if kind is None or not (locations or question.has_shapes):
         st.warning("Say what the rows are, and which columns give their locations.")
         return None
-    return Answers(kind, names, locations)
+    return Answers(kind, names if names or settled.kind else None, locations)
 
 
 def _pick_files(state: State) -> None:
@@ -182,6 +182,7 @@ def _pick_files(state: State) -> None:
             format_func=titles.__getitem__,
             max_selections=communities.MOST_FILES,
             placeholder="Choose from your saved files",
+            wrap=True,
             **binding,
         )
         widgets.aside("They also go in the table of many plans, the editor and the report.")

@@ -36,6 +36,7 @@ _FIRST, _LAST = r"^(first|given|fname)", r"^(last|family|surname|lname)"
 _HOME, _NOT_HOME = r"home|resid", r"office|capitol|work|mail|business|cent(er|re|roid)|intpt"
 _NAME_FLAGS = {AREAS: "--community-column", HOMES: "--community-kind homes and --community-column"}
 _UNHEADED = r"^column \d+$"
+_NUMBERS = r"(?i)^([\s\d.,e+_\[\]-]*|undefined|none|null|n/?a)$"
 _NO_NAME = r"^\s*(-?\d*\.\d*[1-9]|#[0-9a-fA-F]{6}|\{|((No_)?Match|Tie|(Non_)?Exact|[LR])$)"
 """A fraction, a colour, an object, or what the Census Bureau's geocoder says of an address."""
 _YES, _NO = {"1", "true", "yes", "y", "x", "✓", "✔"}, {"0", "false", "no", "n", ""}
@@ -150,9 +151,7 @@ class _Columns:
         self.labels = [title for title in rest if title not in taken and self._could_name(title)]
 
     def _is_number(self, title: str) -> bool:
-        return bool(
-            ids.matches(ids.sample(self.cells[title]), r"(?i)^([\s\d.,e+_\[\]-]*|undefined|none|null|n/?a)$").all()
-        )
+        return bool(ids.matches(ids.sample(self.cells[title]), _NUMBERS).all())
 
     def _could_name(self, title: str) -> bool:
         """Whether a column may name something other than the precincts: it holds no measures or codes."""
@@ -175,6 +174,7 @@ class _Columns:
         return Unclear(self.sheet, doubt, flag, Answers(kind, names, self.chosen or only))
 
     def layout(self) -> Layout:
+        """Settle the kind, then the names, then the locations, taking each from the answers where they give it."""
         if not (self.sheet.has_polygons or self.ids or self.spots):
             raise nothing_here(self.state, self.sheet)
         kind, asked = self._kind(), self.answers.names
@@ -208,8 +208,7 @@ class _Columns:
         members = headed(f"{_MEMBER}|{_LAST}", words)
         places = [title for title in headed(f"{COMMUNITY}|{_PLACE}", self.labels) if title not in members]
         # A different name in each row may be a member's, a precinct's or a small community's.
-        others = [title for title in words if title not in places + members and not self._repeats(title)]
-        vague = headed(NAME, others) or others * (not places)
+        vague = [title for title in words if title not in places + members and not self._repeats(title)]
         vague += [title for title in places if ids.matches(self.cells[title], r"^\d+ \D").mean() > 0.5]  # "12 Elm"
         if not all(map(self._repeats, members + self.addresses)):
             return HOMES
@@ -289,7 +288,8 @@ class _Columns:
             return self.chosen
         finest = self._finest(self.ids)
         series = [title for title in self.ids if re.fullmatch(r"\D*(?:^|[\W_a-z])\d{1,3}\)?", title, re.I)]
-        if len(series) > 1 and not headed(r"[a-z](10|20)$", series[:2]):
+        series = [title for title in series if title in finest or not headed(f"{_UNHEADED}|county", [title])]
+        if len(series) > 1 and not headed(r"[a-z_](10|20)$", series[:2]):  # GEOID10 and GEOID20 are two censuses.
             return list(dict.fromkeys([*finest[:1], *series]))
         if len(finest) > 1 and not names and not headed(f"{ids.ID_NAME.pattern}|{_UNIT}", finest):
             return list(self.ids)
