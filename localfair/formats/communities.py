@@ -230,12 +230,13 @@ def _areas(state: State, sheet: Sheet, layout: Layout, title: str) -> Communitie
 
 def _is_districtr(sheet: Sheet) -> bool:
     """Whether it is Districtr's JSON, CSV or shapes, which number communities from 0 and let them overlap."""
-    return sheet.format.startswith("Districtr") or bool(headed(r"^id-.+-\d+-|^districtr$", sheet.named))
+    return sheet.format.startswith("Districtr") or bool(headed(r"^id\W.+\W\d+\W|^districtr$", sheet.named))
 
 
 def _is_numbered_from_one(sheet: Sheet) -> bool:
     """Whether it is a table of Representable's or DistrictBuilder's, in which DISTRICT tells communities apart."""
-    return re.match(r"(BLOCK|BLOCKGROUP)ID,DISTRICT(,|$)", ",".join(sheet.named)) is not None
+    is_bare = len(sheet.named) == 2 and headed("^block(group)?id$", sheet.named)
+    return bool(headed("^district$", sheet.named) and (is_bare or headed("entry_name", sheet.named)))
 
 
 def _named_rows(
@@ -259,7 +260,7 @@ def _named_rows(
     spelling: dict[str, str] = {}
     rows_of: dict[tuple[str, str], list[int]] = {}
     for cells in columns:
-        written = _written_names(sheet, cells, notes if len(columns) == 1 else None)
+        written = _written_names(sheet, layout, cells, notes)
         keys, labels = _keys(sheet, layout, written), _labels_in(sheet, set(written))
         for row in np.flatnonzero(usable).tolist():
             for label in labels[written[row]]:
@@ -286,10 +287,10 @@ def _named_rows(
 
 def _labels_in(sheet: Sheet, cells: set[str]) -> dict[str, list[str]]:
     """The communities that each cell lists: Districtr's 0_2, or names that other cells show to be several."""
-    labels = {}
+    labels, is_districtr = {}, _is_districtr(sheet)
     for cell in cells:
         parts = [part.strip() for part in re.split("[;|,]", cell)]
-        if _is_districtr(sheet) and re.fullmatch(r"\[?\d+([_, ]+\d+)*\]?", cell):
+        if is_districtr and re.fullmatch(r"\[?\d+([_, ]+\d+)*\]?", cell):
             labels[cell] = re.findall(r"\d+", cell)
         elif sheet.shapes is None and (set(parts) <= cells or ("," not in cell and not cells.isdisjoint(parts))):
             labels[cell] = list(filter(None, parts))
@@ -298,14 +299,14 @@ def _labels_in(sheet: Sheet, cells: set[str]) -> dict[str, list[str]]:
     return labels
 
 
-def _written_names(sheet: Sheet, cells: pa.Array, notes: list[str] | None) -> list[str]:
-    """Each row's name, or "" for none. Given `notes`, a table may write each name only in the first of its rows."""
+def _written_names(sheet: Sheet, layout: Layout, cells: pa.Array, notes: list[str]) -> list[str]:
+    """Each row's name, or "" for none. A table may write each name only once, in the first of its rows."""
     written = ["" if (name := canonical(cell)) in ("-1", "undefined") else name for cell in cells.to_pylist()]
-    given = list(filter(None, written))
-    is_blank = ~ids.filled(cells)
-    if notes is not None and sheet.shapes is None and written[0] and is_blank.any() and len(set(given)) == len(given):
-        notes.append(f"In {sheet.where}, a row with no name belongs to the community that is named above it.")
-        return [written[row] for row in np.maximum.accumulate(np.arange(sheet.size) * ~is_blank)]
+    given, is_blank = list(filter(None, written)), ~ids.filled(cells)
+    if sheet.shapes is None and len(layout.names) == 1 and is_blank.any() and len(set(given)) == len(given):
+        if written[min(found.rows.min() for found in layout.ids.values())]:
+            notes.append(f"In {sheet.where}, a row with no name belongs to the community that is named above it.")
+            return [written[row] for row in np.maximum.accumulate(np.arange(sheet.size) * ~is_blank)]
     return written
 
 

@@ -43,3 +43,23 @@ def test_communities_follow_their_owner_and_nobody_else(visit, demo, tmp_path):
     assert owner.page.get_by_role("button", name="Share").locator("visible=true").count() == 1  # The edit's.
     link = owner.press("Share").press("Make a link").page.locator("code").inner_text()
     assert "plan=shared-" in link and "communit" not in link
+
+
+def test_an_unclear_file_is_asked_about_and_no_file_is_switched_off_in_silence(visit, demo, tmp_path):
+    def file(name, *rows):
+        (tmp_path / name).write_bytes(delimited(rows))
+        return tmp_path / name
+
+    homes = file('the "homes".csv', ("Name", "id"), ("Ada", demo.ids[0]), ("Ben", demo.ids[0]))
+    owner = visit(COMPARE).see("Drop in communities").settle().upload(homes, button=None)
+    owner.see('the "homes".csv can be read in more than one way').page.get_by_text("Members' homes", exact=True).click()
+    assert "--" not in owner.text()
+    owner.press("Read the file").see("2 members' homes: Ada and Ben.")
+
+    corrected = file(homes.name, ("Member", "id"), ("Ada", demo.ids[0]), ("Ben", demo.ids[-1]))
+    owner.settle().upload(corrected, button=None).see("replaces the earlier").see("No district has two or more")
+    towns = [file(f"t{n}.csv", ("Town", "id"), (f"Town {n}", demo.ids[n])) for n in range(6)]
+    owner.settle().upload(*towns, button=None).see("Saved, but not in use: t5.").see("No district has two or more")
+
+    _, *rest = owner.param("communities").split("|")
+    owner.open(f"{COMPARE}&communities={'|'.join([rest[0][:-4] + '0000', *rest])}").see("1 chosen file")

@@ -54,6 +54,7 @@ def contents(found, state=GRID):
         ("id,Community 1,Community 2/r0c0,Fox,Hill/r0c1,Fox,/r0c2,Hill,", {"Fox": 200, "Hill": 200}, ""),
         ("1,1 Main St,Match,Exact,{nw},L/2,2 Main St,Match,Non_Exact,{se},R", {"Home 1": "r0c0", "Home 2": "r3c3"}, ""),
         ("id,Fox Point/r0c0,1/r0c1,1/r0c2,0", {"Fox Point": 200}, ""),
+        ("id,Fox,Hill/r0c0,x,/r0c1,x,x/r0c2,,part", {"Fox": 200}, "“Hill” (ticks)"),
         ("id,Community,Hill/r0c0,Fox,x/r0c1,Fox,", {"Fox": 200}, "“Hill” (ticks)"),
         ("id,Community,District/r0c0,Fox,1/r0c1,Fox,2", {"Fox": 200}, ""),
         ("id,Community id,Community/r0c0,1,Fox/r0c1,1,Fox/r3c3,2,Fox", {"Fox (1)": 200, "Fox (2)": 100}, ""),

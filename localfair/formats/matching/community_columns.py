@@ -191,6 +191,8 @@ class _Columns:
         locations = self._area_ids(names) if kind == AREAS else self._home_columns(names)
         holds = {title: "coordinates" for titles in self.spots for title in titles} | dict.fromkeys(self.ticks, "ticks")
         holds |= dict.fromkeys(self.addresses, "addresses") | {key: f"{self.ids[key].units[0]} ids" for key in self.ids}
+        # One stray word spoils a column of ticks, which must not then pass unnoticed.
+        holds |= {title: "ticks" for title in self.labels if ids.matches(self.cells[title], "(?i)^(x|yes|✓)$").any()}
         unused = {title: holds.get(title, "") for title in self.cells if title not in (*names, *locations)}
         used_ids = {title: self.ids[title] for title in locations if title in self.ids}
         has_ticks = any(title in self.ticks for title in names)
