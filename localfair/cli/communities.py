@@ -49,7 +49,7 @@ def read(state: "State", arguments: Namespace) -> "Communities | None":
             state,
             path,
             name_column=answers(names, position),
-            kind=(answers(arguments.community_kind, position) or [None])[-1],
+            kind=next(reversed(answers(arguments.community_kind, position) or []), None),
             location_column=answers(arguments.community_location, position),
         )
         for position, path in enumerate(arguments.communities or ())

@@ -303,10 +303,10 @@ def _written_names(sheet: Sheet, layout: Layout, cells: pa.Array, notes: list[st
     """Each row's name, or "" for none. A table may write each name only once, in the first of its rows."""
     written = ["" if (name := canonical(cell)) in ("-1", "undefined") else name for cell in cells.to_pylist()]
     given, is_blank = list(filter(None, written)), ~ids.filled(cells)
-    if sheet.shapes is None and len(layout.names) == 1 and is_blank.any() and len(set(given)) == len(given):
-        if written[min(found.rows.min() for found in layout.ids.values())]:
-            notes.append(f"In {sheet.where}, a row with no name belongs to the community that is named above it.")
-            return [written[row] for row in np.maximum.accumulate(np.arange(sheet.size) * ~is_blank)]
+    is_once_each = sheet.shapes is None and len(layout.names) == 1 and is_blank.any() and len(set(given)) == len(given)
+    if is_once_each and written[min(found.rows.min() for found in layout.ids.values())]:
+        notes.append(f"In {sheet.where}, a row with no name belongs to the community that is named above it.")
+        return [written[row] for row in np.maximum.accumulate(np.arange(sheet.size) * ~is_blank)]
     return written
 
 

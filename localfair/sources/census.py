@@ -68,7 +68,7 @@ def with_lines(state: State, plan: Plan, column: str, path: Path) -> Plan:
         note = warning(
             f"the Census Bureau's shapes ({path.name}) and its list of blocks show different plans: about "
             f"{text.percent(share)} of people are in another district. The blocks are used here. One of the files "
-            "may have been replaced; `localfair fetch --refresh` gets them again."
+            "may have been replaced, so get them again (`localfair fetch --refresh`)."
         )
         return replace(plan, notes=(*plan.notes, note))
     lines = tracing.lines_of(state.shapes, list(shapes[:, None]))

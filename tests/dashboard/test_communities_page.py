@@ -33,8 +33,8 @@ def test_communities_follow_their_owner_and_nobody_else(visit, demo, tmp_path):
     expect(owner.page.locator(".lf-figures tr", has_text="Split communities").locator("td")).to_have_text(["0", "1"])
     assert editing.figure("Paired members") == ["2", "0"]
 
-    owner.go("Check a plan").settle().page.get_by_label("Find a city or county").fill("<b>Elm")
-    owner.page.get_by_role("option", name="<b>Elm (community)").click()
+    owner.go("Check a plan").settle().page.get_by_label("Find your town").fill("<b>Elm")
+    owner.page.keyboard.press("Enter")
     owner.see("<b>Elm (").see("lies in districts 1 and 3")
 
     stranger = visit(f"{COMPARE}&communities={owner.param('communities')}").see("not saved here")

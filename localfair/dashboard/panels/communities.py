@@ -72,7 +72,7 @@ def _take(state: State, files: Sequence[Upload]) -> None:
     """Save each dropped file, and put it in use. Ask about one that is unclear; if one fails, offer to go on."""
     if not files:
         return
-    read, groups = [], []
+    read, groups = list[Communities](), []
     with frame.explained():
         groups = split_uploads(files)
     for index, group in enumerate(groups):

@@ -73,7 +73,7 @@ def spots_in(
     decimals = [title for title, cells in columns.items() if ids.matches(ids.sample(cells), r"\d[.,]\d").any()]
     titled = [tuple(titles) for titles in (*alike.values(), chosen) if len(titles) == 2 and {*titles} <= {*decimals}]
     decimals = [title for title in decimals if not any(title in pair for pair in titled)]
-    found = {}
+    found: dict[tuple[str, ...], np.ndarray] = {}
     for titles in (*titled, *((title,) for title in decimals), *pairwise(decimals)):
         axes = [axis for title in titles for axis in _numbers(columns[title])]
         if len(axes) != 2 or (titles not in titled and any(title in used for used in found for title in titles)):

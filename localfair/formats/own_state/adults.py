@@ -57,11 +57,11 @@ def state_fields(
         "adults": _read(columns, {"total": voting_age, **adults}, UNIVERSES["adults"], notes) if voting_age else {},
         "citizens": _read(columns, citizens, UNIVERSES["citizens"], notes) if citizens else {},
     }
-    for universe, chosen in (("adults", {"total": voting_age, **adults}), ("citizens", citizens)):
+    for universe, chosen in (("adults", {"total": voting_age or "", **adults}), ("citizens", citizens)):
         for key in found[universe]:
-            everyone = np.nan_to_num(counts.numbers_in(columns[str(chosen["total"])]))
-            among = (people, "people") if key == "total" else (everyone, UNIVERSES[universe])
-            counts.refuse_percentages([columns[str(chosen[key])]], *among, notes)
+            everyone = np.nan_to_num(counts.numbers_in(columns[chosen["total"]]))
+            totals, whom = (people, "people") if key == "total" else (everyone, UNIVERSES[universe])
+            counts.refuse_percentages([columns[chosen[key]]], totals, whom, notes)
     if voting_age and found["adults"]["total"].sum() > (1 + _MOST_EXCESS) * people.sum():
         notes.append(warning(f"“{voting_age}” counts more adults than there are people. Check the columns."))
     total, white, minority = (found["adults"].get(key) for key in ("total", "white", "minority"))
