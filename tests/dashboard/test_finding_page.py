@@ -81,7 +81,11 @@ def shown(page, **parameters):
 
 def test_a_threshold_that_hides_every_complaint_is_named_and_leaves_the_answer_alone():
     said = shown("check", c="0.95")
-    assert "No complaint above 95% found" in said and "1 weaker one is not shown" in said and "is tilted" in said
+    assert (
+        "No complaint above 95% found" in said
+        and "1 with a smaller majority is not shown" in said
+        and "is tilted" in said
+    )
 
 
 def test_the_heat_map_gives_the_audits_share_of_voters_and_keeps_its_released_choices(demo):

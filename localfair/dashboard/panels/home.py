@@ -57,10 +57,11 @@ def show_answer(answer: Answer | None, outcome: Outcome) -> None:
         f'<h1 style="--letters: {len(said.headline)}">{escape(said.headline.removesuffix("."))}</h1>',
         f'<p>{confidence}{escape(without_flags(said.reason))} <span class="limits">{escape(said.limits)}</span></p>',
     ]
-    notes = [f'<p class="changed"><b>What changed.</b> {escape(said.redraw)}</p>'] if said.redraw else []
+    if said.redraw:
+        parts.append(f'<p class="changed"><b>What changed.</b> {escape(said.redraw)}</p>')
     cautions = dict.fromkeys([*said.cautions, *(note.body for note in plan_warnings(outcome))])
-    notes += [f'<p class="caution">{escape(without_flags(caution))}</p>' for caution in cautions]
-    st.html(f'<div class="answer {tone}" role="status"><div>{"".join(parts)}</div>{"".join(notes)}</div>')
+    notes = "".join(f'<p class="caution">{escape(without_flags(caution))}</p>' for caution in cautions)
+    st.html(f'<div class="answer {tone}" role="status"><div>{"".join(parts)}</div>{notes}</div>')
 
 
 def show_seats(answer: Answer | None) -> None:
@@ -114,7 +115,7 @@ def list_complaints(view: Selection, complaints: Sequence[Group], audit: Audit |
     vote = f"on the {view.election.title} vote"
     if audit and not complaints:
         weaker = len(audit.all_complaints)
-        hidden = f"{text.count(weaker, 'weaker one')} {'is' if weaker == 1 else 'are'} not shown." if weaker else ""
+        hidden = f"{weaker:,} with a smaller majority {'is' if weaker == 1 else 'are'} not shown." if weaker else ""
         _heading(f"No complaint{above} found", vote)
         widgets.say(hidden or NO_COMPLAINT)
         return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,20 +21,6 @@ TIDIER = {
     **dict.fromkeys(("county_splits", "cut_edges"), "lower than"),
 }
 """For each metric of shape, how a tidier plan compares with others."""
-
-
-class Metric(Column):
-    title = property(lambda self: self.heading)
-    meaning = property(lambda self: self.help)
-
-    def write(self, value: float) -> str:
-        return self.format.write(value)
-
-    def of(self, sides: Any) -> Any:
-        return super().of(getattr(sides, "sides", sides))
-
-
-METRICS = {key: Metric(**vars(column)) for key, column in columns.METRICS.items()}
 
 
 @dataclass(frozen=True)
