@@ -85,6 +85,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     if audit.doubts or (answer and answer.is_close_call):
         results.offer_more_plans(audit.ensemble, type="tertiary")
 home.show_detail(audit)
+
+frame.wait_for_map(state)
 checklist.show(state, plan)
 
 st.subheader("Take it away", anchor=False)
@@ -105,7 +107,6 @@ if is_own_city or any(value.startswith(library.OWN) for value in st.query_params
 else:
     widgets.aside("The address of this page reproduces this view: copy it to share it.")
 
-frame.wait_for_map(state)
 st.subheader("Districts", anchor=False)
 widgets.table(audit_tables.districts(audit), Subject.of(audit, "districts"))
 demographics.show(audit)

@@ -59,7 +59,8 @@ def show_answer(answer: Answer | None, outcome: Outcome) -> None:
     ]
     if said.redraw:
         parts.append(f'<p class="changed"><b>What changed.</b> {escape(said.redraw)}</p>')
-    cautions = dict.fromkeys([*said.cautions, *(note.body for note in plan_warnings(outcome))])
+    warned = [note.body for note in plan_warnings(outcome) if note.body.casefold() != said.reason.casefold()]
+    cautions = dict.fromkeys(each[:1].upper() + each[1:] for each in (*said.cautions, *warned))
     notes = "".join(f'<p class="caution">{escape(without_flags(caution))}</p>' for caution in cautions)
     st.html(f'<div class="answer {tone}" role="status"><div>{"".join(parts)}</div>{notes}</div>')
 
