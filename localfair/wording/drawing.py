@@ -131,7 +131,7 @@ def headline(proposal: Proposed) -> Headline:
         title = worst.outcome.election.title
         details = (f"That is in the {title} vote, its worst of the {len(proposal.audits)} asked for.", *details)
     if drawn := [(test.drawn[0].strength, test.c) for test in proposal.stress.values() if test.drawn]:
-        cautions.insert(0, f"The harder stress test draws a group of {text.strength(*max(drawn))}.")
+        cautions.insert(0, f"The harder stress test draws a complaint of {text.strength(*max(drawn))}.")
     return replace(found, details=details, cautions=(*found.cautions, *cautions))
 
 
@@ -206,11 +206,11 @@ def cost_of_equality(done: Evened) -> str:
     return " ".join(sentences)
 
 
-def _groups(audit: ListedFacts) -> str:
-    if not audit.groups:
-        return "no deviating group"
-    top, which = audit.groups[0], "the strongest " if len(audit.groups) > 1 else ""
-    counted = text.count(len(audit.groups), "deviating group")
+def _complaints(audit: ListedFacts) -> str:
+    if not audit.complaints:
+        return "no complaint"
+    top, which = audit.complaints[0], "the strongest " if len(audit.complaints) > 1 else ""
+    counted = text.count(len(audit.complaints), "complaint")
     return f"{counted} ({which}{text.strength(top.strength, audit.c)}, around {top.place})"
 
 
@@ -218,13 +218,13 @@ def audited(audit: ListedFacts, original: ListedFacts | None) -> str:
     plans = text.count(len(audit.ensemble), f"fresh {baseline.name(audit.ensemble).removesuffix('s')}")
     sentence = (
         f"In the {audit.outcome.election.title} vote, at a threshold of {text.setting(audit.c)}, an audit found "
-        f"{_groups(audit)}. It used {plans} that the optimiser never saw."
+        f"{_complaints(audit)}. It used {plans} that the optimiser never saw."
     )
     if original is None:
         return sentence
     labels = finding.labels(original.findings, original.outcome.election.sides)
     both = text.listing(f"“{label[0].lower()}{label[1:]}” on {kind.lower()}" for kind, label in labels.items())
-    return f"{sentence} The same audit of the original found {_groups(original)}, and its findings are {both}."
+    return f"{sentence} The same audit of the original found {_complaints(original)}, and its findings are {both}."
 
 
 def stress_tested(test: Tested, original: Tested | None) -> str:
@@ -234,11 +234,11 @@ def stress_tested(test: Tested, original: Tested | None) -> str:
     if test.drawn:
         group = test.drawn[0]
         parts = [
-            f"The stress test, which searches on purpose, drew a group of {text.strength(group.strength, test.c)} "
+            f"The stress test, which searches on purpose, drew a complaint of {text.strength(group.strength, test.c)} "
             f"around {group.place}, so the plan is not free of complaints."
         ]
     else:
-        parts = [f"The stress test drew no compact group above {bar}."]
+        parts = [f"The stress test drew no compact complaint above {bar}."]
         if not test.audited:
             parts.append("That does not prove that none exists.")
     if standing.plans and test.best_attempt:
@@ -248,7 +248,9 @@ def stress_tested(test: Tested, original: Tested | None) -> str:
             f"{text.count(standing.plans, 'neutral plan')}{tied}."
         )
     if original and original.drawn:
-        parts.append(f"Against the original it drew a group of {text.strength(original.drawn[0].strength, test.c)}.")
+        parts.append(
+            f"Against the original it drew a complaint of {text.strength(original.drawn[0].strength, test.c)}."
+        )
     return " ".join(parts)
 
 
@@ -354,15 +356,15 @@ def notes(drawing: Drawn) -> list[str]:
     if drawing.neutral_epsilon != task.balance.epsilon:
         found.append(
             f"A tolerance of {tolerance(task.balance)} is too tight for drawing neutral plans, so their "
-            f"districts, and the groups in the grade, are within {text.setting(drawing.neutral_epsilon)} of equal size."
+            f"districts, and so the complaints, are within {text.setting(drawing.neutral_epsilon)} of equal size."
         )
     elif task.max_range is not None and drawing.proposals[0].audits:
         found.append(
-            "The plans were graded after they were evened out. The districts of the neutral plans, and the groups in "
-            f"the grade, are within {text.setting(drawing.neutral_epsilon)} of equal size."
+            "The plans were graded after they were evened out. The districts of the neutral plans, and so the "
+            f"complaints, are within {text.setting(drawing.neutral_epsilon)} of equal size."
         )
     if task.criteria and drawing.proposals[0].audits:
-        found.append("The neutral plans of the grade are not held to the criteria, and nor are deviating groups.")
+        found.append("The neutral plans of the grade are not held to the criteria, and nor are the complaints.")
     used = (
         f"The optimiser used the votes of {text.listing(election.title for election in task.elections)} to "
         "weaken both sides' complaints alike. It never counts seats, though its plans can change them."

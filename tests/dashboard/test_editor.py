@@ -171,7 +171,11 @@ def test_a_fix_is_shown_and_can_be_undone_or_accepted(visit, demo, start):
     expect(editing.page.get_by_text("Proposed fix.")).to_have_count(0, timeout=60_000)
     visitor.settle().press("Fix this complaint").press("Accept the fix").see("Saved in My plans")
     assert on_server(editing, demo) == proposed.tolist() and is_feasible(demo, proposed)
-    visitor.see("No longer found: Port Ember.")
+    visitor.see("No longer found: Democratic voters around Port Ember.").see("for one election only")
+    editing.page.get_by_label("How equal the districts should be").select_option("100")
+    visitor.press("Even out the populations").see("Evening out from a range of")
+    spread = np.ptp(np.bincount(on_server(editing, demo), demo.population))
+    assert spread <= 100 and editing.figure("Population range")[1] == f"{spread:.0f}"
 
 
 def test_fingers_tap_brush_and_pinch_on_a_phone(visit, demo, start, spots):

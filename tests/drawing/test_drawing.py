@@ -318,10 +318,10 @@ def test_progress_rises_to_the_end_on_the_calling_thread(quick_repair):
 def test_the_words_admit_what_the_stress_test_found(repaired):
     test, words = repaired.proposals[0].stress["2020-president"], " ".join(repaired.sentences())
     assert test.verdict == "unfair"
-    assert "an audit found no deviating group" in words and "200 fresh neutral plans" in words
-    assert f"drew a group of {test.strength:.1%}" in words and "not free of complaints" in words
+    assert "an audit found no complaint" in words and "200 fresh neutral plans" in words
+    assert f"drew a complaint of {test.strength:.1%}" in words and "not free of complaints" in words
     assert repaired.sentences()[0].startswith(str(headline(repaired.proposals[0].audits["2020-president"])))
-    assert repaired.sentences()[0].endswith(f"stress test draws a group of {test.strength:.1%}.")
+    assert repaired.sentences()[0].endswith(f"stress test draws a complaint of {test.strength:.1%}.")
     assert json.loads(json.dumps(repaired.to_dict(), allow_nan=False))["original"]["audits"]
 
 

@@ -6,11 +6,13 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+from conftest import ROOT
 from grids import drawn_plan, grid_state, network
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import localfair as lf
+from localfair import storage
 from localfair.audit.plan.reversible import reversal_notes
 from localfair.drawing.edit import Edit
 from localfair.drawing.equalize import equalize, range_to_keep
@@ -21,7 +23,7 @@ from localfair.metrics import requirements
 from localfair.metrics.soundness import detached_parts
 from localfair.model import Balance, Outcome, Plan, Requirements
 from localfair.model.pieces import CENSUS, Pieces, Splits
-from localfair.model.plan_parts import cautions_json, with_cautions
+from localfair.model.plan_parts import cautions_json, from_parts, with_cautions
 from localfair.model.tuning import tuned
 from localfair.wording import drawing as wording
 from localfair.wording import editing
@@ -215,3 +217,12 @@ def test_an_unfinished_export_stays_so_after_its_edit_is_finished():
 def test_a_record_of_cautions_that_cannot_be_read_is_refused(content, cause):
     with pytest.raises(lf.LocalFairError, match=cause):
         with_cautions(CLOSE, ORIGINAL, content)
+
+
+def test_stored_criteria_and_cautions_open_and_so_does_the_layout_before_them():
+    header, arrays = storage.unpack("saved", (ROOT / "tests/stored/plan-layout-3.zip").read_bytes(), "plan")
+    assert from_parts(header, arrays).identity == ORIGINAL.identity
+    earlier = {key: value for key, value in header.items() if key != "requirements"} | {"plan_layout": 2}
+    assert from_parts(earlier, arrays).identity == replace(ORIGINAL, requirements=None).identity
+    copy = with_cautions(CLOSE, drawn_plan("aabb aabb"), (ROOT / "tests/stored/cautions-1.json").read_bytes())
+    assert editing.cautions(CLOSE, copy) == editing.cautions(CLOSE, ORIGINAL)

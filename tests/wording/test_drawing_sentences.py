@@ -13,7 +13,9 @@ from localfair.drawing.result import Drawing, Proposal
 from localfair.drawing.task import Task
 from localfair.model import Election, Ensemble, Outcome
 from localfair.model.findings import Standing
-from localfair.wording import drawing, editing
+from localfair.model.pieces import Splits
+from localfair.wording import drawing, editing, words
+from localfair.wording import finding as findings
 
 # Four precincts in a square, with 100 voters each, of whom these are blue:   70 60
 #                                                                             10 20
@@ -55,22 +57,23 @@ def repair(square, audits):
 
 
 def test_a_repair_is_led_by_its_finding_and_gives_the_right_numbers(repair, audits):
-    finding, moves, _, audit, stressed, seats, *_ = repair.sentences()
-    assert finding.startswith("Seats. Typical") and "No complaint found, as in about 75 in 100 (" in finding
-    assert "came from a file" in finding and finding.endswith("The harder stress test draws a group of 50.04%.")
+    finding, moves, _, equal, audit, stressed, seats, *_ = repair.sentences()
+    assert finding.startswith(findings.headline(audits[1]).lines[0]) and "No complaint found" in finding
+    assert equal == "Every district has exactly the same population."
+    assert "came from a file" in finding and finding.endswith("The harder stress test draws a complaint of 50.04%.")
     assert moves.startswith("The repair of Columns moves 3,000 people (50.0% of all) in 2 precincts")
-    assert "found no deviating group. It used 4 fresh comparison plans" in audit
-    assert f"original found 1 deviating group (65.0%, around {audits[0].groups[0].place})" in audit
-    assert "drew a group of 50.04% around Elm" in stressed
+    assert "found no complaint. It used 4 fresh comparison plans" in audit
+    assert f"original found 1 complaint (65.0%, around {audits[0].groups[0].place})" in audit
+    assert "drew a complaint of 50.04% around Elm" in stressed
     assert "a stronger complaint against 14 of 20 neutral plans, and an equal one against 1." in stressed
-    assert stressed.endswith("Against the original it drew a group of 67.9%.")
+    assert stressed.endswith("Against the original it drew a complaint of 67.9%.")
     assert seats.startswith("Of 2 districts, the Democratic side leads in 1 (before: 0) in the test vote.")
 
 
 def test_the_worst_election_leads_and_a_missed_criterion_is_in_the_headline(repair, audits):
     both = replace(repair.proposals[0], audits={"good": audits[1], "bad": audits[0]}, unmet=("A rule is not met.",))
     headline = drawing.headline(both)
-    assert headline.lead.startswith("Worse than most comparison plans: about 25 in 100 (")
+    assert headline.lead == findings.headline(audits[0]).lead != findings.headline(audits[1]).lead
     assert "the 2 asked for" in headline.details[0] and headline.cautions[-1] == "A rule is not met."
 
 
@@ -79,8 +82,7 @@ def test_measures_stand_beside_the_neutral_medians(repair):
     before = {"vote": {"mean_polsby_popper": 0.2, "county_splits": 46.5}}
     assert drawing.shape(replace(repair, original=None), replace(repair.proposals[0], after=after, before=before)) == (
         "Mean Polsby-Popper compactness: 0.322 (neutral median: 0.200). Split counties: 12 (neutral median: 46.5). "
-        "Random districts have ragged edges and cut across counties, so beating them on compactness or county splits "
-        "is no praise."
+        + words.RAGGED
     )
 
 
@@ -104,6 +106,12 @@ def test_the_editors_table_puts_the_start_first(audits):
     assert editing.live_finding(audits[1], is_edited=True).cautions[-1].startswith("Provisional")
 
 
+def test_the_editor_warns_of_a_winner_that_split_precincts_could_reverse(square, audits):
+    cut = audit_plan(square, replace(COLUMNS, splits=Splits([3, 3], [0, 1])), audits[0].ensemble)
+    assert any("could reverse the winner of district b" in each for each in editing.live_finding(cut, True).cautions)
+    assert editing.range_row(square, cut.outcome.plan, drawn_plan("aa ab")) == ("Population range", "about 0", "3,000")
+
+
 def test_an_originals_tilt_is_said_before_its_good_finding_on_complaints(audits):
     tilted = replace(audits[0], findings=ranked(100, on_seats=expected(own=3.0, lower=0.0)))
     assert drawing.audited(audits[1], tilted).endswith(
@@ -115,7 +123,15 @@ def test_an_originals_tilt_is_said_before_its_good_finding_on_complaints(audits)
 def test_a_fix_says_who_moves_and_what_it_brings(audits):
     people, (new,) = np.array([[0, 1200, 0], [3400, 0, 5], [0, 0, 0]]), audits[0].groups
     assert editing.transfers(people, "xyz").endswith(": 3,400 from y to x; 1,200 from x to y; 5 from y to z.")
-    assert editing.fix_moves(Stub(place="Elm"), people, 3).startswith("Moving 4,605 people in 3 precincts removes")
+    assert editing.fix_moves(new, people, 3).startswith(
+        f"Moving 4,605 people in 3 precincts removes the complaint of Democratic voters around {new.place}."
+    )
+    assert editing.fix_range(0, 0) == "The districts stay exactly equal."
+    assert "grows from 0 to 32,548 people" in editing.fix_range(0, 32_548)
+    assert editing.new_and_gone([new], [Stub(outcome=new.outcome, side=1, place=new.place)]) == [
+        ("New:", f"Democratic voters around {new.place}."),
+        ("No longer found:", f"Republican voters around {new.place}."),
+    ]
     assert editing.fix_effects(
         [(None, new), (Stub(strength=0.52), new), (Stub(strength=0.7), new), (new, None)], 0.5
     ) == [

@@ -230,5 +230,5 @@ def moves(drawing: Drawing, proposal: Proposal) -> None:
             widgets.chart(chart.add_hline(drawing.task.c, line_dash="dash"), "trade-off", subject)
             widgets.aside(
                 "Each point is a partial repair, graded on the fresh neutral plans. At or below the dashed line, "
-                f"{text.setting(drawing.task.c)}, none of their districts is a deviating group."
+                f"{text.setting(drawing.task.c)}, none of their districts has a complaint."
             )
