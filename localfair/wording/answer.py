@@ -242,7 +242,7 @@ def _seats(answer: Evidence) -> str:
     average = "On average, " if len(answer.elections) > 1 else ""
     return (
         f"{average}{seats.party(answer.sides, side)} can expect {seats.amount(theirs.own)} of {theirs.districts} seats "
-        f"with {text.percent(theirs.vote_share, 0)} of the vote. {maps} get {usual}."
+        f"with {text.percent(theirs.vote_share, 0)} of the two-party vote. {maps} get {usual}."
     )
 
 

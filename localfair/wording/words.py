@@ -106,7 +106,8 @@ def paper_verdict(audit: ListedFacts, also_unfair: float) -> str:
     if audit.findings.obstacle:
         return "The research paper's test assumes equal, finished districts, so it gives no verdict here."
     if not audit.groups:
-        return f"No complaint was found{above}. The research paper would call {others} locally unfair."
+        level = " at that level" if above else ""
+        return f"No complaint was found{above}. The research paper would call {others} locally unfair{level}."
     return (
         f"The research paper calls any plan with a complaint{above} locally unfair: this one, and {others}. "
         f"Its unfairness, the share of {audit.outcome.election.noun} with a complaint{above}, is "

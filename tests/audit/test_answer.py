@@ -126,8 +126,8 @@ def test_the_words_of_a_tilt():
         "This map is tilted toward Republicans.",
         "Strong evidence: the tilt shows in 9 of 11 elections against maps drawn by computer, and in 10 against "
         "computer maps that try to keep counties whole.",
-        "On average, Democrats can expect 3.0 of 10 seats with 50% of the vote. In 1,000 maps drawn by computer "
-        "without party data, they usually get 4.0 to 6.0.",
+        "On average, Democrats can expect 3.0 of 10 seats with 50% of the two-party vote. In 1,000 maps drawn by "
+        "computer without party data, they usually get 4.0 to 6.0.",
         "Its complaints are worse than in most of those maps: about 10 in 100 do as badly.",
         "Numbers can show the pattern that a gerrymander leaves, but not intent or illegality.",
     ]
