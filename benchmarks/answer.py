@@ -1,13 +1,13 @@
-"""What the answer costs beside an audit of one election, from an empty cache; and the demo's fair plan on many seeds.
+"""What the answer costs beside an audit of one election, from a cold start; and the demo's fair plan on many seeds.
 
 Name states to run only those, or DEMO for the seeds. Times are CPU seconds, so that a busy machine does not move them.
 """
 
 import sys
+import time
 from collections import Counter
-from dataclasses import replace
 
-from common import empty_home, measured, report
+from common import empty_home, in_new_process, report
 
 import localfair as lf
 from localfair.audit.answer import provisional_answer
@@ -18,26 +18,30 @@ PROVISIONAL_PLANS = 400
 SEEDS = 20
 
 
-def cost(code: str) -> None:
+def stages(code: str) -> tuple[float, float, float]:
+    """In a new process: the CPU seconds from its start to a provisional answer, an audit, and the whole answer."""
     state = lf.load_state(code)
     plan = lf.enacted_plan(state, "congress-2024")
+    some = lf.generate_ensemble(state, plans=PROVISIONAL_PLANS)
+    drawn = time.process_time()
+    provisional_answer(state, plan, some).to_dict()
+    provisional = time.process_time()
+    audit = lf.audit_plan(state, plan, lf.generate_ensemble(state))  # The run goes on from the plans that it has.
+    _ = audit.headline_keys(), audit.sentences(), audit.notes, lf.plan_metrics(state, plan)
+    audited = time.process_time()
+    audit.answer.to_dict()
+    return provisional, audited - (provisional - drawn), time.process_time() - (provisional - drawn)
+
+
+def cost(code: str) -> None:
     with empty_home():
-        _ = lf.audit_plan(state, replace(plan), lf.generate_ensemble(state, plans=2)).answer  # Loads the kernels.
-    with empty_home():
-        with measured() as early_draw:
-            some = lf.generate_ensemble(state, plans=PROVISIONAL_PLANS)
-        with measured() as early:
-            provisional_answer(state, replace(plan), some)
-        with measured() as rest:  # The run goes on from the plans that it has.
-            audit = lf.audit_plan(state, plan, lf.generate_ensemble(state))
-            audit.headline_keys()
-        with measured() as added:
-            audit.answer.to_dict()
-    one = early_draw.cpu_seconds + rest.cpu_seconds
-    provisional, whole = (early_draw.cpu_seconds + early.cpu_seconds) / one, 1 + added.cpu_seconds / one
+        state = lf.load_state(code)
+        for key in ("congress-2022", "congress-2024"):  # Preparing the files is no part of an audit.
+            lf.enacted_plan(state, key)
+        provisional, one, whole = in_new_process(stages, code)
     report(f"{code}, 1,000 plans: an audit of one election", f"{one:.1f} CPU-s")
-    report(f"{code}, a provisional answer", f"{provisional:.2f} times that", provisional <= PROVISIONAL)
-    report(f"{code}, the whole answer", f"{whole:.2f} times that", whole <= WHOLE)
+    report(f"{code}, a provisional answer", f"{provisional / one:.2f} times that", provisional <= PROVISIONAL * one)
+    report(f"{code}, the whole answer", f"{whole / one:.2f} times that", whole <= WHOLE * one)
 
 
 def fair_plan() -> None:

@@ -17,14 +17,14 @@ from localfair.audit.ensemble.trust import comparison_notes
 from localfair.audit.groups import Group
 from localfair.audit.plan.plan_groups import unhappy_in_each
 from localfair.audit.plan.plan_ranks import rank_severity
-from localfair.audit.plan.seats import ensemble_shares, rank_seats, seats_of, vote_share
+from localfair.audit.plan.seats import ensemble_shares, rank_again, rank_seats, seats_of, vote_share
 from localfair.errors import LocalFairError
 from localfair.memo import remembered
 from localfair.metrics.comparable import why_not_comparable
 from localfair.metrics.seats import expected_seats
 from localfair.model import BLUE, Election, Ensemble, Outcome, Plan, State
 from localfair.model.evidence import Contest, Evidence, SeatComparison, weighted_elections
-from localfair.model.findings import Seats
+from localfair.model.findings import ExpectedSeats, Seats
 from localfair.model.result import Result
 from localfair.model.tuning import tuning_notes
 from localfair.notes import warnings_among
@@ -158,6 +158,10 @@ class _Elections(NamedTuple):
         """The weighted mean of one value or array for each election. It adds in order, so equal plans tie exactly."""
         return sum(weight * value for weight, value in zip(self.weights, values))
 
+    def with_average(self, values: list[Any]) -> list[Any]:
+        """The weighted mean of one value for each election, followed by those values."""
+        return [self.average(values), *values]
+
     def average_severity(self, totals: list[np.ndarray]) -> np.ndarray:
         """The weighted mean of the kernels' totals in each election, in parts of `SEVERITY_UNIT`."""
         shares = [total / (int(election.voters.sum()) * EXCESS_SCALE) for total, election in zip(totals, self.each)]
@@ -165,22 +169,26 @@ class _Elections(NamedTuple):
 
 
 class _NeutralSeats(NamedTuple):
-    """Blue's seats in an ensemble's plans."""
+    """Blue's seats in an ensemble's plans. The first row is the average, and each other row is an election."""
 
     expected: np.ndarray
-    """By election and plan."""
+    """By row and plan."""
+    spreads: list[ExpectedSeats]
+    """By row: the figures that are the same for any plan that is ranked among these."""
     wins: list[tuple[int, ...]]
     """By election: how many plans give it each number of seats."""
     averaged: tuple[float, ...]
-    """By plan: the expected seats, averaged over the elections."""
+    """The first row of `expected`, which all answers share."""
 
     @classmethod
     def of(cls, ensemble: Ensemble, elections: _Elections) -> "_NeutralSeats":
         def count() -> _NeutralSeats:
             shares = [ensemble_shares(ensemble, election) for election in elections.each]
-            expected = np.array([expected_seats(each) for each in shares])
+            expected = np.array(elections.with_average([expected_seats(each) for each in shares]))
+            votes = elections.with_average([vote_share(election) for election in elections.each])
+            spreads = [rank_seats(ensemble, 0, others, vote) for others, vote in zip(expected, votes)]
             wins = [np.bincount((each > 0.5).sum(axis=1), minlength=ensemble.districts + 1) for each in shares]
-            return cls(expected, [tuple(each.tolist()) for each in wins], tuple(elections.average(expected).tolist()))
+            return cls(expected, spreads, [tuple(each.tolist()) for each in wins], tuple(expected[0].tolist()))
 
         return remembered(ensemble, "seats", elections.key, count)
 
@@ -299,18 +307,13 @@ def provisional_answer(state: State, plan: Plan, some: Ensemble, *, basis: str =
 def _answer(outcomes: list[Outcome], elections: _Elections, ensembles: dict[str, Ensemble], **more: Any) -> Answer:
     """Compare a plan's seats in each election with those of each named ensemble. `more` gives further fields."""
     state, plan = outcomes[0].state, outcomes[0].plan
-    own, votes = [seats_of(outcome) for outcome in outcomes], [vote_share(election) for election in elections.each]
-    neutral = {name: _NeutralSeats.of(ensemble, elections) for name, ensemble in ensembles.items()}
-    comparisons = [
-        SeatComparison(
-            name,
-            rank_seats(ensemble, elections.average(own), np.array(neutral[name].averaged), elections.average(votes)),
-            tuple(rank_seats(ensemble, *figures) for figures in zip(own, neutral[name].expected, votes)),
-            neutral[name].averaged,
-        )
-        for name, ensemble in ensembles.items()
-    ]
-    wins = next(iter(neutral.values())).wins
+    own, comparisons = elections.with_average([seats_of(outcome) for outcome in outcomes]), []
+    for name, ensemble in ensembles.items():
+        neutral = _NeutralSeats.of(ensemble, elections)
+        rows = zip(neutral.spreads, own, neutral.expected)
+        averaged, *singles = (rank_again(spread, ensemble, seats, others) for spread, seats, others in rows)
+        comparisons.append(SeatComparison(name, averaged, tuple(singles), neutral.averaged))
+    wins = _NeutralSeats.of(next(iter(ensembles.values())), elections).wins
     contests = [
         Contest(
             each.election.key, each.election.title, weight, Seats(int((each.winners == BLUE).sum()), won).is_one_sided

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 from localfair.model.election import BLUE, RED, Election, Side
@@ -104,7 +105,7 @@ class Evidence:
     def proportional(self) -> float:
         return self.seats.proportional
 
-    @property
+    @cached_property
     def lean(self) -> Lean | None:
         """The finding and the side that gains. None for a plan that cannot be compared."""
         if self.not_comparable_reason:
@@ -128,7 +129,7 @@ class Evidence:
         """Whether the plan is typical only because there is some evidence of a tilt toward each side."""
         return self.finding == TYPICAL and len(_sides_with_evidence(self._averaged, self._tilted_weights)) == 2
 
-    @property
+    @cached_property
     def leans_in_range(self) -> set[Lean]:
         """Every answer that another seed could give, as far as the ranges of the ranks and means reach."""
         if self.lean is None or self.finding == ONE_SIDED:
@@ -145,7 +146,7 @@ class Evidence:
     def _averaged(self) -> list[Lean]:
         return [each.seats.lean for each in self.comparisons]
 
-    @property
+    @cached_property
     def _tilted_weights(self) -> list[float]:
         """By side: the weight of the single elections that are tilted toward it."""
         return [
@@ -157,7 +158,7 @@ class Evidence:
         reached = [(weight, seats.leans_in_range) for weight, seats in self._singles]
         return sum(w for w, leans in reached if leans == {tilt}), sum(w for w, leans in reached if tilt in leans)
 
-    @property
+    @cached_property
     def _singles(self) -> list[tuple[float, ExpectedSeats]]:
         """Each election under each comparison, with weights that add up to 1."""
         return [

@@ -1,6 +1,7 @@
 """Where a plan falls among the plans that it is compared with, and the finding that follows."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from localfair.model.election import BLUE, RED
@@ -120,7 +121,7 @@ class ExpectedSeats:
     def proportional(self) -> float:
         return self.districts * self.vote_share
 
-    @property
+    @cached_property
     def lean(self) -> Lean:
         return self._lean_at(self.neutral_mean, max(self.lower.share, self.higher.share))
 
@@ -142,7 +143,7 @@ class ExpectedSeats:
     def is_outlier(self) -> bool:
         return self.favours is not None
 
-    @property
+    @cached_property
     def leans_in_range(self) -> set[Lean]:
         """Every finding that the ranges of the rank and of the neutral mean reach."""
         rank = max(self.lower, self.higher)

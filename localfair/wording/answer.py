@@ -133,11 +133,9 @@ def _confidence(answer: Evidence, lean: Lean) -> str:
         return ""
     if answer.is_close_call:
         return "A close call"
-    is_thin = len(answer.elections) == 1 or len(answer.comparisons) == 1 or answer.doubts
-    is_thin = is_thin or _mostly_one_sided(answer)
     if lean.finding == MIXED:
         return "Some evidence"
-    if is_thin:
+    if 1 in (len(answer.elections), len(answer.comparisons)) or answer.doubts or _mostly_one_sided(answer):
         return "Limited evidence"
     if lean.finding == TILTED:
         return "Strong evidence"

@@ -134,16 +134,6 @@ def listed(findings: Findings, sides: seats.Sides = US_SIDES, plans: str = basel
     return sorted([on_complaints, on_seats], key=lambda each: -TONES.index(each.tone))
 
 
-def in_order(findings: Findings) -> list[str]:
-    """The kinds of finding, the worst first, whether or not the plan can be compared."""
-    return [each.kind for each in listed(findings)] or [COMPLAINTS, SEATS]
-
-
-def leading(findings: Findings) -> str:
-    """The kind of the finding that comes first."""
-    return in_order(findings)[0]
-
-
 def tone(findings: Findings) -> str:
     """The banner's colour, taken from the worst of the findings. It is never good, as seats never are."""
     return next((each.tone for each in listed(findings) if not findings.one_sided), "plain")
@@ -250,15 +240,6 @@ def close_call(findings: ComplaintRank) -> str | None:
     return f"Complaints are a close call: the range spans “{LABELS[best].lower()}” to “{LABELS[others[-1]].lower()}”."
 
 
-def rank_cell(findings: Findings) -> str:
-    """For a table, under the heading "Do as badly, in 100": such as "about 7 (3 to 13)"."""
-    if findings.finding == NOT_COMPARABLE:
-        return "–"
-    if findings.finding == NONE_FOUND:
-        return f"all ({text.in_hundred_cell(*findings.share_without_complaint).partition(' (')[0]} also have none)"
-    return text.in_hundred_cell(*findings.rank.complement())
-
-
 def complaint_cell(complaints: Sequence[Complaint]) -> str:
     """The strongest of the complaints, for a table."""
     if not complaints:
@@ -279,7 +260,7 @@ def label(findings: ComplaintRank) -> str:
 def labels(findings: Findings, sides: seats.Sides = US_SIDES) -> dict[str, str]:
     """Each finding in a few words, by its kind, the worst first."""
     found = {each.kind: each.label for each in listed(findings, sides)}
-    return found or dict.fromkeys(in_order(findings), LABELS[NOT_COMPARABLE])
+    return found or dict.fromkeys((COMPLAINTS, SEATS), LABELS[NOT_COMPARABLE])
 
 
 def _strongest(audit: AuditFacts) -> str:

@@ -172,34 +172,3 @@ def close_call(seats: ExpectedSeats) -> str | None:
 def usual_wins(seats: Seats) -> str:
     low, high = seats.usual_range
     return str(low) if low == high else f"{low} to {high}"
-
-
-def wins_cell(seats: Seats) -> str:
-    """The first side's wins, for a table: such as "4 (usually 4 to 7)"."""
-    return f"{seats.own} (usually {usual_wins(seats)})"
-
-
-def expected_cell(seats: ExpectedSeats) -> str:
-    """The first side's expected seats, for a table: such as "3.9 (neutral 6.1)"."""
-    return f"{amount(seats.own)} (neutral {amount(seats.neutral_mean)})"
-
-
-def district_vote(own: float, low: float, high: float, sides: Sides, plans: str, districts: int) -> str:
-    """Follows a place's story. The shares are blue's, in the `districts` districts of the place's residents."""
-    if own < 0.5:
-        sides, own, low, high = (sides[RED], sides[BLUE]), 1 - own, 1 - high, 1 - low
-    here = "Its district votes" if districts == 1 else "On average, its residents' districts vote"
-    return (
-        f"{here} {text.percent(own)} {side_name(sides, 0)}; in {plans} that is usually "
-        f"{text.percent(low)} to {text.percent(high)}."
-    )
-
-
-def provisional(seats: ExpectedSeats, sides: Sides) -> str:
-    """The mean of the plans drawn so far, which settles long before a rank does."""
-    side = BLUE if seats.gap <= 0 else RED
-    theirs = seats.of_side(side)
-    return (
-        f"With {text.percent(theirs.vote_share)} of the two-party vote, {party(sides, side)} can expect "
-        f"{amount(theirs.own)} of {seats.districts} seats, against an average of {amount(theirs.neutral_mean)} so far."
-    )

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from localfair import text
-from localfair.model import Election, Ensemble, State
-from localfair.sources import credits
+from localfair.model import Election, Ensemble
 from localfair.wording import baseline, seats
-from localfair.wording.facts import AuditFacts, Complaint, ListedFacts
+from localfair.wording.facts import Complaint, ListedFacts
 
 NOT_LEGAL = "Local fairness is a mathematical test, not a legal finding, and it says nothing about intent."
 RAGGED = "Standard neutral plans ignore county lines, so judge shapes and splits against county-aware ones."
@@ -122,16 +121,3 @@ def lean(election: Election, blue: int, red: int) -> str:
     if blue == red:
         return f"a tie, counted as {election.sides[1].name}"
     return f"{election.sides[int(red > blue)].name} {text.percent(max(blue, red) / (blue + red))}"
-
-
-def source_of(audit: AuditFacts) -> str:
-    return source_line(audit.outcome.state, audit.outcome.election, audit.ensemble)
-
-
-def source_line(state: State, election: Election | None, ensemble: Ensemble | None = None) -> str:
-    """What every map, chart, report and embed ends with. Give the election if its votes are shown or used."""
-    parts = [f"Area: {state.name}."] if state.area else []
-    parts.append(credits.credit(state, election))
-    if ensemble:
-        parts.append(f"{baseline.described(state, ensemble)}.")
-    return " ".join([*parts, "Made with localfair."])

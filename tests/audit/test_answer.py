@@ -76,6 +76,7 @@ def test_the_answer_equals_the_average_of_single_audits(demo, audit, is_split):
         plan = replace(plan, splits=Pieces(np.array([precinct] * 2), np.array([plan.assignment[precinct], 4]), people))
     singles = [lf.audit_plan(demo, plan, ensemble, key) for key in demo.elections]
     answer = singles[0].answer
+    assert answer.text and answer.label  # What these cache must not reach the JSON.
     assert answer == singles[2].at(0.6).answer == msgspec.json.decode(msgspec.json.encode(answer), type=Answer)
     assert answer.comparisons[0].by_election == tuple(each.findings.expected for each in singles)
     assert answer.expected == pytest.approx(np.mean([each.seats["expected"] for each in singles]))

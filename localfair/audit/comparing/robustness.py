@@ -1,69 +1,25 @@
 """Would the findings survive another election, a swing, or different turnout?"""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from localfair.audit.ensemble.candidates import candidates_of
 from localfair.audit.groups import Group, deviating_group, distinct_complaints
 from localfair.audit.plan.plan_audit import Audit, audit_plan
-from localfair.audit.plan.plan_groups import aggrieved_voters, find_groups
+from localfair.audit.plan.plan_groups import find_groups
 from localfair.audit.plan.seats import rank_seats, vote_share
 from localfair.audit.summary import AuditSummary, summarize
 from localfair.metrics.seats import blue_shares, expected_seats
-from localfair.model import BLUE, Election, Outcome, State
+from localfair.model import Election, Outcome, State
 from localfair.model.evidence import weighted_elections
-from localfair.model.findings import ExpectedSeats, Findings
+from localfair.model.findings import ExpectedSeats
 from localfair.progress import Progress, parts, silent
-
-Key = TypeVar("Key")
 
 TURNOUT_DRAWS = 500
 TURNOUT_SPREAD = {"state": 0.05, "county": 0.05, "precinct": 0.10}
 """Standard deviations of the logarithm of each side's turnout."""
-
-
-@dataclass(frozen=True)
-class Recount:
-    """A plan's groups under another set of votes, without ranking the neutral plans again."""
-
-    election: Election
-    seats: int
-    group_count: int
-    unfairness: float
-    complaints: tuple[Group, ...]
-
-    @property
-    def strength(self) -> float | None:
-        return self.complaints[0].strength if self.complaints else None
-
-
-class ElectionResult(NamedTuple):
-    """The part of an audit that one row of a table needs."""
-
-    election: Election
-    findings: Findings
-    strongest: tuple[Group, ...]
-    """The strongest complaint, if there is one."""
-    unfairness: float
-
-
-def under(audit: Audit, election: Election) -> Recount:
-    """The audit's plan, candidates and threshold, with other votes."""
-    outcome = replace(audit.outcome, election=election)
-    groups = find_groups(outcome, candidates_of(outcome.state, audit.ensemble), audit.c)
-    unfairness = aggrieved_voters(outcome, groups) / int(election.voters.sum())
-    return Recount(election, int((outcome.winners == BLUE).sum()), len(groups), unfairness, distinct_complaints(groups))
-
-
-def under_each(audit: Audit, elections: Mapping[Key, Election], progress: Progress = silent) -> dict[Key, Recount]:
-    recounts: dict[Key, Recount] = {}
-    for key, election in elections.items():
-        progress(len(recounts) / len(elections), "Auditing the plan with other votes")
-        recounts[key] = under(audit, election)
-    return recounts
 
 
 def in_every_election(audit: Audit, progress: Progress = silent) -> dict[str, AuditSummary]:
@@ -95,6 +51,12 @@ def seats_under_swing(audit: Audit, points: float) -> ExpectedSeats:
     own = float(expected_seats(moved(blue_shares(*audit.outcome.district_votes))))
     vote = float(moved(np.array(vote_share(audit.outcome.election))))
     return rank_seats(audit.ensemble, own, expected_seats(moved(audit.ranking.scores.blue_share)), vote)
+
+
+def complaints_under(audit: Audit, election: Election) -> tuple[Group, ...]:
+    """The complaints of the audit's plan, among its candidates and above its threshold, with other votes."""
+    outcome = replace(audit.outcome, election=election)
+    return distinct_complaints(find_groups(outcome, candidates_of(outcome.state, audit.ensemble), audit.c))
 
 
 def swung(election: Election, points: float) -> Election:

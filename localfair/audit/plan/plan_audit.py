@@ -1,6 +1,5 @@
 """The audit of one plan: which districts of an ensemble are deviating groups, and how does that compare?"""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -137,10 +136,6 @@ class Audit(Result):
     def demographics(self) -> dict[str, Any] | None:
         """The districts in which each demographic is over half or over 40%, as in the JSON. None without the data."""
         return demographics.as_json(demographics.count_districts(self.outcome, self.ensemble))
-
-    def district_vote_at(self, precincts: Sequence[int]) -> tuple[float, float, float]:
-        """The first side's share in these residents' districts: here, then the ends of the ensemble's usual range."""
-        return seats.district_vote_at(self.outcome, self.ensemble, self.ranking.scores.blue_share, precincts)
 
     @cached_property
     def groups(self) -> tuple[Group, ...]:

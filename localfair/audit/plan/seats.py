@@ -5,6 +5,7 @@ plan, less their mean in the ensemble, so the gaps add up to the difference in e
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -67,6 +68,12 @@ def rank_seats(ensemble: Ensemble, own: float, others: np.ndarray, blue_vote: fl
         higher=resampling.share_of(ensemble, (others > own)[:, None]),
         mean_margin=resampling.margin_of_mean(ensemble, others),
     )
+
+
+def rank_again(seats: ExpectedSeats, ensemble: Ensemble, own: float, others: np.ndarray) -> ExpectedSeats:
+    """Another plan's `own` expected seats, ranked among the `others` from which `seats` was made."""
+    lower, higher = (resampling.share_of(ensemble, counted[:, None]) for counted in (others < own, others > own))
+    return replace(seats, own=own, lower=lower, higher=higher)
 
 
 def _residents_of_parts(outcome: Outcome) -> np.ndarray:

@@ -79,32 +79,12 @@ def poll_yardstick(state: State, plans: Ensemble, basis: str) -> Yardstick | Non
     return waiting.poll("answer", key, work, heavy=heavy)
 
 
-def _poll_answer(state: State, plan: Plan, plans: Ensemble, basis: str) -> Answer:
-    if yardstick := poll_yardstick(state, plans, basis):
-        return yardstick.answer(plan)
-    return provisional_answer(state, plan, plans, basis=basis, name=baseline.name(plans))
-
-
-def poll_answer(view: Selection, plan: Plan | None = None, avoid: Sequence[str] | None = None) -> Answer | None:
-    """The answer, without waiting. It is None while the first neutral plans are drawn, then provisional for a time.
-
-    Until it is whole, a progress bar is drawn here. For `avoid`, see `poll_ensemble`.
-    """
-    state, plan = view.state, plan or view.plan
-    with blaming_the_plan(state, plan, TooTight):
-        plans = neutral.poll_ensemble(state, plan.districts, avoid)
-    return None if plans is None else _poll_answer(state, plan, plans, view.election.basis)
-
-
 def poll_answer_of(audit: Audit) -> Answer:
     """An audit's answer, without waiting. While it is provisional, a progress bar is drawn here."""
-    return _poll_answer(audit.outcome.state, audit.outcome.plan, audit.ensemble, audit.outcome.election.basis)
-
-
-def answer(view: Selection, plan: Plan | None = None, avoid: Sequence[str] | None = None) -> Answer:
-    """The whole answer. The page ends here until it is ready."""
-    found = poll_answer(view, plan, avoid)
-    return waiting.or_stop(None if found is None or found.provisional else found)
+    state, plan, basis = audit.outcome.state, audit.outcome.plan, audit.outcome.election.basis
+    if yardstick := poll_yardstick(state, audit.ensemble, basis):
+        return yardstick.answer(plan)
+    return provisional_answer(state, plan, audit.ensemble, basis=basis, name=baseline.name(audit.ensemble))
 
 
 def answer_for_download(audit: Audit) -> Callable[[], Answer]:

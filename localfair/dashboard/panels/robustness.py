@@ -69,7 +69,7 @@ def election_table(answer: Answer, singles: Mapping[str, AuditSummary]) -> Table
         return Column(f"comparison_{position}", f"Seats, against {answer.comparisons[position].name}", cell)
 
     def on_complaints(row: ElectionRow) -> str | None:
-        return row.complaints and finding.label(row.complaints).replace(" (close call)", "*")
+        return finding.label(row.complaints).replace(" (close call)", "*") if row.complaints else None
 
     vote, expected = (columns.SUMMARY[key].of(answer.sides) for key in ("vote_share", "expected"))
     return Table.of(
@@ -205,10 +205,10 @@ def show_swing(audit: Audit, side: int) -> None:
         theirs, party = [each.of_side(side) for each in curve.values()], seats.party(election.sides, side)
         chart = swing_chart(theirs, party, plans, curve[points].of_side(side).vote_share)
         widgets.chart(chart, "swing", Subject.of(audit, "seats if the vote swings", c=0.5))
-    swung = robustness.swung(election, points)
-    complaints = waiting.poll("swing", results.key_of("swing", audit, points), lambda _: robustness.under(audit, swung))
+    swung, key = robustness.swung(election, points), results.key_of("swing", audit, points)
+    complaints = waiting.poll("swing", key, lambda _: robustness.complaints_under(audit, swung))
     if complaints is not None:
-        widgets.labelled("The strongest complaint then.", wording.swing(complaints.complaints, audit.c))
+        widgets.labelled("The strongest complaint then.", wording.swing(complaints, audit.c))
 
 
 def show_turnout(audit: Audit) -> None:
