@@ -4,7 +4,7 @@ INK, MUTED, GRID, EMPTY = "#1b1f24", "#57606a", "#e3e6ea", "#eeeeea"
 SIDES = ("#2166ac", "#b2182b")
 MARGINS = (("#d1e5f0", "#a6cee3", "#6baed6", "#3d87c4"), ("#fddbc7", "#f7b799", "#ec8a6c", "#d6604d"))
 """By side, from the narrowest lead to the widest."""
-DOTTED = dict(zip(MARGINS[0], ("#7fa9cf", "#5b93c0", "#cfe4f3", "#a5c9e8")))
+DOTTED = dict(zip(MARGINS[0], ("#6799c6", "#4580b5", "#e3eff8", "#c4dcf0")))
 """Blue and red print as the same greys, so each blue fill has fine dots. This gives their colour, by the fill."""
 NO_HEAT = "#fcfcfb"
 HEAT = ("#fff3b0", "#fed976", "#fda446", "#e8622c", "#b02a4c", "#5c1a63")

@@ -16,7 +16,7 @@ from localfair.wording.subject import Subject
 
 POINTS_PER_INCH = 72
 DOTS_PER_INCH = 200
-_SETTINGS: dict[Any, Any] = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.25}
+_SETTINGS: dict[Any, Any] = {"text.parse_math": False, "font.size": 10, "hatch.linewidth": 0.35}
 # Text in an SVG file stays text, which a graphics desk can edit.
 _SETTINGS |= {"svg.fonttype": "none", "svg.hashsalt": "localfair"}
 _drawing = RLock()

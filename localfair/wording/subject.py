@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any
 
 from localfair import text
 from localfair.model import Election, Ensemble, Outcome, Plan, State
@@ -15,7 +15,6 @@ from localfair.wording import baseline
 from localfair.wording.facts import AuditFacts
 
 LONGEST_PART_OF_NAME, MOST_PLANS_NAMED, MOST_ELECTIONS_NAMED = 64, 2, 2
-_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -120,5 +119,6 @@ def file_name(*parts: object, suffix: str) -> str:
     return "-".join(first for part in words for first in part).replace(" ", "-") + suffix
 
 
-def _each(items: _Item | Sequence[_Item] | None) -> list[Any]:
+def _each(items: object) -> list[Any]:
+    """A field that takes one item, several or None, as a list."""
     return [] if items is None else list(items) if isinstance(items, list | tuple) else [items]

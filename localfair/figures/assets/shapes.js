@@ -81,7 +81,7 @@ window.localfairShapes = (data) => {
 // A fill for Leaflet's canvas: the colour, under fine dots if `dot` gives them one (see palette.DOTTED).
 window.localfairFill = (colour, dot) => {
   if (!dot) return colour;
-  const SIZE = 6;
+  const SIZE = 8;
   const tile = Object.assign(document.createElement("canvas"), { width: SIZE, height: SIZE }), pen = tile.getContext("2d");
   pen.fillStyle = colour;
   pen.fillRect(0, 0, SIZE, SIZE);

@@ -21,7 +21,7 @@ LINE_HEIGHT = 11
 DISTANCES = (9, 16, 24, 34, 46, 60, 80, 104, 140)
 ANGLES = np.radians([90, 45, 135, 0, 180, -45, -135, -90, 68, 112, 22, 158, -22, -158, -68, -112])
 TOWN_ANGLES = np.radians([0, 180, -90, 90, -35, -145, 35, 145])
-TOWN_DISTANCES = (8, 17, 26, 36, 48)
+TOWN_DISTANCES = (8, 17, 26, 36, 48, 62)
 """A town's name at any but the first of these is tied to its dot by a line."""
 TOWN_SIZE, DISTRICT_SIZE, BADGE_SIZE = 7.5, 7.5, 8
 LEAST_ROOM = 3.5

@@ -65,8 +65,8 @@ def _legend_keys(scene: Scene) -> Iterator[_Key]:
 
 def write(figure: Figure, x: float, y: float, text: str, **style: Any) -> None:
     """Text at a place on the figure, in inches from its bottom left corner."""
-    style = {"size": LEGEND_SIZE, "va": "center_baseline", "color": palette.INK} | style
-    figure.text(x, y, text, transform=figure.dpi_scale_trans, **style)
+    usual: dict[str, Any] = {"size": LEGEND_SIZE, "va": "center_baseline", "color": palette.INK}
+    figure.text(x, y, text, transform=figure.dpi_scale_trans, **usual | style)
 
 
 def _swatch(figure: Figure, colour: Any, x: float, y: float, width: float, edge: Any = None) -> None:

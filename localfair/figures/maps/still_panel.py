@@ -47,7 +47,7 @@ def _path(shapes: Any) -> Path:
 
 def dots(fill: str) -> dict[str, Any]:
     """The style of a patch that lays dots over one of the fills that have them."""
-    return {"hatch": "....", "facecolor": "none", "edgecolor": palette.DOTTED[fill], "linewidth": 0}
+    return {"hatch": "...", "facecolor": "none", "edgecolor": palette.DOTTED[fill], "linewidth": 0}
 
 
 def _polygons(shape: shapely.Geometry) -> shapely.Geometry:
