@@ -39,15 +39,15 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.figures.tables import many_plans
     from localfair.formats.export import table_csv
     from localfair.model import Outcome, Plan
+    from localfair.model.evidence import weighted_elections
     from localfair.model.tuning import fresh_seed, is_among
+    from localfair.sources import credits
 
     threshold(arguments.c)
     state = _state_of(arguments)
     given = communities.read(state, arguments)
-    election, found = (
-        inputs.election_of(state, arguments),
-        _counted(state, _read(state, arguments.plan, arguments), arguments),
-    )
+    election = inputs.election_of(state, arguments)
+    found = _counted(state, _read(state, arguments.plan, arguments), arguments)
     plans = [plan for plan in found if isinstance(plan, Plan)]
     if (districts := usual_districts(plans)) is None:
         causes = [str(each.error) for each in found if not isinstance(each, Plan)] or ["Each has a single district."]
@@ -90,14 +90,18 @@ def run(arguments: Namespace) -> options.Output:
             progress=progress,
         )
     table = replace(table, notes=(*table.notes, *caveats))
+    for key in weighted_elections(state):  # The answer uses these too, so each of their suppliers needs a credit.
+        credited = {name for each in arguments.elections_used for name in credits.suppliers(state, each)}
+        if not credited.issuperset(credits.suppliers(state, state.elections[key])):
+            inputs.election_of(state, arguments, key)
     lines = [] if arguments.json else _lines(table)
     if arguments.out:
         storage.write_bytes(Path(arguments.out), table_csv(many_plans.released_frame(table)))
         lines.append(f"Wrote the table to {arguments.out}.")
     if arguments.report:
-        from localfair.figures.documents import plans_report
+        from localfair.figures.documents.plans_report import write_plans_report
 
-        plans_report.write(table, Path(arguments.report), before, redrawn)
+        write_plans_report(table, Path(arguments.report), before, redrawn)
         lines.append(f"Wrote the report to {arguments.report}.")
     keys = dict.fromkeys(key for row in table.rows for key in row.json_keys)
     data = {

@@ -48,8 +48,9 @@ def run(arguments: Namespace) -> options.Output:
             ]
             lines.append(f"    {' '.join(filter(None, cells))}")
     credit = credits.across_states(name for row in rows for name in row.suppliers)
-    lines += ["", wording.BY_RANK_ONLY, finding.BLIND_SPOT, words.NOT_LEGAL, credit]
+    lines += ["", wording.BY_RANK_ONLY, wording.COURTS, finding.BLIND_SPOT, words.NOT_LEGAL, credit]
     if arguments.out:
-        storage.write_bytes(Path(arguments.out), table_csv(survey_tables.flat_table(rows)))
+        table = survey_tables.flat_table(rows).assign(plan=survey.plan, election=survey.election, credits=credit)
+        storage.write_bytes(Path(arguments.out), table_csv(table))
         lines.append(f"Wrote the table to {arguments.out}.")
     return asked | {"states": [survey_tables.record(row) for row in rows], "credits": credit}, lines

@@ -14,6 +14,7 @@ BY_RANK_ONLY = (
     "Each plan is judged against its own state's neutral plans, in that state's recent elections. So states can be "
     "grouped by their answer, but not put in order."
 )
+COURTS = "Plans are as the Census Bureau lists them, and a court may have set one aside."
 OTHER_PLAN = {True: "earlier", False: "later", None: "other"}
 """What the plan that a state is set against is called, by whether it came first."""
 _ALL = 50

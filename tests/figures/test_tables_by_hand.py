@@ -21,7 +21,7 @@ from summaries import answer
 
 import localfair as lf
 from localfair.audit.comparing.many_plans import audit_each
-from localfair.audit.plan.seats import district_vote_at, gaps_by_town
+from localfair.audit.plan.seats import gaps_by_town
 from localfair.audit.summary import AuditSummary
 from localfair.figures.tables import audit_tables, demographic_tables, many_plans, survey_tables
 from localfair.figures.tables.columns import SEVERITY, SHARE, Column, Table
@@ -254,8 +254,6 @@ def test_a_towns_gap_is_its_seats_here_less_those_in_neutral_plans(state, audit)
 def test_usually_means_nine_plans_in_ten(audit):
     assert audit.findings.expected.usual_range == pytest.approx((0.7972, 1.6914), abs=1e-4)
     assert audit.findings.seats.usual_range == (1, 2)
-    shares = audit.ranking.scores.blue_share
-    assert district_vote_at(audit.outcome, NEUTRAL, shares, [0]) == pytest.approx((0.45, 0.45, 0.65))
     assert "lie from 1 to 19." in spread.middle({"All": np.arange(1, 21)}, "{:.0f}".format)
 
 

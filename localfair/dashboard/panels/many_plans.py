@@ -148,6 +148,8 @@ def _take(state: State, files: Sequence[Upload], drop: str, has_moved: bool = Fa
         if not (has_moved and isinstance(item.error, WrongState)):
             rows.append(library.add_unread(state, item.name, item.reason, digest(drop, position)))
             misplaced += rows[-1:] * isinstance(item.error, WrongState | OtherGround)
+    if added:
+        params.pin("plan", added[0])
     if listed := st.query_params.get("rows"):
         rows = list(dict.fromkeys([*listed.split("|"), *added]))
         params.put(rows="|".join(rows) if len(rows) <= MOST_PLANS else "")
@@ -279,6 +281,11 @@ def show_rows(table: Table, sets: Mapping[str, Sequence[str]], hint: str, ticks:
 
 
 def _explain(table: PlanTable, tuned: bool) -> None:
+    def report() -> str:
+        from localfair.figures.documents.plans_report import plans_report_html  # Matplotlib is slow to import.
+
+        return plans_report_html(table)
+
     said = []
     if tuned and (seed := table.ensemble.origin.get("seed")) is not None:
         said.append(comparison.tuned_plans_avoided(seed))
@@ -291,8 +298,9 @@ def _explain(table: PlanTable, tuned: bool) -> None:
             widgets.lines(single[MOST_SAID:])
     widgets.aside(*many_plans.small_print(table))
     with st.container(horizontal=True, vertical_alignment="center"):
-        subject = many_plans.subject(table, "answers, findings and measures")
+        subject = many_plans.subject(table, many_plans.WHOLE_TABLE)
         widgets.download_table(many_plans.file_table(table), subject, "Download the table (CSV)")
+        widgets.download("Report (HTML)", report, subject.showing("report").file_name(".html"))
         if any(row.answer and row.answer.is_close_call for row in table.rows):
             results.offer_more_plans(table.ensemble, type="tertiary", key="more-for-table")
 

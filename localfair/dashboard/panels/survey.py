@@ -26,7 +26,6 @@ from localfair.wording.subject import Subject
 
 ELECTIONS = {f"{year}-president": f"{year} president" for year in (2024, 2020, 2016)}
 NOTHING = "none"
-COURTS = "Plans are as the Census Bureau lists them, and a court may have set one aside."
 Rows = Mapping[str, SurveyRow]
 
 _attempts: dict[Survey, int] = {}
@@ -167,10 +166,10 @@ def _results(survey: Survey, rows: Rows) -> None:
         row = ordered[index]
         frame.go("check", **dict.fromkeys(params.CARRIED) | _audit_link(survey, row, row.code))
     credit = credits.across_states(name for row in ordered for name in row.suppliers)
-    widgets.aside(wording.BY_RANK_ONLY, COURTS, words.NOT_LEGAL, credit)
+    widgets.aside(wording.BY_RANK_ONLY, wording.COURTS, words.NOT_LEGAL, credit)
     against = f"Recent elections; {survey.plans:,} neutral plans a state, and county-aware ones; seed {survey.seed}."
     tiles = Subject(
-        "which maps are tilted", "All states", plan_titles()[survey.plan], credit=f"{against} {COURTS} {credit}"
+        "which maps are tilted", "All states", plan_titles()[survey.plan], credit=f"{against} {wording.COURTS} {credit}"
     )
     both = [plan_titles()[key] for key in survey.keys]
     one = f"Figures of one election are for {ELECTIONS[survey.election]}."

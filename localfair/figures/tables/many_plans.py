@@ -33,6 +33,7 @@ _FIRST_MEASURES = (
 )
 _RELEASED_HEADINGS = {"mean_polsby_popper": "Average compactness"}
 """Where the command line's CSV file keeps a heading that screens no longer use."""
+WHOLE_TABLE = "answers, findings and measures"
 MOST_NAMED = 8
 MOST_LABELS, LABEL_LENGTH = 25, 32
 LABEL_REACH = (0.16, 0.05)
@@ -86,7 +87,9 @@ def released_frame(table: PlanTable) -> pd.DataFrame:
         frame[key] = pd.array(first[key])
     frame.columns = [_RELEASED_HEADINGS.get(column.key, column.heading) for column in first.columns]
     later = whole.select(*(column.key for column in whole.columns if column not in first.columns))
-    return pd.concat([frame, later.for_people()], axis=1)
+    about = subject(table, WHOLE_TABLE)
+    sources = {"Election": table.election.title, "Source": f"{about.title}. {about.source}"}
+    return pd.concat([frame, later.for_people()], axis=1).assign(**sources)
 
 
 def subject(table: PlanTable, what: str, *, with_answer: bool = True) -> Subject:
