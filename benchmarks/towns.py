@@ -57,16 +57,16 @@ def write_town_files(state: lf.State, folder: Path) -> None:
 
 
 def visit(browser: Browser, plans: int, case: str) -> float:
-    """Report the searches on a new server. Returns its CPU time up to the first screen."""
+    """Report the searches on a new server. Returns the seconds that its first screen took."""
     with server() as (address, process):
         visitor, served = Visitor(browser, address), psutil.Process(process.pid)
 
         def cpu() -> float:
             return sum(served.cpu_times()[:2])
 
-        start = cpu()
+        start = time.perf_counter()
         visitor.open(f"?state=TX&plan=congress-2026&plans={plans}").see("Who has a complaint").map()
-        first_screen, costs = cpu() - start, []
+        first_screen, costs = time.perf_counter() - start, []
         visitor.see("We tried").settle()
         for query, name in QUERIES.items():
             box = visitor.page.get_by_label("Find your town")
@@ -99,7 +99,7 @@ def main() -> None:
         without = visit(browser, plans, "by towns' centres")
         write_town_files(state, Path(mirror))
         with_towns = visit(browser, plans, "with town limits")
-    figure = f"{with_towns:.1f} s of the server's CPU, against {without:.1f} s without"
+    figure = f"{with_towns:.1f} s, against {without:.1f} s without"
     report("Texas, first screen with town limits", figure, with_towns < MOST_SLOWER * without)
 
 
