@@ -7,10 +7,10 @@ from typing import Any, Protocol
 
 from localfair import text
 from localfair.geography.towns import SplitChanges
-from localfair.metrics.demographics import Key
+from localfair.metrics.demographics import Key, district_shares
 from localfair.model import BLUE, RED, Election, Outcome, Plan, State
 from localfair.model.demographics import DEMOGRAPHICS, UNIVERSES
-from localfair.wording.demographics import LEVELS
+from localfair.wording.demographics import LEVELS, NEAR_HALF
 from localfair.wording.facts import Complaint
 from localfair.wording.seats import LEAST_NAMED_GAP, NAMED_PLACES, Sides, party
 from localfair.wording.words import supporters
@@ -18,8 +18,8 @@ from localfair.wording.words import supporters
 TOLD_IN_FULL, TOLD_WITH_VOTES = 3, 6
 """Up to so many districts that change hands are given with where their people went, or at least with their votes."""
 ON_WHOLE_PRECINCTS = (
-    "Both plans are compared on whole precincts. Where the real lines cut a precinct, counts of people are "
-    "approximate, and a small split of a town or county can be missed."
+    "Both plans are compared on whole precincts. Where the real lines cut a precinct, counts are approximate: a "
+    "close district could go the other way, and a small split of a town or county can be missed."
 )
 LIKE_WITH_LIKE = "Only one plan is counted by census block, so the people who move are counted by whole precinct."
 NO_TOWNS = "Split towns are not counted, because the Census Bureau's files of town limits are not here."
@@ -121,7 +121,7 @@ def _swing(flip: Flip, sides: Sides) -> str:
     return f"from {vote(flip.before or 0, sides)} to {vote(flip.after, sides)}"
 
 
-def _went(flip: Flip, destinations: Mapping[str, int], whose: str) -> str:
+def _went(flip: Flip, destinations: Mapping[str, int]) -> str:
     """Where the people of a district that changed hands went. Only the two largest moves are named."""
     moves = [(label, people) for label, people in destinations.items() if label != flip.name]
     if not moves:
@@ -131,6 +131,7 @@ def _went(flip: Flip, destinations: Mapping[str, int], whose: str) -> str:
     parts += [f"{people:,} to district {label}" for label, people in rest[: 2 if len(rest) == 2 else 1]]
     if len(rest) > 2:
         parts.append(f"{sum(people for _, people in rest[1:]):,} to {len(rest) - 1} others")
+    whose = "its" if flip.was == flip.name else f"the former district {flip.was}'s"
     return f"Of {whose} people, {text.listing(parts)}."
 
 
@@ -141,7 +142,7 @@ def changing_hands(flips: Sequence[tuple[Flip, Mapping[str, int]]], sides: Sides
     lines = []
     if len(flips) <= TOLD_IN_FULL:
         for flip, destinations in flips:
-            lines += [f"District {_name(flip)} changes hands, {_swing(flip, sides)}.", _went(flip, destinations, "its")]
+            lines += [f"District {_name(flip)} changes hands, {_swing(flip, sides)}.", _went(flip, destinations)]
         return lines
     for side in sorted((BLUE, RED), key=lambda side: -sum((flip.after > 0.5) == (side == BLUE) for flip, _ in flips)):
         if won := [flip for flip, _ in flips if (flip.after > 0.5) == (side == BLUE)]:
@@ -152,7 +153,7 @@ def changing_hands(flips: Sequence[tuple[Flip, Mapping[str, int]]], sides: Sides
                 lines.append(f"{lead}: {text.listing(map(_name, won), 20)}.")
     flip, destinations = max(flips, key=lambda pair: abs(pair[0].after - (pair[0].before or 0)))
     swing = f", {_swing(flip, sides)}" * (len(flips) > TOLD_WITH_VOTES)
-    return [*lines, f"District {_name(flip)} swings furthest{swing}.", _went(flip, destinations, "its")]
+    return [*lines, f"District {_name(flip)} swings furthest{swing}.", _went(flip, destinations)]
 
 
 def moved(state: State, people: int, is_floor: bool, renumbered: bool) -> str:
@@ -250,14 +251,20 @@ def redraw(before: Outcome, after: Outcome, moved_share: float) -> str:
     )
 
 
-def majority_districts(before: RaceCounts, after: RaceCounts, earlier_name: str = "") -> str:
-    """The changes in the districts where a demographic is most of the adults. Empty if there are none."""
-    parts = [
-        f"{text.count(int(new), f'{name}-majority district')}, {'up' if new > old else 'down'} from {old}"
-        for demographic, name in DEMOGRAPHICS.items()
-        if (key := ("adults", demographic)) in after
-        for old, new in [(before[key]["majority"], after[key]["majority"])]
-        if old != new
-    ]
-    where = f" in {short_name(earlier_name)}" * bool(earlier_name)
-    return f"Counting adults, it has {', and '.join(parts)}{where}." if parts else ""
+def majority_districts(state: State, before: Plan, after: Plan, *, name_earlier: bool = False) -> str:
+    """The changes in the districts where a demographic is most of the adults. Empty if there are none.
+
+    It says so if districts near a half, which the people of split precincts could tip, may account for a change.
+    """
+    shares, parts, is_close = [district_shares(state, plan) for plan in (before, after)], [], False
+    for demographic, name in DEMOGRAPHICS.items():
+        if (key := ("adults", demographic)) not in shares[0]:
+            continue
+        old, new = (int((each[key] > 0.5).sum()) for each in shares)
+        if old != new:
+            parts.append(f"{text.count(new, f'{name}-majority district')}, {'up' if new > old else 'down'} from {old}")
+            more, fewer = (each[key] for each in shares[:: 1 if old > new else -1])
+            is_close |= (more > 0.5 + NEAR_HALF).sum() <= (fewer > 0.5 - NEAR_HALF).sum()
+    where = f" in {short_name(before.name)}" * name_earlier
+    doubt = ", though a district is within a point of half" * bool(is_close)
+    return f"Counting adults, it has {', and '.join(parts)}{where}{doubt}." if parts else ""

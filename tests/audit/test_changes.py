@@ -104,6 +104,15 @@ def test_only_a_legislature_is_told_of_majorities():
     assert "majority" not in " ".join(changes(OLD, after).sentences())
 
 
+def test_a_majority_that_hangs_on_a_point_is_called_close():
+    after = Plan("New", [0, 0, 1, 1, 2, 2], ("1", "2", "3"))
+    for black, doubt in ((45, ""), (49, ", though a district is within a point of half")):
+        people = {"adults.total": [100] * 6, "adults.black": [black, 50, 70, 0, 0, 0]}
+        assert wording.majority_districts(replace(STATE, demographics=people), OLD, after) == (
+            f"Counting adults, it has 0 Black-majority districts, down from 1{doubt}."
+        )
+
+
 def test_missouris_redraw(shared):
     state = lf.load_state("MO")
     old, new = (lf.enacted_plan(state, key) for key in ("congress-2024", "congress-2026"))

@@ -119,7 +119,7 @@ def test_a_resident_is_told_the_districts_the_neutral_plans_and_the_complaint(ro
         "Democratic voters have a complaint: they lose, but could be part of the majority in a district drawn "
         "otherwise. See A on the map."
     )
-    assert "Some of its Democratic voters have" in said["Elm village"] or "Most of its" in said["Elm village"]
+    assert "Most of its Democratic voters have a complaint" in said["Elm village"]
     assert said["Oak"] == (
         "The centre of Oak is in district 1, which is 55% Republican on the 2020 presidential vote. We found no "
         "complaint for the voters there in this election. Its limits are not known here, so this is about its centre "

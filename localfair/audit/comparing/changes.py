@@ -126,7 +126,7 @@ class Changes:
     def split_towns(self) -> SplitChanges | None:
         """None without the files of town limits."""
         towns = load_towns(self.after.state)
-        return towns and self._splits(towns.split_by)
+        return None if towns is None else self._splits(towns.split_by)
 
     def _splits(self, split_by: Callable[[Plan], list[PlaceDivision]]) -> SplitChanges:
         """Each plan's own count, as in its checklist.
@@ -212,7 +212,7 @@ def redraw_summary(state: State, plan: Plan) -> str:
         latest = remembered(state, "latest plan", key, lambda: states.plan_at_hand(state, keys, plan))
         if latest is None or plan.unfinished:
             return ""
-        return wording.majority_districts(*(districts_above(state, each) for each in (latest, plan)), latest.name)
+        return wording.majority_districts(state, latest, plan, name_earlier=True)
     if (earlier := states.predecessor(state, plan)) is None:
         return ""
     share = Moves.between(state, earlier, plan).people / state.population.sum()
@@ -220,5 +220,4 @@ def redraw_summary(state: State, plan: Plan) -> str:
         return ""
     election = state.elections[state.newest_presidential]
     summary = wording.redraw(Outcome(state, earlier, election), Outcome(state, plan, election), share)
-    by_race = wording.majority_districts(districts_above(state, earlier), districts_above(state, plan))
-    return f"{summary} {by_race}".strip()
+    return f"{summary} {wording.majority_districts(state, earlier, plan)}".strip()
