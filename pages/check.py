@@ -22,6 +22,8 @@ from localfair.figures.documents.templates import warnings_beside
 from localfair.figures.maps import scenes
 from localfair.figures.tables import audit_tables
 from localfair.model import Outcome
+from localfair.model.tuning import tuning_notes
+from localfair.notes import remarks_among
 from localfair.wording import words
 from localfair.wording.subject import Subject
 
@@ -31,7 +33,7 @@ state, plan = view.state, view.plan
 outcome = Outcome(state, plan, view.election)
 
 # The first screen has the same parts in the same places while the neutral plans are drawn, so nothing jumps.
-top, problems = st.container(), st.container()
+top, problems = st.container(gap="xsmall"), st.container()
 left, right = st.columns([7, 5], gap="medium")
 with left.container(gap="xsmall", key="home-map"):
     with st.container(horizontal=True, vertical_alignment="center", key="map-bar"):
@@ -50,6 +52,8 @@ with status:
 
 with top:
     home.show_answer(answer, outcome)
+    if audit and (afresh := remarks_among(tuning_notes(plan, audit.ensemble))):
+        widgets.aside(*afresh)
 with switch:
     shown, chosen = home.pick_map(audit), None
 with seats_box:
