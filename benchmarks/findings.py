@@ -44,7 +44,7 @@ the plan's seats less the neutral mean. Over {states} states:
 | --- | --- | --- |
 {agreement}
 
-Where the 2022 lines were not at hand, a state that kept them is counted by its 2024 plan. These states differ by more
+Where the 2022 lines were not at hand, a state that kept them is counted by its 2024 plan. These differ by more
 than {far} of a seat against county-aware plans:
 
 | State | Our gap | ALARM's |
@@ -57,14 +57,13 @@ than {far} of a seat against county-aware plans:
   without party data lean the same way. Their vote is worth {wisconsin} seats. “{WI}”
 - **The Voting Rights Act is not seen.** Courts blocked Alabama's 2022 plan under it. “{AL}”
 - **Nor is race.** The neutral plans ignore it, so the answer for Georgia's 2022 plan says
-  nothing of the court ruling that it diluted Black votes. “{GA}”
+  nothing of the court ruling that it diluted Black votes.
 - **A finding is not intent.** Nonpartisan staff drew Iowa's plan. “{IA}”
 - **A lopsided state tells little.** Where one side wins nearly everywhere, as in
   Massachusetts, there is little to compare. “{MA}”
 """
 MISSES = {
     "WI": "congress-2022",
-    "GA": "congress-2022",
     "AL": "congress-2022",
     "IA": "congress-2024",
     "MA": "congress-2022",

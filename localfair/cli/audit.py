@@ -2,8 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from localfair.cli import communities, options
+
+if TYPE_CHECKING:
+    from localfair.model import State
 
 
 def add_shared(parser: ArgumentParser) -> None:
@@ -26,6 +30,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--stress", action="store_true", help="run the stress test too, and put it in the report")
 
 
+def credit_the_answer(state: "State", arguments: Namespace) -> None:
+    """Have the output credit each supplier of the answer's votes, through one of the elections that it supplied."""
+    from localfair.cli import inputs
+    from localfair.model.evidence import weighted_elections
+    from localfair.sources import credits
+
+    for key in weighted_elections(state):
+        credited = {name for each in arguments.elections_used for name in credits.suppliers(state, each)}
+        if not credited.issuperset(credits.suppliers(state, state.elections[key])):
+            inputs.election_of(state, arguments, key)
+
+
 def run(arguments: Namespace) -> options.Output:
     from localfair.audit.groups import threshold
     from localfair.audit.plan.plan_audit import answer_of, audit_plan
@@ -42,6 +58,7 @@ def run(arguments: Namespace) -> options.Output:
 
         embed.require_shapes(state)
     election, plan = inputs.election_of(state, arguments), inputs.plan_of(state, arguments)
+    credit_the_answer(state, arguments)
     given = communities.read(state, arguments)
     with blaming_the_plan(state, plan, TooTight):
         ensemble = inputs.ensemble_of(state, arguments, plan.districts, county_aware=arguments.county_aware)

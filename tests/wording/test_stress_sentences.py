@@ -136,8 +136,8 @@ def test_the_lower_end_of_the_bracket_is_not_lost_to_floating_point():
 def test_a_stronger_audit_group_is_explained_and_raises_the_bracket(method, why):
     test = result(method=method, audited=(group(7, 10, "Dunn", members=ROW),))
     assert wording.audit_group(test) == (
-        f"The audit's strongest group, around Dunn, is 70.0%. {why}, so it is left out of the comparison with "
-        "neutral plans, but it is still a deviating group."
+        f"The audit's strongest complaint, around Dunn, is 70.0%. {why}, so it is left out of the comparison with "
+        "neutral plans, but it is still real."
     )
     assert "at least 70.0%" in wording.bracket(test) and wording.lead(test).endswith("66.7%.")
 

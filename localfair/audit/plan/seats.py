@@ -4,7 +4,6 @@ A district's chance of a blue win is spread over its residents. A precinct's *ga
 plan, less their mean in the ensemble, so the gaps add up to the difference in expected seats.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -97,18 +96,3 @@ def gaps_by_town(state: State, per_resident: np.ndarray) -> dict[str, float]:
     """The gap in and around each town, for a territory that has too few counties to tell its parts apart."""
     gaps = np.bincount(surroundings(state) + 1, per_resident * state.population, len(state.places) + 1)[1:]
     return {town.name: gap for town, gap in zip(state.places, gaps.tolist())}
-
-
-def district_vote_at(
-    outcome: Outcome, ensemble: Ensemble, shares: np.ndarray, precincts: Sequence[int]
-) -> tuple[float, float, float]:
-    """Blue's share in the districts of these precincts' residents, averaged over those residents.
-
-    Returns the figure in the plan, then the ends of the middle 90% of the ensemble's plans.
-    """
-    inside = np.isin(outcome.plan.parts[0], precincts)
-    own = blue_shares(*outcome.district_votes)[outcome.plan.parts[1][inside]]
-    theirs = np.take_along_axis(shares, ensemble.assignments[:, precincts], axis=1)
-    by_plan = np.average(theirs, axis=1, weights=_residents(outcome.state.population[precincts]))
-    low, high = np.quantile(by_plan, (OUTER, 1 - OUTER)).tolist()
-    return float(np.average(own, weights=_residents_of_parts(outcome)[inside])), low, high

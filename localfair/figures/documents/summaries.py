@@ -110,7 +110,9 @@ def _answer(answer: Answer) -> Summary:
 @summary.register
 def _audit(audit: Audit) -> Summary:
     answer, outcome = audit.answer, audit.outcome
-    subject, alone = Subject.of(audit, ""), finding.headline(audit, brief=True).without(answer.words.lines)
+    used = {each.key: outcome.state.election(each.key, basis=outcome.election.basis) for each in answer.elections}
+    subject = Subject.of(audit, "", election=[*(used | {outcome.election.key: outcome.election}).values()])
+    alone = finding.headline(audit, brief=True).without(answer.words.lines)
     complaints = [(words.letter(number), sentence) for number, sentence in enumerate(words.complaints(audit))]
     if (more := len(complaints) - _MOST_COMPLAINTS) > 0:
         complaints[_MOST_COMPLAINTS:] = [("More", f"complaints_frame() lists {text.count(more, 'other')}.")]
