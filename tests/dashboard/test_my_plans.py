@@ -99,7 +99,7 @@ def shows_plan(visitor, name):
 
 
 def test_an_upload_outlives_its_tab_and_can_be_renamed_downloaded_and_deleted(visit, draft):
-    first = uploaded(visit(f"?{DEMO}"), draft).see("1,000 of 1,000").reload().see(READ).settle()
+    first = uploaded(visit(f"?{DEMO}"), draft).reload().see(READ).settle()
     first.page.get_by_text(READ).click()
     first.see("1,000 of 1,000")
     visitor = first.new_tab(f"my_plans?{DEMO}").see("secret_draft").settle()
