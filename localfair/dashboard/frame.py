@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.components.v2 import component
 
 from localfair import settings
-from localfair.dashboard import runs, signals
+from localfair.dashboard import runs
 from localfair.dashboard.data import remedies
 from localfair.dashboard.jobs.background import unexpected
 from localfair.dashboard.url import params
@@ -68,10 +70,14 @@ def go(view: str, **changes: object) -> None:
 def wait_for_map(state: State) -> None:
     """End the page here until the browser has painted the map above; then it runs again, to its end.
 
-    Call it before a page's first chart or table. They make the browser load large scripts, which would hold up
-    the map for seconds. It waits only once in a tab, and never for a state that has no map.
+    Call it before a page's first chart or table. They make the browser load 1.5 MB of scripts or more, which would
+    hold up the map. It waits only once in a tab, and never for a state that has no map.
     """
-    if state.shapes is not None and not signals.map_has_painted():
+    if state.shapes is None or st.session_state.get("painted"):
+        return
+    script = component("localfair_painted", js=(Path(__file__).parent / "assets" / "painted.js").read_text("utf-8"))
+    st.session_state["painted"] = script(key="signal-painted", on_painted_change=lambda: None).get("painted")
+    if not st.session_state["painted"]:
         runs.end_page()
 
 
@@ -86,8 +92,3 @@ def explained() -> Iterator[None]:
             label = f"Use a tolerance of {setting(error.suggestion)}"
             st.button(label, on_click=params.put, kwargs={"epsilon": error.suggestion}, type="primary")
         remedies.offer(error)
-
-
-@contextmanager
-def page(title: str, question: str) -> Iterator[None]:
-    yield
