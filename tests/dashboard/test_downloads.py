@@ -21,6 +21,7 @@ from localfair.dashboard import frame
 from localfair.dashboard.jobs import waiting
 from localfair.dashboard.jobs.background import JobQueue, Lane
 from localfair.dashboard.panels import maps, proposals, stress
+from localfair.drawing.grading import grade_drawing
 from localfair.figures import printing
 from localfair.figures.documents import report
 from localfair.stress import runner
@@ -82,6 +83,8 @@ def offered(demo, monkeypatch):
     monkeypatch.setattr(StressBaseline, "strengths", lambda baseline, *_, **__: (0.66,) * len(baseline.rows))
     monkeypatch.setattr(runner, "stress_test", partial(runner.stress_test, effort=20_000))
     monkeypatch.setattr(stress, "strength_by_floor", partial(runner.strength_by_floor, effort=5_000))
+    for setting, value in {"plans": 16, "neutral_plans": 2, "stress_effort": 5_000}.items():
+        monkeypatch.setitem(grade_drawing.__kwdefaults__, setting, value)
     monkeypatch.setattr(proposals, "draw_plans", lambda *given, **more: draw_plans(*given, **more | BRIEFLY | few))
     monkeypatch.setattr(waiting, "job_queue", JobQueue())
     monkeypatch.setattr(Lane, "enter", lambda lane: None)  # At low priority, a busy machine would starve the jobs.
