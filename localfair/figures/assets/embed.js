@@ -61,6 +61,7 @@
     if (found) chosen = null;
     show();
     if (found) view.zoomToSelection();
+    byId("story").scrollIntoView({ block: "nearest" }); // It may lie behind the credit.
   }
 
   buttons.forEach((button, position) => button.addEventListener("click", () => choose(position === chosen ? null : position)));

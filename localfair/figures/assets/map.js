@@ -4,6 +4,7 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
   const PADDING = { left: 10, top: 10, right: 10, bottom: 10 }; // In pixels, as are the insets' sizes.
   const INSET_SIZES = [190, 165, 140, 120, 104], INSET_GAP = 8, INSET_NAME = 14;
   const LEAST_SCALE = 0.78; // Insets may shrink the state to this share of its size.
+  const LEAST_VIEW = 1 / 40; // A place that was looked up is shown with at least this share of the state's width.
   const SURROUNDINGS = 0.5; // How much is shown on each side of a place that was looked up, as a share of its size.
 
   const container = map.getContainer(), shapes = localfairShapes(data);
@@ -161,7 +162,9 @@ window.localfairMap = (map, data, { memory, onBadge, onWhole } = {}) => {
 
   function zoomToSelection() {
     touched = true;
-    fit(traced.found ? traced.found.bounds.pad(SURROUNDINGS) : chosen().bounds);
+    if (!traced.found) return fit(chosen().bounds);
+    const { bounds } = traced.found, { lat, lng } = bounds.getCenter(), reach = (LEAST_VIEW * (home.getEast() - home.getWest())) / 2;
+    return fit(bounds.pad(SURROUNDINGS).extend([[lat - reach, lng - reach], [lat + reach, lng + reach]]));
   }
 
   function zoomOut() {
