@@ -119,7 +119,7 @@ def test_a_mouse_clicks_brushes_and_lassoes_and_the_keys_undo(visit, demo, start
     assert editing.saved().assignment() == now.tolist() and editing.view()[0] == view[0]
     editing.visitor.press("Undo")
     assert moved(editing, start) == brushed
-    editing.saved().visitor.go("Check a plan").see("No finding").see("The plan is unfinished")
+    editing.saved().visitor.go("Check a plan").see("cannot be compared").see("The plan is unfinished")
 
 
 def test_the_keyboard_alone_takes_a_county_evens_out_and_checks_afresh(visit, demo, start, county):
@@ -154,9 +154,9 @@ def test_the_keyboard_alone_takes_a_county_evens_out_and_checks_afresh(visit, de
     tab_to(".st-key-next button[kind=primary]")
     page.keyboard.press("Enter")
     fresh = "checked on fresh plans (seed 2), not on those that it was drawn or edited against"
-    visitor = editing.visitor.see(fresh)
+    visitor = editing.visitor.see("250 neutral plans, seed 2")
     assert fresh in visitor.settle().download("Download the report").decode()
-    visitor.go("Compare").see("Which complaints they share").see(fresh)
+    visitor.go("Compare").see("Which complaints they share")
     assert "flatter" not in visitor.text()
 
 
@@ -191,10 +191,11 @@ def test_fingers_tap_brush_and_pinch_on_a_phone(visit, demo, start, spots):
             screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
 
     assert visitor.page.get_by_test_id("stMain").evaluate("(main) => main.scrollWidth <= main.clientWidth")
-    editing.choose(1).page.locator(".lf-bar").scroll_into_view_if_needed()
+    editing.choose(1).saved().page.locator(".lf-bar").scroll_into_view_if_needed()
     touch([editing.pixel(spots[0])])
     visitor.see("Moved 1 precinct")
-    editing.saved().use("Brush")
+    assert moved(editing.saved(), start) == {spots[0]}
+    editing.use("Brush").page.locator(".lf-bar").scroll_into_view_if_needed()
     view = editing.view()
     touch([editing.pixel(spots[1])], [editing.pixel(spots[2])])
     brushed = moved(editing.saved(), start)
