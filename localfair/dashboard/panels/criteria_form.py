@@ -11,13 +11,12 @@ from localfair.wording.words import TERMS
 _LOCKS = "Districts of the plan that is chosen above. No precinct moves in or out of them."
 
 
-def inputs(view: Selection, prefix: str = "", choices: Sequence[str] | None = None) -> dict[str, object]:
+def inputs(view: Selection, prefix: str = "", *, choices: Sequence[str]) -> dict[str, object]:
     """Widgets for the criteria that the state has the data for. Returns their values as URL parameters.
 
     `choices` are the districts that can be locked. Get them from `view.labels` before opening the form: loading a plan
     can show a progress bar, whose Cancel button may not stand in one.
     """
-    choices = view.labels if choices is None else choices
     state, (floor, splits, minority) = view.state, bounds_in_link(prefix)
     a, b, c, d = st.columns(4)
     values: dict[str, object] = dict.fromkeys(["min_compactness", "max_splits", "min_minority", "county_aware", "lock"])

@@ -108,7 +108,7 @@ def form(view: Selection) -> None:
                 placeholder="Only the one above",
             )
         chosen |= {"draw_epsilon": None if percent is None else round(percent / 100, 9), "also": "|".join(also) or None}
-        chosen |= criteria_form.inputs(view, PREFIX, labels)
+        chosen |= criteria_form.inputs(view, PREFIX, choices=labels)
         if st.form_submit_button("Start", type="primary"):
             params.put(**chosen, proposal=None, even_out=None)
             waiting.forget_cancelled()

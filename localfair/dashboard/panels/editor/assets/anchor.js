@@ -31,7 +31,7 @@ export class Anchor {
 
   #moveTo(parent) {
     const { focused } = this;
-    parent.append(this.root);
+    parent.prepend(this.root); // In the column, it stays above the checklist.
     if (document.activeElement === document.body) focused?.focus({ preventScroll: true });
   }
 }

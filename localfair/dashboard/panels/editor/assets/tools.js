@@ -60,6 +60,8 @@ export class Tools {
 
   #down(event) {
     this.map.scrollWheelZoom.enable();
+    // Leaflet would focus the map and so scroll it into view, which moves it between the press and the click.
+    this.canvas.box.focus({ preventScroll: true });
     if (this.tool === "click" || event.target.closest(".leaflet-control")) return;
     if (!event.isPrimary) return this.cancel(); // A second finger: the user is moving the map.
     const point = this.map.mouseEventToContainerPoint(event);
