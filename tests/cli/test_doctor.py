@@ -28,7 +28,7 @@ def problems(result):
 
 def test_a_sound_install_passes_and_each_source_is_tried_once_without_downloading_it(upstream, cli):
     result = cli("doctor")
-    assert result["ok"] and sorted(upstream.asked) == sorted(upstream.files) and len(upstream.files) == 15
+    assert result["ok"] and sorted(upstream.asked) == sorted(upstream.files) and len(upstream.files) == 16
     assert all("Range" in request.headers for request in upstream.requests)
     assert not list(download.downloads_folder().glob("*.zip"))
 
@@ -46,7 +46,7 @@ def test_a_silent_host_is_asked_only_once(upstream, cli, monkeypatch):
     monkeypatch.setattr(transfer, "TIMEOUT_SECONDS", 0.05)
     upstream.faults.append("silence")
     statuses = [check["status"] for check in cli("doctor")["checks"] if check["section"] == "sources"]
-    assert statuses == ["problem"] + ["skipped"] * 14
+    assert statuses == ["problem"] + ["skipped"] * 15
 
 
 def test_offline_it_skips_the_sources_and_names_faults_at_home(upstream, cli, monkeypatch, tmp_path):
