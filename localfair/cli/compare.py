@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from localfair.cli import communities, options
-from localfair.cli.audit import add_shared
+from localfair.cli.audit import add_shared, credit_the_answer
 from localfair.errors import LocalFairError
 
 if TYPE_CHECKING:
@@ -39,9 +39,7 @@ def run(arguments: Namespace) -> options.Output:
     from localfair.figures.tables import many_plans
     from localfair.formats.export import table_csv
     from localfair.model import Outcome, Plan
-    from localfair.model.evidence import weighted_elections
     from localfair.model.tuning import fresh_seed, is_among
-    from localfair.sources import credits
 
     threshold(arguments.c)
     state = _state_of(arguments)
@@ -90,10 +88,7 @@ def run(arguments: Namespace) -> options.Output:
             progress=progress,
         )
     table = replace(table, notes=(*table.notes, *caveats))
-    for key in weighted_elections(state):  # The answer uses these too, so each of their suppliers needs a credit.
-        credited = {name for each in arguments.elections_used for name in credits.suppliers(state, each)}
-        if not credited.issuperset(credits.suppliers(state, state.elections[key])):
-            inputs.election_of(state, arguments, key)
+    credit_the_answer(state, arguments)
     lines = [] if arguments.json else _lines(table)
     if arguments.out:
         storage.write_bytes(Path(arguments.out), table_csv(many_plans.released_frame(table)))

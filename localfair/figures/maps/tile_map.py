@@ -92,7 +92,7 @@ def tiles_svg(rows: Mapping[str, SurveyRow], subject: Subject) -> str:
             f"{tile.code}{tile.marks}</text>"
         )
     for index, (name, fill) in enumerate(FILLS.items()):
-        x, y = GAP + index % 2 * 400, bottom + index // 2 * 20
+        x, y = GAP + index % 2 * 200, bottom + index // 2 * 20
         shapes.append(
             f'<rect x="{x}" y="{y - 11}" width="13" height="13" fill="{fill}" stroke="{palette.ALL}"/>'
             f'<text x="{x + 18}" y="{y}">{name}</text>'
