@@ -81,6 +81,7 @@ def contents(found, state=GRID):
             {"District 12 Ada": "r0c0", "HD 3 Ben": "r0c3", "Home 3": "r3c3"},
             "",
         ),
+        ("Latisha,12 Main,,/Ada,1 Main,{nw}/Ben,2 Main,{ne}", {"Ada": "r0c0", "Ben": "r0c3"}, "Latisha"),
         ("Member,lat,lon/Ada,{nw}/Ada,{ne}", {"Ada": "r0c3"}, "more than one home for Ada"),
     ],
 )

@@ -35,6 +35,7 @@ _MEMBER = (
 _FIRST, _LAST = r"^(first|given|fname)", r"^(last|family|surname|lname)"
 _HOME, _NOT_HOME = r"home|resid", r"office|capitol|work|mail|business|cent(er|re|roid)|intpt"
 _NAME_FLAGS = {AREAS: "--community-column", HOMES: "--community-kind homes and --community-column"}
+_USUAL_HEADING = rf"^(community|neighbou?rhood|town|geo_?id|id|lat|latitude|{NAME}|{_UNIT}|{_MEMBER})[\d_ ]*$"
 _UNHEADED = r"^column \d+$"
 _NUMBERS = r"(?i)^([\s\d.,e+_\[\]-]*|undefined|none|null|n/?a)$"
 _NO_NAME = r"^\s*(-?\d*\.\d*[1-9]|#[0-9a-fA-F]{6}|\{|((No_)?Match|Tie|(Non_)?Exact|[LR])$)"
@@ -118,8 +119,9 @@ def below_header(state: State, sheet: Sheet) -> Sheet:
     first = int(data.any(axis=0).argmax()) if data.any() else 1
     lines = [[cell.strip() for cell in line] for line in zip(*(cells[:first].to_pylist() for cells in top))]
     located = np.flatnonzero(data[:, min(first, data.shape[1] - 1)])
-    familiar = [bool(headed(rf"^({COMMUNITY}|{NAME}|{_UNIT}|{_MEMBER}|geo_?id|id$|lat|town)", line)) for line in lines]
+    familiar = [bool(headed(_USUAL_HEADING, line)) for line in lines]
     rows = [row for row, line in enumerate(lines) if familiar[row] or all(canonical(line[at]) for at in located)]
+    rows = [row for row in rows if not headed(r"^(?!(19|20)\d\d )\d+ \D", lines[row])]  # Headings are quoted in notes.
     header = max(rows, key=lambda row: (sum(map(bool, lines[row])), familiar[row]), default=-1)
     notes = [f"Skipped: {text.count(header, 'line')} above the header of {sheet.where}."] * (header > 0)
     names = unique_names(lines[header] if rows else [""] * len(top))
@@ -268,6 +270,7 @@ class _Columns:
         if (first := headed(_FIRST, words)) and (last := headed(_LAST, words)):
             return [first[0], last[0]]
         words = [title for title in words if not self._repeats(title) or headed(f"{NAME}|{_MEMBER}", [title])]
+        words = [title for title in words if not ids.matches(self.cells[title], r"^\d+ \D").all()]  # "12 Elm"
         exact = headed(rf"^({_MEMBER}|full)?[ _]?(name)?$", words)
         known = [headed(_MEMBER, exact), exact, headed(_MEMBER, words), headed("name", words), headed(NAME, words)]
         known.append(headed("district|seat", words))

@@ -105,8 +105,14 @@ def _precincts_and_blocks(state: State, cells: pa.Array, says_tract: bool) -> Id
     tracts_may_win = says_tract or (precincts[is_tract_length] < 0).sum() > _MOST_UNKNOWN * is_tract_length.sum()
     asked = np.flatnonzero(np.isin(digits, [*_CENSUS_UNITS]) & np.where(is_tract_length, tracts_may_win, precincts < 0))
     census = np.empty((3, 0), np.int64)
-    if listing and len(asked):
-        crosswalk, scale = block_precincts.crosswalk(state, listing), 10 ** (15 - digits[asked])
+    try:
+        crosswalk = block_precincts.crosswalk(state, listing) if listing and len(asked) else None
+    except LocalFairError:
+        if says_tract or (precincts >= 0).mean() < 0.5:
+            raise
+        crosswalk = None  # These are precincts, with a few slips.
+    if crosswalk:
+        scale = 10 ** (15 - digits[asked])
         per_key = BLOCKS_A_GROUP if crosswalk.by_group else 1
         first = np.searchsorted(crosswalk.keys, numbers[asked] * scale // per_key)
         sizes = np.searchsorted(crosswalk.keys, ((numbers[asked] + 1) * scale - 1) // per_key, "right") - first
