@@ -41,7 +41,9 @@ def test_a_generated_file_ranks_like_the_cached_run(cli, tmp_path, name):
 def test_words_for_people(capsys):
     assert main(["audit", "cracked", *map(str, SMALL)]) == 0
     out = capsys.readouterr().out
-    _, complaints, seats, *_ = out.splitlines()
+    answer, election = out.split("\n\nIn one election: ")
+    assert answer.startswith("This map is tilted toward Republicans.\n") and "in all 3 elections" in answer
+    _, complaints, seats, *_ = election.splitlines()
     assert complaints.startswith("Complaints. Worse than") and seats.startswith("Seats. Tilted toward Republicans")
     assert "A. Around Port Ember" in out and "too few" in out
 
@@ -75,8 +77,8 @@ def test_the_report_stands_alone_and_keeps_text_as_text(demo, cli, tmp_path):
     cli("audit", tmp_path / "a&b.csv", *SMALL, "--report", tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text("utf-8")
     assert "<script" not in html and attack in unescape(html) and "a&amp;b" in html
-    # 4 maps, 4 rank charts, the districts in order, a curve and 11 histograms.
-    assert re.findall(r'(?:src|href)="(\w+)', html) == ["data"] * 21
+    # 4 maps, the charts of seats and of complaints, the districts in order, a curve and 12 histograms.
+    assert re.findall(r'(?:src|href)="(\w+)', html) == ["data"] * 20
     assert "Around Port Ember" in html and "seed 1" in html
 
 

@@ -17,13 +17,14 @@ DEMO = "state=DEMO&plans=250"
 
 def test_a_reporter_picks_north_carolina_and_sees_districts_and_an_outline(shared, visit):
     visitor = visit(f"?{DEMO}").see("Around Port Ember").choose("State", "North Carolina")
-    visitor.see("Tilted toward Republicans").see("Guilford County: ").settle()
-    visitor.page.get_by_role("radio", name="Complaints").click()
-    visitor.see("Around Greensboro").see(re.compile(r"Worse than .* plans: about \d+ in 100 \(\d+ to \d+\) do as"))
+    visitor.see("North Carolina's 2024 congressional map is tilted toward Republicans").see("Around Greensboro")
+    visitor.see("Holds in all 16 elections").see("We tried")
     visitor.map(ready='[data-districts="14"]:not([data-outlines="0"])')
     pixels = visitor.pixels()
     assert pixels["black"] > 100 and pixels["blue"] > 1000 and pixels["red"] > 10_000
     assert (visitor.param("election"), visitor.param("plan")) == ("2020-president", "congress-2024")
+    visitor.settle().page.get_by_role("radio", name="Seats").click()
+    visitor.see("Guilford County")
     visitor.choose("State", "Delaware").see("nothing to audit")
     visitor.choose("State", "California").see(re.compile("Geojson_CA.v06.zip.*put it in the folder"))
 
@@ -33,13 +34,13 @@ def test_choices_live_in_the_url_follow_the_reader_and_keep_the_zoom(visit):
     visitor.map(ready='[data-outlines="1"]').locator(".leaflet-control-zoom-in").click()
     visitor.page.wait_for_timeout(800)
     zoom = visitor.map().evaluate("() => map.getZoom()")
-    visitor.choose("Plan", "Keeps cities whole").see("No complaint found, as in")
+    visitor.choose("Plan", "Keeps cities whole").see("No complaint found")
     assert visitor.map(ready='[data-outlines="0"]').evaluate("() => map.getZoom()") == zoom
     assert visitor.pixels()["black"] == 0
-    visitor.choose("Election", "2016 president").settle().go("Hot spots").settle()
+    visitor.choose("Election", "2016 president").settle().go("Heat map").see("Averaged over").more()
     visitor.page.get_by_role("slider").press("ArrowRight")
     visitor.page.wait_for_url(re.compile("c=0.51"))
-    visitor.see("come up most often around")
+    visitor.see("have a complaint above 51%")
     assert [visitor.param(name) for name in ("plan", "election", "c")] == ["fair", "2016-president", "0.51"]
 
 
@@ -48,24 +49,26 @@ def test_a_click_or_a_search_tells_a_places_story(visit):
     visitor.map().click()
     visitor.see(re.compile(r"Precinct .* has [\d,]+ people.*It is in district"))
     assert visitor.param("find").startswith("precinct:DEMO")
-    visitor.choose("Find a city or county", "Port Ember").see("including complaint A (around Port Ember)")
+    search = visitor.settle().page.get_by_label("Find your town")
+    search.fill("port-ember")
+    search.press("Enter")
+    visitor.see(re.compile(r"Port Ember.*district.*complaint"))
 
 
 def test_a_cold_deep_link_under_a_prefix(chromium, visit):
     with server("--base-url", "/fair") as (cold, _):
         visitor = visit(f"hot_spots?{DEMO}&plan=cracked&scope=plan&party=blue&c=0.6", at=cold)
-        visitor.see("Democratic deviating groups above 60% are thickest around central Port Ember")
+        visitor.see("a Democratic complaint above 60% are thickest around central Port Ember")
         visitor.map(ready='[data-districts="8"]')
-        visitor.go("Check a plan").see("only those above 60% are listed")
+        visitor.go("Check a plan").see("Who has a complaint above 60%")
 
 
 @pytest.mark.parametrize(
     ("page", "text", "maps", "charts"),
     [
-        ("trade_offs", "Every plan's measures", 0, 11),
+        ("trade_offs", "Every plan's measures", 0, 12),
         ("compare", "A. Only in this plan: Democratic voters around Port Ember", 3, 0),
-        ("robustness", "fairness carries over", 0, 3),
-        ("how_it_works", "uses nobody's data", 0, 0),
+        ("robustness", "it carries over", 0, 3),
     ],
 )
 def test_pages_draw_their_figures(visit, page, text, maps, charts):
@@ -86,7 +89,7 @@ def test_the_stress_test_and_a_point_of_the_tree_plot(visit):
 
 
 def test_a_run_survives_a_reload_and_can_be_cancelled(visit):
-    visitor = visit(f"explore?{DEMO}").see("No group was found in")
+    visitor = visit(f"explore?{DEMO}").see("No complaint was found in")
     visitor.page.get_by_role("spinbutton", name="Number of plans").fill("50000")
     visitor.press("Generate").see("Drawing 50,000 neutral plans").page.reload()
     visitor.see(re.compile(r"Drawing 50,000 neutral plans.*left"))
@@ -101,7 +104,7 @@ def test_a_ranked_plan_opens_on_the_map_and_a_small_ensemble_can_be_extended(vis
     visitor.page.get_by_test_id("stDataFrame").click(position={"x": 15, "y": 52})
     visitor.page.wait_for_url(lambda url: "row=7" not in url)
     row = visitor.settle().param("row")
-    visitor.page.get_by_role("link", name="Check this plan in full").click()
+    visitor.page.get_by_text("Check this plan in full").click()
     visitor.see("We tried").map(ready=f'[aria-label*="Neutral plan {row}"]')
     visitor.press("Extend to 1,000 plans").see("from 1,000 neutral plans")
 
@@ -110,7 +113,7 @@ def test_an_upload_is_read_audited_downloaded_and_private(demo, visit, tmp_path)
     attack = "=1+1<img src=http://127.0.0.1:9/x onerror=undefined_name>{{7*7}}"
     labels = [attack if label == "1" else label for label in enacted_plan(demo, "cracked").precinct_labels]
     write_plan(demo, Plan.from_labels("plan", labels), path := tmp_path / "my_~~secret~~_plan.csv")
-    visitor = visit(f"?{DEMO}&plan=fair").see("No complaint found, as in").upload(path)
+    visitor = visit(f"?{DEMO}&plan=fair").see("No complaint found").upload(path)
     visitor.see("How your file was read").see("Around Port Ember").settle().map()
     assert not any(frame.locator("img[onerror]").count() for frame in visitor.page.frames)
     rows = list(csv.reader(io.StringIO(visitor.download("Download this table").decode("utf-8-sig"))))
@@ -118,11 +121,11 @@ def test_an_upload_is_read_audited_downloaded_and_private(demo, visit, tmp_path)
     assert visitor.download("Map (PNG)").startswith(b"\x89PNG")
     assert b"<svg" in visitor.download("Map (SVG)")
     assert b"Around Port Ember" in visitor.download("Download the report")
-    features = json.loads(visitor.press("Deviating groups").download("Complaints (GeoJSON)"))["features"]
+    features = json.loads(visitor.press("Complaints as data").download("Complaints (GeoJSON)"))["features"]
     assert features[0]["properties"]["place"] == "Port Ember"
 
     stranger = visit(visitor.page.url.split("/")[-1]).see("the file is needed")
-    assert "secret" not in stranger.page.content() and "locally unfair" not in stranger.text()
+    assert "secret" not in stranger.page.content() and "tilted" not in stranger.text()
     stranger.upload(path).see("Around Port Ember")
 
 
@@ -130,7 +133,7 @@ def test_a_refused_upload_says_why_and_shows_no_verdict(visit, tmp_path):
     (tmp_path / "half.csv").write_text("id,district\n" + "".join(f"DEMO{n:04d},{n % 8 + 1}\n" for n in range(1, 500)))
     visitor = visit(f"?{DEMO}").see("We tried").upload(tmp_path / "half.csv").see("Go back").settle()
     assert "half.csv" in visitor.text() and "This looks like" in visitor.text()  # It may be a local plan, or cut short.
-    assert not visitor.page.locator(".verdict").count()
+    assert not visitor.page.locator(".answer").count()
     visitor.press("Go back").see("We tried")
 
 
@@ -138,7 +141,7 @@ def test_an_upload_with_two_district_columns_asks(demo, visit, tmp_path):
     rows = zip(demo.ids, demo.plans["cracked"], demo.plans["fair"])
     (tmp_path / "two.csv").write_text("id,old,new\n" + "".join(",".join(row) + "\n" for row in rows))
     visitor = visit(f"?{DEMO}").see("We tried").upload(tmp_path / "two.csv")
-    visitor.choose("Which column of two.csv holds the district?", "new").see("No complaint found, as in")
+    visitor.choose("Which column of two.csv holds the district?", "new").see("No complaint found")
 
 
 def test_an_upload_from_another_state_offers_to_switch(shared, demo, visit, tmp_path):
@@ -151,7 +154,7 @@ def test_an_upload_from_another_state_offers_to_switch(shared, demo, visit, tmp_
 
 def test_an_uploaded_ensemble_is_ranked(cli, visit, tmp_path):
     cli("generate", "--state", "DEMO", "--plans", 12, "--seed", 5, "--out", tmp_path / "plans.csv")
-    visitor = visit(f"explore?{DEMO}").see("No group was found in").settle()
+    visitor = visit(f"explore?{DEMO}").see("No complaint was found in").settle()
     visitor.page.get_by_role("tab", name="Upload plans").click()
     visitor.upload(tmp_path / "plans.csv", button=None).see("of 12 plans").see("from 250 neutral plans")
 
@@ -175,9 +178,9 @@ def test_a_graph_of_ones_own_gets_everything_but_maps(shared, visit):
 def test_a_cancelled_repair_keeps_its_best_plan_and_opens_in_compare(visit):
     visitor = visit(f"draw?{DEMO}&effort=3").see("press Start").press("Start").see("Trying repairs")
     visitor.press("Cancel").see("best found so far").see("Who moves").map()
-    assert visitor.press("Export the plan").download("Plan (CSV").count(b"\n") == 1001
+    assert visitor.press("Export the plan").download("Plan (CSV for").count(b"\n") == 1001
     visitor.page.keyboard.press("Escape")
-    visitor.press("Open in Compare").see(re.compile("repaired")).see("are in a different district")
+    visitor.press("Open in Compare").see(re.compile("repaired")).see("What changed")
     visitor.go("My plans").see(re.compile(r"8 districts · Drawn \d"))
 
 

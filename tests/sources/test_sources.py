@@ -77,8 +77,9 @@ def test_other_enacted_plans_load(shared, code, key, districts):
 def test_imbalance_and_detached_pieces_are_notes(nc):
     plan = enacted_plan(nc, "congress-2024")
     assert "detached" not in " ".join(soundness_notes(nc, plan))  # District 12 runs through a split precinct.
+    assert "not the plan's legal deviation" in soundness_notes(nc, plan)[0]
     notes = " ".join(soundness_notes(nc, plan.on_whole_precincts()))
-    assert "not the plan's legal deviation" in notes
+    assert "If it stands for lines that split precincts, their own counts will differ" in notes
     assert "detached from the rest of district 12" in notes
 
 
