@@ -67,7 +67,7 @@ def test_a_cold_deep_link_under_a_prefix(chromium, visit):
     ("page", "text", "maps", "charts"),
     [
         ("trade_offs", "Every plan's measures", 0, 12),
-        ("compare", "A. Only in this plan: Democratic voters around Port Ember", 3, 0),
+        ("compare", "A. Only in this plan: Democratic voters around Port Ember", 1, 0),
         ("robustness", "it carries over", 0, 3),
     ],
 )
@@ -171,7 +171,7 @@ def test_a_graph_of_ones_own_gets_everything_but_maps(shared, visit):
     ):
         visitor.choose(label, column).page.keyboard.press("Escape")
     visitor.press("Build the state").see("is ready").settle().go("Check a plan")
-    visitor.see("from 40 neutral plans").see(re.compile("Tea (voters|candidates)")).see("no map")
+    visitor.see("from 40 neutral plans").see("“Tea” voters can expect").see("no map")
     visit(visitor.page.url.split("/")[-1]).see("the file is needed")
 
 

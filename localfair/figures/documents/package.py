@@ -25,7 +25,6 @@ from localfair.metrics.checklist import Checklist
 from localfair.model import Plan, State
 from localfair.model.plan_parts import cautions_json
 from localfair.progress import Progress, silent
-from localfair.sources.enacted import court_note
 from localfair.wording import editing
 from localfair.wording.subject import Subject
 
@@ -129,7 +128,7 @@ def _report(checklist: Checklist, answer: Callable[[], Answer], cautions: list[s
         values["unanswered"] = f"The plan was not compared with neutral plans. {error}"
     environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
     return environment.get_template("package.html").render(
-        subject=Subject("report for commissioners", state, plan, elections, credit=court_note(plan)),
+        subject=Subject("report for commissioners", state, plan, elections),
         counts=f"{text.count(plan.districts, 'district')}, and {text.people(sum(checklist.populations.values()))}",
         cautions=cautions,
         checklist=checklist_html(checklist),

@@ -104,7 +104,8 @@ class SvgMap:
         if not seen.is_empty:
             radius = shapely.maximum_inscribed_circle(seen, 4 / self._scale)
             if radius.length * self._scale > size * STEPS_A_PIXEL / 3:
-                self.label(words, *radius.coords[0], size, bold=bold)
+                x, y = radius.coords[0]
+                self.label(words, x, y, size, bold=bold)
 
     def label_towns(self, state: State, most: int, size: float) -> None:
         """Mark the largest towns that are in view and have room."""
