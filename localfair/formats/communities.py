@@ -235,8 +235,8 @@ def _is_districtr(sheet: Sheet) -> bool:
 
 def _is_numbered_from_one(sheet: Sheet) -> bool:
     """Whether it is a table of Representable's or DistrictBuilder's, in which DISTRICT tells communities apart."""
-    is_bare = len(sheet.named) == 2 and headed("^block(group)?id$", sheet.named)
-    return bool(headed("^district$", sheet.named) and (is_bare or headed("entry_name", sheet.named)))
+    is_bare = len(sheet.named) == 2 and headed("^block.?(group)?.?id$", sheet.named)
+    return bool(headed("^district$", sheet.named) and (is_bare or headed("entry.?name", sheet.named)))
 
 
 def _named_rows(
@@ -322,7 +322,7 @@ def _keys(sheet: Sheet, layout: Layout, written: Sequence[str]) -> list[str]:
     has_a_shape_each = not layout.ids and 2 * len(set(written)) >= len(written)
     if numbers := numbers + headed(_CENSUS_ID if has_a_shape_each else "^(placefp|cousubfp)", others):
         return [canonical(cell) for cell in sheet.named[numbers[0]].to_pylist()]
-    if sheet.shapes is not None and headed("entry_name", layout.names):  # Representable has a shape for each author.
+    if sheet.shapes is not None and headed("entry.?name", layout.names):  # Representable has a shape for each author.
         return [str(row) for row in range(sheet.size)]
     if not has_a_shape_each or sheet.shapes is None:
         return [""] * sheet.size

@@ -23,7 +23,7 @@ from localfair.geography.counties import county_spellings, plain_name
 from localfair.model import State
 
 AREAS, HOMES = "areas", "homes"
-COMMUNITY = r"communit|(^|[^a-z])coi([^a-z]|$)|cluster|neighbou?rhood|entry_name|^districtr$"
+COMMUNITY = r"communit|(^|[^a-z])coi([^a-z]|$)|cluster|neighbou?rhood|entry.?name|^districtr$"
 NAME = r"name|label|title"
 _COMMUNITY_NAME = r"^(community( of interest)?|coi|cluster|neighbou?rhood|(properties.)?entry)[ _]?(name)?$"
 _PLACE = r"town|city|municip|village|school|trib|reservation|region|place|group|^area"
@@ -206,7 +206,7 @@ class _Columns:
             raise LocalFairError(f"{self.sheet.where} holds polygons, which are areas. Give homes as points.")
         if self.answers.kind or self.sheet.has_polygons:
             return self.answers.kind or AREAS
-        if headed("entry_name", self.labels):  # Representable gives the address of each community's author.
+        if headed("entry.?name", self.labels):  # Representable gives the address of each community's author.
             return AREAS
         words = [title for title in self.labels if not self._is_number(title) and not headed(_UNIT, [title])]
         members = headed(f"{_MEMBER}|{_LAST}", words)
