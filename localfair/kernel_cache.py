@@ -71,7 +71,7 @@ def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
             getattr(value, "_field_defaults", ()),
         )
     elif isinstance(value, types.BaseTuple):
-        parts = (type(value), getattr(value, "instance_class", None), value.types)
+        parts = (type(value), getattr(value, "instance_class", None), *value)
     elif isinstance(value, types.Dispatcher):
         parts = (value.dispatcher,)
     elif isinstance(value, ModuleType):
@@ -131,7 +131,7 @@ def folder() -> Path | None:
 class KernelCache(NullCache):
     """One kernel's machine code: a file for each signature and processor, which begins with its own checksum."""
 
-    def __init__(self, kernel: Dispatcher, kept_in: Path) -> None:
+    def __init__(self, kernel: Any, kept_in: Path) -> None:
         self.kernel, self.kept_in = kernel, kept_in
         self.name = f"{kernel.py_func.__module__}.{kernel.py_func.__name__}"
 
@@ -156,7 +156,7 @@ class KernelCache(NullCache):
                 return CompileResult._rebuild(context, *pickle.loads(code))
         return None
 
-    def save_overload(self, signature: Any, compiled: CompileResult) -> None:
+    def save_overload(self, signature: Any, compiled: Any) -> None:
         """Keep the code, if the disk has room. It is in memory already, so a failure stops nothing."""
         if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
             return

@@ -113,7 +113,7 @@ def _open_folder(folder: Path) -> tuple[list[Upload], archives.LeftOut]:
 
     paths = []
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        above = {os.path.realpath(each) for each in (parent, *Path(parent).parents)}  # A link may lead back up.
+        above = {os.path.realpath(each) for each in (Path(parent), *Path(parent).parents)}  # A link may lead back up.
         folders[:] = [each for each in folders if each[0] != "." and os.path.realpath(Path(parent, each)) not in above]
         paths += [Path(parent, name) for name in names]
         if len(paths) > uploads.MAX_MEMBERS:

@@ -56,13 +56,13 @@ class Checklist(Result):
     def polsby_popper(self) -> dict[str, float | None] | None:
         """Each district's score, on whole precincts. None for a state without shapes."""
         measures, plan = self.state.measures, self.plan
-        return measures and self._by_label(district_scores(measures, plan.assignment[None], plan.districts)[0])
+        return self._by_label(district_scores(measures, plan.assignment[None], plan.districts)[0]) if measures else None
 
     @cached_property
     def reock(self) -> dict[str, float | None] | None:
         """Each district's area as a share of the smallest circle around it. None for a state without shapes."""
         shapes, plan = self.state.shapes, self.plan
-        return shapes and self._by_label(reock_scores(shapes, plan.assignment[None], plan.districts)[0])
+        return self._by_label(reock_scores(shapes, plan.assignment[None], plan.districts)[0]) if shapes else None
 
     def _by_label(self, scores: np.ndarray) -> dict[str, float | None]:
         """A district that is made of pieces of precincts alone has no shape to score."""
@@ -75,10 +75,10 @@ class Checklist(Result):
     @cached_property
     def split_towns(self) -> list[PlaceDivision] | None:
         """The incorporated towns whose residents are in two or more districts. None without the block files."""
-        return self.towns and self.towns.split_by(self.plan)
+        return self.towns.split_by(self.plan) if self.towns else None
 
     @cached_property
-    def criteria(self) -> list[Any]:
+    def criteria(self) -> list[requirements.CriterionCheck]:
         """What the plan was asked to meet when it was drawn or repaired here, each as met or missed."""
         return requirements.checks(self.state, self.plan)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -76,7 +77,7 @@ def show_seats(answer: Answer | None) -> None:
 def pick_map(audit: Audit | None) -> str:
     """The switch between the two maps. Returns a key of `MAPS`; only an audit that has a finding has a seat map."""
     is_off = audit is None or bool(audit.findings.obstacle)
-    style = {"required": True, "label_visibility": "collapsed", "disabled": is_off}
+    style: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "disabled": is_off}
     chosen = params.pick("map", "Show on the map", MAPS, "complaints", st.segmented_control, ["group"], **style)
     return "complaints" if is_off else chosen
 

@@ -147,7 +147,7 @@ class SeatChart:
 
 def of_answer(answer: Answer) -> SeatChart:
     """The chart for the side that the answer's sentences are about, with a row for each kind of neutral plan."""
-    side, rows = answer.subject_side, {}
+    side, rows = answer.subject_side, dict[str, np.ndarray]()
     for each in answer.comparisons:
         blue = np.array(each.neutral)
         maps = "" if rows else " map" if len(blue) == 1 else " maps"

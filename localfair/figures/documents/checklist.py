@@ -2,9 +2,9 @@
 
 from operator import itemgetter
 
-import jinja2
 from markupsafe import Markup
 
+from localfair.figures.documents.templates import render
 from localfair.figures.tables.columns import COUNT, SCORE, SHARE, Column, Table
 from localfair.metrics.checklist import Checklist
 from localfair.model import Plan, State
@@ -70,7 +70,5 @@ def split_table(checklist: Checklist) -> Table:
 
 def checklist_html(checklist: Checklist) -> Markup:
     """The checklist and its tables, for a document whose template gives the heading and the styles."""
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
     tables = {"Each district": district_table(checklist), "Split counties and towns": split_table(checklist)}
-    template = environment.get_template("checklist.html")
-    return Markup(template.render(rows=wording.rows(checklist), tables=tables, not_law=wording.NOT_LAW))
+    return render("checklist.html", rows=wording.rows(checklist), tables=tables, not_law=wording.NOT_LAW)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 import shapely
 
@@ -17,7 +16,8 @@ from localfair.audit.plan.plan_audit import Audit
 from localfair.errors import LocalFairError
 from localfair.figures import palette
 from localfair.figures.documents.checklist import checklist_html, plan_checklist
-from localfair.figures.maps.svg_map import SvgMap, data_uri, district_areas, merged
+from localfair.figures.documents.templates import data_uri, render
+from localfair.figures.maps.svg_map import SvgMap, district_areas, merged
 from localfair.figures.maps.windows import Window, with_margin
 from localfair.formats import export
 from localfair.formats.opening.uploads import CAUTIONS_FILE
@@ -126,8 +126,8 @@ def _report(checklist: Checklist, answer: Callable[[], Answer], cautions: list[s
         elections = [state.election(each.key) for each in found.elections]
     except LocalFairError as error:
         values["unanswered"] = f"The plan was not compared with neutral plans. {error}"
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("localfair.figures", "assets"), autoescape=True)
-    return environment.get_template("package.html").render(
+    return render(
+        "package.html",
         subject=Subject("report for commissioners", state, plan, elections),
         counts=f"{text.count(plan.districts, 'district')}, and {text.people(sum(checklist.populations.values()))}",
         cautions=cautions,

@@ -32,9 +32,10 @@ def render(template: str, **values: Any) -> Markup:
     return Markup(_environment().get_template(template).render(**values))
 
 
-def data_uri(image: bytes, kind: str) -> str:
+def data_uri(image: bytes | str, kind: str = "svg") -> str:
     """A `png` or `svg` file as an address that holds it."""
-    return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{base64.b64encode(image).decode()}"
+    packed = base64.b64encode(image.encode() if isinstance(image, str) else image).decode()
+    return f"data:image/{'svg+xml' if kind == 'svg' else kind};base64,{packed}"
 
 
 def warnings_beside(answer: Answer, notes: Iterable[str]) -> list[Note]:

@@ -12,8 +12,9 @@ from localfair.audit.answer import Answer
 from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
 from localfair.figures.charts import seat_chart
+from localfair.figures.documents.templates import data_uri
 from localfair.figures.maps.scenes import MARGIN_STEPS
-from localfair.figures.maps.svg_map import SvgMap, data_uri, district_areas, merged
+from localfair.figures.maps.svg_map import SvgMap, district_areas, merged
 from localfair.figures.maps.windows import Window, with_margin
 from localfair.model import BLUE, RED, Election, Outcome, State
 from localfair.wording import baseline, seats, words

@@ -3,7 +3,6 @@
 A `Scene` takes most of a second to print. These draw merged areas and a few labels in hundredths of a second.
 """
 
-import base64
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from html import escape
@@ -36,10 +35,6 @@ def district_areas(state: State, plan: Plan) -> list[shapely.Geometry]:
     if (real := real_districts(state, plan)) is None:
         return merged(state, plan.assignment, plan.districts)
     return list(shapely.intersection(real, merged(state, np.zeros(state.size, int), 1)[0]))
-
-
-def data_uri(svg: str) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
 
 @dataclass
