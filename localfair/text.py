@@ -93,13 +93,13 @@ def in_hundred_with_range(share: float, low: float, high: float) -> str:
 
 
 def in_hundred_cell(share: float, low: float, high: float) -> str:
-    """The same under a heading that says "in 100": "about 7 (3 to 13)"."""
+    """A share and its range, under a heading that says "in 100": "about 7 (3 to 13)"."""
     figure = f"{100 * share:.0f}" if share in (0, 1) else in_hundred(share).removesuffix(" in 100")
     return f"{figure} ({hundredths_range(low, high)})"
 
 
 def hundredths(share: float) -> float:
-    """The same round number, for a column that sorts. Below 1 and above 99 it keeps a decimal."""
+    """A share as a round number in 100, for a column that sorts. Below 1 and above 99 it keeps a decimal."""
     return _round_hundredths(share) if 0.01 <= share <= 0.99 else round(100 * share, 1)
 
 

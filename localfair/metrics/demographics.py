@@ -55,7 +55,7 @@ def districts_above(state: State, plans: Plan | Ensemble) -> dict[Key, dict[str,
 
 
 def usual_ranges(state: State, ensemble: Ensemble) -> dict[Key, dict[str, tuple[int, int]]]:
-    """The same counts' usual ranges, by the rule for seats won."""
+    """How many of an ensemble's districts are usually over half, and over 40%, for each demographic."""
     return {
         key: {level: Seats(0, tuple(np.bincount(counts).tolist())).usual_range for level, counts in by_level.items()}
         for key, by_level in districts_above(state, ensemble).items()

@@ -49,7 +49,7 @@ class Splits(Immutable):
             raise LocalFairError("Each piece of a split precinct needs one precinct and one district.")
 
     def without(self, precincts: np.ndarray) -> "Splits":
-        """The same, once these precincts are whole."""
+        """The splits that remain once these precincts are whole."""
         keep = ~np.isin(self.precincts, precincts)
         return Splits(self.precincts[keep], self.districts[keep])
 
@@ -119,7 +119,7 @@ class Blocks(Immutable):
 
     @cached_property
     def fingerprint(self) -> str:
-        """The same whatever the order of the file's rows."""
+        """A hash of each block's district, whatever the order of the file's rows."""
         order = np.argsort(self.ids)
         return digest(self.ids[order], self.codes[order], self.labels)
 

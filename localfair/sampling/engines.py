@@ -45,7 +45,7 @@ class FastEngine:
 
 
 class GerryChainEngine(FastEngine):
-    """The same starts and the same chain, stepped by GerryChain, which holds the GIL."""
+    """Steps each chain with GerryChain, from the starts that the fast engine uses. It holds the GIL."""
 
     parallel = False
     kernels = FastEngine.kernels[:-1]

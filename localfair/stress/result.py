@@ -27,7 +27,7 @@ class StressTest(Result):
     best_attempt: float
     """The strength of the best district that the method drew, even if it is c or less; 0 if it drew none."""
     neutral_strengths: tuple[float, ...] = ()
-    """The same figure for each neutral plan."""
+    """For each neutral plan, the strength of the best district that the method drew."""
     compared_with: str
     """What those plans are called: "neutral plans", unless they were narrowed or came from a file."""
     cautions: tuple[str, ...] = ()
@@ -56,7 +56,7 @@ class StressTest(Result):
 
     @property
     def strength(self) -> float | None:
-        """That of the first of `groups`, or None without one."""
+        """The strength of the strongest complaint that the method found, or None without one."""
         return self.groups[0].strength if self.groups else None
 
     @property

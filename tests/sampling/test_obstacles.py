@@ -7,8 +7,7 @@ import pytest
 from grids import grid_state
 
 from localfair.model import Balance, Graph
-from localfair.sampling.obstacles import adjacency_obstacle
-from localfair.sampling.starts import too_tight
+from localfair.sampling.starts import adjacency_obstacle, too_tight
 
 
 def state_on(graph, population):

@@ -24,12 +24,12 @@ from upstream import zipped
 import localfair as lf
 from localfair import storage
 from localfair.figures.documents import repeating
+from localfair.figures.documents.repeating import provenance
 from localfair.model import native
 from localfair.notes import warnings_among
 from localfair.sources import catalogue
 from localfair.sources.downloading import download, supplied
 from localfair.sources.precincts import releases, vote_table
-from localfair.sources.provenance import provenance
 
 
 @pytest.fixture(autouse=True)

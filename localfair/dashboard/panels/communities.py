@@ -17,7 +17,7 @@ from localfair.dashboard.saved import library
 from localfair.dashboard.url import communities, params
 from localfair.dashboard.url.view import Selection
 from localfair.errors import WrongState
-from localfair.figures.maps.community_map import community_scene
+from localfair.figures.maps.scenes import community_scene
 from localfair.figures.tables import community_tables
 from localfair.formats.communities import read_with_answers
 from localfair.formats.matching.community_columns import AREAS, HOMES, Answers, Unclear

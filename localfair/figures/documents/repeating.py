@@ -4,7 +4,7 @@ import shlex
 
 from localfair import text
 from localfair.audit.plan.plan_audit import Audit
-from localfair.sources.provenance import provenance
+from localfair.model import Plan, State
 from localfair.sources.states import enacted_plans, listing_of
 from localfair.stress.result import StressTest
 from localfair.version import __version__
@@ -67,3 +67,13 @@ def settings(audit: Audit) -> dict[str, str]:
         f"plan {audit.outcome.plan.fingerprint[:12]}, ensemble {ensemble.fingerprint[:12]}",
         **provenance(state, audit.outcome.plan),
     }
+
+
+def provenance(state: State, *plans: Plan) -> dict[str, str]:
+    """Rows for a report: the data release, and the date and hash of each file behind the state and the plans.
+
+    The demo and users' own files have none.
+    """
+    rows = {"Data release": f"Dave's Redistricting {state.release}"} if state.release else {}
+    files = [*state.sources, *(file for plan in plans for file in plan.sources)]
+    return rows | {file.name: f"dated {file.date}, SHA-256 {file.sha256}" for file in files}

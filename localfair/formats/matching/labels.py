@@ -42,7 +42,7 @@ def written(label: str) -> str:
 
 
 def in_json(label: str) -> str:
-    """As `written`, for a file that no spreadsheet opens."""
+    """The text that reads back as this label from a JSON file, where no guard against formulas is needed."""
     return label if canonical(label) == label else written(label)
 
 
