@@ -69,7 +69,9 @@ def election_table(answer: Answer, singles: Mapping[str, AuditSummary]) -> Table
         return Column(f"comparison_{position}", f"Seats, against {answer.comparisons[position].name}", cell)
 
     def on_complaints(row: ElectionRow) -> str | None:
-        return finding.label(row.complaints).replace(" (close call)", "*") if row.complaints else None
+        if row.complaints is None:
+            return None
+        return finding.label(row.complaints).replace(" (close call)", "*") if row.complaints.severity else "None found"
 
     vote, expected = (columns.SUMMARY[key].of(answer.sides) for key in ("vote_share", "expected"))
     return Table.of(
