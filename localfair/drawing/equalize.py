@@ -221,7 +221,8 @@ class _Equalizer:
         ends = ledger.assignment[self.links]
         crosses = ((ends == trade.district).sum(axis=1) == 1) & trade.is_open[ends].all(axis=1)
         border = np.unique(self.links[crosses, 0]).astype(np.int64)
-        steps, found = max(STEPS_PER_PRECINCT * len(border), LEAST_STEPS), []
+        steps = max(STEPS_PER_PRECINCT * len(border), LEAST_STEPS)
+        found: list[tuple[float, float, np.ndarray]] = []
         for temperature, splits in WALKS:
             if found and found[0][0] == 0 and found[0][1] <= (splits + 1) * COUNTY_PRICE:
                 break
@@ -262,7 +263,7 @@ class _Equalizer:
             moved,
             int(state.population[moved].sum()),
             (len(split_counties(state, before)), len(split_counties(state, plan))),
-            towns and (len(towns.split_by(before)), len(towns.split_by(plan))),
+            (len(towns.split_by(before)), len(towns.split_by(plan))) if towns else None,
         )
 
     def sort_key(self, found: Equalized, complaint: float) -> tuple[float, ...]:

@@ -203,5 +203,5 @@ def even_out_to_range(
         moved=np.flatnonzero(edit.plan.assignment != before.plan.assignment),
         moved_people=int(transfers(state, before, edit).sum()),
         split_counties=(len(split_counties(state, before.plan)), done.split_counties[1]),
-        split_towns=towns and (len(towns.split_by(before.plan)), len(towns.split_by(done.plan))),
+        split_towns=(len(towns.split_by(before.plan)), len(towns.split_by(done.plan))) if towns else None,
     )
