@@ -1,5 +1,7 @@
 """Rank one plan among an ensemble's: by severity, by seats, and complaint by complaint."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from localfair.audit.ensemble import resampling
@@ -22,7 +24,7 @@ def rank_among(outcome: Outcome, groups: dict[int, Group], ensemble: Ensemble, r
     complaints = rank_severity(ensemble, by_side, ranking.scores.resampled_severity, ranking.voters * EXCESS_SCALE)
     seats = np.bincount(ranking.scores.blue_won.sum(axis=1), minlength=ensemble.districts + 1)
     return Findings(
-        **vars(complaints) | {"obstacle": why_not_comparable(outcome.state, outcome.plan)},
+        **vars(replace(complaints, obstacle=why_not_comparable(outcome.state, outcome.plan))),
         seats=Seats(int((outcome.winners == BLUE).sum()), tuple(seats.tolist())),
         expected=compare_seats(outcome, ensemble, ranking.scores.blue_share),
     )
