@@ -92,7 +92,8 @@ def test_it_trades_inside_a_split_county_before_splitting_another():
 def test_the_cost_of_the_last_few_people_is_said():
     # The split county's precincts bring the range to 20, and only one of a whole county closes it.
     people = np.array([5000, 10, 3000, 2300, 1010, 500, 100, 100])
-    state = grid_state(2, 4, population=people, counties=tuple("WWEEMMMM"))
+    # It has no shapes, since in districts of four squares a tidier one would be worth more than a county.
+    state = replace(grid_state(2, 4, population=people, counties=tuple("WWEEMMMM")), measures=None)
     done = equalize(state, drawn_plan("aabb aabb"), 0)
     assert (done.range, done.split_counties, done.looser.split_counties) == (0, (1, 2), (1, 1))
     assert wording.cost_of_equality(done).endswith(
