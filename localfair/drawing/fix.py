@@ -57,7 +57,7 @@ class Fix:
     strength: float
     """The strongest that the complaint's groups still are, in percentage points. Above c it is not removed."""
     new_strength: float
-    """The same for the groups elsewhere that appear or grow stronger; 0 if there are none."""
+    """The strongest of the groups elsewhere that appear or grow stronger, in percentage points; 0 without any."""
 
     @property
     def people(self) -> int:

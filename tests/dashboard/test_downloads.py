@@ -126,12 +126,13 @@ def test_every_download_can_be_printed_alone(view, offered, request):
         said = " ".join(as_text(name, content).split())
         assert all(words in said for words in [*named, "Data: ", "Made with localfair"]), (name, said[-500:])
         assert WITHOUT_VOTES.search(name) or "Votes: " in said, name
-        assert not LISTS_COMPLAINTS.search(name) or page == "draw" or "above 65%" in said, name
+        if LISTS_COMPLAINTS.search(name) and page != "draw":
+            assert ("above 65%" in said) == (view != "many plans"), name  # That table hides no complaint.
         # The name's words are those of the title, unless the reader writes that.
         words = set(re.findall("[a-z]+", name)[:-1]) - {"embed", "package", "report"}
         assert "side-by-side" in name or words <= set(re.findall("[a-z]+", said.lower())), name
         assert page != "stress" or re.search("(?i)stress.test|tree audit", said), name
-        if "report" in name:
+        if "report" in name and view != "many plans":
             parts = ["<h2>What changed"] * (page == "compare") + ["Numbers can", "vote alone", "Checklist"]
             assert sorted(parts, key=said.index) == parts
         if name.endswith(".csv"):

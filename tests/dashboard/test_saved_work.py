@@ -132,10 +132,10 @@ def test_work_opens_in_a_release_that_orders_its_precincts_differently(demo, ord
     assert opened(tab(), edit, demo).fingerprint == plan.reassigned([0, 1, 2], 7).fingerprint
 
 
-def test_keys_are_those_that_the_first_release_put_in_links(demo, fair, tab):
+def test_keys_are_those_that_the_first_release_put_in_links(demo, tab):
     state = lf.load_state(STORED / "state-1.lfstate")
     ensemble = lf.read_ensemble(demo, STORED / "ensemble-1.lfens")
-    assert save(tab(), demo, fair) == "own-d58b292dbf2aa3e4"
+    assert save(tab(), demo, lf.enacted_plan(state, "fair")) == "own-d58b292dbf2aa3e4"
     assert shelves.add_ensemble(tab(), demo, ensemble, "Ten") == "own-81790d23858621d0"
     assert shelves.add_state(tab(), state) == "own-3fba0bff978871c1"
     with_pieces = save(tab(), demo, rich_plan(demo))

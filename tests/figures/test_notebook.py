@@ -110,7 +110,6 @@ def test_the_frames_agree_with_each_other(demo, audit):
     first, expected = complaints.iloc[0], audit.to_dict()["complaints"][0]
     inside = precincts[shapely.within(shapely.point_on_surface(precincts.geometry.array), first.geometry)]
     assert list(inside["GEOID20"]) == expected.pop("precincts")
-    del expected["elections"]
     assert first[list(expected)].to_dict() == expected and first["letter"] == "A"
     assert precincts.crs == districts.crs == complaints.crs == "EPSG:4326"
 

@@ -47,12 +47,13 @@ def of_districts(outcome: Outcome, precinct_counts: np.ndarray, notes: Iterable[
 
 
 def of_complaints(
-    state: State, groups: Sequence[Group], avoidable: Sequence[float], notes: Iterable[str]
+    state: State, groups: Sequence[Group], avoidable: Sequence[float], elections: Sequence[int], notes: Iterable[str]
 ) -> "GeoDataFrame":
     columns = {
         "letter": np.array([words.letter(number) for number in range(len(groups))], str),
         **{name: np.array([getattr(g, name) for g in groups], kind) for name, kind in _COMPLAINT_COLUMNS.items()},
         "avoidable": np.array(avoidable, float),
+        "elections": np.array(elections, int),
     }
     return state.geo_frame(columns, _dissolved(state, (group.members for group in groups)), notes)
 

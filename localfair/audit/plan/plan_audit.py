@@ -300,7 +300,8 @@ class Audit(Result):
 
     def complaints_frame(self) -> "GeoDataFrame":
         """A row for each of `complaints`, strongest first, with its letter on the map and its shape."""
-        return frames.of_complaints(self.outcome.state, self.complaints, self.avoidable, self.notes)
+        held = [count for count, _ in self.elections_held]
+        return frames.of_complaints(self.outcome.state, self.complaints, self.avoidable, held, self.notes)
 
     def plot(self) -> "Figure":
         """The map of the districts and complaints, as a Matplotlib figure. The state must have shapes."""

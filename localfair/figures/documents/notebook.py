@@ -38,4 +38,5 @@ def explore(audit: Audit) -> InteractiveMap:
 
     state = audit.outcome.state
     _require_shapes(state)
-    return InteractiveMap(f"Map of {state.name}: {audit.outcome.plan.name}", embed_html(audit))
+    page = str(embed_html(audit))  # As Markup, it would be escaped twice on its way into the frame.
+    return InteractiveMap(f"Map of {state.name}: {audit.outcome.plan.name}", page)

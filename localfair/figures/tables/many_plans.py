@@ -96,11 +96,11 @@ def subject(table: PlanTable, what: str, *, with_answer: bool = True) -> Subject
     """What a download of these plans is of. One that holds the answer rests on more elections and neutral plans."""
     names = [row.name for row in table.rows]
     if not with_answer:
-        return Subject(what, table.state, names, table.election, table.ensemble)
+        return Subject(what, table.state, names, table.election, table.ensemble, table.ranking.c)
     keys = dict.fromkeys([table.election.key, *weighted_elections(table.state)])
     elections = [table.state.election(key, basis=table.election.basis) for key in keys]
     one = f"Figures of one election are for {table.election.title}." if len(elections) > 1 else ""
-    return Subject(what, table.state, names, elections, table.yardstick.ensembles, credit=one)
+    return Subject(what, table.state, names, elections, table.yardstick.ensembles, table.ranking.c, credit=one)
 
 
 def measures_in_words(table: PlanTable) -> list[str]:
