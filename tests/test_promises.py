@@ -29,7 +29,7 @@ RUNS = {
     "import-state": ("graph.json", "--out", "own.lfstate", "--population", "TOTPOP", "--votes", "VAP", "TOTPOP"),
     "generate": (*DEMO, "--out", "plans.lfens"),
     "audit": ("cracked", *DEMO),
-    "compare": ("cracked", "fair", *DEMO),
+    "compare": ("cracked", "fair", *DEMO, "--current", "fair"),
     "survey": ("--states", "DE"),
     "rank": DEMO,
     "diagnose": DEMO,
@@ -88,7 +88,7 @@ def test_results_keep_their_attributes(demo):
         drawing,
         drawing.proposals[0],
     ]
-    objects += [lf.rank_plans(demo, ensemble), lf.diagnose(demo, ensemble)]
+    objects += [lf.rank_plans(demo, ensemble), lf.diagnose(demo, ensemble), audit.answer, lf.plan_checklist(demo, plan)]
     objects.append(lf.stress_test(demo, plan, ensemble, effort=20_000, neutral_plans=0))
     by_name = {type(value).__name__: value for value in objects}
     for kind, attributes in PROMISED["attributes"].items():
