@@ -73,8 +73,10 @@ def _on_seats(answer: Evidence) -> list[str]:
         if not contest.one_sided and all(each.by_election[position].finding != TILTED for each in answer.comparisons)
     ]
     if untilted:
-        which = f": {text.listing(untilted, MOST_NAMED)}" if len(untilted) < total else ""
-        said.append(f"It shows no tilt {words.holds_in(len(untilted), total)}{which}.")
+        where = f"{words.holds_in(len(untilted), total)}: {text.listing(untilted, MOST_NAMED)}"
+        if len(untilted) == total:
+            where = "in the one election" if total == 1 else f"in any of the {total} elections"
+        said.append(f"It shows no tilt {where}.")
     if total > 1 and (clear := [each.name for each in answer.comparisons if each.seats.finding != TILTED]):
         against = "either kind of map" if len(clear) > 1 else MAPS[clear[0]]
         said.append(f"On the average of the elections, it shows no tilt against {against}.")

@@ -14,17 +14,20 @@ from hypothesis import strategies as st
 import localfair as lf
 from localfair import storage
 from localfair.audit.plan.reversible import reversal_notes
+from localfair.dashboard.panels.editor.component import _areas
 from localfair.drawing.edit import Edit
 from localfair.drawing.equalize import equalize, range_to_keep
 from localfair.drawing.fix import fix_complaint
 from localfair.drawing.flaws import as_copy_of, edit_warnings
 from localfair.drawing.rebalance import even_out_to_range
+from localfair.drawing.schedule import even_out_drawing
 from localfair.metrics import requirements
 from localfair.metrics.soundness import detached_parts
 from localfair.model import Balance, Outcome, Plan, Requirements
 from localfair.model.pieces import CENSUS, Pieces, Splits
 from localfair.model.plan_parts import cautions_json, from_parts, with_cautions
 from localfair.model.tuning import tuned
+from localfair.progress import silent
 from localfair.wording import drawing as wording
 from localfair.wording import editing
 
@@ -227,3 +230,17 @@ def test_stored_criteria_and_cautions_open_and_so_does_the_layout_before_them():
     assert from_parts(earlier, arrays).identity == replace(ORIGINAL, requirements=None).identity
     copy = with_cautions(CLOSE, drawn_plan("aabb aabb"), (ROOT / "tests/stored/cautions-1.json").read_bytes())
     assert editing.cautions(CLOSE, copy) == editing.cautions(CLOSE, ORIGINAL)
+
+
+def test_a_finished_repair_can_be_evened_out_afterwards(demo, cracked):
+    drawing = lf.repair_plan(demo, cracked, effort=0.02, grade=False)
+    plan = even_out_drawing(drawing, 1, silent).proposals[0].plan
+    assert spread(demo, drawing.proposals[0].plan.assignment) > 1 >= spread(demo, plan.assignment)
+    assert is_connected(demo, plan.assignment) and plan.requirements.max_range == 1
+
+
+def test_the_editor_offers_a_community_by_name(demo, tmp_path):
+    rows = "".join(f"{demo.ids[precinct]},Old Town\n" for precinct in (3, 4, 9))
+    (tmp_path / "areas.csv").write_text(f"GEOID20,Community\n{rows}")
+    offered = _areas(demo, None, lf.read_communities(demo, tmp_path / "areas.csv"))["communities"]
+    assert offered == [{"name": "Old Town", "precincts": [3, 4, 9]}]

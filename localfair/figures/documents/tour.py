@@ -215,7 +215,8 @@ def the_complaint(audit: Audit) -> Slide:
     if not audit.complaints:
         above = f" above {text.setting(audit.c)}" if audit.c > 0.5 else ""
         lines = [f"{election.title}: {words.effort(audit, found=False)}", "A harder search may still find one."]
-        return Slide(f"No complaint{above} was found", lines, [_plan_map(audit, outlined=False)])
+        pictures = _plan_map(audit, outlined=False)
+        return Slide(f"No complaint{above} was found", lines, [pictures], _key(election, "{} win") if pictures else ())
     group, others = audit.complaints[0], len(audit.complaints) - 1
     title = f"{words.supporters(election, group.side)} around {group.place} could win a district of their own"
     lines = [f"{election.title}: {words.complaints(audit)[0]}"]

@@ -125,5 +125,5 @@ def refuse_percentages(columns: Sequence[CountColumn], totals: np.ndarray, whom:
     found = f"{names} never {verb} 100, though the typical precinct has {np.median(totals):,.0f} {whom}"
     if is_headed or adds_up or has_fractions:
         raise LocalFairError(f"{found}, so these look like percentages. Choose columns of counts, in whole numbers.")
-    if sums.max() > 30:
+    if sums.max() > 40:  # Below that, neither reading puts a district over 40%, and a small group has such counts.
         notes.append(warning(f"{found}. Check that these are counts, and not percentages."))
