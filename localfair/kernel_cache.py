@@ -15,7 +15,7 @@ from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import filelock
 import numba
@@ -71,7 +71,7 @@ def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
             getattr(value, "_field_defaults", ()),
         )
     elif isinstance(value, types.BaseTuple):
-        parts = (type(value), getattr(value, "instance_class", None), *value)
+        parts = (type(value), getattr(value, "instance_class", None), *cast(Any, value))
     elif isinstance(value, types.Dispatcher):
         parts = (value.dispatcher,)
     elif isinstance(value, ModuleType):
