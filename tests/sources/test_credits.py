@@ -77,7 +77,9 @@ def test_every_election_of_a_real_state_has_a_supplier(nc):
 def test_a_command_credits_the_votes_that_it_used(demo, cli, monkeypatch, tmp_path):
     monkeypatch.setattr(states, "load_state", lambda *_, **__: replace(demo, credits=LICENCE))
     audit = cli("audit", "cracked", "--state", "DEMO", "--plans", 5, "--election", "2024-president")["credits"]
-    assert "The <Daily> Count" in audit and "Tally" not in audit
+    assert all(supplier in audit for supplier in ("The <Daily> Count", "Tally", "Poll Club"))  # The answer uses all.
+    ranked = cli("rank", "--state", "DEMO", "--plans", 5, "--election", "2024-president")["credits"]
+    assert "The <Daily> Count" in ranked and "Tally" not in ranked
     quick = ("--state", "DEMO", "--count", 1, "--effort", 0.02, "--no-grade", "--out", tmp_path / "plan.csv")
     drawn = cli("draw", *quick, "--election", "2016-president,2020-president")["credits"]
     assert "Poll Club" in drawn and "Tally" in drawn and "Daily" not in drawn
