@@ -16,7 +16,7 @@ sys.path.insert(0, str(ROOT / "tests/support"))
 from browser import FLAGS, Visitor, chromium_path, server
 
 VERDICT = "We tried"
-HOT_SPOTS = "The share is highest around"
+HOT_SPOTS = "The map is darkest around"
 STOPWATCH = f"""
 window.times = {{}};
 if (window === top) setInterval(() => {{
