@@ -28,7 +28,7 @@ def main() -> None:
         start, cpu = time.perf_counter(), sum(served.cpu_times()[:2])
         visitor.upload(PLAN, button=None).press("Audit Milwaukee County")
         offered = time.perf_counter() - start
-        visitor.see("Milwaukee County, Wisconsin · milwaukee").see("We tried")
+        visitor.see("Area: Milwaukee County").see("We tried")
         seconds, cpu = time.perf_counter() - start, sum(served.cpu_times()[:2]) - cpu
         figure = f"{seconds:.1f} s ({cpu:.1f} s of the server's CPU), of which {offered:.1f} s to the press"
         report("Milwaukee County, upload to finding on 1,000 plans", figure, seconds < SECONDS)

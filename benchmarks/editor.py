@@ -24,7 +24,8 @@ STROKES_PER_TOOL = 6
 # follows, by which the first has been drawn. The audit has come when "People moved" changes beside the map.
 WATCH = """(root) => {
   const afterPaint = (then) => requestAnimationFrame(() => requestAnimationFrame(() => then(performance.now())));
-  const figures = () => document.querySelector(".lf-figures tr:last-child")?.textContent;
+  const rows = () => [...document.querySelectorAll(".lf-figures tr")].map((row) => row.textContent);
+  const figures = () => rows().find((row) => row.includes("People moved"));
   const times = (window.times = { paints: [], audits: [] });
   let lifted = null, before;
   for (const type of ["pointerdown", "pointermove", "pointerup"]) {
