@@ -13,7 +13,7 @@ from localfair.audit.plan.plan_audit import Audit
 from localfair.figures import palette
 from localfair.figures.charts import seat_chart
 from localfair.figures.documents.templates import data_uri
-from localfair.figures.maps.scenes import MARGIN_STEPS
+from localfair.figures.maps.scenes import precinct_shades
 from localfair.figures.maps.svg_map import SvgMap, district_areas, merged
 from localfair.figures.maps.windows import Window, with_margin
 from localfair.model import BLUE, RED, Election, Outcome, State
@@ -106,11 +106,8 @@ def _whole_map(state: State) -> SvgMap:
 
 def _shade(drawing: SvgMap, state: State, election: Election, shown: np.ndarray | bool = True) -> None:
     """Fill the `shown` precincts by who led there and by how much. The others, and those with no votes, are grey."""
-    lead = 100 * np.abs(election.blue - election.red) / np.maximum(election.voters, 1)
     fills = [palette.EMPTY, *palette.MARGINS[BLUE], *palette.MARGINS[RED]]
-    zones = 1 + np.searchsorted(MARGIN_STEPS, lead, side="right")
-    zones += len(palette.MARGINS[BLUE]) * (election.red >= election.blue)
-    for area, fill in zip(merged(state, zones * (shown & (election.voters > 0)), len(fills)), fills):
+    for area, fill in zip(merged(state, precinct_shades(election) * shown, len(fills)), fills):
         drawing.add([area], fill, fill, 0.4)
 
 

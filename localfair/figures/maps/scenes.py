@@ -95,12 +95,10 @@ class Scene:
             return replace(self, outlines=outlines)
         outcome, outline = groups[chosen].outcome, outlines[chosen]
         election, names = outcome.election, [side.name for side in outcome.election.sides]
-        blue, red = election.votes
-        lead = 1 + len(MARGIN_NAMES) * (red >= blue) + _margin_step(blue, red)
         return replace(
             self,
             subject=self.subject.showing(f"{self.outlined.lower()} {outline.label}, around {outline.place}"),
-            zones=np.where(election.voters > 0, lead, 0),
+            zones=precinct_shades(election),
             fills=[palette.EMPTY, *palette.MARGINS[0], *palette.MARGINS[1]],
             captions=["No votes", *(f"{name} lead of {step} points" for name in names for step in MARGIN_NAMES)],
             legend={},
@@ -182,6 +180,12 @@ def summit(shapes: np.ndarray | shapely.Geometry) -> Point | None:
         return None
     x, y = points.T
     return tuple(points[(y - np.abs(x - (x.min() + x.max()) / 2)).argmax()])
+
+
+def precinct_shades(election: Election) -> np.ndarray:
+    """Each precinct's position among the two sides' `palette.MARGINS`, counted from 1. It is 0 if nobody voted."""
+    blue, red = election.votes
+    return np.where(election.voters > 0, 1 + len(palette.MARGINS[0]) * (red >= blue) + _margin_step(blue, red), 0)
 
 
 def _margin_step(blue: np.ndarray, red: np.ndarray) -> np.ndarray:

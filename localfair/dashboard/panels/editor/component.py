@@ -16,7 +16,7 @@ from localfair.dashboard.web import static_url
 from localfair.drawing.equalize import range_to_keep
 from localfair.drawing.flaws import allowed_sizes
 from localfair.figures import palette
-from localfair.figures.maps.scenes import MARGIN_STEPS
+from localfair.figures.maps.scenes import precinct_shades
 from localfair.geography.towns import Towns
 from localfair.metrics.communities import grid_of
 from localfair.metrics.requirements import tolerance
@@ -73,10 +73,8 @@ def _areas(state: State, towns: Towns | None, chosen: Communities | None) -> dic
 
 def _shades(election: Election) -> list[int]:
     """Each precinct's position among the two sides' `palette.MARGINS`; one past them if nobody voted."""
-    lead = 100 * np.abs(election.blue - election.red) / np.maximum(election.voters, 1)
-    steps = len(palette.MARGINS[0])
-    shades = np.searchsorted(MARGIN_STEPS, lead, side="right") + steps * (election.red >= election.blue)
-    return np.where(election.voters > 0, shades, 2 * steps).tolist()
+    shades = precinct_shades(election)
+    return np.where(shades > 0, shades - 1, 2 * len(palette.MARGINS[0])).tolist()
 
 
 def _base(state: State, start: Plan, election: Election, balance: Balance) -> dict[str, Any]:
